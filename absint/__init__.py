@@ -1,0 +1,1 @@
+"""A sound analyser for C on its own optimisation-modulo-theories core."""

@@ -1,0 +1,1 @@
+"""Template constraint matrices and their best transformers."""

@@ -1,0 +1,1 @@
+"""C and Horn clauses to a transition system."""

@@ -1,0 +1,1 @@
+"""Optimisation modulo theories over z3 formulas."""

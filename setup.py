@@ -1,0 +1,20 @@
+"""Installs the four top-level folders under the one import name `absint`."""
+
+from setuptools import find_packages, setup
+
+FOLDERS = {
+    "absint": "absint",
+    "absint.domains": "domains",
+    "absint.frontend": "frontend",
+    "absint.optimizer": "optimizer",
+}
+
+setup(
+    package_dir=FOLDERS,
+    packages=[
+        package
+        for name, folder in FOLDERS.items()
+        for package in (name, *(f"{name}.{child}" for child in find_packages(folder)))
+    ],
+    package_data={"": ["py.typed", "include/**/*.h", "*.c", "templates/*"]},
+)
