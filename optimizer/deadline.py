@@ -1,0 +1,27 @@
+"""Time limits."""
+
+from __future__ import annotations
+
+import time
+
+
+class Interrupted(Exception):
+    """The search cannot go on: time is up, or z3 gave no answer."""
+
+
+class Deadline:
+    """The moment `seconds` from now; never, for None."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self._end = None if seconds is None else time.monotonic() + seconds
+
+    def remaining(self) -> float | None:
+        return None if self._end is None else max(0.0, self._end - time.monotonic())
+
+    @property
+    def expired(self) -> bool:
+        return self._end is not None and time.monotonic() >= self._end
+
+    def check(self) -> None:
+        if self.expired:
+            raise Interrupted

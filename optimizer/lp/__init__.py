@@ -1,0 +1,1 @@
+"""Exact linear and mixed-integer programming."""
