@@ -1,0 +1,224 @@
+"""Expressions. All are pure, and integers are mathematical: only `Wrap` wraps."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal
+
+from absint.frontend.ir.sites import Declaration, Spelling
+from absint.frontend.ir.types import FloatType, IntType, ScalarType, Shape
+
+Arithmetic = Literal["+", "-", "*", "/", "%", "div", "mod", "&", "|", "^", "<<", ">>"]
+Relation = Literal["==", "!=", "<", "<=", ">", ">="]
+
+
+@dataclass(frozen=True, slots=True)
+class Const:
+    value: int
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Var:
+    """A scalar whose address is never taken. Its value always lies within its type."""
+
+    name: str  # unique in its program
+    type: ScalarType
+    declaration: Declaration | None = None  # in a Program, unless it is a temporary
+    spelling: Spelling | None = None  # in a FlatProgram, if a user can write it
+
+
+@dataclass(frozen=True, slots=True)
+class Binary:
+    """`/` and `%` truncate as in C; `div` and `mod` floor, by a positive constant.
+
+    Bit operations act on infinite two's complement, `<<` multiplies and `>>` floors. Wherever the
+    value is used, earlier checks have excluded a zero divisor and a shift count outside 0..127.
+    """
+
+    op: Arithmetic
+    left: "Expr"
+    right: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class Wrap:
+    """The value within `type` that is congruent to the operand."""
+
+    type: IntType
+    operand: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class Fits:
+    """1 if the operand lies within `type`, else 0."""
+
+    type: IntType
+    operand: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class Compare:
+    """0 or 1, of two integers."""
+
+    op: Relation
+    left: "Expr"
+    right: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class Not:
+    """1 if the integer operand is 0, else 0. Every condition holds when it is not 0."""
+
+    operand: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class Logic:
+    """0 or 1, of two integer conditions."""
+
+    op: Literal["&&", "||"]
+    left: "Expr"
+    right: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class Ite:
+    """The arms have one kind: integer, pointer or floating."""
+
+    condition: "Expr"
+    then: "Expr"
+    otherwise: "Expr"
+
+
+# Only in a Program.
+
+
+class Storage(StrEnum):
+    STATIC = "static"
+    AUTOMATIC = "automatic"
+    HEAP = "heap"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Object:
+    """A variable, literal or allocation site that lives in memory."""
+
+    name: str  # unique in its program
+    storage: Storage
+    size: int | None  # None when `Declare` or `Allocate` gives it, or it is not known
+    shape: Shape | None  # a hint for allocations: accesses need not follow it
+    declaration: Declaration | None = None
+    read_only: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Null:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class AddressOf:
+    """Of a static object, or of an automatic one in the current activation."""
+
+    object: Object
+
+
+@dataclass(frozen=True, slots=True)
+class FunctionAddress:
+    name: str  # a key of `Program.functions`
+
+
+@dataclass(frozen=True, slots=True)
+class Offset:
+    pointer: "Expr"
+    bytes: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class PointerCompare:
+    op: Relation
+    left: "Expr"
+    right: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class PointerDifference:
+    """In bytes."""
+
+    left: "Expr"
+    right: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class ToInteger:
+    """A pointer's address, as an unsigned integer of the pointer's width."""
+
+    pointer: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class ToPointer:
+    """The pointer at an address, given as an unsigned integer of the pointer's width."""
+
+    address: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class NotNull:
+    """1 unless the pointer is null, or null plus an offset."""
+
+    pointer: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class Accessible:
+    """1 if `size` bytes from the pointer lie within one object that has not been freed."""
+
+    pointer: "Expr"
+    size: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class FloatConst:
+    type: FloatType
+    value: float  # exact for sizes 4 and 8
+
+
+@dataclass(frozen=True, slots=True)
+class FloatOp:
+    """An operation with a floating operand or result.
+
+    `op` is one of `+ - * /`, `neg`, a relation (the result is 0 or 1), `convert` (to `type`, from
+    an integer or floating operand) or `opaque` (any value of `type`, which no run can know).
+    """
+
+    op: str
+    type: IntType | FloatType
+    operands: tuple["Expr", ...]
+
+
+# Only in a FlatProgram.
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Array:
+    """A total map from integers to values within `element`. Bounds are checked separately."""
+
+    name: str  # unique in its program
+    element: IntType
+    length: int | None  # indices in use lie in 0..length-1
+    spelling: Spelling | None = None  # its text has `{}` where the index goes
+
+
+@dataclass(frozen=True, slots=True)
+class Select:
+    array: Array
+    index: "Expr"
+
+
+IntegerCore = Const | Var | Binary | Wrap | Fits | Compare | Not | Logic | Ite
+PointerExpr = Null | AddressOf | FunctionAddress | Offset | ToPointer
+PointerQuery = PointerCompare | PointerDifference | ToInteger | NotNull | Accessible
+Expr = IntegerCore | PointerExpr | PointerQuery | FloatConst | FloatOp | Select
+
+FALSE = Const(0)
+TRUE = Const(1)

@@ -1,0 +1,93 @@
+"""Control-flow graphs, and whole programs at both levels."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from absint.frontend.ir.expressions import Expr, Object, Var
+from absint.frontend.ir.sites import Calls, CheckSite, InputSite, Loop
+from absint.frontend.ir.statements import FlatStatement, Statement, Terminator
+from absint.frontend.ir.types import IntType, PointerType, ScalarType
+from absint.frontend.source import Location
+
+S = TypeVar("S", Statement, FlatStatement)
+ENTRY = 0
+"""The label of every graph's first block, which nothing jumps to."""
+
+
+@dataclass(frozen=True, slots=True)
+class Block(Generic[S]):
+    statements: tuple[S, ...]
+    terminator: Terminator
+    loop: Loop | None = None  # set at a loop's head: before the condition, or a `do`'s body
+    calls: Calls = ()  # in a FlatProgram, the inlined activation that the block belongs to
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Function:
+    """Every variable is written before it is read, on every path."""
+
+    name: str  # unique in its program; statics of different files get a suffix
+    source_name: str
+    location: Location
+    parameters: tuple[Var, ...]
+    result: ScalarType | None
+    objects: tuple[Object, ...]  # its automatic objects
+    blocks: Mapping[int, Block[Statement]]
+    internal: bool = False  # start-up code, a library model or the stub of an undefined function
+
+
+@dataclass(frozen=True, slots=True)
+class Initial:
+    """One scalar in a static object's first contents. The value reads no variable."""
+
+    offset: int
+    type: ScalarType
+    value: Expr
+    bit: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Static:
+    object: Object
+    contents: tuple[Initial, ...] = ()  # all else is zero
+    arbitrary: InputSite | None = None  # set when the contents are an input instead
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Program:
+    """An execution runs `start`, which sets every global, chooses arguments and calls the entry."""
+
+    functions: Mapping[str, Function]
+    start: str
+    entry: str
+    globals: tuple[Var, ...]
+    statics: tuple[Static, ...]
+    pointer: PointerType
+    checks: tuple[CheckSite, ...]  # all in the functions that the entry may reach, in source order
+    loops: tuple[Loop, ...]  # likewise
+    undefined: tuple[str, ...] = ()  # functions that are called and neither defined nor modelled
+    assumptions: tuple[str, ...] = ()  # what the lowering took for granted, for the report
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Procedure:
+    """Closed: globals come in as parameters and leave as results.
+
+    No variable or array belongs to two procedures. One that is read before it is written holds
+    any value of its type.
+    """
+
+    name: str
+    parameters: tuple[Var, ...]
+    results: tuple[IntType, ...]
+    blocks: Mapping[int, Block[FlatStatement]]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class FlatProgram:
+    """Has every execution of its `Program`, and more where it uses `Havoc`."""
+
+    procedures: Mapping[str, Procedure]
+    start: str
+    assumptions: tuple[str, ...] = ()  # undefined behaviour that flattening took to be absent

@@ -1,0 +1,97 @@
+"""What ties the IR to the source: declarations, checks, inputs and loops."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from absint.frontend.ir.types import ScalarType
+from absint.frontend.source import Location
+
+Calls = tuple[int, ...]
+"""A call string: the `Call.site` of each active call, outermost first."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Declaration:
+    """One declared C variable."""
+
+    name: str
+    location: Location
+
+
+@dataclass(frozen=True, slots=True)
+class Spelling:
+    """How a user would write a flat variable, such as `s.count` or `a[3]`."""
+
+    text: str  # binds as tightly as a unary expression
+    needs: tuple[Declaration, ...]  # the text means this only where all of these are visible
+    calls: Calls | None  # the activation whose locals it names; None if it names only statics
+
+
+class CheckKind(StrEnum):
+    ASSERT = "assert"
+    OVERFLOW = "overflow"
+    DIVISION = "division"
+    SHIFT = "shift"
+    BOUNDS = "bounds"
+    NULL = "null"
+    UNSUPPORTED = "unsupported"  # reaching it makes every proof void; it is never a violation
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class CheckSite:
+    """One check in the source. Inlining and unrolling copy the statement and share the site."""
+
+    kind: CheckKind
+    location: Location
+    function: str
+    message: str  # what goes wrong, such as "signed overflow in x + 1"
+
+
+class InputKind(StrEnum):
+    PARAMETER = "parameter"
+    NONDET = "nondet"  # __VERIFIER_nondet_*
+    EXTERNAL = "external"  # a result of, or a write by, an undefined or library function
+    VOLATILE = "volatile"
+    UNINITIALISED = "uninitialised"
+    GLOBAL = "global"  # declared and never defined, or left arbitrary on request
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class InputSite:
+    """A place where an arbitrary value, or arbitrary memory, enters an execution."""
+
+    kind: InputKind
+    name: str  # of the variable or function
+    location: Location
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """The value of one input in one execution. Inputs without a choice may be anything.
+
+    `occurrence` counts earlier executions of `site` under the same `calls`. For arbitrary memory,
+    `offset` and `bit` say where in it the value lies. For a pointer, 0 is null and any other value
+    is a fresh valid object.
+    """
+
+    site: InputSite
+    calls: Calls
+    occurrence: int
+    type: ScalarType
+    value: int
+    offset: int | None = None
+    bit: int | None = None
+    repeat: int = 1  # the same value for this many consecutive occurrences
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Loop:
+    """A `for`, `while` or `do` statement, or a label that a later `goto` jumps back to."""
+
+    function: str
+    location: Location
+    keyword: str  # "for", "while", "do" or "goto"
+    visible: Mapping[str, Declaration]  # the variables in scope at its head
+    annotation: tuple[int, int] | None = None  # from _Pragma("loopbound min A max B")
+    internal: bool = False  # part of a library model, so never reported

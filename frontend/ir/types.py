@@ -1,0 +1,67 @@
+"""The types of scalar values, and the layout of objects in memory."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class IntType:
+    """Any width: `_Bool` is one unsigned bit, and a bit-field has its own."""
+
+    bits: int
+    signed: bool
+
+    @property
+    def low(self) -> int:
+        return -(1 << (self.bits - 1)) if self.signed else 0
+
+    @property
+    def high(self) -> int:
+        return (1 << (self.bits - self.signed)) - 1
+
+    @property
+    def size(self) -> int:
+        return (self.bits + 7) // 8
+
+    def wrap(self, value: int) -> int:
+        return (value - self.low) % (1 << self.bits) + self.low
+
+
+@dataclass(frozen=True, slots=True)
+class FloatType:
+    """Size 4 is IEEE binary32 and size 8 binary64; other formats are never evaluated."""
+
+    size: int
+
+
+@dataclass(frozen=True, slots=True)
+class PointerType:
+    size: int
+
+
+ScalarType = IntType | FloatType | PointerType
+BOOL = IntType(1, False)
+
+
+@dataclass(frozen=True, slots=True)
+class ArrayShape:
+    element: "Shape"
+    stride: int
+    length: int | None  # None when variable or not given
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    name: str  # empty for an anonymous struct or union
+    offset: int
+    shape: "Shape"
+    bit: int | None = None  # a bit-field's first bit, counted from the byte at `offset`
+
+
+@dataclass(frozen=True, slots=True)
+class RecordShape:
+    members: tuple[Member, ...]
+    size: int
+    is_union: bool = False
+
+
+Shape = ScalarType | ArrayShape | RecordShape
