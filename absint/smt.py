@@ -1,0 +1,57 @@
+"""Plain SMT calls under a deadline and a deterministic limit on effort."""
+
+import math
+from collections.abc import Sequence
+
+import z3
+
+from absint.frontend.deadline import Deadline
+
+_TIMEOUT_SLACK = 0.2  # setting a solver's timeout is dear, so it may be this stale, in seconds
+
+
+class Solver:
+    """An incremental solver. `effort` is z3's resource limit for each call; 0 is none."""
+
+    def __init__(
+        self, context: z3.Context, deadline: Deadline, effort: int = 0, linear: bool = True
+    ) -> None:
+        self.calls = 0
+        self._deadline = deadline
+        self._timeout = math.inf
+        self._solver = z3.SimpleSolver(ctx=context)
+        self._solver.set("rlimit", effort)
+        if linear:
+            self._solver.set("arith.solver", 2)
+
+    def add(self, *formulas: z3.BoolRef) -> None:
+        solver = self._solver
+        for formula in formulas:
+            z3.Z3_solver_assert(solver.ctx.ref(), solver.solver, formula.ast)
+
+    def check(self, assumptions: Sequence[z3.BoolRef] = ()) -> bool | None:
+        """Whether there is a model, or None if z3 gave up.
+
+        Raises `OutOfTime` past the deadline and `KeyboardInterrupt` on Ctrl-C.
+        """
+        self._deadline.poll()
+        solver, remaining = self._solver, self._deadline.remaining
+        if remaining is not None and remaining < self._timeout - _TIMEOUT_SLACK:
+            self._timeout = remaining
+            solver.set("timeout", min(math.ceil(remaining * 1000) + 1, 2**32 - 1))
+        self.calls += 1
+        array = (z3.Ast * len(assumptions))(*(formula.ast for formula in assumptions))
+        answer = z3.Z3_solver_check_assumptions(solver.ctx.ref(), solver.solver, len(array), array)
+        if answer != z3.Z3_L_UNDEF:
+            return bool(answer == z3.Z3_L_TRUE)
+        self._deadline.poll()
+        if "keyboard" in solver.reason_unknown():
+            raise KeyboardInterrupt
+        return None
+
+    def model(self) -> z3.ModelRef:
+        return self._solver.model()
+
+
+def holds(model: z3.ModelRef, formula: z3.BoolRef) -> bool:
+    return bool(z3.is_true(model.eval(formula, model_completion=True)))
