@@ -1,0 +1,95 @@
+"""The shape of a control-flow graph, and tidying it."""
+
+from collections.abc import Callable, Container, Iterable
+from dataclasses import replace
+
+from absint.frontend.ir.program import ENTRY, Block
+from absint.frontend.ir.statements import Branch, Jump, Terminator, successors
+from absint.frontend.order import Component, weak_topological_order
+from absint.frontend.passes.access import Blocks, FlatBlock
+
+Order = tuple[int | Component[int], ...]
+
+
+def block_order(blocks: Blocks) -> Order:
+    return weak_topological_order(ENTRY, lambda label: successors(blocks[label].terminator))
+
+
+def postorder(blocks: Blocks) -> list[int]:
+    return depth_first(ENTRY, lambda label: successors(blocks[label].terminator))
+
+
+def depth_first(root: int, following: Callable[[int], Iterable[int]]) -> list[int]:
+    """The nodes that `root` reaches, each when its search ends."""
+    finished = []
+    seen = {root}
+    path = [(root, iter(following(root)))]
+    while path:
+        for node in path[-1][1]:
+            if node not in seen:
+                seen.add(node)
+                path.append((node, iter(following(node))))
+                break
+        else:
+            finished.append(path.pop()[0])
+    return finished
+
+
+def predecessors(blocks: Blocks) -> dict[int, list[int]]:
+    sources: dict[int, list[int]] = {label: [] for label in blocks}
+    for label, block in blocks.items():
+        for target in successors(block.terminator):
+            sources[target].append(label)
+    return sources
+
+
+def retarget(terminator: Terminator, target: Callable[[int], int]) -> Terminator:
+    if isinstance(terminator, Jump):
+        return Jump(target(terminator.target))
+    if isinstance(terminator, Branch):
+        then, otherwise = target(terminator.then), target(terminator.otherwise)
+        return Jump(then) if then == otherwise else Branch(terminator.condition, then, otherwise)
+    return terminator
+
+
+def tidy(blocks: Blocks, pinned: Container[int] = ()) -> dict[int, FlatBlock]:
+    """Threads jumps, drops unreachable blocks and merges straight ones.
+
+    A label that survives names the same point as before. Loop heads and `pinned` blocks survive
+    as long as they are reachable.
+    """
+    return _merge(_thread(blocks, pinned), pinned)
+
+
+def _thread(blocks: Blocks, pinned: Container[int]) -> dict[int, FlatBlock]:
+    forward: dict[int, int] = {}
+    threaded: dict[int, FlatBlock] = {}
+    for label in postorder(blocks):  # successors first, so that nested empty diamonds collapse
+        block = blocks[label]
+        end = retarget(block.terminator, lambda target: forward.get(target, target))
+        threaded[label] = Block(block.statements, end, block.loop, block.calls)
+        if isinstance(end, Jump) and not (block.statements or block.loop or label in pinned):
+            forward[label] = end.target
+    return {label: threaded[label] for label in reversed(postorder(threaded))}
+
+
+def _merge(blocks: dict[int, FlatBlock], pinned: Container[int]) -> dict[int, FlatBlock]:
+    sources = predecessors(blocks)
+    merged: dict[int, FlatBlock] = {}
+    absorbed = set()
+    for label, block in blocks.items():
+        if label in absorbed:
+            continue
+        statements, end = list(block.statements), block.terminator
+        while isinstance(end, Jump) and len(sources[end.target]) == 1:
+            following = blocks[end.target]
+            if following.loop or end.target in pinned:
+                break
+            absorbed.add(end.target)
+            statements += following.statements
+            end = following.terminator
+        unchanged = end is block.terminator
+        merged[label] = (
+            block if unchanged else replace(block, statements=tuple(statements), terminator=end)
+        )
+    return merged
