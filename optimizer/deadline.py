@@ -22,6 +22,10 @@ class Deadline:
     def expired(self) -> bool:
         return self._end is not None and time.monotonic() >= self._end
 
+    def expire(self) -> None:
+        """Bring the deadline forward to now. Safe in a signal handler or another thread."""
+        self._end = time.monotonic()
+
     def check(self) -> None:
         if self.expired:
             raise Interrupted

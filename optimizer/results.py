@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property
+from time import perf_counter
 from typing import Any, NamedTuple, Protocol
 
 import z3
@@ -53,8 +54,9 @@ INFINITY = Value(1, Fraction(0))
 
 
 class Implicant(Protocol):
-    """A conjunction of literals that implies the formula, and over which a value is optimal.
+    """A conjunction of literals over which a value is optimal.
 
+    Each of its solutions extends to a model: it leaves out what the goal does not depend on.
     Variable ids belong to the optimizer: all of its implicants use the same ones.
     """
 
@@ -64,7 +66,7 @@ class Implicant(Protocol):
 
     @property
     def rows(self) -> tuple[Row, ...]:
-        """Its arithmetic part. `Row.assumed` marks the rows that only the assumptions need."""
+        """Its arithmetic part."""
 
     def linear(self, term: z3.ArithRef) -> Linear:
         """`term` over the ids of `rows`.
@@ -95,6 +97,8 @@ class Optimum:
     upper: Value = INFINITY
     find_model: Callable[[], z3.ModelRef | None] = field(default=_nothing, repr=False)
     find_implicant: Callable[[], Implicant | None] = field(default=_nothing, repr=False)
+    parts: tuple[Optimum, ...] = ()
+    """For a compound order, the outcome of each goal in it."""
 
     @cached_property
     def model(self) -> z3.ModelRef | None:
@@ -117,5 +121,11 @@ class Statistics:
     pivots: int = 0
     branches: int = 0
     """Nodes of branch and bound."""
-    seconds: Mapping[str, float] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=dict)
     """Time by phase: compile, smt, implicant, lp."""
+
+    def charge(self, phase: str, since: float) -> float:
+        """Add the time since a reading of `perf_counter` to `phase`, and return a new reading."""
+        now = perf_counter()
+        self.seconds[phase] = self.seconds.get(phase, 0.0) + now - since
+        return now

@@ -1,0 +1,217 @@
+"""The incremental optimizer."""
+
+from __future__ import annotations
+
+import ctypes
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from time import perf_counter
+from typing import TYPE_CHECKING, Any, TypeGuard
+
+import z3
+
+from absint.optimizer import strategies
+from absint.optimizer.deadline import Deadline, Interrupted
+from absint.optimizer.goals import Maximize, Minimize
+from absint.optimizer.results import Optimum, Statistics, Status
+from absint.optimizer.search.assertions import Assertions
+from absint.optimizer.search.objective import Objective
+from absint.optimizer.search.oracle import Oracle
+from absint.optimizer.search.problem import Problem
+from absint.optimizer.search.state import Search
+
+if TYPE_CHECKING:
+    from absint.optimizer.orders.goals import Goal
+
+
+class Optimizer:
+    """Optimises terms over the models of a stack of z3 formulas. Timeouts are in seconds.
+
+    `effort` is z3's resource limit for each SMT call. Unlike a timeout, it is reproducible.
+    """
+
+    def __init__(
+        self, ctx: z3.Context | None = None, strategy: str = "auto", *, effort: int | None = None
+    ) -> None:
+        self.ctx = ctx or z3.main_ctx()
+        self.strategy = strategy
+        self.statistics = Statistics()
+        self.cancelled = False
+        """Whether Ctrl-C or `interrupt` stopped the last call."""
+        self._run = strategies.load(strategy)
+        self._effort = effort
+        self._stack = Assertions(self.ctx, self.statistics, effort)
+        self._running: list[Deadline] = []
+        self._checked: tuple[z3.CheckSatResult, Oracle, Sequence[z3.BoolRef]] | None = None
+
+    @property
+    def assertions(self) -> tuple[z3.BoolRef, ...]:
+        return tuple(self._stack.formulas)
+
+    def add(self, *formulas: z3.BoolRef | Iterable[z3.BoolRef]) -> None:
+        self._stack.add(self._formulas(formulas))
+
+    def push(self) -> None:
+        self._stack.push()
+
+    def pop(self, levels: int = 1) -> None:
+        self._checked = None
+        self._stack.pop(levels)
+
+    def check(
+        self, assumptions: Iterable[z3.BoolRef] = (), timeout: float | None = None
+    ) -> z3.CheckSatResult:
+        """Plain satisfiability under `assumptions`, which may be any formulas."""
+        formulas = self._formulas(assumptions)
+        with self._call(timeout) as deadline:
+            self._compile(formulas, deadline)
+            oracle = self._stack.oracle(len(formulas))
+            guards = [oracle.guard(formula) for formula in formulas]
+            answer = z3.sat if oracle.check(guards, deadline) else z3.unsat
+            self._checked = (answer, oracle, formulas)
+            return answer
+        return z3.unknown
+
+    def model(self) -> z3.ModelRef:
+        """The model that the last call, a `check`, found."""
+        if self._checked is None or self._checked[0] != z3.sat:
+            raise ValueError("there is no model: the last call was not a check that returned sat")
+        return self._checked[1].model()
+
+    def unsat_core(self) -> list[z3.BoolRef]:
+        """Assumptions of the last call, a `check`, that already contradict the assertions."""
+        if self._checked is None or self._checked[0] != z3.unsat:
+            raise ValueError("there is no core: the last call was not a check that returned unsat")
+        return self._checked[1].blamed(self._checked[2])
+
+    def optimize(
+        self,
+        goals: Iterable[Goal],
+        assumptions: Iterable[z3.BoolRef] = (),
+        timeout: float | None = None,
+        *,
+        rounds: int | None = None,
+    ) -> list[Optimum]:
+        """The optimum of each goal on its own. `rounds` limits the models for linear goals."""
+        goals, formulas = list(goals), self._formulas(assumptions)
+        objectives: dict[int, Objective] = {}
+        results: dict[int, Optimum] = {}
+        with self._call(timeout) as deadline:
+            self._compile(formulas, deadline)
+            started = perf_counter()
+            compiler = self._stack.compiler
+            for index, goal in enumerate(goals):
+                if self._is_linear_goal(goal):
+                    objectives[index] = Objective(goal, compiler.linear(goal.term), compiler.graph)
+            self.statistics.charge("compile", started)
+            if objectives:
+                self._search(list(objectives.values()), formulas, deadline, rounds)
+            for index, goal in enumerate(goals):
+                if index not in objectives:
+                    from absint.optimizer.orders.search import optimize_order
+
+                    results[index] = optimize_order(self, goal, formulas, deadline)
+        self._checked = None
+        results |= {index: objective.result() for index, objective in objectives.items()}
+        return [results.get(index) or Optimum(Status.INTERRUPTED) for index in range(len(goals))]
+
+    def pareto(
+        self,
+        goal: Goal | Sequence[Goal],
+        assumptions: Iterable[z3.BoolRef] = (),
+        timeout: float | None = None,
+    ) -> Iterator[Optimum]:
+        """The optima of a partial order, one at a time. A list stands for its Pareto order."""
+        from absint.optimizer.orders.goals import Pareto
+        from absint.optimizer.orders.search import pareto
+
+        order = Pareto(*goal) if isinstance(goal, Sequence) else goal
+        deadline = Deadline(timeout)
+        front = pareto(self, order, self._formulas(assumptions), deadline)
+        while True:
+            point: Optimum | None = Optimum(Status.INTERRUPTED)
+            with self._call(deadline):
+                point = next(front, None)
+            if point is None:
+                return
+            yield point
+
+    def is_linear(self, term: z3.ExprRef) -> bool:
+        """Whether `term` is a number that is no product or quotient of unknowns, even in part."""
+        if isinstance(term, z3.ExprRef) and term.ctx is not self.ctx:
+            self._check_context(term)
+        return isinstance(term, z3.ArithRef) and self._stack.compiler.is_linear(term)
+
+    def interrupt(self) -> None:
+        """Stop the running call as Ctrl-C does. Safe in a signal handler or another thread."""
+        self.cancelled = True
+        for deadline in tuple(self._running):
+            deadline.expire()
+        self._stack.interrupt()
+
+    def _search(
+        self,
+        objectives: list[Objective],
+        assumptions: Sequence[z3.BoolRef],
+        deadline: Deadline,
+        rounds: int | None,
+    ) -> None:
+        started = perf_counter()
+        problem = Problem(self._stack.compiler, self._stack.definitions(), assumptions)
+        self.statistics.charge("compile", started)
+        oracle = self._stack.oracle(len(assumptions))
+        last_round = None if rounds is None else self.statistics.rounds + rounds
+        with suppress(Interrupted):
+            self._run(Search(problem, oracle, self.statistics, deadline, last_round), objectives)
+
+    @contextmanager
+    def _call(self, limit: Deadline | float | None) -> Iterator[Deadline]:
+        """Ends quietly when interrupted. Calls nest, and Ctrl-C ends them all."""
+        deadline = limit if isinstance(limit, Deadline) else Deadline(limit)
+        self._checked = None
+        if not self._running:
+            self.cancelled = False
+        elif self.cancelled:
+            deadline.expire()
+        self._running.append(deadline)
+        try:
+            yield deadline
+        except Interrupted:
+            pass
+        except KeyboardInterrupt:
+            self.interrupt()
+        except ctypes.ArgumentError as error:
+            if "KeyboardInterrupt" not in str(error):  # ctypes wraps what hits its conversions.
+                raise
+            self.interrupt()
+        finally:
+            self._running.pop()
+
+    def _compile(self, assumptions: Sequence[z3.BoolRef], deadline: Deadline) -> None:
+        started = perf_counter()
+        self._stack.compile(deadline)
+        for formula in assumptions:
+            self._stack.compiler.literal(formula, deadline)
+        self.statistics.charge("compile", started)
+
+    def _is_linear_goal(self, goal: Goal) -> TypeGuard[Maximize | Minimize]:
+        return isinstance(goal, Maximize | Minimize) and self.is_linear(goal.term)
+
+    def _formulas(self, items: Iterable[Any]) -> list[z3.BoolRef]:
+        formulas = []
+        for item in [items] if isinstance(items, z3.ExprRef) else items:
+            if isinstance(item, z3.BoolRef) and (type(item) is z3.BoolRef or z3.is_bool(item)):
+                if item.ctx is not self.ctx:
+                    self._check_context(item)
+                formulas.append(item)
+            elif isinstance(item, bool):
+                formulas.append(z3.BoolVal(item, self.ctx))
+            elif isinstance(item, Iterable | z3.AstVector) and not isinstance(item, str):
+                formulas += self._formulas(item)
+            else:
+                raise TypeError(f"expected a z3 formula, not {item!r}")
+        return formulas
+
+    def _check_context(self, term: z3.ExprRef) -> None:
+        if term.ctx.ref().value != self.ctx.ref().value:
+            raise ValueError(f"{term} belongs to another z3 context than the optimizer")

@@ -1,0 +1,95 @@
+"""Picks the literals that make a formula true under a valuation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from absint.optimizer.formula import native
+from absint.optimizer.formula.graph import Kind, Node
+from absint.optimizer.formula.valuation import Valuation
+from absint.optimizer.lp.rows import Relation
+
+_FLAG, _ATOM, _AND, _IFF, _ITE, _VARIABLE, _CHOICE, _FLOOR, _FOREIGN = Kind
+
+
+class Selection:
+    """A growing implicant. It never evaluates what is known to be true, so it reads few values.
+
+    `attached` gives the conjuncts that must be justified as soon as a flag or variable is used.
+    What is picked for a literal depends on the valuation alone, so fewer roots give a subset.
+    """
+
+    def __init__(self, valuation: Valuation, attached: Mapping[int, Sequence[int]]) -> None:
+        self.valuation = valuation
+        self._attached = attached
+        self.variables: list[int] = []
+        self.atoms: list[int] = []
+        """Literals with a row. A disequality is replaced by its side in the model."""
+        self.flags: list[int] = []
+        self.foreign: list[int] = []
+        """The foreign nodes that are used. A Boolean one is a literal."""
+        self._seen: set[int] = set()
+
+    def justify(self, roots: Iterable[int]) -> None:
+        """Extend the implicant so that it implies true literals and defines variables."""
+        values, seen, attached = self.valuation, self._seen, self._attached
+        graph = values.graph
+        nodes, rows = graph.nodes, graph.rows
+        pending = list(roots)
+        while pending:
+            literal = pending.pop()
+            if literal in seen:
+                continue
+            seen.add(literal)
+            node = nodes[literal if literal > 0 else -literal]
+            kind, children = node[0], node[1]
+            if kind is _VARIABLE:
+                self.variables.append(literal)
+                pending += attached.get(literal, ())
+            elif kind is _AND or kind is _FLOOR:
+                if literal > 0:
+                    pending += children
+                elif len(children) == 2:
+                    pending.append(-children[1] if values[children[0]] else -children[0])
+                else:
+                    pending.append(self._false_child(children))
+            elif kind is _ATOM:
+                if literal < 0 and rows[-literal][1] is Relation.EQ:
+                    below, above = graph.sides(-literal)
+                    literal = below if values[below] else above
+                self.atoms.append(literal)
+                pending += children
+            elif kind is _FLAG:
+                self.flags.append(literal)
+                pending += attached.get(abs(literal), ())
+            elif kind is _IFF:
+                sign = 1 if values[children[0]] else -1
+                pending += (sign * children[0], (sign if literal > 0 else -sign) * children[1])
+            elif kind is _CHOICE or kind is _ITE:
+                holds = values[children[0]]
+                branch = children[1 if holds else 2]
+                pending += (
+                    children[0] if holds else -children[0],
+                    branch if literal > 0 else -branch,
+                )
+            elif kind is _FOREIGN:
+                self.foreign.append(literal)
+                pending += self._arguments(node)
+
+    def _false_child(self, children: tuple[int, ...]) -> int:
+        for child in children[:-1]:
+            if not self.valuation[child]:
+                return -child
+        return -children[-1]
+
+    def _arguments(self, node: Node) -> list[int]:
+        """Boolean arguments of a foreign term keep their truth, and the others need defining."""
+        values = self.valuation
+        arguments = [v for operand in node.operands for v in operand.coefficients]
+        for child in node.children:
+            argument = values.graph.nodes[abs(child)]
+            opaque = argument.kind is _FOREIGN and not native.is_formula(
+                values.graph.ctx, argument.address
+            )
+            arguments.append(child if opaque or values[child] else -child)
+        return arguments

@@ -1,0 +1,62 @@
+"""From the graph back to z3 terms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import z3
+from gmpy2 import mpq
+
+from absint.optimizer.formula import native
+from absint.optimizer.formula.graph import Graph, Kind
+from absint.optimizer.lp.rows import Rational, Relation, Row
+
+
+def term_of(graph: Graph, index: int) -> z3.ExprRef:
+    """The term of a flag, an atom, a variable or a foreign node."""
+    node = graph.nodes[index]
+    if node.kind is Kind.ATOM:
+        return formula_of(graph, graph.rows[index])
+    term = native.wrap(node.address, graph.ctx)
+    if node.kind is Kind.FLOOR:
+        return term / node.detail if node.detail else z3.ToInt(term)
+    return term
+
+
+def literal_of(graph: Graph, literal: int) -> z3.BoolRef:
+    """The formula of a literal, as the caller wrote it where that is known."""
+    if literal in graph.sources:
+        return native.wrap(graph.sources[literal], graph.ctx)
+    if -literal in graph.sources:
+        return z3.Not(native.wrap(graph.sources[-literal], graph.ctx))
+    return formula_of(graph, graph.rows[literal])
+
+
+def numeral(number: Rational, integer: bool, ctx: z3.Context) -> z3.ArithRef:
+    return (z3.IntVal if integer else z3.RealVal)(str(mpq(number)), ctx)
+
+
+def sum_of(graph: Graph, coefficients: Mapping[int, Rational], integer: bool) -> z3.ArithRef:
+    summands = []
+    for variable, factor in coefficients.items():
+        term = term_of(graph, variable)
+        if not integer and variable in graph.integers:
+            term = z3.ToReal(term)
+        summands.append(term if factor == 1 else numeral(factor, integer, graph.ctx) * term)
+    if len(summands) > 1:
+        return z3.Sum(summands)
+    return summands[0] if summands else numeral(0, integer, graph.ctx)
+
+
+def is_integral(graph: Graph, coefficients: Mapping[int, Rational]) -> bool:
+    """Whether the sum can be written as a term of sort Int."""
+    return all(v in graph.integers and c.denominator == 1 for v, c in coefficients.items())
+
+
+def formula_of(graph: Graph, row: Row) -> z3.BoolRef:
+    integer = is_integral(graph, row.coefficients) and row.constant.denominator == 1
+    left = sum_of(graph, row.coefficients, integer)
+    right = numeral(row.constant, integer, graph.ctx)
+    if row.relation is Relation.EQ:
+        return left == right
+    return left <= right if row.relation is Relation.LE else left < right

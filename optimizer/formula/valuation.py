@@ -1,0 +1,141 @@
+"""The values of literals and variables under a model, each computed when first needed."""
+
+from __future__ import annotations
+
+from math import nan
+from typing import Any
+
+import z3
+
+from absint.optimizer.deadline import Interrupted
+from absint.optimizer.formula import native
+from absint.optimizer.formula.graph import Graph, Kind, Node
+from absint.optimizer.formula.terms import term_of
+from absint.optimizer.lp.rows import Linear, Rational, holds
+
+_DEEPEST = 60
+IRRATIONAL = nan
+"""Stands for an algebraic number. Any sum with it is unequal to itself."""
+
+
+def is_irrational(number: Rational) -> bool:
+    return bool(number != number)
+
+
+class _TooDeep(Exception):
+    def __init__(self, key: int) -> None:
+        self.key = key
+
+
+class Valuation(dict[int, Any]):
+    """Maps a literal to its truth and a variable to its number. Subclasses give the leaves.
+
+    It recurses, which is fast, but only so far: then it unwinds and does the deep node first.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self._depth = 0
+
+    def number(self, form: Linear) -> Rational:
+        total = form.constant
+        for variable, factor in form.coefficients.items():
+            total += factor * self[variable]
+        return total
+
+    def _leaf(self, index: int, node: Node) -> Any:
+        """The value of a flag, an atom, a plain variable or a foreign term."""
+        raise NotImplementedError
+
+    def __missing__(self, key: int) -> Any:
+        index = abs(key)
+        node = self.graph.nodes[index]
+        if index in self:
+            value = self[index]
+        elif not node.children:
+            value = self[index] = node.kind is Kind.AND or self._leaf(index, node)
+        elif self._depth:
+            value = self._descend(index)
+        else:
+            value = self._from_the_top(index)
+        if key < 0:
+            value = self[key] = not value
+        return value
+
+    def _from_the_top(self, index: int) -> Any:
+        pending = [index]
+        while pending:
+            try:
+                self._descend(pending[-1])
+                pending.pop()
+            except _TooDeep as deep:
+                pending.append(deep.key)
+            finally:
+                self._depth = 0
+        return self[index]
+
+    def _descend(self, index: int) -> Any:
+        if self._depth > _DEEPEST:
+            raise _TooDeep(index)
+        self._depth += 1
+        value = self[index] = self._compute(index, self.graph.nodes[index])
+        self._depth -= 1
+        return value
+
+    def _compute(self, index: int, node: Node) -> Any:
+        children = node.children
+        match node.kind:
+            case Kind.AND:
+                return all(map(self.__getitem__, children))
+            case Kind.IFF:
+                return self[children[0]] == self[children[1]]
+            case Kind.ITE:
+                return self[children[1 if self[children[0]] else 2]]
+            case Kind.CHOICE:
+                return self.number(node.operands[0 if self[children[0]] else 1])
+            case Kind.FLOOR if not is_irrational(number := self.number(node.operands[0])):
+                return int(number // 1)
+        return self._leaf(index, node)
+
+
+class ModelValuation(Valuation):
+    """What a z3 model leaves open is false or zero, as in z3's own model completion."""
+
+    def __init__(self, graph: Graph, model: z3.ModelRef) -> None:
+        super().__init__(graph)
+        self.model = model
+        self._context: int = graph.ctx.ref().value
+        self._model: int = model.model.value
+
+    def _leaf(self, index: int, node: Node) -> Any:
+        kind, context = node.kind, self._context
+        if kind is Kind.FLAG:
+            value = native.interpretation(context, self._model, node.detail)
+            if value is None:
+                return False
+            if truth := native.truth(context, value):
+                return truth > 0
+        elif kind is Kind.VARIABLE:
+            value = native.interpretation(context, self._model, node.detail)
+            number = 0 if value is None else native.numeral(context, value)
+            if number is not None:
+                return number
+        elif kind is Kind.ATOM:
+            coefficients, relation, constant, _ = self.graph.rows[index]
+            total = 0
+            for variable, factor in coefficients.items():
+                total += factor * self[variable]
+            if total == total:
+                return holds(total, relation, constant)
+        return self._ask_z3(index)
+
+    def _ask_z3(self, index: int) -> Any:
+        value = self.model.eval(term_of(self.graph, index), model_completion=True)
+        if z3.is_true(value) or z3.is_false(value):
+            return z3.is_true(value)
+        if z3.is_algebraic_value(value):
+            return IRRATIONAL
+        number = native.numeral(self._context, value.ast.value) if z3.is_arith(value) else None
+        if number is None:
+            raise Interrupted  # The model does not decide it, as with a quantified formula.
+        return number

@@ -1,0 +1,1 @@
+"""The state of a search for linear optima, which all strategies share."""

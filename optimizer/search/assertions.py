@@ -1,0 +1,87 @@
+"""The stack of assertions, and the long-lived solver that mirrors it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import z3
+
+from absint.optimizer.deadline import Deadline
+from absint.optimizer.formula.compiler import Compiler
+from absint.optimizer.formula.definitions import Definitions
+from absint.optimizer.results import Statistics
+from absint.optimizer.search.oracle import Oracle
+
+# z3 never forgets an atom. After this many guards, a new solver is faster than what it learned.
+_MOST_GUARDS = 500
+
+
+class Assertions:
+    """Nothing is compiled or given to z3 until a search needs it."""
+
+    def __init__(self, ctx: z3.Context, statistics: Statistics, effort: int | None) -> None:
+        self.compiler = Compiler(ctx)
+        self.formulas: list[z3.BoolRef] = []
+        self._marks: list[int] = []
+        self._statistics, self._effort = statistics, effort
+        self._literals: list[int] = []
+        self._definitions: Definitions | None = None
+        self._oracle: Oracle | None = None
+        self._asserted = self._pushed = 0
+
+    def add(self, formulas: Sequence[z3.BoolRef]) -> None:
+        self.formulas += formulas
+        self._definitions = None
+
+    def push(self) -> None:
+        self._marks.append(len(self.formulas))
+
+    def pop(self, levels: int) -> None:
+        if not 0 <= levels <= len(self._marks):
+            raise ValueError(f"cannot pop {levels} levels: {len(self._marks)} are open")
+        for _ in range(levels):
+            size = self._marks.pop()
+            if size < len(self.formulas):
+                self._definitions = None
+            del self.formulas[size:], self._literals[size:]
+            if self._oracle is not None and self._pushed > len(self._marks):
+                self._oracle.pop()
+                self._asserted, self._pushed = size, len(self._marks)
+
+    def compile(self, deadline: Deadline) -> None:
+        for formula in self.formulas[len(self._literals) :]:
+            self._literals.append(self.compiler.literal(formula, deadline))
+
+    def definitions(self) -> Definitions:
+        """Call `compile` first."""
+        graph = self.compiler.graph
+        if self._definitions is None or (graph.has_recursion and self._definitions.attached):
+            self._definitions = Definitions(graph, self._literals)
+        return self._definitions
+
+    def oracle(self, assumptions: int) -> Oracle:
+        """The solver, up to date. Compile all that it will be asked first."""
+        graph, oracle = self.compiler.graph, self._oracle
+        if (
+            oracle is None
+            or oracle.linear == graph.has_foreign
+            or self._is_stale(oracle, assumptions)
+        ):
+            oracle = Oracle(graph.ctx, self._statistics, self._effort, not graph.has_foreign)
+            self._asserted = self._pushed = 0
+        self._oracle = None  # It is of no use if Ctrl-C leaves it half filled.
+        for mark in self._marks[self._pushed :]:
+            oracle.add(self.formulas[self._asserted : mark])
+            oracle.push()
+            self._asserted = mark
+        oracle.add(self.formulas[self._asserted :])
+        self._asserted, self._pushed = len(self.formulas), len(self._marks)
+        self._oracle = oracle
+        return oracle
+
+    def interrupt(self) -> None:
+        if self._oracle is not None:
+            self._oracle.solver.interrupt()
+
+    def _is_stale(self, oracle: Oracle, assumptions: int) -> bool:
+        return oracle.guards_made > _MOST_GUARDS + 4 * assumptions

@@ -1,0 +1,108 @@
+"""The SMT solver behind a search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from time import perf_counter
+
+import z3
+
+from absint.optimizer.deadline import Deadline, Interrupted
+from absint.optimizer.results import Statistics
+
+_NO_TIMEOUT = 2**32 - 1
+# Setting z3's timeout is slow, so it is set this many milliseconds late and kept while it fits.
+_GRACE = 100
+
+
+class Oracle:
+    """One z3 solver. Each assumed formula hangs on a literal, so what is learned outlives it."""
+
+    def __init__(
+        self, ctx: z3.Context, statistics: Statistics, effort: int | None, linear: bool
+    ) -> None:
+        self.ctx = ctx
+        self.linear = linear
+        self.solver = z3.SimpleSolver(ctx=ctx)
+        if linear:
+            self.solver.set("arith.solver", 2)  # The older simplex is faster, but linear only.
+        if effort is not None:
+            self.solver.set("rlimit", effort)
+        self.guards_made = 0
+        self._statistics = statistics
+        self._timeout = _NO_TIMEOUT
+        self._boolean = z3.BoolSort(ctx)
+        self._guards: dict[int, tuple[z3.BoolRef, z3.BoolRef]] = {}
+        self._scopes: list[dict[int, tuple[z3.BoolRef, z3.BoolRef]]] = []
+
+    def add(self, formulas: Iterable[z3.BoolRef]) -> None:
+        context, solver = self.ctx.ref(), self.solver.solver
+        for formula in formulas:
+            z3.Z3_solver_assert(context, solver, formula.ast)
+
+    def push(self) -> None:
+        self.solver.push()
+        self._scopes.append(dict(self._guards))
+
+    def pop(self) -> None:
+        self.solver.pop()
+        outer = self._scopes.pop()
+        self._guards = {key: pair for key, pair in outer.items() if self._guards.get(key) is pair}
+
+    def guard(self, formula: z3.BoolRef) -> z3.BoolRef:
+        """A literal that implies `formula`, the same one each time."""
+        if formula.ast.value not in self._guards:
+            guard = formula if _is_flag(formula) else self._fresh_guard(formula)
+            self._guards[formula.ast.value] = (formula, guard)
+        return self._guards[formula.ast.value][1]
+
+    def check(self, guards: Sequence[z3.BoolRef], deadline: Deadline) -> bool:
+        """Raises `Interrupted` where z3 has no answer, and `KeyboardInterrupt` for Ctrl-C."""
+        deadline.check()
+        started = perf_counter()
+        self._arm(deadline)
+        self._statistics.smt_calls += 1
+        literals = (z3.Ast * len(guards))(*[guard.ast for guard in guards])
+        try:
+            answer = z3.Z3_solver_check_assumptions(
+                self.ctx.ref(), self.solver.solver, len(guards), literals
+            )
+        finally:
+            self._statistics.charge("smt", started)
+        if answer != z3.Z3_L_UNDEF:
+            return bool(answer == z3.Z3_L_TRUE)
+        raise KeyboardInterrupt if "keyboard" in self.solver.reason_unknown() else Interrupted
+
+    def model(self) -> z3.ModelRef:
+        started = perf_counter()
+        model = self.solver.model()
+        self._statistics.charge("smt", started)
+        return model
+
+    def blamed(self, formulas: Iterable[z3.BoolRef]) -> list[z3.BoolRef]:
+        """Those of `formulas` whose guards are in the last unsat core."""
+        core = {literal.ast.value for literal in self.solver.unsat_core()}
+        return [formula for formula in formulas if self.guard(formula).ast.value in core]
+
+    def retire(self, formula: z3.BoolRef) -> None:
+        """Let z3 drop the clauses of a formula that will not be assumed again."""
+        _, guard = self._guards.pop(formula.ast.value)
+        self.add([z3.BoolRef(z3.Z3_mk_not(self.ctx.ref(), guard.ast), self.ctx)])
+
+    def _fresh_guard(self, formula: z3.BoolRef) -> z3.BoolRef:
+        context = self.ctx.ref()
+        self.guards_made += 1
+        guard = z3.BoolRef(z3.Z3_mk_fresh_const(context, "guard", self._boolean.ast), self.ctx)
+        self.add([z3.BoolRef(z3.Z3_mk_implies(context, guard.ast, formula.ast), self.ctx)])
+        return guard
+
+    def _arm(self, deadline: Deadline) -> None:
+        remaining = deadline.remaining()
+        wanted = _NO_TIMEOUT if remaining is None else int(min(_NO_TIMEOUT, 1000 * remaining + 1))
+        if not wanted <= self._timeout <= wanted + 3 * _GRACE:
+            self._timeout = min(_NO_TIMEOUT, wanted + _GRACE)
+            self.solver.set("timeout", self._timeout)
+
+
+def _is_flag(formula: z3.BoolRef) -> bool:
+    return bool(z3.is_const(formula) and formula.decl().kind() == z3.Z3_OP_UNINTERPRETED)

@@ -1,0 +1,148 @@
+"""The steps of which every strategy is made: ask z3 for a model, and climb from it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from time import perf_counter
+
+import z3
+from gmpy2 import mpq
+
+from absint.optimizer.deadline import Deadline, Interrupted
+from absint.optimizer.formula.valuation import ModelValuation, Valuation, is_irrational
+from absint.optimizer.lp.branching import TRUNCATED
+from absint.optimizer.lp.delta import BOTTOM
+from absint.optimizer.lp.polyhedron import Polyhedron
+from absint.optimizer.results import Statistics
+from absint.optimizer.search.objective import Objective
+from absint.optimizer.search.oracle import Oracle
+from absint.optimizer.search.problem import Problem, Region
+from absint.optimizer.search.witness import Witness
+
+_DIGITS = 20
+"""How closely an irrational value is approached from below."""
+
+
+@dataclass
+class Search:
+    problem: Problem
+    oracle: Oracle
+    statistics: Statistics
+    deadline: Deadline
+    last_round: int | None
+    """The value of `statistics.rounds` at which to give up."""
+    nodes: int = TRUNCATED
+
+    def __post_init__(self) -> None:
+        self._guards = [self.oracle.guard(formula) for formula in self.problem.assumptions]
+        self._assumed = {formula.ast.value for formula in self.problem.assumptions}
+
+    def check(self, *formulas: z3.BoolRef) -> bool:
+        if self.last_round is not None and self.statistics.rounds >= self.last_round:
+            raise Interrupted
+        return self.oracle.check([*self._guards, *map(self.oracle.guard, formulas)], self.deadline)
+
+    def sample(self, *formulas: z3.BoolRef) -> ModelValuation | None:
+        """A model of the problem and of `formulas`."""
+        if not self.check(*formulas):
+            return None
+        valuation = ModelValuation(self.problem.compiler.graph, self.oracle.model())
+        if self.problem.base is None:
+            self.problem.base = valuation
+        return valuation
+
+    def retire(self, formula: z3.BoolRef) -> None:
+        if formula.ast.value not in self._assumed:
+            self.oracle.retire(formula)
+
+    def escape(self, objectives: Sequence[Objective]) -> ModelValuation | None:
+        """A model that improves one of `objectives`. If there is none, they are all solved."""
+        if any(objective.demand is BOTTOM for objective in objectives):
+            valuation = self.sample()
+            for objective in objectives if valuation is None else ():
+                objective.cap(BOTTOM)
+            return valuation
+        clause = disjunction([o.reaches(o.demand) for o in objectives])
+        valuation = self.sample(clause)
+        self.retire(clause)
+        for objective in objectives if valuation is None else ():
+            objective.refute(objective.demand)
+        return valuation
+
+    def push(self, asked: Sequence[Objective], objectives: Sequence[Objective]) -> bool:
+        """SYMBA's GlobalPush for `asked`, with the LP on all `objectives`. False if unsat."""
+        valuation = self.escape(asked)
+        if valuation is None:
+            return False
+        before = sum(objective.improvements for objective in asked)
+        self.climb(valuation, objectives)
+        if sum(objective.improvements for objective in asked) == before:
+            self._give_up(valuation, asked)
+        return True
+
+    def climb(self, valuation: Valuation, objectives: Sequence[Objective]) -> None:
+        """Maximise the open objectives over the implicant that `valuation` picks."""
+        started = perf_counter()
+        objectives = [objective for objective in objectives if objective.open]
+        region = self.region(valuation, objectives)
+        rows = region.system()
+        started = self.statistics.charge("implicant", started)
+        if region.interface and isinstance(valuation, ModelValuation):
+            objectives = [o for o in objectives if not self._approximate(region, valuation, o)]
+        start = valuation if isinstance(valuation, ModelValuation) else None
+        try:
+            is_integer = valuation.graph.integers.__contains__
+            polyhedron = Polyhedron(
+                rows, is_integer, start, self.nodes, self.statistics, self.deadline
+            )
+            for objective in objectives:
+                summit = polyhedron.maximize(objective.form, objective.demand)
+                if summit and summit.value is not BOTTOM and summit.value >= objective.demand:
+                    objective.offer(summit.value, Witness(region, polyhedron, summit.moves))
+        except (Interrupted, KeyboardInterrupt):
+            if start is not None:
+                self.record(region, objectives)
+            raise
+        finally:
+            self.statistics.charge("lp", started)
+
+    def region(self, valuation: Valuation, objectives: Sequence[Objective]) -> Region:
+        self.statistics.rounds += 1
+        variables = {v for objective in objectives for v in objective.form.coefficients}
+        return Region(self.problem, valuation, variables)
+
+    def record(self, region: Region, objectives: Sequence[Objective]) -> None:
+        """Take the values at the model itself, with no LP."""
+        for objective in objectives:
+            value = (region.valuation.number(objective.form), 0)
+            if objective.open and value >= objective.demand:
+                objective.offer(value, Witness(region))
+
+    def _approximate(self, region: Region, valuation: ModelValuation, objective: Objective) -> bool:
+        """If an irrational number is part of the objective's value, take a rational just below."""
+        if not is_irrational(valuation.number(objective.form)):
+            return False
+        exact = valuation.model.eval(objective.sign * objective.term, model_completion=True)
+        if z3.is_algebraic_value(exact):
+            value = mpq(exact.approx(_DIGITS).as_string()) - mpq(2, 10**_DIGITS)
+        else:
+            value = mpq(exact.as_string())
+        if (value, 0) >= objective.demand:
+            objective.offer((value, 0), Witness(region))
+        return True
+
+    def _give_up(self, valuation: ModelValuation, asked: Sequence[Objective]) -> None:
+        """z3 improved an objective by less than we can tell, and would do so forever."""
+        stuck = [o for o in asked if is_irrational(valuation.number(o.form))]
+        for objective in stuck or asked:
+            objective.open = False
+
+
+def disjunction(formulas: Sequence[z3.BoolRef]) -> z3.BoolRef:
+    """`z3.Or` without its slow checks of the arguments."""
+    if len(formulas) == 1:
+        return formulas[0]
+    ctx = formulas[0].ctx
+    array = (z3.Ast * len(formulas))(*[formula.ast for formula in formulas])
+    return z3.BoolRef(z3.Z3_mk_or(ctx.ref(), len(formulas), array), ctx)

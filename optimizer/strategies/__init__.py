@@ -1,0 +1,27 @@
+"""Strategies for linear objectives. Each is a function that runs until no objective is open."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    from absint.optimizer.search.objective import Objective
+    from absint.optimizer.search.state import Search
+
+Strategy: TypeAlias = Callable[["Search", Sequence["Objective"]], None]
+
+_HOMES = {
+    "auto": ("guided", "run"),
+    "guided": ("guided", "run"),
+}
+STRATEGIES = tuple(_HOMES)
+
+
+def load(name: str) -> Strategy:
+    if name not in _HOMES:
+        raise ValueError(f"unknown strategy {name!r}: choose from {', '.join(STRATEGIES)}")
+    module, function = _HOMES[name]
+    strategy: Strategy = getattr(import_module(f"{__name__}.{module}"), function)
+    return strategy
