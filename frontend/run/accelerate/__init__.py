@@ -1,0 +1,1 @@
+"""Skips loop iterations that only add constants to variables, exactly."""

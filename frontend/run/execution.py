@@ -1,0 +1,136 @@
+"""One run in progress: what translated code calls back into."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from absint.frontend.deadline import Deadline
+from absint.frontend.ir.expressions import Var
+from absint.frontend.ir.sites import Loop
+from absint.frontend.ir.statements import Call
+from absint.frontend.ir.types import FloatType, IntType, PointerType, ScalarType
+from absint.frontend.run.accelerate.schedule import Accelerator
+from absint.frontend.run.outcome import Ending, Stop, inconclusive, undefined
+from absint.frontend.run.recorder import Iterations, Recorder
+from absint.frontend.run.state.inputs import Context, Inputs, Oracle
+from absint.frontend.run.state.pointers import NULL, NUMERIC, Pointer, State
+from absint.frontend.run.state.values import Unknown, Value
+from absint.frontend.run.translate.unit import Head, Unit
+
+Observer = Callable[[Loop, Mapping[Var, int]], None]
+"""Gets the integer variables that have a value, at each visit to a loop's head."""
+
+MAX_DEPTH = 1_000_000
+FIRST_SLICE = 2_000
+LONGEST_SLICE = 100_000
+WINDOW = 24
+"""After each slice of fuel, this many visits to loop heads are offered for acceleration."""
+
+
+class Execution:
+    def __init__(
+        self, unit: Unit, oracle: Oracle, fuel: float, deadline: Deadline, observer: Observer | None
+    ) -> None:
+        self.inputs = Inputs(oracle)
+        self.recorder = Recorder()
+        self.escaped = False
+        self._unit = unit
+        self._namespace = unit.symbols.namespace
+        self._budget = fuel
+        self._deadline = deadline
+        self._observer = observer
+        self._accelerator = Accelerator(unit, self.recorder)
+        self._window = WINDOW
+        self._granted = int(min(fuel, FIRST_SLICE))
+        self._namespace.update(run=self, rec=self.recorder, fuel=self._granted, ret=None)
+
+    @property
+    def spent(self) -> int:
+        return self._granted - int(self._namespace["fuel"])
+
+    def start(self) -> None:
+        name = self._unit.program.start
+        top = self._namespace[self._unit.symbols.functions[name]](Context(self.inputs))
+        if self._unit.conventions[name].suspends:
+            _drive(top)
+
+    def refuel(self) -> None:
+        spent = self.spent
+        if spent >= self._budget or self._deadline.passed:
+            raise Stop(Ending.OUT_OF_FUEL)
+        if self._window > 0:
+            self._window -= 1
+            return
+        amount = int(min(self._budget - spent, spent // 2, LONGEST_SLICE))
+        self._granted, self._namespace["fuel"], self._window = spent + amount, amount, WINDOW
+
+    def pause(
+        self, head: Head, context: Context, loop: Iterations | None, state: tuple[Value, ...]
+    ) -> tuple[Value, ...]:
+        """Returns the live variables, perhaps many iterations later."""
+        self.refuel()
+        if self._observer is not None:
+            return state
+        later, cost = self._accelerator.offer(head, context, loop, state, self.spent)
+        self._granted += cost
+        if later is None:
+            return state
+        # The enclosing loop is likely to be as simple, so keep pausing until its head comes.
+        self._granted, self._namespace["fuel"], self._window = self.spent - 1, -1, 4 * WINDOW
+        return later
+
+    def observe(self, loop: Loop, frame: Mapping[str, Value]) -> None:
+        if self._observer is not None:
+            symbols = self._unit.symbols
+            self._observer(loop, symbols.integers(frame) | symbols.global_integers())
+
+    def escape(self, pointer: Pointer) -> None:
+        """Undefined code does nothing here, but might have done more with this pointer."""
+        region = pointer[0]
+        if region is NULL[0] or self.escaped:
+            return
+        constant = region.state is State.LIVE and not region.writable
+        self.escaped = not constant or any(
+            isinstance(value, tuple | Unknown) for _, value in region.cells.values()
+        )
+
+    def call(
+        self, pointer: Pointer, call: Call, context: Context, arguments: tuple[Value, ...]
+    ) -> Value:
+        region, offset = pointer
+        if region is NUMERIC or region.state is State.OPEN:
+            raise inconclusive("a function of unknown origin is called")
+        if region.state is not State.CODE or offset:
+            raise undefined("a pointer is called that does not point to a function")
+        callee = self._unit.program.functions[region.name]
+        types = [parameter.type for parameter in callee.parameters]
+        fits = len(types) == len(arguments) and all(map(_has_type, arguments, types))
+        if not fits or (call.result is not None and call.result.type != callee.result):
+            raise undefined(f"{callee.source_name} is called with the wrong type")
+        return self._namespace[self._unit.symbols.functions[callee.name]](context, *arguments)
+
+
+def _has_type(value: Value, type: ScalarType) -> bool:
+    match type:
+        case IntType() if isinstance(value, int):
+            return type.low <= value <= type.high
+        case FloatType() if isinstance(value, float):
+            return True
+        case PointerType():
+            return isinstance(value, tuple)
+    return isinstance(value, Unknown)
+
+
+def _drive(top: Iterator[Any]) -> None:
+    """Runs functions that yield their calls, so that C recursion never uses Python's stack."""
+    callers: list[Iterator[Any]] = []
+    while True:
+        callee = next(top, None)
+        if callee is not None:
+            if len(callers) >= MAX_DEPTH:
+                raise inconclusive(f"calls nest more than {MAX_DEPTH} deep")
+            callers.append(top)
+            top = callee
+        elif callers:
+            top = callers.pop()
+        else:
+            return

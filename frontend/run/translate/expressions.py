@@ -1,0 +1,115 @@
+"""Expressions as Python source. Python's `bool` serves as 0 and 1."""
+
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir.types import FloatType, IntType
+from absint.frontend.run.state import floats, pointers, values
+from absint.frontend.run.translate.symbols import Symbols
+
+_INFIX = {"+": "+", "-": "-", "*": "*", "&": "&", "|": "|", "^": "^", "div": "//", "mod": "%"}
+_HELPERS = {
+    "/": values.divide,
+    "%": values.remainder,
+    "<<": values.shift_left,
+    ">>": values.shift_right,
+}
+_TRUTHS = (e.Compare, e.Not, e.Logic, e.Fits, e.PointerCompare, e.NotNull, e.Accessible)
+
+
+class Expressions:
+    def __init__(self, symbols: Symbols) -> None:
+        self._symbols = symbols
+
+    def call(self, helper: object, *arguments: e.Expr | str) -> str:
+        texts = (a if isinstance(a, str) else self.value(a) for a in arguments)
+        return f"{self._symbols.constant(helper)}({', '.join(texts)})"
+
+    def value(self, expr: e.Expr) -> str:
+        value = self.value
+        match expr:
+            case e.Var():
+                return self._symbols.variable(expr)
+            case e.Const():
+                return f"({expr.value:d})"
+            case e.Compare():
+                return f"({value(expr.left)} {expr.op} {value(expr.right)})"
+            case e.Binary():
+                return self._binary(expr)
+            case e.Fits(type, operand):
+                return f"({type.low} <= {value(operand)} <= {type.high})"
+            case e.Wrap(type, operand):
+                mask = (1 << type.bits) - 1
+                if type.signed:
+                    return f"(({value(operand)} + {-type.low} & {mask}) - {-type.low})"
+                return f"({value(operand)} & {mask})"
+            case e.Not(operand):
+                return f"({value(operand)} == 0)"
+            case e.Logic(op, left, right):
+                word = "and" if op == "&&" else "or"
+                return f"({self._truth(left)} {word} {self._truth(right)})"
+            case e.Ite(condition, then, otherwise):
+                return f"({value(then)} if {value(condition)} else {value(otherwise)})"
+            case e.FloatConst(type, number):
+                exact = type.size in floats.FORMATS
+                return self._symbols.constant(float(number) if exact else floats.OPAQUE)
+            case e.FloatOp():
+                return self._floating(expr)
+        return self._pointer(expr)
+
+    def _truth(self, expr: e.Expr) -> str:
+        return self.value(expr) if isinstance(expr, _TRUTHS) else f"({self.value(expr)} != 0)"
+
+    def _binary(self, expr: e.Binary) -> str:
+        left, right = self.value(expr.left), self.value(expr.right)
+        if expr.op in _INFIX:
+            return f"({left} {_INFIX[expr.op]} {right})"
+        if isinstance(expr.right, e.Const) and expr.right.value > 0:
+            if expr.op in ("/", "%"):
+                op = "//" if expr.op == "/" else "%"
+                return f"(t {op} {right} if (t := {left}) >= 0 else -(-t {op} {right}))"
+            if expr.right.value < 128:
+                return f"({left} {expr.op} {right})"
+        return self.call(_HELPERS[expr.op], left, right)
+
+    def _floating(self, expr: e.FloatOp) -> str:
+        x87 = str(self._symbols.program.pointer.size == 4)
+        parts = [self.value(operand) for operand in expr.operands]
+        match expr.op, expr.type:
+            case (("+" | "-" | "*" | "/"), FloatType(size)):
+                return self.call(floats.arithmetic, repr(expr.op), str(size), x87, *parts)
+            case "neg", _:
+                return f"(-{parts[0]})"
+            case "convert", _:
+                return self.call(floats.convert, self._symbols.type(expr.type), x87, *parts)
+            case op, IntType() if op in pointers.RELATIONS:
+                return f"({parts[0]} {op} {parts[1]})"
+        return self._symbols.constant(floats.OPAQUE)
+
+    def _pointer(self, expr: e.Expr) -> str:
+        symbols = self._symbols
+        match expr:
+            case e.Null():
+                return symbols.constant(pointers.NULL)
+            case e.AddressOf(source):
+                return symbols.address(source)
+            case e.FunctionAddress(name):
+                return symbols.code(name)
+            case e.Offset(e.AddressOf(source), amount):
+                return f"({symbols.address(source)}[0], {self.value(amount)})"
+            case e.Offset(pointer, amount):
+                return f"((t := {self.value(pointer)})[0], t[1] + {self.value(amount)})"
+            case e.Accessible(pointer, size):
+                return self.call(pointers.accessible, pointer, size)
+            case e.NotNull(pointer):
+                return self.call(pointers.not_null, pointer)
+            case e.PointerCompare("==" | "!=" as op, left, right):
+                same = self.call(pointers.equal, left, right, str(symbols.modulus))
+                return same if op == "==" else f"({same} == 0)"
+            case e.PointerCompare(op, left, right):
+                return f"({self.call(pointers.difference, left, right)} {op} 0)"
+            case e.PointerDifference(left, right):
+                return self.call(pointers.difference, left, right)
+            case e.ToInteger(pointer):
+                return self.call(pointers.to_integer, pointer, str(symbols.modulus))
+            case e.ToPointer(address):
+                return self.call(pointers.to_pointer, address)
+        raise TypeError(f"{type(expr).__name__} does not occur in a Program")

@@ -1,0 +1,137 @@
+"""What translation needs to know of a function's control and data flow."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.expressions import Expr, Var
+from absint.frontend.ir.program import ENTRY, Function
+from absint.frontend.ir.sites import InputKind
+from absint.frontend.ir.walk import operands
+from absint.frontend.order import Component, components, nodes, weak_topological_order
+
+
+def evaluated(statement: s.Statement | s.Terminator) -> tuple[Expr, ...]:
+    """The expressions that a run evaluates. Cost markers have none."""
+    match statement:
+        case s.Assign():
+            return (statement.value,)
+        case s.Check() | s.Branch() | s.Assume():
+            return (statement.condition,)
+        case s.Step() | s.Jump():
+            return ()
+        case s.Load():
+            return (statement.address,)
+        case s.Store():
+            return (statement.address, statement.value)
+        case s.Call():
+            return (statement.callee, *statement.arguments)
+        case s.Return(values) | s.Escape(pointers=values):
+            return values
+        case s.Copy(destination, source, size) | s.Fill(destination, source, size):
+            return (destination, source, size)
+        case s.Clobber():
+            return (statement.destination, statement.size)
+        case s.Declare(size=only) | s.Allocate(size=only) | s.Free(only):
+            return () if only is None else (only,)
+    return ()
+
+
+def assigned(statement: s.Statement | s.Terminator) -> Var | None:
+    match statement:
+        case s.Assign() | s.Input() | s.Load() | s.Allocate():
+            return statement.target
+        case s.Call():
+            return statement.result
+    return None
+
+
+def is_uninitialised(statement: s.Statement | s.Terminator) -> bool:
+    return isinstance(statement, s.Input) and statement.site.kind is InputKind.UNINITIALISED
+
+
+class Flow:
+    """Sets of local variables are bit masks. Position `i` of a block lies before statement `i`."""
+
+    def __init__(self, function: Function, globals: frozenset[Var]) -> None:
+        self.function = function
+        self._globals = globals
+        self._bits: dict[Var, int] = {}
+        self._variables: list[Var] = []
+        self._next = {
+            label: s.successors(block.terminator) for label, block in function.blocks.items()
+        }
+        order = weak_topological_order(ENTRY, self._next.__getitem__)
+        self.labels = list(nodes(order))
+        self.loops: dict[int, Component[int]] = {loop.head: loop for loop in components(order)}
+        self.predecessors = Counter(to for label in self.labels for to in self._next[label])
+        self.effects = {label: self._effects(label) for label in self.labels}
+        self.live = dict.fromkeys(self.labels, 0)
+        self.pending = dict.fromkeys(self.labels, 0)  # may hold an input that is not yet drawn
+        self._solve_liveness()
+        self._solve_pending()
+
+    def variables(self, mask: int) -> Iterator[Var]:
+        while mask:
+            lowest = mask & -mask
+            yield self._variables[lowest.bit_length() - 1]
+            mask ^= lowest
+
+    def live_within(self, label: int) -> list[int]:
+        """The live variables at each position, the last being after the terminator."""
+        live = 0
+        for target in self._next[label]:
+            live |= self.live[target]
+        masks = [live]
+        for reads, writes, _ in reversed(self.effects[label]):
+            masks.append(live := live & ~writes | reads)
+        return masks[::-1]
+
+    def _effects(self, label: int) -> list[tuple[int, int, int]]:
+        """What each statement and the terminator reads, writes and leaves uninitialised."""
+        block, effects = self.function.blocks[label], []
+        for statement in (*block.statements, block.terminator):
+            target = assigned(statement)
+            writes = self._bit(target) if target else 0
+            reads = self._reads(evaluated(statement))
+            effects.append((reads, writes, writes if is_uninitialised(statement) else 0))
+        return effects
+
+    def _reads(self, expressions: Iterable[Expr]) -> int:
+        mask, waiting = 0, list(expressions)
+        while waiting:
+            if isinstance(expr := waiting.pop(), Var):
+                mask |= self._bit(expr)
+            else:
+                waiting += operands(expr)
+        return mask
+
+    def _bit(self, variable: Var) -> int:
+        if variable in self._globals:
+            return 0
+        if variable not in self._bits:
+            self._bits[variable] = 1 << len(self._variables)
+            self._variables.append(variable)
+        return self._bits[variable]
+
+    def _solve_liveness(self) -> None:
+        changed = True
+        while changed:
+            changed = False
+            for label in reversed(self.labels):
+                live = self.live_within(label)[0]
+                changed |= live != self.live[label] and bool(self.loops)
+                self.live[label] = live
+
+    def _solve_pending(self) -> None:
+        changed = True
+        while changed:
+            changed = False
+            for label in self.labels:
+                pending = self.pending[label]
+                for reads, writes, uninitialised in self.effects[label]:
+                    pending = pending & ~(reads | writes) | uninitialised
+                for target in self._next[label]:
+                    if added := pending & self.live[target] & ~self.pending[target]:
+                        self.pending[target] |= added
+                        changed |= target in self.loops
