@@ -34,6 +34,7 @@ class Cutpoint:
     variables: tuple[Variable, ...]
     arrays: tuple[z3.ArrayRef, ...] = ()  # constants; they occur only in `Fragment.exact`
     loop: Loop | None = None
+    context: Hashable = ()  # with `loop`, names the same point in every system of one program
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,15 @@ class Read:
     guard: z3.BoolRef
     term: z3.ExprRef | None  # None when the value is unused
     origin: Hashable
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a `Read` gave in one execution: for an array, the elements that matter, by index."""
+
+    origin: Hashable
+    value: int | Mapping[int, int] | None  # None if it does not matter, or is not an integer
+    repeat: int = 1  # the same for this many rounds of a loop
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,35 @@
+"""A fragment while it is still made of graph nodes."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from absint.frontend.encode.terms.graph import Formula, Graph
+from absint.frontend.encode.terms.linear import Linear
+from absint.frontend.encode.values.arrays import Arrays, Contents
+from absint.frontend.ir.sites import CheckSite
+from absint.frontend.ir.statements import Choose
+from absint.frontend.passes.intervals import Interval
+from absint.frontend.system import Cutpoint
+
+
+class Visit(NamedTuple):
+    """A state of a cutpoint, as an exit or a premise."""
+
+    cutpoint: Cutpoint
+    guard: Formula
+    values: tuple[Linear, ...]
+    arrays: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    graph: Graph
+    arrays: Arrays
+    source: Cutpoint
+    variables: tuple[Linear, ...]  # of the source, ghosts included
+    contents: tuple[Contents, ...]  # of the source's arrays
+    indices: Interval  # of the ghost index
+    exits: list[Visit] = field(default_factory=list)
+    summaries: list[Visit] = field(default_factory=list)
+    checks: list[tuple[CheckSite, Formula, Formula]] = field(default_factory=list)  # fails, passes
+    inputs: list[tuple[Choose, Formula, int | None]] = field(default_factory=list)  # guard, symbol

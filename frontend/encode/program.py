@@ -1,0 +1,26 @@
+"""Large-block encoding (Beyer, Cimatti, Griggio, Keremoglu and Sebastiani, FMCAD 2009)."""
+
+import z3
+
+from absint.frontend.deadline import Deadline
+from absint.frontend.encode.cutpoints import lay_out
+from absint.frontend.encode.execution import execute
+from absint.frontend.encode.fragments import build_fragment
+from absint.frontend.ir.program import ENTRY
+from absint.frontend.passes.result import Simplified
+from absint.frontend.system import TransitionSystem
+
+
+def encode(simplified: Simplified, context: z3.Context, deadline: Deadline) -> TransitionSystem:
+    """Cuts each procedure at its entry, at the heads of its loops and, if invoked, at its end."""
+    layouts = lay_out(simplified, context, deadline)
+    fragments = {
+        station.cutpoint: build_fragment(
+            execute(layouts, layout, label, deadline), context, deadline
+        )
+        for layout in layouts.values()
+        for label, station in layout.stations.items()
+    }
+    ends = [layout.end.cutpoint for layout in layouts.values() if layout.end]
+    entry = layouts[simplified.program.start].stations[ENTRY].cutpoint
+    return TransitionSystem(context, entry, (*fragments, *ends), fragments)

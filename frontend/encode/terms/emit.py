@@ -1,0 +1,164 @@
+"""Turns the needed part of a graph into z3 terms, through the C API: z3's operators are slow."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import z3
+from z3 import z3core as api
+
+from absint.frontend.deadline import Deadline
+from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula, Graph, Operand, Sort, Symbol
+from absint.frontend.encode.terms.linear import Linear, number, single
+
+Ast = Any  # a raw pointer
+
+
+class Emitter:
+    """Builds each node once, and records in `mentioned` the symbols that it meets."""
+
+    def __init__(self, graph: Graph, context: z3.Context, deadline: Deadline) -> None:
+        self.mentioned: list[int] = []
+        self._graph = graph
+        self._context = context
+        self._deadline = deadline
+        self._ref = context.ref()
+        self._owner = z3.AstVector(ctx=context)  # holds a reference to every raw pointer
+        integer = z3.IntSort(context)
+        self._sorts: dict[Sort, z3.SortRef] = {
+            "int": integer,
+            "bool": z3.BoolSort(context),
+            "array": z3.ArraySort(integer, integer),
+        }
+        self._built: dict[Operand, Ast] = {
+            TRUE: self._keep(api.Z3_mk_true(self._ref)),
+            FALSE: self._keep(api.Z3_mk_false(self._ref)),
+        }
+
+    def formula(self, formula: Formula) -> z3.BoolRef:
+        return z3.BoolRef(self._ast(formula), self._context)
+
+    def conjunction(self, parts: Sequence[Formula]) -> z3.BoolRef:
+        asts = [self._ast(part) for part in dict.fromkeys(parts) if part != TRUE]
+        if len(asts) < 2:
+            return z3.BoolRef(asts[0] if asts else self._built[TRUE], self._context)
+        return z3.BoolRef(self._many(api.Z3_mk_and, asts), self._context)
+
+    def integer(self, form: Linear) -> z3.ArithRef:
+        wrapper = z3.ArithRef if form.terms else z3.IntNumRef
+        return wrapper(self._ast(form), self._context)
+
+    def array(self, node: int) -> z3.ArrayRef:
+        return z3.ArrayRef(self._ast(node), self._context)
+
+    def constant(self, node: int) -> z3.ExprRef:
+        match self._graph.symbols[node].sort:
+            case "int":
+                return self.integer(single(node))
+            case "bool":
+                return self.formula(node)
+        return self.array(node)
+
+    def require(self, formula: Formula) -> None:
+        """Builds a formula ahead of its use, so that its symbols count as mentioned."""
+        self._ast(formula)
+
+    def has_built(self, node: int) -> bool:
+        return node in self._built
+
+    def _ast(self, root: Operand) -> Ast:
+        built = self._built
+        pending: list[tuple[Operand, Sequence[Operand] | None]] = [(root, None)]
+        while pending:
+            item, parts = pending.pop()
+            if parts is not None:
+                built[item] = self._build(item, [built[part] for part in parts])
+                if not len(built) % 1024:
+                    self._deadline.poll()
+            elif item not in built:
+                parts = self._parts(item)
+                pending.append((item, parts))
+                pending.extend([(part, None) for part in parts if part not in built])
+        return built[root]
+
+    def _parts(self, item: Operand) -> Sequence[Operand]:
+        if isinstance(item, Linear):
+            if len(item.terms) == 1 and not item.constant:
+                node, coefficient = item.terms[0]
+                return (node,) if coefficient == 1 else (number(coefficient), node)
+            summands: list[Operand] = [t[0] if t[1] == 1 else Linear((t,)) for t in item.terms]
+            return [*summands, number(item.constant)] if summands and item.constant else summands
+        op, operands, _, _ = self._graph.nodes[abs(item)]
+        if item > 0:
+            return operands
+        match op, operands:
+            case "and", (int(left), int(right)):
+                return (-left, -right)
+            case "<=", (form, Linear(_, bound)):
+                return (form, number(bound + 1))
+        return (-item,)
+
+    def _build(self, item: Operand, parts: list[Ast]) -> Ast:
+        ref = self._ref
+        if isinstance(item, Linear):
+            if not parts:
+                sort = self._sorts["int"].ast
+                return self._keep(api.Z3_mk_numeral(ref, str(item.constant), sort))
+            if len(parts) == 1:
+                return parts[0]
+            is_sum = item.constant or len(item.terms) > 1
+            return self._many(api.Z3_mk_add if is_sum else api.Z3_mk_mul, parts)
+        op = self._graph.nodes[abs(item)].op
+        if op == "and":
+            return self._many(api.Z3_mk_and if item > 0 else api.Z3_mk_or, parts)
+        if item < 0:
+            return self._keep((api.Z3_mk_ge if op == "<=" else api.Z3_mk_not)(ref, *parts))
+        if op in _FIXED_ARITY:
+            return self._keep(_FIXED_ARITY[op](ref, *parts))
+        if op == "symbol":
+            self.mentioned.append(item)
+            return self._declare(self._graph.symbols[item])
+        return self._build_rare(op, parts)
+
+    def _build_rare(self, op: str, parts: list[Ast]) -> Ast:
+        match op:
+            case "sum":
+                return parts[0]
+            case "*":
+                return self._many(api.Z3_mk_mul, parts)
+            case "everywhere":
+                return self._keep(api.Z3_mk_const_array(self._ref, self._sorts["int"].ast, *parts))
+            case "fill":
+                before = z3.ArrayRef(parts[0], self._context)
+                value, start, stop = (z3.ArithRef(part, self._context) for part in parts[1:])
+                at = z3.Int("@at", self._context)
+                result = z3.Lambda([at], z3.If(z3.And(start <= at, at < stop), value, before[at]))
+            case _:
+                assert op in ("signed &", "unsigned &")
+                width = z3.IntNumRef(parts[0], self._context).as_long()
+                left, right = (z3.Int2BV(z3.ArithRef(p, self._context), width) for p in parts[1:])
+                result = z3.BV2Int(left & right, is_signed=op == "signed &")
+        return self._keep(result.as_ast())
+
+    def _declare(self, symbol: Symbol) -> Ast:
+        name = api.Z3_mk_string_symbol(self._ref, symbol.name)
+        return self._keep(api.Z3_mk_const(self._ref, name, self._sorts[symbol.sort].ast))
+
+    def _many(self, make: Callable[..., Ast], parts: Sequence[Ast]) -> Ast:
+        return self._keep(make(self._ref, len(parts), (z3.Ast * len(parts))(*parts)))
+
+    def _keep(self, ast: Ast) -> Ast:
+        api.Z3_ast_vector_push(self._ref, self._owner.vector, ast)
+        return ast
+
+
+_FIXED_ARITY: dict[str, Callable[..., Ast]] = {
+    "<=": api.Z3_mk_le,
+    "==": api.Z3_mk_eq,
+    "same": api.Z3_mk_eq,
+    "ite": api.Z3_mk_ite,
+    "div": api.Z3_mk_div,
+    "mod": api.Z3_mk_mod,
+    "select": api.Z3_mk_select,
+    "store": api.Z3_mk_store,
+    "array ite": api.Z3_mk_ite,
+}
