@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, Literal, TypeVar
 
 from absint.frontend.ir.expressions import Expr, Object, Var
 from absint.frontend.ir.sites import Calls, CheckSite, InputSite, Loop
 from absint.frontend.ir.statements import FlatStatement, Statement, Terminator
-from absint.frontend.ir.types import IntType, PointerType, ScalarType
+from absint.frontend.ir.types import IntType, PointerType, ScalarType, Shape
 from absint.frontend.source import Location
 
 S = TypeVar("S", Statement, FlatStatement)
@@ -54,6 +54,15 @@ class Static:
     arbitrary: InputSite | None = None  # set when the contents are an input instead
 
 
+@dataclass(frozen=True, slots=True)
+class External:
+    """A name that the program uses and leaves undefined, so that a harness must define it."""
+
+    name: str
+    kind: Literal["nondet", "assume", "error", "assert", "function", "variable"]
+    shape: Shape | None  # of the variable or the result; None for void
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Program:
     """An execution runs `start`, which sets every global, chooses arguments and calls the entry."""
@@ -68,6 +77,7 @@ class Program:
     loops: tuple[Loop, ...]  # likewise
     undefined: tuple[str, ...] = ()  # functions that are called and neither defined nor modelled
     assumptions: tuple[str, ...] = ()  # what the lowering took for granted, for the report
+    externals: tuple[External, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, eq=False)
