@@ -1,7 +1,7 @@
 """One run in progress: what translated code calls back into."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.expressions import Var
@@ -26,21 +26,26 @@ WINDOW = 24
 """After each slice of fuel, this many visits to loop heads are offered for acceleration."""
 
 
+class Budget(NamedTuple):
+    fuel: float
+    once_influenced: float  # the fuel, if an input's value has been used
+    deadline: Deadline
+
+
 class Execution:
     def __init__(
-        self, unit: Unit, oracle: Oracle, fuel: float, deadline: Deadline, observer: Observer | None
+        self, unit: Unit, oracle: Oracle, budget: Budget, observer: Observer | None
     ) -> None:
         self.inputs = Inputs(oracle)
         self.recorder = Recorder()
         self.escaped = False
         self._unit = unit
         self._namespace = unit.symbols.namespace
-        self._budget = fuel
-        self._deadline = deadline
+        self._budget = budget
         self._observer = observer
         self._accelerator = Accelerator(unit, self.recorder)
         self._window = WINDOW
-        self._granted = int(min(fuel, FIRST_SLICE))
+        self._granted = int(min(budget.fuel, FIRST_SLICE))
         self._namespace.update(run=self, rec=self.recorder, fuel=self._granted, ret=None)
 
     @property
@@ -54,13 +59,14 @@ class Execution:
             _drive(top)
 
     def refuel(self) -> None:
-        spent = self.spent
-        if spent >= self._budget or self._deadline.passed:
+        spent, budget = self.spent, self._budget
+        fuel = min(budget.fuel, budget.once_influenced) if self.inputs.log else budget.fuel
+        if spent >= fuel or budget.deadline.passed:
             raise Stop(Ending.OUT_OF_FUEL)
         if self._window > 0:
             self._window -= 1
             return
-        amount = int(min(self._budget - spent, spent // 2, LONGEST_SLICE))
+        amount = int(min(fuel - spent, spent // 2, LONGEST_SLICE))
         self._granted, self._namespace["fuel"], self._window = spent + amount, amount, WINDOW
 
     def pause(

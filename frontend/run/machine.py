@@ -11,7 +11,7 @@ from absint.frontend.ir.expressions import Const
 from absint.frontend.ir.program import Program, Static
 from absint.frontend.ir.sites import Choice
 from absint.frontend.ir.types import IntType
-from absint.frontend.run.execution import Execution, Observer
+from absint.frontend.run.execution import Budget, Execution, Observer
 from absint.frontend.run.outcome import Ending, Outcome, Stop
 from absint.frontend.run.state import memory
 from absint.frontend.run.state.cells import Cells
@@ -88,9 +88,15 @@ class Image:
         self._changing: list[tuple[Static, Cells]] | None = None
 
     def run(
-        self, oracle: Oracle, deadline: Deadline, fuel: float, observer: Observer | None = None
+        self,
+        oracle: Oracle,
+        deadline: Deadline,
+        fuel: float,
+        observer: Observer | None = None,
+        fuel_once_influenced: float = math.inf,
     ) -> Outcome:
-        execution = Execution(self.unit, oracle, fuel, deadline, observer)
+        budget = Budget(fuel, fuel_once_influenced, deadline)
+        execution = Execution(self.unit, oracle, budget, observer)
         ending, site, location, reason = Ending.FINISHED, None, None, ""
         try:
             self._reset(Context(execution.inputs))

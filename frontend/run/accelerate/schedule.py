@@ -1,7 +1,8 @@
 """Decides when to try a leap, and carries it over to the run."""
 
 from absint.frontend.run.accelerate.affine import NotSimple
-from absint.frontend.run.accelerate.walker import State, Walk, Walker
+from absint.frontend.run.accelerate.walker import ENDLESS, State, Walk, Walker
+from absint.frontend.run.outcome import Ending, Stop
 from absint.frontend.run.recorder import Iterations, Recorder
 from absint.frontend.run.state.inputs import Context, Stream
 from absint.frontend.run.state.values import Value
@@ -39,6 +40,8 @@ class Accelerator:
             iterations = walker.leap(walk, head.flow, head.label, context)
         except NotSimple:
             iterations = 0
+        if iterations >= ENDLESS:
+            raise Stop(Ending.OUT_OF_FUEL, "the loop never ends")
         cost = FUEL_PER_STATEMENT * walker.statements + 4 * len(state)
         # A leap that saves less than it costs is taken, but counts as a failure.
         paid = iterations > 4 * FUEL_PER_STATEMENT or walk.steps.total() > cost

@@ -23,8 +23,8 @@ from absint.frontend.source import Location
 PERIODS = (1, 2, 3, 4, 6, 8)
 FEWEST = 8
 """Fewer periods than this are not worth a leap."""
-ENDLESS = 1 << 64
-"""How far one leap goes in a loop that never ends."""
+ENDLESS = 1 << 190
+"""More periods than any counter allows, and fewer than an input lasts that never changes."""
 MAX_STATEMENTS = 6_000
 MAX_NESTING = 12
 

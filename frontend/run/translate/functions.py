@@ -196,6 +196,8 @@ class _Writer:
             pending = pending & ~(reads | writes) | uninitialised
             lines = self._statements.lines(statement, not writes or bool(writes & live[index + 1]))
             self._write(depth, *lines)
+            if isinstance(statement, s.Assume):
+                self._cover(depth)
             fuel += _FUEL.get(type(statement), 1) if lines else 0
         self._force(flow.effects[label][-1][0] & pending, depth)
         return fuel

@@ -1,0 +1,1 @@
+"""A greybox search for violations, by concrete runs."""

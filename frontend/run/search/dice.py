@@ -1,0 +1,143 @@
+"""Random inputs. Each site keeps one habit for a whole run (Groce et al., "Swarm testing", 2012)."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from random import Random
+from typing import TypeVar
+
+from absint.frontend.ir.sites import Calls, InputSite
+from absint.frontend.ir.types import FloatType, IntType, ScalarType
+from absint.frontend.run.search.constants import Constants
+from absint.frontend.run.state.floats import FORMATS, to_bits
+from absint.frontend.run.state.inputs import FOREVER
+
+T = TypeVar("T")
+Distribution = Callable[[InputSite, IntType], int]
+_NUDGES = (0, 0, 0, 0, 1, -1, 1, -1, 2, -2)
+_SPECIAL_FLOATS = (-0.0, 0.5, 1e-40, 1e-310, 3e38, 1e308, math.inf, math.nan)
+_INT = IntType(32, True)
+
+
+@dataclass(frozen=True, slots=True)
+class _Habit:
+    distribution: Distribution
+    favourite: int
+    loyalty: float  # the chance of giving the favourite
+    bursts: bool  # whether a value is held for many occurrences
+
+
+class Dice:
+    def __init__(self, constants: Constants, random: Random) -> None:
+        self._constants = constants
+        self._random = random.random
+        self._bits = random.getrandbits
+        self._distributions: tuple[Distribution, ...] = (
+            *(self._bit, self._small, self._compared, self._proven) * 2,
+            *(self._constant, self._extreme, self._related, self._any_magnitude, self._modest),
+        )
+        self._proven_values: dict[InputSite, list[int]] = defaultdict(list)
+        self.shake()
+
+    def shake(self, earlier: Sequence[int] = ()) -> None:
+        """Starts a run, of which these values are already given."""
+        self._habits: dict[InputSite, _Habit] = {}
+        self._earlier = [0, *earlier]
+        self._mood = self.pick((*self._distributions, *(self._mixed,) * 3))
+        self._conformity = self.pick((0.0, 0.7, 1.0))
+        self._steadiness = self.pick((0.0, 0.0, 0.3, 0.3, 0.7, 1.0))
+
+    def reward(self, site: InputSite, value: int) -> None:
+        """Notes that the value took part in a run that reached something new."""
+        if value not in (values := self._proven_values[site]):
+            values.append(value)
+            del values[:-32]
+
+    def pick(self, options: Sequence[T]) -> T:
+        return options[int(self._random() * len(options))]
+
+    def choose(
+        self, site: InputSite, calls: Calls, occurrence: int, type: ScalarType, offset: int | None
+    ) -> tuple[int, int]:
+        habit = self._habits.get(site) or self._form_habit(site, type)
+        if habit.loyalty == 1:
+            return habit.favourite, FOREVER
+        if self._random() < habit.loyalty:
+            return habit.favourite, self.length() if habit.bursts else 1
+        return self.value(site, type, habit.distribution), 1
+
+    def value(self, site: InputSite, type: ScalarType, source: Distribution | None = None) -> int:
+        if isinstance(type, IntType):
+            value = (source or self._mixed)(site, type)
+            self._earlier.append(value)
+            return value
+        if isinstance(type, FloatType):
+            return to_bits(self._float(site), type.size) if type.size in FORMATS else 0
+        return int(self._random() < 0.8)
+
+    def length(self) -> int:
+        """How long to hold a value: loops often care about the program's own constants."""
+        if self._random() < 0.4:
+            return max(1, abs(self.pick(self._constants.integers)) + self.pick(_NUDGES))
+        return 1 + self._bits(self.pick((1, 2, 3, 4, 5, 7, 10, 20, 33)))
+
+    def _form_habit(self, site: InputSite, type: ScalarType) -> _Habit:
+        if self._constants.compared_with(site) == [0] and self._random() < 0.6:
+            distribution: Distribution = self._bit
+        elif self._random() < self._conformity:
+            distribution = self._mood
+        else:
+            distribution = self.pick((*self._distributions, self._mixed))
+        loyalty = self.pick((1, 1, 0.97, 0.8, 0.5)) if self._random() < self._steadiness else 0
+        favourite = self.value(site, type, distribution) if loyalty else 0
+        habit = self._habits[site] = _Habit(distribution, favourite, loyalty, loyalty == 0.5)
+        return habit
+
+    def _float(self, site: InputSite) -> float:
+        number = self.pick(
+            (
+                self.pick(self._constants.floats) * self.pick((1, 1, 1.001, 0.999, 2)),
+                self.pick(_SPECIAL_FLOATS),
+                float(self._mixed(site, _INT)),
+                self._random(),
+            )
+        )
+        return -number if self._random() < 0.25 else number
+
+    def _mixed(self, site: InputSite, type: IntType) -> int:
+        return self.pick(self._distributions)(site, type)
+
+    def _bit(self, site: InputSite, type: IntType) -> int:
+        return self._bits(1)
+
+    def _small(self, site: InputSite, type: IntType) -> int:
+        return self.pick((-2, -1, 0, 0, 1, 1, 2, 2, 3, 3, 4, 5, 6, 7, 8, 10))
+
+    def _modest(self, site: InputSite, type: IntType) -> int:
+        return self._bits(self.pick((4, 5, 6, 8)))
+
+    def _compared(self, site: InputSite, type: IntType) -> int:
+        constants = self._constants.compared_with(site) or self._constants.integers
+        return self.pick(constants) + self.pick(_NUDGES)
+
+    def _constant(self, site: InputSite, type: IntType) -> int:
+        value = self.pick(self._constants.integers) + self.pick(_NUDGES)
+        return -value if self._random() < 0.1 else value
+
+    def _proven(self, site: InputSite, type: IntType) -> int:
+        values = self._proven_values[site]
+        return self.pick(values) if values else self._compared(site, type)
+
+    def _extreme(self, site: InputSite, type: IntType) -> int:
+        edges = (type.low, type.high, type.low, type.high, type.high // 2, type.low // 2)
+        return max(type.low, min(type.high, self.pick(edges) + self.pick(_NUDGES)))
+
+    def _related(self, site: InputSite, type: IntType) -> int:
+        one, other = self.pick(self._earlier[-8:]), self.pick(self._earlier[-8:])
+        related = self.pick((one, one, one, -one, one + other, one - other))
+        return type.wrap(related + self.pick(_NUDGES))
+
+    def _any_magnitude(self, site: InputSite, type: IntType) -> int:
+        value = self._bits(min(type.bits, 1 + int(self._random() * type.bits * 1.3)))
+        return -value if type.signed and self._random() < 0.4 else value
