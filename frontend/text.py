@@ -28,7 +28,9 @@ def decode(data: bytes) -> str:
 
 def normalise(text: str) -> str:
     """Drop a byte-order mark and the end-of-file mark of DOS, and end lines with LF."""
-    return text.removeprefix("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return (
+        text.removeprefix("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    )
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:

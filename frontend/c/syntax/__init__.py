@@ -1,1 +1,86 @@
-"""C text to a syntax tree."""
+"""C text to a syntax tree, which `nodes` describes."""
+
+import os
+import re
+
+from pycparser import c_ast
+
+from absint.frontend.c.options import COptions
+from absint.frontend.c.syntax.grammar.statements import Parser
+from absint.frontend.c.syntax.lexer import tokenize
+from absint.frontend.c.syntax.nesting import recursion_room
+from absint.frontend.c.syntax.preprocess import preprocess
+from absint.frontend.c.syntax.preprocess.headers import Headers, system_has_library
+from absint.frontend.c.syntax.preprocess.job import Job, Preprocessed
+from absint.frontend.c.syntax.tokens import keywords
+from absint.frontend.deadline import Deadline
+from absint.frontend.source import InputError
+from absint.frontend.text import normalise, read_text
+
+__all__ = ["parse_file", "parse_text"]
+
+_DEFAULT_OPTIONS = COptions()
+_NO_DEADLINE = Deadline()
+_BEYOND_ISO_C = re.compile(
+    r"\b(?:_(?:GNU|DEFAULT|BSD)_SOURCE|_POSIX_|_XOPEN_|__GLIBC|_FILE_OFFSET)"
+)
+_NEEDS_NO_HEADER = re.compile(r"__|(?:assert|assume|reach_error)$")
+
+
+def parse_file(
+    path: str | os.PathLike[str],
+    options: COptions = _DEFAULT_OPTIONS,
+    deadline: Deadline = _NO_DEADLINE,
+) -> c_ast.FileAST:
+    """Preprocess and parse a file. Raises `InputError` or `OutOfTime`."""
+    return parse_text(read_text(path), os.fspath(path), options, deadline)
+
+
+def parse_text(
+    text: str,
+    name: str = "<text>",
+    options: COptions = _DEFAULT_OPTIONS,
+    deadline: Deadline = _NO_DEADLINE,
+) -> c_ast.FileAST:
+    """Like `parse_file`, for a file called `name` that holds `text`.
+
+    The shipped C library headers serve a unit for which they are enough. Any other unit is read
+    with the system's headers throughout, because two C libraries do not mix.
+    """
+    job = Job.of(normalise(text), name, options, deadline)
+    with recursion_room():
+        if not system_has_library():
+            return _parse(job, preprocess(job, Headers.SHIPPED))[0]
+        tree, is_complete = _with_shipped_headers(job)
+        if is_complete:
+            return tree
+        try:
+            return _parse(job, preprocess(job, Headers.SYSTEM))[0]
+        except InputError:
+            if tree is None:
+                raise
+            return tree
+
+
+def _with_shipped_headers(job: Job) -> tuple[c_ast.FileAST | None, bool]:
+    """The tree, if there is one, and whether the system's headers have nothing to add to it."""
+    try:
+        unit = preprocess(job, Headers.SHIPPED)
+    except InputError:
+        return None, False
+    if unit.uses_system_headers:
+        return None, False
+    if not unit.uses_shipped_library:
+        return _parse(job, unit)[0], True
+    try:
+        tree, undeclared = _parse(job, unit)
+    except InputError:
+        return None, False
+    asks_for_more = any(map(_BEYOND_ISO_C.search, [*unit.sources.values(), *job.flags.macros]))
+    return tree, not asks_for_more and all(map(_NEEDS_NO_HEADER.match, undeclared))
+
+
+def _parse(job: Job, unit: Preprocessed) -> tuple[c_ast.FileAST, set[str]]:
+    tokens = tokenize(unit, keywords(job.flags.standard), job.deadline)
+    parser = Parser(tokens, job.deadline)
+    return parser.translation_unit(), parser.undeclared_names()

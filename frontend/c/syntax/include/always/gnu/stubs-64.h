@@ -1,0 +1,1 @@
+/* glibc asks for this list of unimplemented functions, which only a multilib install has. */

@@ -1,0 +1,78 @@
+#ifndef __ABSINT_TGMATH_H
+#define __ABSINT_TGMATH_H
+
+#include <complex.h>
+#include <math.h>
+
+/* Integer arguments count as double. */
+#define __TG_FLOATING(x) \
+    _Generic((x), float: 0.0f, long double: 0.0L, float _Complex: (x), double _Complex: (x), \
+             long double _Complex: (x), default: 0.0)
+#define __TG_BOTH(x, y) (__TG_FLOATING(x) + __TG_FLOATING(y))
+#define __TG_REAL(x, name) _Generic((x), float: name##f, long double: name##l, default: name)
+#define __TG_COMPLEX(x, name, otherwise) \
+    _Generic((x), float _Complex: name##f, double _Complex: name, long double _Complex: name##l, \
+             default: otherwise)
+
+#define acos(x) __TG_COMPLEX(x, cacos, __TG_REAL(x, acos))(x)
+#define asin(x) __TG_COMPLEX(x, casin, __TG_REAL(x, asin))(x)
+#define atan(x) __TG_COMPLEX(x, catan, __TG_REAL(x, atan))(x)
+#define cos(x) __TG_COMPLEX(x, ccos, __TG_REAL(x, cos))(x)
+#define sin(x) __TG_COMPLEX(x, csin, __TG_REAL(x, sin))(x)
+#define tan(x) __TG_COMPLEX(x, ctan, __TG_REAL(x, tan))(x)
+#define acosh(x) __TG_COMPLEX(x, cacosh, __TG_REAL(x, acosh))(x)
+#define asinh(x) __TG_COMPLEX(x, casinh, __TG_REAL(x, asinh))(x)
+#define atanh(x) __TG_COMPLEX(x, catanh, __TG_REAL(x, atanh))(x)
+#define cosh(x) __TG_COMPLEX(x, ccosh, __TG_REAL(x, cosh))(x)
+#define sinh(x) __TG_COMPLEX(x, csinh, __TG_REAL(x, sinh))(x)
+#define tanh(x) __TG_COMPLEX(x, ctanh, __TG_REAL(x, tanh))(x)
+#define exp(x) __TG_COMPLEX(x, cexp, __TG_REAL(x, exp))(x)
+#define exp2(x) __TG_REAL(x, exp2)(x)
+#define expm1(x) __TG_REAL(x, expm1)(x)
+#define log(x) __TG_COMPLEX(x, clog, __TG_REAL(x, log))(x)
+#define log10(x) __TG_REAL(x, log10)(x)
+#define log1p(x) __TG_REAL(x, log1p)(x)
+#define log2(x) __TG_REAL(x, log2)(x)
+#define logb(x) __TG_REAL(x, logb)(x)
+#define cbrt(x) __TG_REAL(x, cbrt)(x)
+#define fabs(x) __TG_COMPLEX(x, cabs, __TG_REAL(x, fabs))(x)
+#define sqrt(x) __TG_COMPLEX(x, csqrt, __TG_REAL(x, sqrt))(x)
+#define erf(x) __TG_REAL(x, erf)(x)
+#define erfc(x) __TG_REAL(x, erfc)(x)
+#define lgamma(x) __TG_REAL(x, lgamma)(x)
+#define tgamma(x) __TG_REAL(x, tgamma)(x)
+#define ceil(x) __TG_REAL(x, ceil)(x)
+#define floor(x) __TG_REAL(x, floor)(x)
+#define nearbyint(x) __TG_REAL(x, nearbyint)(x)
+#define rint(x) __TG_REAL(x, rint)(x)
+#define round(x) __TG_REAL(x, round)(x)
+#define trunc(x) __TG_REAL(x, trunc)(x)
+#define ilogb(x) __TG_REAL(x, ilogb)(x)
+#define lrint(x) __TG_REAL(x, lrint)(x)
+#define lround(x) __TG_REAL(x, lround)(x)
+#define llrint(x) __TG_REAL(x, llrint)(x)
+#define llround(x) __TG_REAL(x, llround)(x)
+#define carg(x) __TG_COMPLEX(x, carg, __TG_REAL(x, carg))(x)
+#define cimag(x) __TG_COMPLEX(x, cimag, __TG_REAL(x, cimag))(x)
+#define creal(x) __TG_COMPLEX(x, creal, __TG_REAL(x, creal))(x)
+#define conj(x) __TG_COMPLEX(x, conj, __TG_REAL(x, conj))(x)
+#define cproj(x) __TG_COMPLEX(x, cproj, __TG_REAL(x, cproj))(x)
+#define atan2(x, y) __TG_REAL(__TG_BOTH(x, y), atan2)(x, y)
+#define hypot(x, y) __TG_REAL(__TG_BOTH(x, y), hypot)(x, y)
+#define pow(x, y) __TG_COMPLEX(__TG_BOTH(x, y), cpow, __TG_REAL(__TG_BOTH(x, y), pow))(x, y)
+#define fmod(x, y) __TG_REAL(__TG_BOTH(x, y), fmod)(x, y)
+#define remainder(x, y) __TG_REAL(__TG_BOTH(x, y), remainder)(x, y)
+#define copysign(x, y) __TG_REAL(__TG_BOTH(x, y), copysign)(x, y)
+#define nextafter(x, y) __TG_REAL(__TG_BOTH(x, y), nextafter)(x, y)
+#define fdim(x, y) __TG_REAL(__TG_BOTH(x, y), fdim)(x, y)
+#define fmax(x, y) __TG_REAL(__TG_BOTH(x, y), fmax)(x, y)
+#define fmin(x, y) __TG_REAL(__TG_BOTH(x, y), fmin)(x, y)
+#define frexp(x, y) __TG_REAL(x, frexp)(x, y)
+#define ldexp(x, y) __TG_REAL(x, ldexp)(x, y)
+#define scalbn(x, y) __TG_REAL(x, scalbn)(x, y)
+#define scalbln(x, y) __TG_REAL(x, scalbln)(x, y)
+#define nexttoward(x, y) __TG_REAL(x, nexttoward)(x, y)
+#define remquo(x, y, q) __TG_REAL(__TG_BOTH(x, y), remquo)(x, y, q)
+#define fma(x, y, z) __TG_REAL(__TG_BOTH(x, y) + __TG_FLOATING(z), fma)(x, y, z)
+
+#endif

@@ -1,0 +1,76 @@
+"""What goes into a preprocessor, and what comes out."""
+
+import os
+import re
+from dataclasses import dataclass, field
+
+from absint.frontend.c.options import COptions
+from absint.frontend.c.syntax.preprocess.flags import Flags, read_flags
+from absint.frontend.deadline import Deadline
+from absint.frontend.source import InputError, Location
+from absint.frontend.text import MAX_FILE_BYTES
+
+MARKER = re.compile(r'^# ([0-9]{1,10}) "((?:[^"\\\n]|\\.)*)"([ 0-9]*)$', re.MULTILINE)
+"""A line marker of a preprocessor's output: the line, the escaped file name and gcc's flags."""
+
+_LINE_DIRECTIVE = re.compile(
+    r'^(?<!\\\n)[ \t]*#[ \t]*(?:line[ \t]+\w+|[0-9]+)(?:[ \t]*"(?:[^"\\\n]|\\.)*"[ \t0-9]*)?'
+    r"(?=[ \t]*(?:$|/[*/]))",
+    re.MULTILINE,
+)
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    text: str
+    name: str
+    data_model: str
+    flags: Flags
+    deadline: Deadline
+
+    @classmethod
+    def of(cls, text: str, name: str, options: COptions, deadline: Deadline) -> "Job":
+        if bad := _NOT_TEXT.search(text):
+            place = Location(name, text.count("\n", 0, bad.start()) + 1)
+            raise InputError(f"stray {bad[0]!r} in the program", place)
+        flags = read_flags(options)
+        return cls(without_line_directives(text), name, options.data_model, flags, deadline)
+
+    @property
+    def directory(self) -> str:
+        """Where `#include "..."` looks first."""
+        directory = os.path.dirname(self.name)
+        return os.path.realpath(directory if os.path.isdir(directory) else ".")
+
+    def display_name(self, path: str) -> str:
+        """An absolute path in the style of the name that the user gave."""
+        if path == os.path.join(self.directory, os.path.basename(self.name)):
+            return self.name
+        if path.startswith(self.directory + os.sep):
+            inner = os.path.relpath(path, self.directory)
+            return os.path.normpath(os.path.join(os.path.dirname(self.name), inner))
+        is_near = not os.path.isabs(self.name) and path.startswith(os.getcwd() + os.sep)
+        return os.path.relpath(path) if is_near else path
+
+    def check_output_size(self, size: int) -> None:
+        if size > MAX_FILE_BYTES:
+            message = f"preprocessing yields more than the limit of {MAX_FILE_BYTES >> 20} MiB"
+            raise InputError(message, Location(self.name))
+
+
+@dataclass(frozen=True, slots=True)
+class Preprocessed:
+    name: str
+    text: str
+    files: dict[str, str] = field(default_factory=dict)
+    """From a file name as the markers of `text` spell it to the name that the user sees."""
+    sources: dict[str, str] = field(default_factory=dict)
+    """The text of the user's own files, by the name that the user sees."""
+    uses_shipped_library: bool = False
+    uses_system_headers: bool = False
+
+
+def without_line_directives(text: str) -> str:
+    """Positions point into the file at hand, not into those that it was once made from."""
+    return _LINE_DIRECTIVE.sub(lambda match: " " * len(match[0]), text)
