@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.program import Block
+from absint.frontend.ir.program import Block, Procedure
 from absint.frontend.ir.walk import operands
 from absint.frontend.passes.intervals import Place
 
@@ -83,6 +83,15 @@ def writes(statement: s.FlatStatement) -> tuple[Place, ...]:
 def written(blocks: Iterable[FlatBlock]) -> dict[Place, None]:
     """Every place that the blocks write, in order."""
     return {p: None for block in blocks for item in block.statements for p in writes(item)}
+
+
+def invoked(procedure: Procedure) -> dict[str, None]:
+    return {
+        statement.procedure: None
+        for block in procedure.blocks.values()
+        for statement in block.statements
+        if isinstance(statement, s.Invoke)
+    }
 
 
 def is_partial(fill: s.ArrayFill) -> bool:

@@ -1,12 +1,13 @@
 """The shape of a control-flow graph, and tidying it."""
 
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import replace
 
-from absint.frontend.ir.program import ENTRY, Block
+from absint.frontend.deadline import Deadline
+from absint.frontend.ir.program import ENTRY, Block, FlatProgram
 from absint.frontend.ir.statements import Branch, Jump, Terminator, successors
 from absint.frontend.order import Component, weak_topological_order
-from absint.frontend.passes.access import Blocks, FlatBlock
+from absint.frontend.passes.access import Blocks, FlatBlock, invoked
 
 Order = tuple[int | Component[int], ...]
 
@@ -52,7 +53,23 @@ def retarget(terminator: Terminator, target: Callable[[int], int]) -> Terminator
     return terminator
 
 
-def tidy(blocks: Blocks, pinned: Container[int] = ()) -> dict[int, FlatBlock]:
+def tidy_program(
+    program: FlatProgram, deadline: Deadline, pinned: Mapping[str, Container[int]] | None = None
+) -> FlatProgram:
+    """Tidies every procedure that the start can call, and drops the others."""
+    tidied = {}
+    pending = [program.start]
+    while pending:
+        if (name := pending.pop()) not in tidied:
+            deadline.poll()
+            procedure = program.procedures[name]
+            blocks = _tidy(procedure.blocks, pinned[name] if pinned else ())
+            tidied[name] = replace(procedure, blocks=blocks)
+            pending += invoked(tidied[name])
+    return replace(program, procedures={n: tidied[n] for n in program.procedures if n in tidied})
+
+
+def _tidy(blocks: Blocks, pinned: Container[int]) -> dict[int, FlatBlock]:
     """Threads jumps, drops unreachable blocks and merges straight ones.
 
     A label that survives names the same point as before. Loop heads and `pinned` blocks survive

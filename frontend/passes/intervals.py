@@ -19,7 +19,7 @@ NEVER, ALWAYS, MAYBE = (0, 0), (1, 1), (0, 1)
 NEGATION: Mapping[e.Relation, e.Relation] = {
     "==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<",
 }  # fmt: skip
-_LONGEST_SHIFT = 127
+LONGEST_SHIFT = 127
 _LONGEST_TABLE_SCAN = 1024
 
 
@@ -189,7 +189,7 @@ def _modulo(a: Interval, b: Interval) -> Interval:
 
 
 def _counts(b: Interval) -> Interval:
-    return meet(b, (0, _LONGEST_SHIFT)) or (0, 0)
+    return meet(b, (0, LONGEST_SHIFT)) or (0, 0)
 
 
 def _shift_left(a: Interval, b: Interval) -> Interval:

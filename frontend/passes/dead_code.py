@@ -1,0 +1,175 @@
+"""Removing assignments, inputs, parameters and results that nothing needs.
+
+A place is needed if it feeds a test, a needed place or a needed result. So a variable that only
+feeds itself around a loop goes too.
+"""
+
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from dataclasses import replace
+from itertools import compress
+
+from absint.frontend.deadline import Deadline
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.program import ENTRY, FlatProgram, Procedure
+from absint.frontend.passes.access import FlatBlock, invoked, reads, writes
+from absint.frontend.passes.intervals import Place
+from absint.frontend.passes.liveness import Observed, liveness, mask_of, solve_backward
+
+Indices = dict[str, list[bool]]
+"""For each procedure, which of its parameters or results are needed."""
+
+
+def input_key(choose: s.Choose) -> Hashable:
+    """Statements with the same key count the occurrences of one input."""
+    return choose.site, choose.calls, choose.offset
+
+
+def remove_dead_code(
+    program: FlatProgram,
+    observed: Mapping[str, Observed],
+    keep: Collection[Place],
+    deadline: Deadline,
+) -> tuple[FlatProgram, Indices]:
+    """The smaller program, and which results it has kept.
+
+    `observed` places are needed at the start of their blocks, and `keep` where a procedure ends.
+    """
+    procedures = program.procedures
+    parameters = {name: [False] * len(p.parameters) for name, p in procedures.items()}
+    results = {name: [name == program.start] * len(p.results) for name, p in procedures.items()}
+    needs = {
+        name: _Needs(procedure, observed.get(name, {}), keep, parameters, results, deadline)
+        for name, procedure in procedures.items()
+    }
+    callers: dict[str, dict[str, None]] = {name: {} for name in procedures}
+    for name, found in needs.items():
+        for callee in found.callees:
+            callers[callee][name] = None
+    stale = dict.fromkeys(procedures)
+    while stale:
+        name, _ = stale.popitem()
+        before = list(parameters[name]), {c: list(results[c]) for c in needs[name].callees}
+        needs[name].solve()
+        if parameters[name] != before[0]:
+            stale.update(callers[name])
+        stale.update({callee: None for callee, old in before[1].items() if results[callee] != old})
+    swept = {name: found.sweep() for name, found in needs.items()}
+    return replace(program, procedures=_without_unread_inputs(swept)), results
+
+
+class _Needs:
+    """The needed places of one procedure. It adds to the shared `parameters` and `results`."""
+
+    def __init__(
+        self,
+        procedure: Procedure,
+        observed: Observed,
+        keep: Collection[Place],
+        parameters: Indices,
+        results: Indices,
+        deadline: Deadline,
+    ) -> None:
+        self._procedure = procedure
+        self._parameters, self._results = parameters, results
+        self._keep = keep
+        self._deadline = deadline
+        crossing = [*keep, *(place for found in observed.values() for place in found)]
+        self._numbers = liveness(procedure.blocks, deadline, {ENTRY: crossing}).numbers
+        self._observed = {label: self._mask(found) for label, found in observed.items()}
+        self._masks: dict[int, int] = {}
+        self.callees = invoked(procedure)
+
+    def solve(self) -> None:
+        procedure = self._procedure
+        self._masks = solve_backward(procedure.blocks, self._before, self._deadline)
+        self._parameters[procedure.name][:] = [
+            bool(self._masks[ENTRY] & self._mask([parameter])) for parameter in procedure.parameters
+        ]
+
+    def sweep(self) -> Procedure:
+        procedure, blocks = self._procedure, {}
+        for label, block in procedure.blocks.items():
+            self._deadline.poll()
+            after = 0
+            for target in s.successors(block.terminator):
+                after |= self._masks[target]
+            kept, _ = self._walk(block, after)
+            end = self._terminator(block.terminator)
+            blocks[label] = replace(block, statements=tuple(reversed(kept)), terminator=end)
+        return Procedure(
+            procedure.name,
+            tuple(compress(procedure.parameters, self._parameters[procedure.name])),
+            tuple(compress(procedure.results, self._results[procedure.name])),
+            blocks,
+        )
+
+    def _mask(self, found: Iterable[Place]) -> int:
+        return mask_of(self._numbers[place] for place in found if place in self._numbers)
+
+    def _terminator(self, end: s.Terminator) -> s.Terminator:
+        if isinstance(end, s.Return):
+            return s.Return(tuple(compress(end.values, self._results[self._procedure.name])))
+        return end
+
+    def _before(self, label: int, after: int) -> int:
+        return self._walk(self._procedure.blocks[label], after)[1] | self._observed.get(label, 0)
+
+    def _walk(self, block: FlatBlock, after: int) -> tuple[list[s.FlatStatement], int]:
+        """The needed statements, last first, and what is needed before them."""
+        numbers = self._numbers
+        changed = dict.fromkeys(reads(self._terminator(block.terminator)), True)
+        if isinstance(block.terminator, (s.Return, s.Halt)):
+            changed.update(dict.fromkeys(self._keep, True))
+
+        def is_needed(place: Place) -> bool:
+            found = changed.get(place)
+            return (
+                place in numbers and bool(after >> numbers[place] & 1) if found is None else found
+            )
+
+        kept = []
+        for statement in reversed(block.statements):
+            targets = writes(statement)
+            if isinstance(statement, s.Invoke):
+                statement = self._call(statement, list(map(is_needed, targets)))
+            elif targets and (not is_needed(targets[0]) or _is_idle(statement)):
+                if isinstance(statement, s.Choose):
+                    kept.append(replace(statement, target=None))
+                continue
+            kept.append(statement)
+            for place in targets:
+                changed[place] = False
+            for place in reads(statement):
+                changed[place] = True
+        return kept, after & ~self._mask(changed) | self._mask(compress(changed, changed.values()))
+
+    def _call(self, call: s.Invoke, used: list[bool]) -> s.Invoke:
+        results = self._results[call.procedure]
+        results[:] = [old or new for old, new in zip(results, used, strict=True)]
+        arguments = tuple(compress(call.arguments, self._parameters[call.procedure]))
+        return s.Invoke(call.procedure, arguments, tuple(compress(call.results, results)))
+
+
+def _is_idle(statement: s.FlatStatement) -> bool:
+    return isinstance(statement, s.Assign) and statement.value is statement.target
+
+
+def _without_unread_inputs(procedures: dict[str, Procedure]) -> dict[str, Procedure]:
+    used = {
+        input_key(statement)
+        for procedure in procedures.values()
+        for block in procedure.blocks.values()
+        for statement in block.statements
+        if isinstance(statement, s.Choose) and statement.target is not None
+    }
+
+    def pruned(block: FlatBlock) -> FlatBlock:
+        kept = [x for x in block.statements if not isinstance(x, s.Choose) or input_key(x) in used]
+        return (
+            block if len(kept) == len(block.statements) else replace(block, statements=tuple(kept))
+        )
+
+    return {
+        name: replace(p, blocks={label: pruned(block) for label, block in p.blocks.items()})
+        for name, p in procedures.items()
+    }

@@ -1,0 +1,96 @@
+"""Collecting what a report can say about checks that stay open, and about loop heads."""
+
+from collections.abc import Iterable
+
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.program import Procedure
+from absint.frontend.ir.sites import CheckSite, Declaration
+from absint.frontend.passes.access import Blocks, places, written
+from absint.frontend.passes.intervals import Interval, Place, hull, range_of
+from absint.frontend.passes.ranges.transfer import Cursor
+from absint.frontend.passes.result import OpenCheck
+
+_MOST_TRACED = 24  # places behind one condition
+
+Traced = list[tuple[Place, Interval]]
+
+
+def visible_places(procedure: Procedure) -> dict[int, list[Place]]:
+    """For each head of a user's loop, the places that a user can name there."""
+    named: dict[Declaration | None, list[Place]] = {}
+    for place in dict.fromkeys((*procedure.parameters, *written(procedure.blocks.values()))):
+        if place.spelling is not None:
+            named.setdefault(next(iter(place.spelling.needs), None), []).append(place)
+    visible = {}
+    for label, block in procedure.blocks.items():
+        if block.loop is not None and not block.loop.internal:
+            scope = dict.fromkeys((None, *block.loop.visible.values()))
+            visible[label] = [
+                place
+                for declaration in scope
+                for place in named.get(declaration, ())
+                if place.spelling is not None
+                and place.spelling.calls in (None, block.calls)
+                and all(needed in scope for needed in place.spelling.needs)
+            ]
+    return visible
+
+
+class CheckNotes:
+    """A `Witness` that notes what each open check tests."""
+
+    def __init__(self) -> None:
+        self._ranges: dict[CheckSite, dict[str, Interval]] = {}
+        self._havocs: dict[CheckSite, dict[s.Havoc, None]] = {}
+        self._blocks: Blocks = {}
+        self._unmodelled: dict[Place, s.Havoc] = {}
+        self._guards: dict[int, Traced] = {}
+
+    def enter(self, blocks: Blocks) -> None:
+        """Starts on another procedure."""
+        self._blocks, self._guards = blocks, {}
+        self._unmodelled = {
+            statement.target: statement
+            for block in blocks.values()
+            for statement in block.statements
+            if isinstance(statement, s.Havoc)
+        }
+
+    def __call__(self, label: int, test: s.Check | s.Branch, cursor: Cursor) -> None:
+        if isinstance(test, s.Branch):
+            # In `if (x > 9) reach_error();` it is the branch that tests something.
+            for target in (test.then, test.otherwise):
+                if any(map(_always_fails, self._blocks[target].statements[:4])):
+                    self._guards.setdefault(target, []).extend(_trace(test.condition, cursor))
+        elif _always_fails(test):
+            self._note(test.site, self._guards.get(label, ()))
+        else:
+            self._note(test.site, _trace(test.condition, cursor))
+
+    def _note(self, site: CheckSite, traced: Iterable[tuple[Place, Interval]]) -> None:
+        ranges, havocs = self._ranges.setdefault(site, {}), self._havocs.setdefault(site, {})
+        for place, found in traced:
+            if place in self._unmodelled:
+                havocs[self._unmodelled[place]] = None
+            if isinstance(place, e.Var) and place.spelling is not None:
+                ranges[place.spelling.text] = hull(ranges.get(place.spelling.text, found), found)
+
+    def about(self, site: CheckSite) -> OpenCheck:
+        return OpenCheck(dict(sorted(self._ranges[site].items())), tuple(self._havocs[site]))
+
+
+def _always_fails(statement: s.FlatStatement) -> bool:
+    return isinstance(statement, s.Check) and statement.condition == e.FALSE
+
+
+def _trace(condition: e.Expr, cursor: Cursor) -> Traced:
+    """The places in a condition, and those that it sees through temporaries and truth values."""
+    found = list(dict.fromkeys(places([condition])))
+    for place in found:
+        value = cursor.definitions.get(place)
+        if value is None or len(found) >= _MOST_TRACED:
+            continue
+        if place.spelling is None or isinstance(value, (e.Var, e.Compare, e.Logic, e.Not)):
+            found += [p for p in dict.fromkeys(places([value])) if p not in found]
+    return [(place, range_of(place, cursor.state)) for place in found]

@@ -1,0 +1,1 @@
+"""A non-relational interval analysis of flat programs."""

@@ -1,0 +1,84 @@
+"""Widening with thresholds that come from a loop's own tests."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.walk import subexpressions
+from absint.frontend.passes.access import FlatBlock, expressions
+from absint.frontend.passes.intervals import Interval, Place, evaluate, hull, range_of, type_range
+from absint.frontend.passes.ranges.state import State
+
+Tests = Mapping[Place, Sequence[tuple[e.Relation, e.Expr]]]
+"""For each variable, what it is compared with when it is written on the left."""
+
+SIGNS = (-1, 0, 1)
+_MIRROR: Mapping[e.Relation, e.Relation] = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
+_THRESHOLD_STEPS = 5  # for each place, before it jumps to the limit of its type
+
+
+def tests_in(blocks: Iterable[FlatBlock]) -> Tests:
+    tests: dict[Place, list[tuple[e.Relation, e.Expr]]] = {}
+    for block in blocks:
+        copies: dict[e.Expr, e.Var] = {}
+        items: tuple[s.FlatStatement | s.Terminator, ...] = (*block.statements, block.terminator)
+        for item in items:
+            if isinstance(item, s.Assign) and isinstance(item.value, e.Var):
+                copies[item.target] = item.value
+            for test in (part for expr in expressions(item) for part in subexpressions(expr)):
+                if not isinstance(test, e.Compare):
+                    continue
+                mirrored = _MIRROR.get(test.op, test.op), test.left
+                for side, other in ((test.left, (test.op, test.right)), (test.right, mirrored)):
+                    if isinstance(side, e.Var):
+                        tests.setdefault(side, []).append(other)
+                        if side in copies:
+                            tests.setdefault(copies[side], []).append(other)
+    return tests
+
+
+def widen(
+    old: Interval, new: Interval, limits: Interval, lows: Iterable[int], highs: Iterable[int]
+) -> Interval:
+    """Moves each bound that grew out to the next threshold, or else to its limit."""
+    low, high = old
+    if new[0] < low:
+        low = max([limits[0], *(t for t in lows if t <= new[0])])
+    if new[1] > high:
+        high = min([limits[1], *(t for t in highs if t >= new[1])])
+    return low, high
+
+
+class Widening:
+    """One ascending sequence at one loop head. A place's first `delay` growths are plain joins."""
+
+    def __init__(self, tests: Tests, delay: int) -> None:
+        self._tests = tests
+        self._delay = delay
+        self._growths: Counter[Place] = Counter()
+
+    def enlarge(self, head: State, arriving: State, grown: Iterable[Place]) -> None:
+        for place in grown:
+            self._growths[place] += 1
+            old, new = head[place], range_of(place, arriving)
+            steps = self._growths[place] - self._delay
+            if steps <= 0:
+                head[place] = hull(old, new)
+            else:
+                lows, highs = (
+                    self._thresholds(place, head) if steps <= _THRESHOLD_STEPS else ([], [])
+                )
+                head[place] = widen(old, new, type_range(place), lows, highs)
+
+    def _thresholds(self, place: Place, head: State) -> tuple[list[int], list[int]]:
+        lows, highs = [*SIGNS], [*SIGNS]
+        for op, other in self._tests.get(place, ()):
+            low, high = evaluate(other, head)
+            if op in ("==", "!="):
+                lows += low, low + 1
+                highs += high - 1, high
+            else:  # the first value on the far side of the test
+                lows.append(low - (op in ("<", ">=")))
+                highs.append(high + (op in ("<=", ">")))
+        return lows, highs

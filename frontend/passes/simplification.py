@@ -1,0 +1,157 @@
+"""The pre-pass: find ranges, rewrite with them, and remove what is no longer needed."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from itertools import compress
+
+from absint.frontend.deadline import Deadline
+from absint.frontend.ir.program import FlatProgram
+from absint.frontend.ir.sites import CheckKind
+from absint.frontend.ir.statements import Check
+from absint.frontend.order import components
+from absint.frontend.passes.access import Blocks, invoked
+from absint.frontend.passes.dead_code import Indices, remove_dead_code
+from absint.frontend.passes.explanation import CheckNotes, visible_places
+from absint.frontend.passes.graph import block_order, tidy_program
+from absint.frontend.passes.intervals import Place, range_of
+from absint.frontend.passes.liveness import Observed, liveness
+from absint.frontend.passes.ranges.procedures import ProgramRanges
+from absint.frontend.passes.ranges.state import State
+from absint.frontend.passes.ranges.transfer import Flow, Results
+from absint.frontend.passes.result import LoopRanges, Simplified
+from absint.frontend.passes.rewriting import rewrite
+from absint.frontend.passes.slicing import slice_program
+
+States = Mapping[str, Mapping[int, State]]
+
+
+def simplify(
+    flat: FlatProgram,
+    wanted: Collection[CheckKind],
+    deadline: Deadline,
+    *,
+    slice: bool = False,
+    keep: Collection[Place] = (),
+) -> Simplified:
+    """A site with no `Check` left cannot fail, unless slicing dropped it as not wanted.
+
+    Without `slice`, a user's variable that is live at a loop head stays there, unless it is
+    constant. With it, only what the wanted checks depend on stays. The places in `keep` stay
+    either way, at every loop head and up to the end of their procedure.
+    """
+    flat = tidy_program(flat, deadline)
+    visible = {name: {} if slice else visible_places(p) for name, p in flat.procedures.items()}
+    flows = {
+        name: Flow(p.blocks, _kept_at_heads(p.blocks, visible[name], keep), deadline)
+        for name, p in flat.procedures.items()
+    }
+    analysis = ProgramRanges(flat, flows)
+    notes = CheckNotes()
+    program, states = _rewrite_all(flat, analysis, notes)
+    program = tidy_program(program, deadline, states)
+
+    loops = () if slice else _loop_ranges(program, visible, states)
+    shown = {
+        name: _shown(flat.procedures[name].blocks, visible[name], states[name], deadline)
+        for name in program.procedures
+    }
+    program, results = _shrink(program, shown, keep, states, deadline)
+    ranges = {
+        name: _selected(analysis.summaries[name].results.ranges, results[name]) for name in results
+    }
+    if slice:
+        program = tidy_program(slice_program(program, wanted, keep, deadline), deadline, states)
+        program, results = _shrink(program, {}, keep, states, deadline)
+        ranges = {name: _selected(ranges[name], results[name]) for name in results}
+    return Simplified(
+        program,
+        {name: states[name] for name in program.procedures},
+        {name: ranges[name] for name in program.procedures},
+        {
+            name: liveness(p.blocks, deadline, _kept_at_heads(p.blocks, shown[name], keep))
+            for name, p in program.procedures.items()
+        },
+        loops,
+        {
+            statement.site: notes.about(statement.site)
+            for procedure in program.procedures.values()
+            for block in procedure.blocks.values()
+            for statement in block.statements
+            if isinstance(statement, Check)
+        },
+    )
+
+
+def _rewrite_all(
+    flat: FlatProgram, analysis: ProgramRanges, notes: CheckNotes
+) -> tuple[FlatProgram, States]:
+    procedures, states = dict(flat.procedures), {}
+    pending = [flat.start]
+    while pending:
+        if (name := pending.pop()) not in states:
+            notes.enter(procedures[name].blocks)
+            blocks, states[name] = rewrite(analysis.summaries[name], analysis.results, notes)
+            procedures[name] = replace(procedures[name], blocks=blocks)
+            pending += invoked(procedures[name])
+    return replace(flat, procedures=procedures), states
+
+
+def _selected(ranges: Results, kept: list[bool]) -> Results:
+    return None if ranges is None else tuple(compress(ranges, kept))
+
+
+def _kept_at_heads(blocks: Blocks, observed: Observed, keep: Collection[Place]) -> Observed:
+    if not keep:
+        return observed
+    heads = [component.head for component in components(block_order(blocks))]
+    return {**observed, **{head: [*observed.get(head, ()), *keep] for head in heads}}
+
+
+def _shown(
+    blocks: Blocks, visible: Observed, states: Mapping[int, State], deadline: Deadline
+) -> Observed:
+    """The visible places that a relational invariant could say more about."""
+    if not visible:
+        return {}
+    live = liveness(blocks, deadline)
+    return {
+        label: [
+            place
+            for place in found
+            if live.is_live(place, label) and len(set(range_of(place, states[label]))) > 1
+        ]
+        for label, found in visible.items()
+        if label in states
+    }
+
+
+def _shrink(
+    program: FlatProgram,
+    shown: Mapping[str, Observed],
+    keep: Collection[Place],
+    states: States,
+    deadline: Deadline,
+) -> tuple[FlatProgram, Indices]:
+    """The program without dead code, and which of its results are left."""
+    observed = {
+        name: _kept_at_heads(p.blocks, shown.get(name, {}), keep)
+        for name, p in program.procedures.items()
+    }
+    program, results = remove_dead_code(program, observed, keep, deadline)
+    return tidy_program(program, deadline, states), results
+
+
+def _loop_ranges(
+    program: FlatProgram, visible: Mapping[str, Observed], states: States
+) -> tuple[LoopRanges, ...]:
+    return tuple(
+        LoopRanges(
+            block.loop,
+            name,
+            block.calls,
+            {p: range_of(p, states[name][label]) for p in visible[name].get(label, ())},
+        )
+        for name, procedure in program.procedures.items()
+        for label, block in procedure.blocks.items()
+        if block.loop is not None
+    )

@@ -1,0 +1,187 @@
+"""Keeping only what some checks depend on (Weiser, "Program slicing", 1984).
+
+Data dependence is by place, whatever the order of statements. Control dependence comes from
+post-dominators (Cooper, Harvey and Kennedy, "A simple, fast dominance algorithm", 2001) and
+ignores whether a loop ends, so the slice may have more executions than the program, never fewer.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Hashable
+from dataclasses import replace
+
+from absint.frontend.deadline import Deadline
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.program import Block, FlatProgram, Procedure
+from absint.frontend.ir.sites import CheckKind
+from absint.frontend.passes.access import Blocks, FlatBlock, places, reads, writes
+from absint.frontend.passes.dead_code import input_key
+from absint.frontend.passes.graph import depth_first, postorder, predecessors
+from absint.frontend.passes.intervals import Place
+
+_EXIT = -1
+
+
+def slice_program(
+    program: FlatProgram, wanted: Collection[CheckKind], keep: Collection[Place], deadline: Deadline
+) -> FlatProgram:
+    """Arguments and results that do not matter may read stale places, until dead code goes."""
+    graph = _Dependences(program, {*wanted, CheckKind.UNSUPPORTED}, deadline)
+    relevant = graph.closure([("effect", program.start), *keep])
+    procedures = {}
+    for name, procedure in program.procedures.items():
+        blocks = {}
+        for label, block in procedure.blocks.items():
+            deadline.poll()
+            kept = tuple(x for x in block.statements if graph.is_kept(x, relevant))
+            end = block.terminator
+            if isinstance(end, (s.Branch, s.Jump)) and ("branch", name, label) not in relevant:
+                meeting = graph.post_dominators[name][label]
+                end = s.Halt() if meeting == _EXIT else s.Jump(meeting)
+            blocks[label] = Block(kept, end, block.loop, block.calls)
+        procedures[name] = replace(procedure, blocks=blocks)
+    return replace(program, procedures=procedures)
+
+
+class _Dependences:
+    """An edge says that its source needs its target. The nodes are places, keys of inputs, and:
+
+    - `("block", procedure, label)`: whether the block runs;
+    - `("branch", procedure, label)`: where the block goes next;
+    - `("result", procedure, index)`: that result's value;
+    - `("effect", procedure)`: the checks and assumptions of the procedure and its callees.
+    """
+
+    def __init__(self, program: FlatProgram, wanted: set[CheckKind], deadline: Deadline) -> None:
+        self._program = program
+        self._wanted = wanted
+        self._needs: dict[Hashable, list[Hashable]] = defaultdict(list)
+        self._effectful = self._procedures_with_effects()
+        self.post_dominators: dict[str, dict[int, int]] = {}
+        for procedure in program.procedures.values():
+            self._add_control(procedure, deadline)
+            for label, block in procedure.blocks.items():
+                deadline.poll()
+                self._add_block(procedure.name, label, block)
+
+    def closure(self, roots: list[Hashable]) -> set[Hashable]:
+        found = set(roots)
+        while roots:
+            for node in self._needs.get(roots.pop(), ()):
+                if node not in found:
+                    found.add(node)
+                    roots.append(node)
+        return found
+
+    def is_kept(self, statement: s.FlatStatement, relevant: set[Hashable]) -> bool:
+        if isinstance(statement, (s.Assume, s.Choose)):
+            return True
+        if isinstance(statement, s.Check):
+            return relevant.issuperset(reads(statement))
+        if isinstance(statement, s.Invoke) and statement.procedure in self._effectful:
+            return True
+        return not relevant.isdisjoint(writes(statement))
+
+    def _is_effect(self, statement: s.FlatStatement) -> bool:
+        if isinstance(statement, s.Check):
+            return statement.site.kind in self._wanted or statement.condition == e.FALSE
+        return isinstance(statement, s.Assume)
+
+    def _procedures_with_effects(self) -> set[str]:
+        callers: dict[str, list[str]] = defaultdict(list)
+        pending = []
+        for name, procedure in self._program.procedures.items():
+            for block in procedure.blocks.values():
+                if isinstance(block.terminator, s.Halt) or any(
+                    map(self._is_effect, block.statements)
+                ):
+                    pending.append(name)
+                for statement in block.statements:
+                    if isinstance(statement, s.Invoke):
+                        callers[statement.procedure].append(name)
+        found = set()
+        while pending:
+            if (name := pending.pop()) not in found:
+                found.add(name)
+                pending += callers[name]
+        return found
+
+    def _add_block(self, name: str, label: int, block: FlatBlock) -> None:
+        needs, here = self._needs, ("block", name, label)
+        for statement in block.statements:
+            if self._is_effect(statement):
+                needs["effect", name] += here, *reads(statement)
+            elif isinstance(statement, s.Invoke):
+                self._add_call(name, here, statement)
+            elif isinstance(statement, s.Choose):
+                needs[input_key(statement)].append(here)
+                needs[statement.target].append(input_key(statement))
+            else:
+                for place in writes(statement):
+                    needs[place] += here, *reads(statement)
+        needs["branch", name, label] += here, *reads(block.terminator)
+        if isinstance(block.terminator, s.Return) and name != self._program.start:
+            needs["effect", name].append(here)
+            for index, value in enumerate(block.terminator.values):
+                needs["result", name, index] += places([value])
+
+    def _add_call(self, name: str, here: Hashable, call: s.Invoke) -> None:
+        needs, callee = self._needs, self._program.procedures[call.procedure]
+        running = [here, ("effect", callee.name)]
+        if callee.name in self._effectful:
+            needs["effect", name] += running
+        for index, result in enumerate(call.results):
+            needs[result] += *running, ("result", callee.name, index)
+        for parameter, argument in zip(callee.parameters, call.arguments, strict=True):
+            needs[parameter] += places([argument])
+
+    def _add_control(self, procedure: Procedure, deadline: Deadline) -> None:
+        name, following = procedure.name, _towards_exit(procedure.blocks)
+        parents = self.post_dominators[name] = _post_dominators(following, deadline)
+        for label, targets in following.items():
+            deadline.poll()
+            for controlled in targets:
+                while controlled != parents[label]:
+                    self._needs["block", name, controlled].append(("branch", name, label))
+                    controlled = parents[controlled]
+
+
+def _towards_exit(blocks: Blocks) -> dict[int, tuple[int, ...]]:
+    """Successors, with an edge to the exit from each last block and from each endless loop."""
+    following = {label: s.successors(block.terminator) for label, block in blocks.items()}
+    sources = predecessors(blocks)
+    order = postorder(blocks)
+    leaving: set[int] = set()
+    # Heads first: every iteration of an endless loop passes its head anyway.
+    for label in sorted(order, key=lambda at: (bool(following[at]), blocks[at].loop is None)):
+        if label not in leaving:
+            following[label] += (_EXIT,)
+            leaving.update(
+                depth_first(label, lambda at: [x for x in sources[at] if x not in leaving])
+            )
+    return following
+
+
+def _post_dominators(following: dict[int, tuple[int, ...]], deadline: Deadline) -> dict[int, int]:
+    sources: dict[int, list[int]] = defaultdict(list)
+    for label, targets in following.items():
+        for target in targets:
+            sources[target].append(label)
+    order = depth_first(_EXIT, sources.__getitem__)
+    rank = {label: position for position, label in enumerate(order)}
+    parents = {_EXIT: _EXIT}
+    changed = True
+    while changed:
+        changed = False
+        for label in reversed(order[:-1]):
+            deadline.poll()
+            parent, *others = [target for target in following[label] if target in parents]
+            for other in others:
+                while parent != other:
+                    if rank[parent] < rank[other]:
+                        parent = parents[parent]
+                    else:
+                        other = parents[other]
+            changed |= parents.get(label) != parent
+            parents[label] = parent
+    return parents
