@@ -1,6 +1,7 @@
 """Plain SMT calls under a deadline and a deterministic limit on effort."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 import z3
@@ -14,12 +15,18 @@ class Solver:
     """An incremental solver. `effort` is z3's resource limit for each call; 0 is none."""
 
     def __init__(
-        self, context: z3.Context, deadline: Deadline, effort: int = 0, linear: bool = True
+        self,
+        context: z3.Context,
+        deadline: Deadline,
+        effort: int = 0,
+        linear: bool = True,
+        counts: Counter[str] | None = None,
     ) -> None:
-        self.calls = 0
+        self._counts = Counter() if counts is None else counts
         self._deadline = deadline
         self._timeout = math.inf
         self._solver = z3.SimpleSolver(ctx=context)
+        self._literals: dict[int, tuple[z3.BoolRef, z3.BoolRef]] = {}
         self._solver.set("rlimit", effort)
         if linear:
             self._solver.set("arith.solver", 2)
@@ -39,8 +46,8 @@ class Solver:
         if remaining is not None and remaining < self._timeout - _TIMEOUT_SLACK:
             self._timeout = remaining
             solver.set("timeout", min(math.ceil(remaining * 1000) + 1, 2**32 - 1))
-        self.calls += 1
-        array = (z3.Ast * len(assumptions))(*(formula.ast for formula in assumptions))
+        self._counts["smt_calls"] += 1
+        array = (z3.Ast * len(assumptions))(*(self._literal(f).ast for f in assumptions))
         answer = z3.Z3_solver_check_assumptions(solver.ctx.ref(), solver.solver, len(array), array)
         if answer != z3.Z3_L_UNDEF:
             return bool(answer == z3.Z3_L_TRUE)
@@ -51,6 +58,16 @@ class Solver:
 
     def model(self) -> z3.ModelRef:
         return self._solver.model()
+
+    def _literal(self, formula: z3.BoolRef) -> z3.BoolRef:
+        """Names an assumption once. z3 would name it anew in every call, and keep all the names."""
+        key = formula.ast.value
+        if key not in self._literals:
+            context = formula.ctx
+            literal = z3.FreshBool("assumed", context)
+            self.add(z3.BoolRef(z3.Z3_mk_implies(context.ref(), literal.ast, formula.ast), context))
+            self._literals[key] = (literal, formula)  # holding the formula keeps its address taken
+        return self._literals[key][0]
 
 
 def holds(model: z3.ModelRef, formula: z3.BoolRef) -> bool:

@@ -6,6 +6,9 @@ import os
 import sys
 from collections.abc import Sequence
 
+from absint.cli.common import BAD_INPUT, complain
+from absint.frontend.source import InputError
+
 COMMANDS = {
     "analyze": "find invariants and decide the checks of a C program or of Horn clauses",
     "cost": "bound the worst-case cost of a C function and find inputs that reach it",
@@ -32,7 +35,11 @@ def run(words: Sequence[str]) -> int:
         return 0
     if arguments.command is None:
         parser.error("name a command: " + ", ".join(COMMANDS))
-    return int(arguments.run(arguments))
+    try:
+        return int(arguments.run(arguments))
+    except InputError as error:
+        complain(error)
+        return BAD_INPUT
 
 
 def main() -> None:

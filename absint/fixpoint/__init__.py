@@ -1,0 +1,1 @@
+"""Fixpoints of template domains over a transition system."""

@@ -1,0 +1,141 @@
+"""The questions that a fixpoint asks of one exit of a fragment."""
+
+from collections.abc import Mapping, Sequence
+
+import z3
+
+from absint.domains.forms import Form, Point
+from absint.domains.polyhedron import Bound, Polyhedron
+from absint.domains.transformer import Reach, post
+from absint.fixpoint.state import Part, State
+from absint.frontend.system import Cutpoint, Exit, Fragment, Premise
+from absint.optimizer import Optimizer
+from absint.proof.facts import Facts
+from absint.smt import Solver
+from absint.work import GaveUp, Meter
+
+WORK_PER_CALL = 2_000
+ROUNDS_PER_GOAL = 20
+
+
+class Transformers:
+    """One optimizer for each fragment, kept across iterations, cutpoints and domains."""
+
+    def __init__(self, meter: Meter) -> None:
+        self._meter = meter
+        self._optimizers: dict[Fragment, Optimizer] = {}
+
+    def __getitem__(self, fragment: Fragment) -> Optimizer:
+        if fragment not in self._optimizers:
+            self._optimizers[fragment] = self._meter.optimizer(WORK_PER_CALL)
+            self._optimizers[fragment].add(fragment.formula)
+        return self._optimizers[fragment]
+
+
+class Outflow:
+    """What the exits of one fragment share during one fixpoint."""
+
+    def __init__(
+        self,
+        fragment: Fragment,
+        states: Mapping[Cutpoint, State],
+        facts: Facts,
+        transformers: Transformers,
+        meter: Meter,
+    ) -> None:
+        self.fragment = fragment
+        self.source = states[fragment.source]
+        self.facts = facts
+        self.transformers = transformers
+        self.meter = meter
+        ghosts = {variable.name for variable in fragment.source.variables if variable.ghost}
+        of_arrays = not ghosts.isdisjoint(self.source.tracked)
+        self.premises: list[tuple[Premise, State]] = [
+            (premise, states[premise.cutpoint])
+            for premise in fragment.premises
+            if premise.cutpoint in states and (of_arrays or premise.cutpoint is not fragment.source)
+        ]
+        self._solver: Solver | None = None
+
+    @property
+    def solver(self) -> Solver:
+        if self._solver is None:
+            self._solver = self.meter.solver(WORK_PER_CALL)
+            self._solver.add(self.fragment.formula, self.facts.assumed(self.fragment))
+        return self._solver
+
+    def summaries(self) -> list[z3.BoolRef]:
+        spaces = self.facts.spaces
+        return [z3.Implies(p.guard, spaces[p].union(state.value)) for p, state in self.premises]
+
+
+class Edge:
+    """One exit during one fixpoint. `closes_loop` says that it returns to a component's head."""
+
+    def __init__(self, outflow: Outflow, exit: Exit, target: State, closes_loop: bool) -> None:
+        self.outflow = outflow
+        self.source = outflow.source
+        self.target = target
+        self.closes_loop = closes_loop
+        self.iterated = closes_loop and target.plan.peeled
+        self.space = outflow.facts.spaces[exit]
+        self._exit = exit
+        self._escaping = z3.FreshBool("escaping", self.space.context)
+        self._excluded = 0  # how many of the target's changes the solver knows
+        self._followed = 0  # how many of the source's changes were taken
+        self._premise_changes = 0
+
+    def take_pending(self) -> list[Part]:
+        """The source's parts whose image may have grown since the last call."""
+        changed = dict.fromkeys(self.source.changes[self._followed :])
+        self._followed = len(self.source.changes)
+        premise_changes = sum(len(state.changes) for _, state in self.outflow.premises)
+        if premise_changes != self._premise_changes:
+            self._premise_changes = premise_changes
+            return list(self.source.parts.values())
+        return list(changed)
+
+    def escape(self, source: Sequence[z3.BoolRef]) -> Point | None:
+        """A successor of `source` that the target does not yet contain."""
+        # Values only grow, so what was once excluded can stay so.
+        for part in dict.fromkeys(self.target.changes[self._excluded :]):
+            if part.key.iterated == self.iterated:
+                inside = self.space.formula(part.polyhedron)
+                self.outflow.solver.add(z3.Implies(self._escaping, z3.Not(inside)))
+        self._excluded = len(self.target.changes)
+        return self.successor([*source, self._escaping])
+
+    def successor(self, assumptions: Sequence[z3.BoolRef]) -> Point | None:
+        solver = self.outflow.solver
+        answer = solver.check([*assumptions, self.outflow.facts.spaces.arrival(self._exit)])
+        if answer is None:
+            raise GaveUp
+        self.outflow.meter.charge(len(self.target.tracked) / 20 if answer else 0)
+        return self.space.point(solver.model(), self.target.tracked) if answer else None
+
+    def post(
+        self, source: Sequence[z3.BoolRef], region: Polyhedron, floors: Mapping[Form, Bound | None]
+    ) -> dict[Form, Reach]:
+        """The best transformer into `region`. `source` is the last of the assumptions."""
+        outflow, meter = self.outflow, self.outflow.meter
+        optimizer = outflow.transformers[outflow.fragment]
+        assumptions = [*self.setting(region), *source]
+        rounds = optimizer.statistics.rounds
+        reached = post(
+            optimizer,
+            assumptions,
+            self.space,
+            floors,
+            self.target.ranges,
+            meter.deadline.remaining,
+            ROUNDS_PER_GOAL * (len(floors) + 2),
+        )
+        meter.deadline.poll()
+        rounds = optimizer.statistics.rounds - rounds
+        meter.charge((rounds + 1) * (1 + (len(floors) + len(assumptions)) / 20))
+        return reached
+
+    def setting(self, region: Polyhedron) -> list[z3.BoolRef]:
+        facts = self.outflow.facts
+        known = facts.assumed(self.outflow.fragment)
+        return [facts.spaces.arrival(self._exit), known, self.space.formula(region)]

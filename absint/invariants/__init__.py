@@ -1,0 +1,1 @@
+"""From the facts of transition systems to invariants that a user can read."""

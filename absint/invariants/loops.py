@@ -1,0 +1,143 @@
+"""One invariant for each loop of the source, from every copy of it in every system."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+
+from absint.domains.forms import Form, Range
+from absint.domains.polyhedron import Bound, Congruence, Polyhedron, Union
+from absint.frontend.ir.expressions import Var
+from absint.frontend.ir.program import Program
+from absint.frontend.ir.sites import Loop
+from absint.frontend.passes import LoopRanges
+from absint.frontend.passes.intervals import type_range
+from absint.frontend.system import Cutpoint, Variable
+from absint.invariants.c_text import Interval, Printer
+from absint.invariants.tidy import project, tidy
+from absint.proof.facts import Fact, Facts
+from absint.results import Constraint, Invariant
+from absint.work import Meter
+
+
+def loop_invariants(
+    program: Program, copies: Iterable[LoopRanges], systems: Iterable[Facts], meter: Meter
+) -> tuple[Invariant, ...]:
+    """`copies` lists every reachable copy of each loop. No system may have unrolled a loop."""
+    known: dict[tuple[Loop, Hashable], list[tuple[Cutpoint, Fact]]] = defaultdict(list)
+    for facts in systems:
+        for point, (cutpoint, *twins) in _cutpoints_by_point(facts).items():
+            if not twins:
+                known[point].append((cutpoint, facts[cutpoint]))
+    summaries = {loop: _Summary() for loop in program.loops if not loop.internal}
+    for copy in copies:
+        if copy.loop in summaries:
+            summaries[copy.loop].add(copy, known[copy.loop, (copy.procedure, copy.calls)])
+    widest = 128 if program.pointer.size == 8 else 64
+    return tuple(summary.invariant(loop, widest, meter) for loop, summary in summaries.items())
+
+
+def _cutpoints_by_point(facts: Facts) -> dict[tuple[Loop, Hashable], list[Cutpoint]]:
+    found = defaultdict(list)
+    for cutpoint in facts.system.cutpoints:
+        if cutpoint.loop is not None:
+            found[cutpoint.loop, cutpoint.context].append(cutpoint)
+    return found
+
+
+class _Summary:
+    """The cases of one loop, over its variables' C text."""
+
+    def __init__(self) -> None:
+        self._types: dict[str, Interval] = {}
+        self._cases: list[Polyhedron] = []
+        self._element_cases: list[Polyhedron] = []
+        self._ghosts: dict[str, None] = {}
+
+    def add(self, copy: LoopRanges, known: Sequence[tuple[Cutpoint, Fact]]) -> None:
+        ranges: dict[str, Range] = {}
+        for place, interval in copy.ranges.items():
+            if isinstance(place, Var) and place.spelling is not None:
+                ranges[place.spelling.text] = interval
+                self._types[place.spelling.text] = type_range(place)
+        convex, split = Polyhedron.box(ranges), (Polyhedron(),)
+        of_elements: Union = (Polyhedron(),)
+        for cutpoint, fact in known:
+            scalars = [variable for variable in cutpoint.variables if not variable.ghost]
+            convex = convex.meet(self._spelled(fact.convex, scalars))
+            ghosts = {variable.name for variable in cutpoint.variables if variable.ghost}
+            for union in ((fact.convex,), *fact.unions):
+                parts = [part.meet(fact.convex) for part in union]
+                if Fact(Polyhedron(), (union,)).mentions(ghosts):
+                    of_elements = tuple(self._spelled(part, cutpoint.variables) for part in parts)
+                elif len(union) != 1:
+                    split = tuple(self._spelled(part, scalars) for part in parts)
+            if fact.unreachable:
+                return
+        self._cases += [convex.meet(part) for part in split]
+        self._element_cases += [convex.meet(part) for part in of_elements]
+
+    def _spelled(self, polyhedron: Polyhedron, variables: Iterable[Variable]) -> Polyhedron:
+        texts = {}
+        for variable in variables:
+            if variable.text and variable.type_range and variable.text not in texts.values():
+                texts[variable.name] = variable.text
+                self._types[variable.text] = variable.type_range
+                if variable.ghost:
+                    self._ghosts[variable.text] = None
+
+        def spell(form: Form) -> Form:
+            return Form.of({texts[name]: k for name, k in form})
+
+        visible = project(polyhedron, texts)
+        return Polyhedron(
+            {spell(form): bound for form, bound in visible.bounds.items()},
+            tuple(Congruence(spell(c.form), c.modulus, c.remainder) for c in visible.congruences),
+        )
+
+    def invariant(self, loop: Loop, widest: int, meter: Meter) -> Invariant:
+        printer = Printer(self._types, widest)
+        cases = _constraints(tidy(tuple(self._cases), self._types, meter), printer)
+        where = loop.location
+        return Invariant(
+            loop.function,
+            where.file,
+            where.line,
+            where.column,
+            printer.expression(cases),
+            cases,
+            self._elements(printer, meter),
+        )
+
+    def _elements(self, printer: Printer, meter: Meter) -> str | None:
+        """Implications from the index's position to what the elements there satisfy."""
+        index = next((text for text in self._ghosts if text.isidentifier()), None)
+        if index is None:
+            return None
+        cases = _constraints(tidy(tuple(self._element_cases), self._types, meter), printer)
+        cases = tuple(
+            dict.fromkeys(
+                tuple(c for c in case if any(name in self._ghosts for name, _ in c.terms))
+                for case in cases
+            )
+        )
+        names = {name for case in cases for constraint in case for name, _ in constraint.terms}
+        if not all(cases) or not names & (self._ghosts.keys() - {index}):
+            return None
+        return f"for every index {index}: {printer.expression(cases)}"
+
+
+def _constraints(union: Union, printer: Printer) -> tuple[tuple[Constraint, ...], ...]:
+    cases = (tuple(filter(printer.printable, _case_constraints(case))) for case in union)
+    return tuple(dict.fromkeys(cases))
+
+
+def _case_constraints(case: Polyhedron) -> Iterator[Constraint]:
+    forms = {form if form[0][1] > 0 else -form for form in case.bounds}
+    for form in sorted(forms, key=lambda form: (len(form), form)):
+        low, high = _limit(case.bounds, -form), _limit(case.bounds, form)
+        yield Constraint(tuple(form), None if low is None else -low, high)
+    for form, modulus, remainder in sorted(case.congruences):
+        yield Constraint(tuple(form), remainder, remainder, modulus)
+
+
+def _limit(bounds: Mapping[Form, Bound], form: Form) -> int | None:
+    return int(bounds[form].value) if form in bounds else None

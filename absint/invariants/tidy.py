@@ -1,0 +1,136 @@
+"""Restates a union of polyhedra over fewer variables and with fewer constraints."""
+
+from collections.abc import Collection, Mapping
+from functools import reduce
+
+import z3
+
+from absint.domains.forms import Form, Range
+from absint.domains.polyhedron import Bound, Congruence, Polyhedron, Union
+from absint.domains.space import Space
+from absint.frontend.deadline import OutOfTime
+from absint.smt import Solver
+from absint.work import Meter
+
+MOST_CASES = 12
+MOST_ROWS = 400
+WORK_PER_CALL = 20
+ARTEFACT = 2**30
+"""A relation bounded only this far out echoes the types' ranges, not the program."""
+
+
+def project(polyhedron: Polyhedron, names: Collection[str]) -> Polyhedron:
+    """Over `names` alone. Other variables are first replaced by what they equal."""
+    while True:
+        pivots = (
+            (name, form, bound)
+            for form, bound, equal in polyhedron.rows()
+            if equal
+            for name, k in form
+            if name not in names and abs(k) == 1
+        )
+        if (pivot := next(pivots, None)) is None:
+            return polyhedron.restricted(names)
+        polyhedron = _eliminate(polyhedron, *pivot)
+
+
+def _eliminate(polyhedron: Polyhedron, name: str, equality: Form, value: Bound) -> Polyhedron:
+    sign = dict(equality)[name]
+
+    def without(form: Form) -> tuple[Form, int]:
+        terms = dict(form)
+        if not (factor := terms.get(name, 0) * sign):
+            return form, 0
+        for other, k in equality:
+            terms[other] = terms.get(other, 0) - factor * k
+        return Form.of(terms), int(factor * value.value)
+
+    bounds: dict[Form, Bound] = {}
+    for form, bound in polyhedron.bounds.items():
+        rest, constant = without(form)
+        if rest and rest is not form:
+            primitive, factor = Form.primitive(dict(rest))
+            rest = primitive if factor > 0 else -primitive
+            bound = Bound((bound.value - constant) // abs(factor))
+        if rest:
+            bounds[rest] = min(bound, bounds.get(rest, bound))
+    congruences = []
+    for form, modulus, remainder in polyhedron.congruences:
+        rest, constant = without(form)
+        if rest:
+            congruences.append(Congruence(rest, modulus, (remainder - constant) % modulus))
+    return Polyhedron(bounds, tuple(congruences))
+
+
+def tidy(cases: Union, types: Mapping[str, Range], meter: Meter) -> Union:
+    """At least the same integer states, given that variables lie within `types`."""
+    cases = tuple(_beyond_types(case, types) for case in cases)
+    if len(cases) > MOST_CASES:
+        cases = (reduce(Polyhedron.join, cases),)
+    if len(cases) == 1 and not cases[0].congruences and all(len(f) == 1 for f in cases[0].bounds):
+        return cases
+    space = Space(meter.context, {name: z3.Int(name, meter.context) for name in types})
+    solver = meter.solver(WORK_PER_CALL)
+    solver.add(space.formula(Polyhedron.box(types)))
+    try:
+        cases = _fewer_cases(cases, space, solver)
+        return tuple(_fewer_rows(case, space, solver) for case in cases)
+    except OutOfTime:
+        return cases
+
+
+def _beyond_types(case: Polyhedron, types: Mapping[str, Range]) -> Polyhedron:
+    def informative(form: Form, bound: Bound) -> bool:
+        if len(form) > 1 and bound.value >= ARTEFACT:
+            return case.bounds.get(-form) == Bound(-bound.value)
+        ceiling = form.ceiling(types)
+        return (
+            ceiling is None
+            or bound.value < ceiling
+            or (case.bounds.get(-form) == Bound(-bound.value))
+        )
+
+    bounds = {form: bound for form, bound in case.bounds.items() if informative(form, bound)}
+    return Polyhedron(bounds, case.congruences).thinned()
+
+
+def _fewer_cases(cases: Union, space: Space, solver: Solver) -> Union:
+    def covers(outer: Union, inner: Polyhedron) -> bool:
+        return solver.check([space.formula(inner), z3.Not(space.union(outer))]) is False
+
+    if len(cases) < 2:
+        return cases
+    kept = list(cases)
+    for case in cases:
+        others = tuple(other for other in kept if other is not case)
+        if covers(others, case):
+            kept = list(others)
+    merged: list[Polyhedron] = []
+    for case in kept:
+        for index, other in enumerate(merged):
+            if covers((case, other), joined := case.join(other)):
+                merged[index] = joined
+                break
+        else:
+            merged.append(case)
+    return tuple(merged)
+
+
+def _fewer_rows(case: Polyhedron, space: Space, solver: Solver) -> Polyhedron:
+    """Drops each constraint that the others imply, the least readable first."""
+    rows = sorted(
+        case.rows(), key=lambda row: (row[2], -sum(abs(k) for _, k in row[0]), -abs(row[1].value))
+    )[-MOST_ROWS:]
+    pieces = [Polyhedron(congruences=(congruence,)) for congruence in case.congruences]
+    pieces += [
+        Polyhedron({form: bound, -form: Bound(-bound.value)} if equal else {form: bound})
+        for form, bound, equal in rows
+    ]
+    # A relation that equates constants reads worse than the constants do.
+    pieces.sort(key=lambda piece: len(piece.bounds) == 2 and len(next(iter(piece.bounds))) == 1)
+    formulas = dict(enumerate(map(space.formula, pieces)))
+    for index in range(len(pieces)):
+        formula = formulas.pop(index)
+        if solver.check([*formulas.values(), z3.Not(formula)]) is not False:
+            formulas[index] = formula
+    return reduce(Polyhedron.meet, (pieces[index] for index in formulas), Polyhedron())

@@ -1,0 +1,1 @@
+"""Proves the obligations of a transition system with ever dearer techniques."""

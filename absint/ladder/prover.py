@@ -1,0 +1,146 @@
+"""Climbs a ladder of domains on one transition system, until nothing is left to prove."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from absint.fixpoint.edges import Transformers
+from absint.fixpoint.extrapolation import Extrapolation
+from absint.fixpoint.iterator import Iteration, dependents
+from absint.fixpoint.policy import PolicyIteration
+from absint.fixpoint.state import Plan
+from absint.fixpoint.widening import Widening
+from absint.frontend.ir.sites import CheckSite
+from absint.frontend.order import nodes, weak_topological_order
+from absint.frontend.system import Cutpoint, Fragment, Obligation, TransitionSystem
+from absint.ladder.rungs import Rung, guards
+from absint.proof.facts import Facts
+from absint.proof.obligations import undischarged
+from absint.proof.recheck import recheck
+from absint.templates.hints import Hints, mine
+from absint.templates.scope import Scope
+from absint.work import Meter, Steps, Task
+
+FIRST_ALLOWANCE = 400
+"""The work that a rung gets before the next one has a turn. It doubles each time round."""
+
+
+class Prover:
+    """`facts` and `proved` are sound at every moment, so work may stop at any time.
+
+    `open` is the set of checks that still matter. The caller owns it and may shrink it.
+    """
+
+    def __init__(
+        self, system: TransitionSystem, open_sites: Collection[CheckSite], meter: Meter
+    ) -> None:
+        self.system = system
+        self.facts = Facts(system)
+        self.proved: dict[CheckSite, str] = {}
+        """The rung that completed each proof."""
+        self._open_sites = open_sites
+        self._meter = meter
+        self._transformers = Transformers(meter)
+        self._hints: Hints | None = None
+        self._undischarged = {f: list(f.obligations) for f in system.fragments.values()}
+        self._graph = dependents(system)
+        self._nearby: dict[Cutpoint, Collection[Cutpoint]] = {}
+        for item in weak_topological_order(system.entry, self._graph.__getitem__):
+            members = dict.fromkeys(nodes([item]))
+            self._nearby |= dict.fromkeys(members, members)
+
+    def obligations(self) -> dict[Fragment, list[Obligation]]:
+        """Those that still matter and are not yet discharged."""
+        found = {
+            fragment: [each for each in obligations if each.site in self._open_sites]
+            for fragment, obligations in self._undischarged.items()
+        }
+        return {fragment: obligations for fragment, obligations in found.items() if obligations}
+
+    def climb(self, rungs: Sequence[Rung]) -> Steps[None]:
+        """Tries the rungs in order. One that takes long is put aside and resumed later."""
+        yield from self.discharge(self.facts, "ranges")
+        tasks = [Task(rung.name, self.attempt(rung)) for rung in rungs]
+        allowance = FIRST_ALLOWANCE
+        while tasks := [task for task in tasks if not task.finished]:
+            for task in tasks:
+                while not task.finished and task.spent < allowance:
+                    if not self.obligations():
+                        return
+                    task.step(self._meter)
+                    yield
+            allowance *= 2
+
+    def attempt(self, rung: Rung, everywhere: bool = False) -> Steps[None]:
+        """Computes the rung's invariants where they can help a proof, or else `everywhere`."""
+        if self._hints is None:
+            goals = {each for found in self.obligations().values() for each in found}
+            self._hints = yield from mine(self.system, goals, self._meter)
+        facts = self.facts
+        plans = self._plans(rung, self._nearby if everywhere else self._relevant(), self._hints)
+        if not plans:
+            return
+        extrapolation = self._extrapolation(rung)
+        iteration = Iteration(facts, plans, extrapolation, self._transformers, self._meter)
+        invariants = yield from iteration.run()
+        convex = all(len(union) <= 1 for union in invariants.values())
+        # Disjunctions slow all later work, so they stay only if they prove something.
+        useful = convex or everywhere or (yield from self._helps(facts.with_invariants(invariants)))
+        if useful:
+            yield from recheck(facts, invariants, self._meter)
+            self.facts = self.facts.with_invariants(invariants)
+            yield from self.discharge(self.facts, rung.name)
+
+    def discharge(self, facts: Facts, method: str) -> Steps[None]:
+        before = self.obligations()
+        for fragment, obligations in before.items():
+            left = yield from undischarged(fragment, obligations, facts, self._meter)
+            done = set(obligations).difference(left)
+            self._undischarged[fragment] = [
+                o for o in self._undischarged[fragment] if o not in done
+            ]
+        left_sites = {each.site for found in self._undischarged.values() for each in found}
+        for site in self._open_sites:
+            if site not in left_sites:
+                self.proved.setdefault(site, method)
+
+    def _helps(self, facts: Facts) -> Steps[bool]:
+        for fragment, obligations in self.obligations().items():
+            left = yield from undischarged(fragment, obligations, facts, self._meter)
+            if len(left) < len(obligations):
+                return True
+        return False
+
+    def _extrapolation(self, rung: Rung) -> Extrapolation:
+        return PolicyIteration(self._meter) if rung.fixpoint == "policy" else Widening()
+
+    def _relevant(self) -> list[Cutpoint]:
+        """The cutpoints from which an open obligation can be reached."""
+        feeders: dict[Cutpoint, list[Cutpoint]] = {cutpoint: [] for cutpoint in self._graph}
+        for source, targets in self._graph.items():
+            for target in targets:
+                feeders[target].append(source)
+        pending = [
+            cutpoint
+            for fragment in self.obligations()
+            for cutpoint in (fragment.source, *(p.cutpoint for p in fragment.premises))
+        ]
+        found = set()
+        while pending:
+            if (cutpoint := pending.pop()) not in found:
+                found.add(cutpoint)
+                pending += feeders[cutpoint]
+        return [cutpoint for cutpoint in self.system.cutpoints if cutpoint in found]
+
+    def _plans(
+        self, rung: Rung, cutpoints: Iterable[Cutpoint], hints: Hints
+    ) -> Mapping[Cutpoint, Plan]:
+        scopes = {}
+        for cutpoint in cutpoints:
+            self._meter.deadline.poll()
+            if cutpoint is not self.system.entry:
+                scopes[cutpoint] = Scope(
+                    cutpoint, hints, self.facts, self._nearby.get(cutpoint, ())
+                )
+        plans = {cutpoint: rung.plan(scope) for cutpoint, scope in scopes.items()}
+        if not any(plans.values()):
+            return {}
+        return {cutpoint: plan or guards(scopes[cutpoint]) for cutpoint, plan in plans.items()}

@@ -1,0 +1,111 @@
+"""The abstract domains of the `auto` ladder, from cheap to dear."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+
+from absint.domains.forms import Form
+from absint.domains.templates import TemplateGenerator, intervals, octagons, octahedra
+from absint.fixpoint.state import Plan
+from absint.templates.hints import Role, state_variables
+from absint.templates.scope import Scope
+
+MOST_COMBINATIONS = 40
+UNPACKED = 20
+"""A domain that is asked for by name relates all variables if there are at most this many."""
+
+
+@dataclass(frozen=True)
+class Rung:
+    """`plan` gives None where the rung has nothing to add to the first one."""
+
+    name: str
+    plan: Callable[[Scope], Plan | None]
+    fixpoint: str = "policy"
+
+
+def chosen(
+    name: str, generator: TemplateGenerator, extra: Callable[[Scope], Sequence[Form]], fixpoint: str
+) -> Rung:
+    """One template domain alone, with the user's own forms."""
+    return Rung(name, lambda s: s.plan([*s.packed(generator, UNPACKED), *extra(s)]), fixpoint)
+
+
+def _basic(scope: Scope) -> list[Form]:
+    return [*intervals(scope.names), *scope.mined()]
+
+
+def _relational(scope: Scope) -> list[Form]:
+    return [*scope.packed(octagons, 4), *scope.mined(), *scope.travel()]
+
+
+def guards(scope: Scope) -> Plan:
+    return scope.plan(_basic(scope), scope.names)
+
+
+def _octagons(scope: Scope) -> Plan | None:
+    forms = [*scope.packed(octagons), *scope.mined(), *scope.travel()]
+    return scope.plan(forms, scope.names) if len(scope.names) > 1 else None
+
+
+def _congruences(scope: Scope) -> Plan | None:
+    return scope.plan(_basic(scope), scope.names, modular=True) if scope.names else None
+
+
+def _first_iteration(scope: Scope) -> Plan:
+    return scope.plan(_relational(scope), scope.names, peeled=True)
+
+
+def _phases(most: int, role: Role) -> Callable[[Scope], Plan | None]:
+    def plan(scope: Scope) -> Plan | None:
+        splits = [*scope.guards(most, role), *scope.remainders()]
+        if not splits:
+            return None
+        return scope.plan(_relational(scope), scope.names, splits=splits, peeled=True)
+
+    return plan
+
+
+def _states(widest: int) -> Callable[[Scope], Plan | None]:
+    def plan(scope: Scope) -> Plan | None:
+        splits = scope.small(state_variables(scope.hints.transfers), widest)
+        return scope.plan(_basic(scope), scope.names, splits=splits) if splits else None
+
+    return plan
+
+
+def _arrays(scope: Scope) -> Plan | None:
+    if not scope.ghosts:
+        return None
+    forms = [*intervals([*scope.names, *scope.ghosts]), *scope.mined(ghosts=True)]
+    forms += [Form.of({a: 1, b: -1}) for a, b in combinations(scope.ghosts[:5], 2)]
+    return scope.plan(forms, [*scope.names, *scope.ghosts], splits=scope.index_splits())
+
+
+def _combinations(scope: Scope) -> Plan | None:
+    """What a check or a direction of travel is about, give or take a guard or a variable."""
+    leading = [*scope.mined(Role.GOAL), *scope.travel(), *scope.mined()]
+    trailing = [*scope.mined(Role.GUARD), *intervals(scope.names)]
+    found: dict[Form, None] = {}
+    for a, b, sign in product(leading, trailing, (1, -1)):
+        total = {n: dict(a).get(n, 0) + sign * dict(b).get(n, 0) for n in (*a.names, *b.names)}
+        if len(found) < MOST_COMBINATIONS:
+            found[Form.primitive(total)[0]] = None
+    forms = [*scope.packed(octahedra, 4), *scope.mined(), *found]
+    return scope.plan(forms, scope.names) if len(scope.names) > 2 else None
+
+
+GUARDS = Rung("guards", guards)
+OCTAGONS = Rung("octagons", _octagons)
+LADDER = (
+    GUARDS,
+    Rung("arrays", _arrays, "widening"),
+    OCTAGONS,
+    Rung("congruences", _congruences),
+    Rung("first iteration", _first_iteration),
+    Rung("state variables", _states(4)),
+    Rung("phases", _phases(4, Role.GUARD)),
+    Rung("combinations", _combinations),
+    Rung("goal phases", _phases(10, Role.GOAL)),
+    Rung("small ranges", _states(64)),
+)

@@ -1,0 +1,48 @@
+"""Confirms by plain SMT calls, without the optimizer, that invariants are inductive."""
+
+import z3
+
+from absint.domains.polyhedron import Polyhedron
+from absint.domains.space import disjunction
+from absint.frontend.system import Fragment
+from absint.proof.facts import Facts, Invariants
+from absint.work import GaveUp, InternalError, Meter, Steps
+
+WORK_PER_CALL = 10_000
+_ANY_STATE = (Polyhedron(),)
+
+
+def recheck(facts: Facts, invariants: Invariants, meter: Meter) -> Steps[Facts]:
+    """The facts together with the invariants, which must be inductive given those facts."""
+    system = facts.system
+    if invariants.get(system.entry, _ANY_STATE) != _ANY_STATE:
+        raise InternalError("an invariant restricts the entry")
+    for fragment in system.fragments.values():
+        yield from _recheck_fragment(fragment, facts, invariants, meter)
+    return facts.with_invariants(invariants)
+
+
+def _recheck_fragment(
+    fragment: Fragment, facts: Facts, invariants: Invariants, meter: Meter
+) -> Steps[None]:
+    spaces = facts.spaces
+    escapes = [
+        z3.And(spaces.arrival(exit), z3.Not(spaces[exit].union(invariants[exit.target])))
+        for exit in fragment.exits
+        if exit.target in invariants
+    ]
+    if not escapes:
+        return
+    solver = meter.solver(WORK_PER_CALL)
+    solver.add(fragment.formula, facts.assumed(fragment), disjunction(meter.context, escapes))
+    for premise in fragment.premises:
+        if premise.cutpoint in invariants:
+            summary = spaces[premise].union(invariants[premise.cutpoint])
+            solver.add(z3.Implies(premise.guard, summary))
+    for part in invariants.get(fragment.source, _ANY_STATE):
+        escaped = solver.check(spaces[fragment.source].conjuncts(part))
+        if escaped is None:
+            raise GaveUp
+        if escaped:
+            raise InternalError(f"the invariant is not inductive from {fragment.source.name}")
+        yield

@@ -1,0 +1,60 @@
+"""The report for programs. docs/command-line.md lists its fields."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from absint.frontend.run.trace import Trace, TraceFold, TraceStep
+from absint.frontend.source import Location
+from absint.results import Analysis, Check, Invariant
+
+
+def render(analysis: Analysis, statistics: bool = False) -> str:
+    return json.dumps(document(analysis, statistics), indent=2) + "\n"
+
+
+def document(analysis: Analysis, statistics: bool = False) -> dict[str, Any]:
+    return {
+        "verdict": analysis.verdict,
+        "reason": analysis.reason,
+        "files": analysis.files,
+        "entry": analysis.entry,
+        "checks": [_check(check) for check in analysis.checks],
+        "invariants": [_invariant(invariant) for invariant in analysis.invariants],
+        "assumptions": analysis.assumptions,
+        "undefined_functions": analysis.undefined_functions,
+        "interrupted": analysis.interrupted,
+    } | ({"statistics": asdict(analysis.statistics)} if statistics else {})
+
+
+def _fields(record: object, names: str) -> dict[str, Any]:
+    return {name: getattr(record, name) for name in names.split()}
+
+
+def _check(check: Check) -> dict[str, Any]:
+    fields = _fields(check, "kind file line column function status message reason")
+    if check.ranges:
+        fields["ranges"] = dict(check.ranges)
+    return fields | (trace_document(check.trace) if check.trace else {})
+
+
+def _invariant(invariant: Invariant) -> dict[str, Any]:
+    return _fields(invariant, "function file line column expression elements")
+
+
+def _place(location: Location | None) -> dict[str, Any]:
+    return _fields(location, "file line") if location else {}
+
+
+def trace_document(trace: Trace) -> dict[str, Any]:
+    return {
+        "inputs": [_fields(i, "name kind value repeat") | _place(i.location) for i in trace.inputs],
+        "omitted_inputs": trace.omitted_inputs,
+        "trace": [_step(step) for step in trace.steps],
+    }
+
+
+def _step(step: TraceStep | TraceFold) -> dict[str, Any]:
+    if isinstance(step, TraceFold):
+        return {"folded_steps": step.steps, "iterations": step.iterations} | _place(step.location)
+    return _place(step.location) | {"function": step.function, "assigned": dict(step.assigned)}

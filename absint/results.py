@@ -1,0 +1,121 @@
+"""What an analysis returns: frozen, picklable data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import z3
+
+from absint.domains.space import conjunction, disjunction
+from absint.frontend.ir.sites import CheckKind
+from absint.frontend.run.trace import Trace
+
+
+class Verdict(StrEnum):
+    SAFE = "safe"
+    UNSAFE = "unsafe"
+    UNKNOWN = "unknown"
+
+
+class Status(StrEnum):
+    PROVED = "proved"
+    VIOLATED = "violated"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True, slots=True)
+class Constraint:
+    """`low <= sum <= high` over the integers, where None is no bound.
+
+    With a `modulus`, it is the sum's non-negative remainder that is bounded.
+    """
+
+    terms: tuple[tuple[str, int], ...]  # a variable as C text, and its coefficient
+    low: int | None
+    high: int | None
+    modulus: int | None = None
+
+    def formula(self, variables: Mapping[str, z3.ArithRef]) -> z3.BoolRef:
+        total = z3.Sum([k * variables[name] for name, k in self.terms])
+        if self.modulus is not None:
+            total %= self.modulus
+        if self.low == self.high:
+            return total == self.low
+        sides = [] if self.low is None else [total >= self.low]
+        return conjunction(total.ctx, sides + ([] if self.high is None else [total <= self.high]))
+
+
+@dataclass(frozen=True, slots=True)
+class Invariant:
+    """Holds whenever control is at a loop's head: before its condition, or before a `do`'s body."""
+
+    function: str
+    file: str
+    line: int
+    column: int
+    expression: str  # in C, and free of overflow; "0" if the loop is never reached
+    cases: tuple[tuple[Constraint, ...], ...]  # the same: all constraints of some case hold
+    elements: str | None = None  # what holds of arrays at every index, in words and C
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        constraints = (constraint for case in self.cases for constraint in case)
+        return tuple(sorted({name for each in constraints for name, _ in each.terms}))
+
+    @property
+    def bounds(self) -> dict[str, tuple[int | None, int | None]]:
+        """The least and greatest value of each variable, or None where there is none."""
+        from absint.optimizer import Maximize, Minimize, Optimizer
+
+        context = z3.Context()
+        optimizer = Optimizer(context)
+        optimizer.add(self.formula(context=context))
+        terms = [z3.Int(name, context) for name in self.variables]
+        optima = optimizer.optimize([goal(t) for t in terms for goal in (Minimize, Maximize)])
+        ends = [None if o.value.infinity else int(o.value.finite) for o in optima]
+        return dict(zip(self.variables, zip(ends[::2], ends[1::2], strict=True), strict=True))
+
+    def formula(
+        self, variables: Mapping[str, z3.ArithRef] | None = None, context: z3.Context | None = None
+    ) -> z3.BoolRef:
+        """Over the given terms, and otherwise integer constants that are named as in C."""
+        given = dict(variables or {})
+        context = context or next((term.ctx for term in given.values()), z3.main_ctx())
+        terms = {name: z3.Int(name, context) for name in self.variables} | given
+        cases = [conjunction(context, [c.formula(terms) for c in case]) for case in self.cases]
+        return disjunction(context, cases)
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    kind: CheckKind
+    function: str
+    file: str
+    line: int
+    column: int
+    message: str  # what would go wrong
+    status: Status
+    reason: str  # how it was proved or found, or why it is unknown
+    ranges: Mapping[str, tuple[int, int]] = field(default_factory=dict)  # if unknown
+    trace: Trace | None = None  # if violated
+    harness: str | None = None  # if violated: C that, compiled with the program, reproduces it
+
+
+@dataclass(frozen=True, slots=True)
+class Statistics:
+    counts: Mapping[str, int] = field(default_factory=dict)
+    seconds: Mapping[str, float] = field(default_factory=dict)  # by phase
+
+
+@dataclass(frozen=True, slots=True)
+class Analysis:
+    files: tuple[str, ...]
+    entry: str
+    verdict: Verdict
+    checks: tuple[Check, ...] = ()
+    invariants: tuple[Invariant, ...] = ()
+    reason: str | None = None  # why the verdict is unknown
+    assumptions: tuple[str, ...] = ()
+    undefined_functions: tuple[str, ...] = ()
+    interrupted: bool = False  # by the timeout or Ctrl-C
+    statistics: Statistics = field(default=Statistics(), compare=False)

@@ -1,0 +1,1 @@
+"""Templates, thresholds and splits that a transition system suggests by itself."""

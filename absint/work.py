@@ -1,0 +1,115 @@
+"""Accounts of the work done, and turn-taking between searches.
+
+Work is counted, not timed, so that a run that beats its deadline always takes the same course.
+Its unit is meant to be about a millisecond.
+"""
+
+import time
+from collections import Counter, defaultdict
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TypeAlias, TypeVar
+
+import z3
+
+from absint.frontend.deadline import Deadline
+from absint.optimizer import Optimizer
+from absint.smt import Solver
+
+T = TypeVar("T")
+Steps: TypeAlias = Generator[None, None, T]
+"""A computation that pauses after each piece of work."""
+
+RESOURCE_PER_UNIT = 4_000  # of z3's resource count
+STEP = 0.3
+
+
+class InternalError(Exception):
+    """A result failed its own check. This is a fault in absint, never in the input."""
+
+
+class GaveUp(Exception):
+    """A technique met a limit of its own. Others may still succeed."""
+
+
+class Meter:
+    """Hands out solvers and optimizers in one z3 context, and adds up what they do."""
+
+    def __init__(self, context: z3.Context, deadline: Deadline) -> None:
+        self.context = context
+        self.deadline = deadline
+        self.counts: Counter[str] = Counter()
+        self.seconds: dict[str, float] = defaultdict(float)
+        self._probe = z3.SimpleSolver(ctx=context)
+        self._optimizers: list[Optimizer] = []
+        self._nested = 0.0
+        self._charged = 0.0
+        self.charge(-self.spent)  # the context may have been used before
+
+    @property
+    def spent(self) -> float:
+        statistics = self._probe.statistics()
+        used = (
+            statistics.get_key_value("rlimit count") if "rlimit count" in statistics.keys() else 0
+        )  # noqa: SIM118
+        return self._charged + float(used) / RESOURCE_PER_UNIT
+
+    def charge(self, work: float) -> None:
+        """Adds work done outside z3."""
+        self._charged += work
+
+    def solver(self, work: float = 0, linear: bool = True) -> Solver:
+        """`work` limits each call; 0 does not."""
+        effort = int(work * RESOURCE_PER_UNIT)
+        return Solver(self.context, self.deadline, effort, linear, self.counts)
+
+    def optimizer(self, work: float) -> Optimizer:
+        self._optimizers.append(Optimizer(self.context, effort=int(work * RESOURCE_PER_UNIT)))
+        return self._optimizers[-1]
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Times a phase, less the phases within it."""
+        start, outer, self._nested = time.perf_counter(), self._nested, 0.0
+        try:
+            yield
+        finally:
+            elapsed = time.perf_counter() - start
+            self.seconds[name] += elapsed - self._nested
+            self._nested = outer + elapsed
+
+    def totals(self) -> Counter[str]:
+        totals = Counter(self.counts)
+        for optimizer in self._optimizers:
+            totals["smt_calls"] += optimizer.statistics.smt_calls
+            totals["pivots"] += optimizer.statistics.pivots
+        return totals
+
+
+@dataclass(eq=False)
+class Task:
+    """A search that runs in slices. It gets `share` times the work of a task with share 1."""
+
+    name: str
+    steps: Steps[None]
+    share: float = 1
+    spent: float = field(default=0, init=False)
+    finished: bool = field(default=False, init=False)
+
+    def step(self, meter: Meter) -> None:
+        meter.deadline.poll()
+        before = meter.spent
+        meter.charge(STEP)
+        try:
+            with meter.phase(self.name):
+                next(self.steps)
+        except (StopIteration, GaveUp):
+            self.finished = True
+        self.spent += meter.spent - before
+
+
+def next_task(tasks: list[Task]) -> Task | None:
+    """The unfinished task that is furthest behind its share."""
+    running = (task for task in tasks if not task.finished)
+    return min(running, key=lambda task: task.spent / task.share, default=None)
