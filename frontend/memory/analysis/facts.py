@@ -1,0 +1,220 @@
+"""What is known of a function's text, shared by all its activations."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.program import ENTRY, Function
+from absint.frontend.ir.types import PointerType
+from absint.frontend.ir.walk import operands
+from absint.frontend.order import strong_components
+
+MARKERS = (s.Step, s.LoopEvent, s.NamedCall, s.Charge)
+_MEMORY = (s.Load, s.Store, s.Copy, s.Fill, s.Clobber, s.Declare, s.Allocate, s.Free)
+
+Limits = dict[e.Expr, tuple[int | None, int | None]]
+"""The least and greatest value that checks have left to some expressions."""
+
+
+@dataclass(eq=False, slots=True)
+class Facts:
+    size: int = 0
+    effects: list[tuple[s.Statement | s.Return, bool]] = field(default_factory=list)
+    """All that matters to the points-to analysis, each with whether it lies in a loop."""
+    exposed: list[e.Expr] = field(default_factory=list)  # pointers converted to integers
+    addressed: list[str] = field(default_factory=list)  # functions used other than by calling them
+    definitions: dict[e.Var, e.Expr | None] = field(default_factory=dict)  # None unless unique
+    dead: set[int] = field(default_factory=set)  # ids of pointer definitions that nothing reads
+    limits: dict[int, Limits] = field(default_factory=dict)  # by the id of an `Offset`
+
+    @property
+    def calls(self) -> list[s.Call]:
+        return [effect for effect, _ in self.effects if isinstance(effect, s.Call)]
+
+
+def is_pointer(expr: e.Expr) -> bool:
+    while isinstance(expr, e.Ite):
+        expr = expr.then
+    if isinstance(expr, e.Var):
+        return isinstance(expr.type, PointerType)
+    return isinstance(expr, e.PointerExpr)
+
+
+def as_pointer_equality(comparison: e.Compare) -> e.PointerCompare | None:
+    """`(long)p == (long)q` tells nothing of addresses that `p == q` does not."""
+    match comparison:
+        case e.Compare("==" | "!=" as op, e.ToInteger(left), e.ToInteger(right)):
+            return e.PointerCompare(op, left, right)
+        case e.Compare("==" | "!=" as op, e.ToInteger(left), e.Const(0)):
+            return e.PointerCompare(op, left, e.Null())
+    return None
+
+
+def gather(function: Function, globals_: frozenset[e.Var]) -> Facts:
+    facts = Facts()
+
+    def successors(label: int) -> tuple[int, ...]:
+        return s.successors(function.blocks[label].terminator)
+
+    traces: dict[int, list[_Use]] = {}
+    for component in strong_components([ENTRY], successors):
+        looping = len(component) > 1 or component[0] in successors(component[0])
+        for label in component:
+            block = function.blocks[label]
+            traces[label] = _scan(facts, (*block.statements, block.terminator), looping)
+    _find_dead(facts, function, traces, globals_)
+    for variable in function.parameters:
+        if variable in facts.definitions:
+            facts.definitions[variable] = None
+    facts.effects = [pair for pair in reversed(facts.effects) if id(pair[0]) not in facts.dead]
+    return facts
+
+
+_Item = s.Statement | s.Terminator
+_Use = tuple[_Item, e.Var | None, list[e.Var]]  # with the pointer it defines and those it reads
+
+
+def _scan(facts: Facts, items: tuple[_Item, ...], looping: bool) -> list[_Use]:
+    trace: list[_Use] = []
+    effects: list[tuple[s.Statement | s.Return, bool]] = []
+    known: Limits = {}
+    for item in items:
+        if isinstance(item, MARKERS):
+            continue
+        facts.size += 1
+        read = scan_expressions(facts, _expressions(item), known)
+        target = _target(item)
+        if target is not None:
+            unique = isinstance(item, s.Assign) and target not in facts.definitions
+            facts.definitions[target] = item.value if unique else None  # type: ignore[union-attr]
+            known = {k: v for k, v in known.items() if not _mentions(k, target)}
+        pointer = target if target is not None and is_pointer(target) else None
+        if pointer or read:
+            trace.append((item, pointer, read))
+        if isinstance(item, s.Check):
+            if item.site.kind == "bounds":
+                known = known | _limits(item.condition)
+        elif isinstance(item, (s.Call, s.Escape)):
+            known = {}
+            effects.append((item, looping))
+        elif isinstance(item, (*_MEMORY, s.Return)) or (
+            pointer and isinstance(item, (s.Assign, s.Input))
+        ):
+            effects.append((item, looping))
+    facts.effects += reversed(effects)
+    return trace
+
+
+def scan_expressions(facts: Facts, roots: tuple[e.Expr, ...], known: Limits) -> list[e.Var]:
+    """Notes what the expressions do with addresses, and returns the pointers that they read."""
+    read = []
+    pending = list(roots)
+    while pending:
+        expr = pending.pop()
+        if type(expr) is e.Var:
+            if type(expr.type) is PointerType:
+                read.append(expr)
+        elif type(expr) is not e.Const:
+            if type(expr) is e.Offset:
+                earlier = facts.limits.setdefault(id(expr), known)
+                if earlier is not known:
+                    facts.limits[id(expr)] = {k: v for k, v in known.items() if earlier.get(k) == v}
+            elif type(expr) is e.Compare:
+                expr = as_pointer_equality(expr) or expr
+            elif type(expr) is e.ToInteger:
+                facts.exposed.append(expr.pointer)
+            elif type(expr) is e.FunctionAddress:
+                facts.addressed.append(expr.name)
+            pending += operands(expr)
+    return read
+
+
+def _mentions(expr: e.Expr, variable: e.Var) -> bool:
+    return expr is variable or any(_mentions(part, variable) for part in operands(expr))
+
+
+def _limits(condition: e.Expr) -> Limits:
+    found: Limits = {}
+    for expr, low, high in _comparisons(condition):
+        old_low, old_high = found.get(expr, (None, None))
+        found[expr] = (old_low if low is None else low, old_high if high is None else high)
+    return found
+
+
+def _comparisons(condition: e.Expr) -> Iterator[tuple[e.Expr, int | None, int | None]]:
+    match condition:
+        case e.Logic("&&", left, right):
+            yield from _comparisons(left)
+            yield from _comparisons(right)
+        case e.Compare("<" | "<=" as op, expr, e.Const(limit)):
+            yield expr, None, limit - (op == "<")
+        case e.Compare("<" | "<=" as op, e.Const(limit), expr):
+            yield expr, limit + (op == "<"), None
+        case e.Compare(">" | ">=" as op, expr, e.Const(limit)):
+            yield expr, limit + (op == ">"), None
+
+
+def _target(item: _Item) -> e.Var | None:
+    if isinstance(item, (s.Assign, s.Input, s.Load, s.Allocate)):
+        return item.target
+    return item.result if isinstance(item, s.Call) else None
+
+
+def _expressions(item: _Item) -> tuple[e.Expr, ...]:
+    match item:
+        case s.Assign():
+            return (item.value,)
+        case s.Check() | s.Branch() | s.Assume():
+            return (item.condition,)
+        case s.Load():
+            return (item.address,)
+        case s.Store():
+            return (item.address, item.value)
+        case s.Call():
+            direct = isinstance(item.callee, e.FunctionAddress)
+            return item.arguments if direct else (item.callee, *item.arguments)
+        case s.Return():
+            return item.values
+        case s.Copy():
+            return (item.destination, item.source, item.size)
+        case s.Fill():
+            return (item.destination, item.byte, item.size)
+        case s.Clobber():
+            return (item.destination, item.size)
+        case s.Declare() | s.Allocate():
+            return () if item.size is None else (item.size,)
+        case s.Free():
+            return (item.pointer,)
+        case s.Escape():
+            return item.pointers
+    return ()
+
+
+def _find_dead(
+    facts: Facts, function: Function, traces: dict[int, list[_Use]], globals_: frozenset[e.Var]
+) -> None:
+    """Without this, `int *p; p = &x;` would leave `p` pointing anywhere."""
+    if not any(target for trace in traces.values() for _, target, _ in trace):
+        return
+    bits: dict[e.Var, int] = {}
+    live_in = dict.fromkeys(traces, 0)
+    changed = True
+    while changed:
+        changed = False
+        dead, used = set[int](), set[int]()
+        for label, trace in traces.items():
+            live = 0
+            for successor in s.successors(function.blocks[label].terminator):
+                live |= live_in[successor]
+            for item, target, read in reversed(trace):
+                if target is not None and target not in globals_:
+                    bit = bits.setdefault(target, 1 << len(bits))
+                    if isinstance(item, (s.Assign, s.Input)):
+                        (used if live & bit else dead).add(id(item))
+                    live &= ~bit
+                for variable in read:
+                    live |= bits.setdefault(variable, 1 << len(bits))
+            changed |= live != live_in[label]
+            live_in[label] = live
+        facts.dead = dead - used

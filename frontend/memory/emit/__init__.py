@@ -1,0 +1,1 @@
+"""The translation of each activation's statements into flat ones."""

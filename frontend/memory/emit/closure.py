@@ -1,0 +1,102 @@
+"""Closes procedures: the state that one shares with its callers passes through each `Invoke`."""
+
+from dataclasses import dataclass
+
+from absint.frontend.deadline import Deadline
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.program import ENTRY, Block, Procedure
+from absint.frontend.memory.analysis.inlining import Activation
+from absint.frontend.memory.emit.builder import Builder, Draft, OpenInvoke, Slot
+from absint.frontend.memory.emit.control import Translation
+
+
+@dataclass(slots=True)
+class _Interface:
+    """Ordered sets. What is written is also used, since the write may not happen."""
+
+    used: dict[Slot, None]
+    written: dict[Slot, None]
+
+    def include(self, other: "_Interface", procedure: Activation) -> bool:
+        before = len(self.used) + len(self.written)
+        self.used.update((slot, None) for slot in other.used if slot.owner is not procedure)
+        self.written.update((slot, None) for slot in other.written if slot.owner is not procedure)
+        return len(self.used) + len(self.written) > before
+
+    @property
+    def returned(self) -> list[Slot]:
+        return [slot for slot in self.written if not slot.indexed]
+
+
+def close(translations: dict[Activation, Translation], deadline: Deadline) -> dict[str, Procedure]:
+    builders = {root: translation.out for root, translation in translations.items()}
+    interfaces = _interfaces(builders, deadline)
+    procedures = {}
+    for root, translation in translations.items():
+        out, shared = translation.out, interfaces[root]
+        deadline.poll()
+        blocks = {label: _block(out, d, interfaces) for label, d in enumerate(out.drafts)}
+        tables = translation.state.tables
+        setup = [s.ArrayTable(a, tables[slot]) for slot, a in out.arrays.items() if slot in tables]
+        blocks[ENTRY] = Block((*setup, *blocks[ENTRY].statements), blocks[ENTRY].terminator)
+        procedures[root.function.name] = Procedure(
+            root.function.name,
+            (*out.parameters, *map(out.variable, shared.used)),
+            (*out.results, *(slot.type for slot in shared.returned)),
+            _reachable(blocks),
+        )
+    return procedures
+
+
+def _interfaces(
+    builders: dict[Activation, Builder], deadline: Deadline
+) -> dict[Activation, _Interface]:
+    interfaces = {root: _Interface({}, {}) for root in builders}
+    _, *invoked = builders
+    for root in invoked:
+        own = _Interface(dict.fromkeys(builders[root].variables), builders[root].written)
+        interfaces[root].include(own, root)
+    changed = True
+    while changed:
+        changed = False
+        for root in reversed(invoked):
+            deadline.poll()
+            for callee in builders[root].invoked:
+                if callee is not root:
+                    changed |= interfaces[root].include(interfaces[callee], root)
+    return interfaces
+
+
+def _block(
+    out: Builder, draft: Draft, interfaces: dict[Activation, _Interface]
+) -> Block[s.FlatStatement]:
+    statements: list[s.FlatStatement] = []
+    for statement in draft.statements:
+        if isinstance(statement, OpenInvoke):
+            statements += _invoke(out, statement, interfaces[statement.callee])
+        else:
+            statements.append(statement)
+    terminator = draft.terminator
+    if isinstance(terminator, s.Return):
+        shared = map(out.variable, interfaces[out.root].returned)
+        terminator = s.Return((*terminator.values, *shared))
+    return Block(tuple(statements), terminator, draft.loop, draft.calls)
+
+
+def _invoke(out: Builder, call: OpenInvoke, shared: _Interface) -> list[s.FlatStatement]:
+    function = call.callee.function
+    arguments = (*call.arguments, *map(out.variable, shared.used))
+    results = (*call.results, *map(out.variable, shared.returned))
+    reason = f"an array that {function.source_name} writes, where it is not inlined"
+    arrays = (out.arrays[slot] for slot in shared.written if slot in out.arrays)
+    forgotten = (s.Havoc(array, reason, function.location) for array in arrays)
+    return [s.Invoke(function.name, arguments, results), *forgotten]
+
+
+def _reachable(blocks: dict[int, Block[s.FlatStatement]]) -> dict[int, Block[s.FlatStatement]]:
+    reached, pending = {ENTRY}, [ENTRY]
+    while pending:
+        fresh = set(s.successors(blocks[pending.pop()].terminator)) - reached
+        reached |= fresh
+        pending += fresh
+    return {label: block for label, block in blocks.items() if label in reached}

@@ -1,0 +1,89 @@
+"""A pointer as two integers: the number of its region, and its offset in bytes.
+
+A foreign pointer's number is the address at which it entered the program.
+"""
+
+from dataclasses import dataclass
+from functools import reduce
+
+from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr
+from absint.frontend.memory.analysis.regions import Kind, Region, Targets
+from absint.frontend.memory.analysis.spans import ZERO, Span
+from absint.frontend.memory.emit.terms import Linear, any_of, compare
+
+
+@dataclass(frozen=True, slots=True)
+class Pointer:
+    targets: Targets
+    number: Expr
+    offset: Linear
+
+    def is_in(self, region: Region) -> Expr:
+        if region not in self.targets:
+            return FALSE
+        if len(self.targets) == 1:
+            return TRUE
+        if region.kind is Kind.FOREIGN:
+            return compare(">", self.number, FALSE)
+        return compare("==", self.number, Const(region.number))
+
+    def is_among(self, regions: list[Region]) -> Expr:
+        if len(regions) == len(self.targets):
+            return TRUE
+        return any_of(map(self.is_in, regions))
+
+    def may_be(self, kind: Kind) -> bool:
+        return any(region.kind is kind for region in self.targets)
+
+    @property
+    def is_foreign(self) -> Expr:
+        return self.is_among([region for region in self.targets if region.kind is Kind.FOREIGN])
+
+    @property
+    def is_absolute(self) -> Expr:
+        """Whether it is null or foreign, so that its address is its number plus its offset."""
+        absolute = sum(region.number == 0 for region in self.targets)
+        if absolute in (0, len(self.targets)):
+            return Const(int(absolute > 0))
+        return compare(">=", self.number, FALSE)
+
+    def moved(self, amount: int) -> "Pointer":
+        targets = {region: span.shifted(amount) for region, span in self.targets.items()}
+        return Pointer(targets, self.number, self.offset + amount)
+
+
+Value = Expr | Pointer
+
+
+@dataclass(frozen=True, slots=True)
+class Encoding:
+    """The least that tells pointers with these targets apart.
+
+    The number is left out if there is one target. The offset is `base + unit * k`, where k is
+    left out if the unit is 0.
+    """
+
+    targets: Targets
+    number: int | None
+    base: int
+    unit: int
+
+    @staticmethod
+    def of(targets: Targets) -> "Encoding":
+        span = reduce(Span.join, targets.values()) if targets else ZERO
+        first = next(iter(targets), None)
+        varies = len(targets) > 1 or (first is not None and first.kind is Kind.FOREIGN)
+        number = None if varies else first.number if first else 0
+        base = span.low % span.stride if span.stride else span.low
+        return Encoding(targets, number, base, span.stride)
+
+    def encode(self, pointer: Pointer) -> tuple[Expr, ...]:
+        number = (pointer.number,) if self.number is None else ()
+        if not self.unit:
+            return number
+        return (*number, (pointer.offset - self.base).floor_divided(self.unit))
+
+    def decode(self, parts: tuple[Expr, ...]) -> Pointer:
+        number = parts[0] if self.number is None else Const(self.number)
+        steps = Linear.of(parts[-1]) * self.unit if self.unit else Linear()
+        return Pointer(self.targets, number, steps + self.base)

@@ -1,0 +1,53 @@
+"""What the start procedure does first: it fills static objects and chooses addresses."""
+
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.expressions import FALSE, AddressOf, Const
+from absint.frontend.ir.types import IntType
+from absint.frontend.memory.analysis.regions import Region
+from absint.frontend.memory.emit.access import REINTERPRETED, Access
+from absint.frontend.memory.emit.bulk import Bulk
+from absint.frontend.memory.emit.images import Image
+from absint.frontend.memory.emit.pointers import Pointer
+from absint.frontend.memory.emit.queries import ADDRESS, valid_address
+from absint.frontend.memory.emit.terms import Linear
+from absint.frontend.memory.emit.values import Values
+
+
+def initialise(values: Values) -> None:
+    state, out, access = values.state, values.out, Access(values)
+    for region, image in state.images.items():
+        if image.arbitrary:
+            Bulk(values, access).create(region, None, image.arbitrary)
+            continue
+        _set_constants(values, region, image)
+        for initial in image.rest:
+            place = values.pointer(AddressOf(image.object)).moved(initial.offset)
+            access.store(
+                place, initial.type, initial.bit, values.value(initial.value, initial.type)
+            )
+    contents, out.current.statements = out.current.statements, []
+    for region, slot in state.addresses.items():
+        out.havoc(slot, ADDRESS)
+        out.emit(s.Assume(valid_address(state, region, out.get(slot))))
+    out.current.statements += contents
+
+
+def _set_constants(values: Values, region: Region, image: Image) -> None:
+    state, out = values.state, values.out
+    for view in state.views(region):
+        if isinstance(view.type, IntType) and state.constant_image(region):
+            continue
+        holder = state.view(region, view)
+        if holder.encoding:
+            parts = holder.encode(Pointer({}, FALSE, Linear()))
+        else:
+            parts = (Const(image.value(view, view.places.low)),)
+        for slot, part in zip(holder.slots, parts, strict=True):
+            if not slot.indexed:
+                out.set(slot, part)
+            elif table := image.table(view):
+                out.emit(s.ArrayTable(out.array_to_write(slot), table))
+            else:
+                out.emit(s.ArrayFill(out.array_to_write(slot), part))
+        if holder.encoding and image.has_integers_in(view):
+            values.assign(holder, None, REINTERPRETED)

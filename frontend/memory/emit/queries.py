@@ -1,0 +1,148 @@
+"""What a program can ask of pointers: validity, order, distance and address."""
+
+from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr, Relation, Storage
+from absint.frontend.ir.statements import Assume
+from absint.frontend.ir.types import BOOL, IntType
+from absint.frontend.memory.analysis.regions import Kind, Region
+from absint.frontend.memory.analysis.spans import Span
+from absint.frontend.memory.emit.builder import Builder
+from absint.frontend.memory.emit.pointers import Pointer
+from absint.frontend.memory.emit.state import State
+from absint.frontend.memory.emit.terms import Linear, all_of, any_of, compare, ite, negation, wrap
+
+UNKNOWN_TARGET = "a pointer whose target is not known"
+SUMMARY = "an object that is created more than once"
+ADDRESS = "the address of an object"
+_DIFFERENT_OBJECTS = "pointers into different objects"
+_ADDRESSES_TOLD_APART = 8
+
+_NO_DANGLING = "no access to a local variable after its lifetime has ended"
+_NO_ACCIDENT = "no comparison that finds pointers into different objects equal"
+_NO_ORDER = "no ordering or subtraction of pointers into different objects of one allocation site"
+
+
+def valid_address(state: State, region: Region, address: Expr) -> Expr:
+    last = Const(state.address_type.high - min(region.size or 0, state.address_type.high // 2))
+    return all_of([compare(">", address, FALSE), compare("<=", address, last)])
+
+
+class Queries:
+    def __init__(self, state: State, out: Builder) -> None:
+        self._state = state
+        self._out = out
+
+    def accessible(self, pointer: Pointer, size: Linear, estimate: Span) -> Expr:
+        alike: dict[Expr, list[Region]] = {}
+        for region, span in pointer.targets.items():
+            if region.kind is Kind.OBJECT:
+                condition = self._inside(region, span, pointer.offset, size, estimate)
+                alike.setdefault(condition, []).append(region)
+            elif region.kind is Kind.FOREIGN:
+                alike[self._out.arbitrary(BOOL, UNKNOWN_TARGET)] = [region]
+        return any_of(all_of([pointer.is_among(some), ok]) for ok, some in alike.items())
+
+    def _inside(
+        self, region: Region, span: Span, offset: Linear, size: Linear, estimate: Span
+    ) -> Expr:
+        if region.storage is Storage.AUTOMATIC:
+            self._state.assumptions.add(_NO_DANGLING)
+        conditions = [offset.compared(">=", 0) if span.low < 0 else TRUE]
+        if region.size is not None:
+            if span.high + estimate.high > region.size:
+                conditions.append((offset + size).compared("<=", region.size))
+        elif slot := self._state.size(region):
+            conditions.append((offset + size).compared("<=", Linear.of(self._out.get(slot))))
+        else:
+            reason = SUMMARY if region.summary else "an object of unknown size"
+            conditions.append(self._out.arbitrary(BOOL, reason))
+        if alive := self._state.alive(region):
+            conditions.append(compare("!=", self._out.get(alive), FALSE))
+        elif region.freed:
+            conditions.append(self._out.arbitrary(BOOL, SUMMARY))
+        return all_of(conditions)
+
+    def compare(self, op: Relation, left: Pointer, right: Pointer) -> Expr:
+        if op == "==":
+            return self._equal(left, right)
+        if op == "!=":
+            return negation(self._equal(left, right))
+        same, absolute = self._related(left, right)
+        result = left.offset.compared(op, right.offset)
+        if same != TRUE:
+            result = ite(same, result, self._out.arbitrary(BOOL, _DIFFERENT_OBJECTS))
+        if absolute != FALSE:
+            result = ite(absolute, compare(op, self._absolute(left), self._absolute(right)), result)
+        return result
+
+    def difference(self, left: Pointer, right: Pointer) -> Expr:
+        same, _ = self._related(left, right)
+        result = (left.offset - right.offset).expr
+        if same == TRUE:
+            return result
+        distance = IntType(self._state.address_type.bits + 1, True)
+        return ite(same, result, self._out.arbitrary(distance, _DIFFERENT_OBJECTS))
+
+    def address(self, pointer: Pointer) -> Expr:
+        known = [region for region in pointer.targets if region.number]
+        if len(known) > _ADDRESSES_TOLD_APART:
+            start = ite(pointer.is_absolute, pointer.number, self._fresh_address(known[0], False))
+        else:
+            start = pointer.number
+            for region in known:
+                slot = self._state.address(region)
+                base = self._out.get(slot) if slot else self._fresh_address(region, True)
+                start = ite(pointer.is_in(region), base, start)
+        return wrap(self._state.address_type, (Linear.of(start) + pointer.offset).expr)
+
+    def _fresh_address(self, region: Region, sized: bool) -> Expr:
+        address = self._out.arbitrary(self._state.address_type, ADDRESS)
+        valid = valid_address(self._state, region, address)
+        self._out.emit(Assume(valid if sized else compare(">", address, FALSE)))
+        return address
+
+    def _absolute(self, pointer: Pointer) -> Expr:
+        if pointer.offset == Linear():
+            return pointer.number
+        return wrap(self._state.address_type, (Linear.of(pointer.number) + pointer.offset).expr)
+
+    def _related(self, left: Pointer, right: Pointer) -> tuple[Expr, Expr]:
+        """Whether they have one number, and whether they are to be compared by address."""
+        if any(region.summary and region in right.targets for region in left.targets):
+            self._state.assumptions.add(_NO_ORDER)
+        return _same_number(left, right), _both_absolute(left, right)
+
+    def _equal(self, left: Pointer, right: Pointer) -> Expr:
+        equal = all_of([_same_number(left, right), left.offset.compared("==", right.offset)])
+        if summaries := [r for r in left.targets if r.summary and r in right.targets]:
+            instance = self._out.arbitrary(BOOL, SUMMARY)
+            equal = all_of([equal, ite(left.is_among(summaries), instance, TRUE)])
+        if (absolute := _both_absolute(left, right)) != FALSE:
+            equal = ite(absolute, compare("==", self._absolute(left), self._absolute(right)), equal)
+        if (doubt := any_of([_may_alias(left, right), _may_alias(right, left)])) != FALSE:
+            equal = ite(doubt, self._out.arbitrary(BOOL, UNKNOWN_TARGET), equal)
+        regions = {r for r in (*left.targets, *right.targets) if r.kind is Kind.OBJECT}
+        if len(regions) > 1 and left.may_be(Kind.OBJECT) and right.may_be(Kind.OBJECT):
+            self._state.assumptions.add(_NO_ACCIDENT)
+        return equal
+
+
+def _same_number(left: Pointer, right: Pointer) -> Expr:
+    if left.targets.keys().isdisjoint(right.targets):
+        return FALSE
+    return TRUE if left.number == right.number else compare("==", left.number, right.number)
+
+
+def _both_absolute(left: Pointer, right: Pointer) -> Expr:
+    plain = left.offset == right.offset == Linear()
+    if plain and not any(r.number for r in (*left.targets, *right.targets)):
+        return TRUE
+    if not (left.may_be(Kind.FOREIGN) or right.may_be(Kind.FOREIGN)):
+        return FALSE
+    return all_of([left.is_absolute, right.is_absolute])
+
+
+def _may_alias(foreign: Pointer, known: Pointer) -> Expr:
+    if not foreign.may_be(Kind.FOREIGN):
+        return FALSE
+    escaped = [region for region in known.targets if region.escaped]
+    return all_of([foreign.is_foreign, known.is_among(escaped)]) if escaped else FALSE

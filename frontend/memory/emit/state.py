@@ -1,0 +1,172 @@
+"""The slots that hold the program's variables, its memory, and the size and life of objects."""
+
+from dataclasses import dataclass
+
+from absint.frontend.ir.expressions import Expr, Storage, Var
+from absint.frontend.ir.sites import Spelling
+from absint.frontend.ir.types import BOOL, ArrayShape, IntType, ScalarType
+from absint.frontend.memory.analysis.inlining import Activation
+from absint.frontend.memory.analysis.layout import Layout, View
+from absint.frontend.memory.analysis.points_to import PointsTo
+from absint.frontend.memory.analysis.regions import Region, Targets
+from absint.frontend.memory.analysis.spans import Span
+from absint.frontend.memory.emit.builder import Slot
+from absint.frontend.memory.emit.images import Image
+from absint.frontend.memory.emit.pointers import Encoding, Pointer, Value
+
+OFFSET = IntType(128, True)
+_TYPE_OF_SIZE = {1: "char", 2: "short", 4: "int", 8: "long long"}
+
+
+@dataclass(frozen=True, slots=True)
+class Holder:
+    """The slots of one scalar, or of an array of them: none for floating point."""
+
+    type: ScalarType
+    slots: tuple[Slot, ...]
+    encoding: Encoding | None = None
+
+    def encode(self, value: Value) -> tuple[Expr, ...]:
+        if isinstance(value, Pointer):
+            return self.encoding.encode(value) if self.encoding else ()
+        return (value,) if self.slots else ()
+
+    def decode(self, parts: tuple[Expr, ...]) -> Value:
+        return self.encoding.decode(parts) if self.encoding else parts[0]
+
+
+class State:
+    def __init__(self, analysis: PointsTo, layouts: dict[Region, Layout]) -> None:
+        self.analysis = analysis
+        self.program = analysis.program
+        self.layouts = layouts
+        self.address_type = IntType(8 * self.program.pointer.size, False)
+        self.number_type = IntType(self.address_type.bits + 1, True)
+        self.assumptions: set[str] = set()
+        self.addresses: dict[Region, Slot] = {}
+        self.tables: dict[Slot, tuple[int, ...]] = {}  # the arrays that never change
+        self.images = {
+            region: Image(static)
+            for static in self.program.statics
+            if (region := analysis.region(analysis.tree.start, static.object)) in layouts
+        }
+        self.escaped = [r for r in analysis.contents.escaped if r.writable and r in layouts]
+        self._variables: dict[tuple[Activation | None, Var], Holder] = {}
+        self._views: dict[tuple[Region, View], Holder] = {}
+        self._attributes: dict[tuple[Region, str], Slot] = {}
+
+    def variable(self, activation: Activation, variable: Var) -> Holder:
+        scope = None if variable in self.analysis.tree.globals else activation
+        holder = self._variables.get((scope, variable))
+        if holder is None:
+            name = f"{variable.name}#{scope.index}" if scope else variable.name
+            spelling = None
+            if declared := variable.declaration:
+                spelling = Spelling(declared.name, (declared,), scope.calls if scope else None)
+            pointer = variable.type == self.program.pointer
+            targets = self.analysis.node(activation, variable).targets if pointer else {}
+            holder = self.holder(name, variable.type, targets, scope and scope.root, spelling)
+            self._variables[scope, variable] = holder
+        return holder
+
+    def view(self, region: Region, view: View) -> Holder:
+        holder = self._views.get((region, view))
+        if holder is None:
+            path = f"+{view.places.low}" if view.path is None else view.path.replace("{}", "")
+            integer = isinstance(view.type, IntType)
+            targets = {} if integer else self.analysis.contents.read_pointer(region, view.places)
+            spelling = _spelling(region, view.path)
+            name, owner = region.name + path, _owner(region)
+            holder = self.holder(name, view.type, targets, owner, spelling, view.places)
+            self._views[region, view] = holder
+            if integer and view.places.stride and (image := self.constant_image(region)):
+                self.tables[holder.slots[0]] = image.table(view)
+        return holder
+
+    def holder(
+        self,
+        name: str,
+        type_: ScalarType,
+        targets: Targets,
+        owner: Activation | None,
+        spelling: Spelling | None = None,
+        places: Span | None = None,
+    ) -> Holder:
+        indexed = places is not None and places.stride > 0
+        length = places.members if places and indexed and not places.endless else None
+        if isinstance(type_, IntType):
+            return Holder(type_, (Slot(name, type_, owner, spelling, indexed, length),))
+        if type_ != self.program.pointer:
+            return Holder(type_, ())
+        encoding, slots = Encoding.of(targets), []
+        if encoding.number is None:
+            slots.append(Slot(f"{name}.object", self.number_type, owner, None, indexed, length))
+        if encoding.unit:
+            text = _offset_spelling(spelling, encoding) if spelling else None
+            slots.append(Slot(f"{name}.offset", OFFSET, owner, text, indexed, length))
+        return Holder(type_, tuple(slots), encoding)
+
+    def views(self, region: Region) -> list[View]:
+        return list(self.layouts[region].views) if region in self.layouts else []
+
+    def touched(self, region: Region, span: Span, size: int) -> list[tuple[View, Span]]:
+        return self.layouts[region].touched(span, size) if region in self.layouts else []
+
+    def constant_image(self, region: Region) -> Image | None:
+        image = None if region.written else self.images.get(region)
+        return image if image and image.complete else None
+
+    def size(self, region: Region) -> Slot | None:
+        """Of an object whose size is chosen when it is created."""
+        if region.size is not None or region.summary or region.storage is Storage.STATIC:
+            return None
+        return self._attribute(region, "size", OFFSET)
+
+    def alive(self, region: Region) -> Slot | None:
+        return (
+            self._attribute(region, "alive", BOOL) if region.freed and not region.summary else None
+        )
+
+    def address(self, region: Region) -> Slot | None:
+        """Of an object that has one address throughout an execution."""
+        resized = region.storage is Storage.AUTOMATIC and region.object and not region.object.size
+        if region.summary or resized or (region.activation and region.activation.repeated):
+            return None
+        if region not in self.addresses:
+            self.addresses[region] = Slot(f"&{region.name}", self.address_type, None)
+        return self.addresses[region]
+
+    def _attribute(self, region: Region, name: str, type_: IntType) -> Slot:
+        if (region, name) not in self._attributes:
+            self._attributes[region, name] = Slot(f"{region.name}.{name}", type_, _owner(region))
+        return self._attributes[region, name]
+
+
+def _owner(region: Region) -> Activation | None:
+    return region.activation.root if region.activation else None
+
+
+def _spelling(region: Region, path: str | None) -> Spelling | None:
+    declared = region.object.declaration if region.object else None
+    if declared is None or path is None or region.storage is Storage.HEAP:
+        return None
+    calls = region.activation.calls if region.activation else None
+    return Spelling(declared.name + path, (declared,), calls)
+
+
+def _offset_spelling(pointer: Spelling, encoding: Encoding) -> Spelling | None:
+    """The IR does not say what a pointer points to, so casts give the difference its unit."""
+    if encoding.number is None or encoding.base:
+        return None
+    (region,) = encoding.targets
+    base = _spelling(region, "")
+    if base is None or len({pointer.calls, base.calls} - {None}) > 1:
+        return None
+    is_array = region.object is not None and isinstance(region.object.shape, ArrayShape)
+    start = base.text if is_array else f"&{base.text}"
+    element = _TYPE_OF_SIZE.get(encoding.unit, "char")
+    text = f"(({element} *){pointer.text} - ({element} *){start})"
+    if encoding.unit not in _TYPE_OF_SIZE:
+        text = f"({text} / {encoding.unit})"
+    calls = base.calls if pointer.calls is None else pointer.calls
+    return Spelling(text, pointer.needs + base.needs, calls)

@@ -1,0 +1,145 @@
+"""Constructors of flat expressions that fold constants, and linear forms for offsets."""
+
+import operator
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import gcd
+
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr
+from absint.frontend.ir.types import IntType
+
+_RELATIONS = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_TOTAL = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "&": operator.and_,
+    "|": operator.or_,
+    "^": operator.xor,
+    "div": operator.floordiv,
+    "mod": operator.mod,
+}
+
+
+def binary(op: e.Arithmetic, left: Expr, right: Expr) -> Expr:
+    if type(right) is Const:
+        if type(left) is Const and op in _TOTAL:
+            return Const(_TOTAL[op](left.value, right.value))
+        if (op, right.value) in (("+", 0), ("-", 0), ("*", 1), ("div", 1)):
+            return left
+    return right if op == "+" and left == FALSE else e.Binary(op, left, right)
+
+
+def compare(op: e.Relation, left: Expr, right: Expr) -> Expr:
+    if type(left) is Const and type(right) is Const:
+        return Const(int(_RELATIONS[op](left.value, right.value)))
+    return e.Compare(op, left, right)
+
+
+def wrap(type_: IntType, value: Expr) -> Expr:
+    match value:
+        case Const(number):
+            return Const(type_.wrap(number))
+        case e.Var(type=IntType() as known) | e.Wrap(known) | e.Select(e.Array(element=known)):
+            if type_.low <= known.low and known.high <= type_.high:
+                return value
+    return e.Wrap(type_, value)
+
+
+def negation(condition: Expr) -> Expr:
+    return Const(int(not condition.value)) if type(condition) is Const else e.Not(condition)
+
+
+def ite(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
+    if type(condition) is Const:
+        return then if condition.value else otherwise
+    return then if then == otherwise else e.Ite(condition, then, otherwise)
+
+
+def all_of(conditions: Iterable[Expr]) -> Expr:
+    """Of conditions that are 0 or 1."""
+    kept = [condition for condition in conditions if condition != TRUE]
+    return FALSE if FALSE in kept else _balanced("&&", kept) if kept else TRUE
+
+
+def any_of(conditions: Iterable[Expr]) -> Expr:
+    """Of conditions that are 0 or 1."""
+    kept = [condition for condition in conditions if condition != FALSE]
+    return TRUE if TRUE in kept else _balanced("||", kept) if kept else FALSE
+
+
+def _balanced(op: str, conditions: list[Expr]) -> Expr:
+    if len(conditions) == 1:
+        return conditions[0]
+    half = len(conditions) // 2
+    left, right = _balanced(op, conditions[:half]), _balanced(op, conditions[half:])
+    return e.Logic("&&" if op == "&&" else "||", left, right)
+
+
+@dataclass(frozen=True, slots=True)
+class Linear:
+    """A sum of multiples, kept apart so that dividing by a stride needs no division."""
+
+    constant: int = 0
+    terms: tuple[tuple[int, Expr], ...] = ()
+
+    @staticmethod
+    def of(expr: Expr) -> "Linear":
+        match expr:
+            case Const(value):
+                return Linear(value)
+            case e.Binary("+", left, right):
+                return Linear.of(left) + Linear.of(right)
+            case e.Binary("-", left, right):
+                return Linear.of(left) - Linear.of(right)
+            case e.Binary("*", Const(factor), other) | e.Binary("*", other, Const(factor)):
+                return Linear.of(other) * factor
+        return Linear(0, ((1, expr),))
+
+    def __add__(self, other: "Linear | int") -> "Linear":
+        if isinstance(other, int):
+            return Linear(self.constant + other, self.terms)
+        factors = {term: factor for factor, term in self.terms}
+        for factor, term in other.terms:
+            factors[term] = factors.get(term, 0) + factor
+        terms = tuple((factor, term) for term, factor in factors.items() if factor)
+        return Linear(self.constant + other.constant, terms)
+
+    def __sub__(self, other: "Linear | int") -> "Linear":
+        return self + other * -1
+
+    def __mul__(self, factor: int) -> "Linear":
+        terms = tuple((k * factor, term) for k, term in self.terms if factor)
+        return Linear(self.constant * factor, terms)
+
+    @property
+    def expr(self) -> Expr:
+        total: Expr = FALSE
+        for factor, term in sorted(self.terms, key=lambda pair: pair[0] < 0):
+            total = binary("+" if factor > 0 else "-", total, binary("*", term, Const(abs(factor))))
+        return binary("+" if self.constant > 0 else "-", total, Const(abs(self.constant)))
+
+    def floor_divided(self, divisor: int) -> Expr:
+        common = gcd(divisor, *(factor for factor, _ in self.terms))
+        reduced = Linear(self.constant // common, tuple((k // common, t) for k, t in self.terms))
+        return binary("div", reduced.expr, Const(divisor // common))
+
+    def compared(self, op: e.Relation, other: "Linear | int") -> Expr:
+        """With the common factor divided out, and no negative factor on either side."""
+        difference = self - other
+        unit = gcd(*(factor for factor, _ in difference.terms)) or 1
+        bound, rest = divmod(-difference.constant, unit)
+        if rest and op in ("==", "!="):
+            return Const(int(op == "!="))
+        bound += bool(rest) and op in ("<", ">=")
+        left = Linear(0, tuple((k // unit, term) for k, term in difference.terms if k > 0))
+        right = Linear(bound, tuple((-k // unit, term) for k, term in difference.terms if k < 0))
+        return compare(op, left.expr, right.expr)

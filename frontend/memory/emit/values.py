@@ -1,0 +1,168 @@
+"""Translates expressions, and assigns their values."""
+
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir.expressions import FALSE, Const, Expr
+from absint.frontend.ir.types import BOOL, IntType, PointerType, ScalarType
+from absint.frontend.ir.walk import subexpressions
+from absint.frontend.memory.analysis.facts import as_pointer_equality, is_pointer
+from absint.frontend.memory.analysis.inlining import Activation
+from absint.frontend.memory.analysis.regions import shifted, united
+from absint.frontend.memory.analysis.spans import ZERO
+from absint.frontend.memory.emit import terms
+from absint.frontend.memory.emit.builder import Builder
+from absint.frontend.memory.emit.pointers import Encoding, Pointer, Value
+from absint.frontend.memory.emit.queries import Queries
+from absint.frontend.memory.emit.state import Holder, State
+from absint.frontend.memory.emit.terms import Linear
+
+FLOATING_POINT = "floating point"
+_RELATIONS = ("==", "!=", "<", "<=", ">", ">=")
+
+
+class Values:
+    """Within one activation."""
+
+    def __init__(self, state: State, out: Builder, activation: Activation) -> None:
+        self.state = state
+        self.out = out
+        self.activation = activation
+        self._queries = Queries(state, out)
+        self._integers: dict[e.Var, Expr] = {}
+
+    def holder(self, variable: e.Var) -> Holder:
+        return self.state.variable(self.activation, variable)
+
+    def read(self, holder: Holder, index: Expr | None = None) -> Value:
+        return holder.decode(tuple(self.out.get(slot, index) for slot in holder.slots))
+
+    def write(self, holder: Holder, parts: tuple[Expr, ...]) -> None:
+        """Of all parts at once."""
+        if len(parts) == 2:
+            number = self.out.variable(holder.slots[0])
+            if parts[0] is not number and any(x is number for x in subexpressions(parts[1])):
+                parts = (parts[0], self.out.saved(holder.slots[1].type, parts[1]))
+        for slot, part in zip(holder.slots, parts, strict=True):
+            self.out.set(slot, part)
+
+    def assign(self, holder: Holder, value: Value | None, reason: str) -> None:
+        if value is None:
+            for slot in holder.slots:
+                self.out.havoc(slot, reason)
+        elif holder.slots:
+            self.write(holder, holder.encode(value))
+
+    def value(self, expr: Expr, type_: ScalarType) -> Value | None:
+        """Of an expression that has this type; None if it is not modelled."""
+        if isinstance(type_, IntType):
+            return self.integer(expr)
+        return self.pointer(expr) if isinstance(type_, PointerType) else None
+
+    def untyped(self, expr: Expr) -> Value | None:
+        if is_pointer(expr):
+            return self.pointer(expr)
+        return None if _is_floating(expr) else self.integer(expr)
+
+    def converted(self, value: Value | None, type_: ScalarType) -> Value | None:
+        """What a function receives from a caller that may disagree with it on the type."""
+        if value is None or not isinstance(type_, (IntType, PointerType)):
+            return None
+        if isinstance(type_, PointerType):
+            if isinstance(value, Pointer):
+                return value
+            return self._at_address(terms.wrap(self.state.address_type, value))
+        return terms.wrap(
+            type_, self._queries.address(value) if isinstance(value, Pointer) else value
+        )
+
+    def integer(self, expr: Expr) -> Expr:
+        match expr:
+            case e.Var():
+                if expr not in self._integers:
+                    self._integers[expr] = self.out.variable(self.holder(expr).slots[0])
+                return self._integers[expr]
+            case Const():
+                return expr
+            case e.Binary(op, left, right):
+                return terms.binary(op, self.integer(left), self.integer(right))
+            case e.Compare(relation, left, right):
+                if equality := as_pointer_equality(expr):
+                    return self.integer(equality)
+                return terms.compare(relation, self.integer(left), self.integer(right))
+            case e.Fits(type_, operand):
+                return e.Fits(type_, self.integer(operand))
+            case e.Wrap(type_, operand):
+                return terms.wrap(type_, self.integer(operand))
+            case e.Not(operand):
+                return terms.negation(self.integer(operand))
+            case e.Logic(connective, left, right):
+                return e.Logic(connective, self.integer(left), self.integer(right))
+            case e.Ite(condition, then, otherwise):
+                return terms.ite(*map(self.integer, (condition, then, otherwise)))
+            case e.FloatOp(operation, IntType() as type_):
+                return self.out.arbitrary(
+                    BOOL if operation in _RELATIONS else type_, FLOATING_POINT
+                )
+        return self._query(expr)
+
+    def _query(self, expr: Expr) -> Expr:
+        match expr:
+            case e.Accessible(pointer, size):
+                estimate = self.state.analysis.estimator.size(self.activation, size)
+                return self._queries.accessible(self.pointer(pointer), self.size(size), estimate)
+            case e.NotNull(pointer):
+                return terms.negation(
+                    self.pointer(pointer).is_in(self.state.analysis.contents.null)
+                )
+            case e.PointerCompare(op, left, right):
+                return self._queries.compare(op, self.pointer(left), self.pointer(right))
+            case e.PointerDifference(left, right):
+                return self._queries.difference(self.pointer(left), self.pointer(right))
+            case e.ToInteger(pointer):
+                return self._queries.address(self.pointer(pointer))
+        raise TypeError(f"not an integer expression: {expr}")
+
+    def size(self, expr: Expr) -> Linear:
+        span = self.state.analysis.estimator.span(self.activation, expr)
+        return Linear.of(self.integer(expr)) if span.stride else Linear(span.low)
+
+    def pointer(self, expr: Expr) -> Pointer:
+        analysis = self.state.analysis
+        match expr:
+            case e.Var():
+                value = self.read(self.holder(expr))
+                if isinstance(value, Pointer):
+                    return value
+            case e.Offset(base, amount):
+                start = self.pointer(base)
+                span = analysis.estimator.displacement(self.activation, expr)
+                step = Linear.of(self.integer(amount)) if span.stride else Linear(span.low)
+                return Pointer(shifted(start.targets, span), start.number, start.offset + step)
+            case e.AddressOf(subject) | e.FunctionAddress(subject):
+                region = analysis.region(self.activation, subject)
+                return Pointer({region: ZERO}, Const(region.number), Linear())
+            case e.Null():
+                return self._at_address(FALSE)
+            case e.ToPointer(address):
+                return self._at_address(self.integer(address))
+            case e.Ite(condition, then, otherwise):
+                return _either(self.integer(condition), self.pointer(then), self.pointer(otherwise))
+        raise TypeError(f"not a pointer expression: {expr}")
+
+    def _at_address(self, address: Expr) -> Pointer:
+        contents = self.state.analysis.contents
+        targets = {contents.null: ZERO} if address == FALSE else contents.arbitrary
+        return Pointer(targets, address, Linear())
+
+
+def _either(condition: Expr, then: Pointer, otherwise: Pointer) -> Pointer:
+    if isinstance(condition, Const):
+        return then if condition != FALSE else otherwise
+    encoding = Encoding.of(united(then.targets, otherwise.targets))
+    pairs = zip(encoding.encode(then), encoding.encode(otherwise), strict=True)
+    return encoding.decode(tuple(terms.ite(condition, *pair) for pair in pairs))
+
+
+def _is_floating(expr: Expr) -> bool:
+    while isinstance(expr, e.Ite):
+        expr = expr.then
+    return isinstance(expr, (e.Var, e.FloatConst, e.FloatOp)) and not isinstance(expr.type, IntType)
