@@ -1,0 +1,123 @@
+"""`absint solve`: run an SMT-LIB2 optimisation script."""
+
+import argparse
+import io
+import math
+import signal
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from absint.frontend.text import MAX_FILE_BYTES, decode
+from absint.optimizer import STRATEGIES
+from absint.optimizer.smtlib import printing
+from absint.optimizer.smtlib.interpreter import Interpreter
+from absint.optimizer.smtlib.settings import DIALECTS, Settings
+
+_PIECE = 2**18
+_INCOMPLETE = bytes(range(0x80, 0x100)) + b"\r"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", nargs="?", default="-", metavar="FILE", help="the script (default: standard input)")
+    add("--dialect", choices=DIALECTS, default="z3", help="whose defaults apply (default: z3)")
+    add("--strategy", choices=STRATEGIES, default="auto", help="search for linear objectives")
+    add(
+        "--search",
+        choices=("hybrid", "linear", "binary"),
+        default="hybrid",
+        help="search for orders; only hybrid uses the simplex (default: hybrid)",
+    )
+    add(
+        "--maxsmt",
+        choices=("auto", "cores", "lemma-lifting", "linear"),
+        default="auto",
+        help="method for soft constraints",
+    )
+    add("--timeout", type=_seconds, metavar="SECONDS", help="time limit for the whole script")
+    add("--stats", action="store_true", help="print the work done to standard error")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    dialogue = arguments.file == "-"
+    settings = Settings(
+        DIALECTS[arguments.dialect],
+        arguments.strategy,
+        arguments.search,
+        arguments.maxsmt,
+        arguments.timeout,
+        keep_going=dialogue,
+    )
+    sys.set_int_max_str_digits(0)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    interpreter = Interpreter(settings, _reply, _warn)
+
+    def on_interrupt(*_: object) -> None:
+        repeated = interpreter.cancelled
+        if not interpreter.interrupt() or repeated:
+            raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        interpreter.run(_standard_input() if dialogue else _file(Path(arguments.file)))
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        _reply(printing.error(f"cannot read {arguments.file}: {error.strerror or error}"))
+        return 2
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    if arguments.stats:
+        print(interpreter.statistics(), file=sys.stderr)
+    return 130 if interpreter.cancelled else 2 if interpreter.errors else 0
+
+
+def _seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 < seconds < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not '{text}'")
+    return seconds
+
+
+def _reply(text: str) -> None:
+    print(text, flush=True)
+
+
+def _warn(text: str) -> None:
+    print(f"absint: {text}", file=sys.stderr)
+
+
+def _file(path: Path) -> Iterable[str]:
+    with path.open("rb") as stream:
+        return _whole(stream.read(MAX_FILE_BYTES + 1))
+
+
+def _whole(data: bytes) -> Iterable[str]:
+    if len(data) > MAX_FILE_BYTES:
+        raise OSError(f"it is larger than {MAX_FILE_BYTES >> 20} MiB")
+    text = decode(data)
+    return (text[start : start + _PIECE] for start in range(0, len(text), _PIECE))
+
+
+def _standard_input() -> Iterator[str]:
+    """Text as soon as it arrives, so that a command is answered before the next is written."""
+    if sys.stdin is None:
+        raise OSError("standard input is closed")
+    with open(sys.stdin.fileno(), "rb", closefd=False) as stream:
+        held = stream.read1(_PIECE)
+        if b"\0" in held[:4] or held[:1] in (b"\xff", b"\xfe"):  # UTF-16 is not read in pieces
+            yield from _whole(held + stream.read(MAX_FILE_BYTES))
+            return
+        while True:
+            ready = held.rstrip(_INCOMPLETE)  # the rest may be half a character or line end
+            yield decode(ready)
+            more = stream.read1(_PIECE)
+            held = held[len(ready) :] + more
+            if not more:
+                yield decode(held)
+                return

@@ -1,0 +1,1 @@
+"""Optimisation over any strict partial order (generalized OMT)."""

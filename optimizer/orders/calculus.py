@@ -1,0 +1,107 @@
+"""The rules Split, Sat and Close of "Generalized Optimization Modulo Theories", figure 1."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import z3
+
+from absint.optimizer.deadline import Interrupted
+from absint.optimizer.orders import outcomes
+from absint.optimizer.orders.oracle import Oracle
+from absint.optimizer.orders.relations import Relation, Terms, better
+from absint.optimizer.results import Optimum, Status
+
+Branch = tuple[z3.BoolRef, ...]
+"""A part of the space that remains, as the conjuncts that it adds to that space."""
+
+
+@dataclass
+class Derivation:
+    """The state (I, Delta, tau). Delta is `better` and `closed` together."""
+
+    relation: Relation
+    model: z3.ModelRef
+    better: z3.BoolRef = field(init=False)
+    closed: list[z3.BoolRef] = field(default_factory=list)
+    branches: list[Branch] = field(init=False)
+    """The last one is the top."""
+    _visited: dict[tuple[int, ...], Terms] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.sat(self.model)
+
+    def top(self) -> list[z3.BoolRef]:
+        return [self.better, *self.closed, *self.branches[-1]]
+
+    def split(self, cut: z3.BoolRef) -> None:
+        """Try the top branch with `cut` first, and then without."""
+        branch = self.branches.pop()
+        self.branches += [(*branch, z3.Not(cut)), (*branch, cut)]
+
+    def sat(self, model: z3.ModelRef) -> None:
+        values = outcomes.values_in(model, self.relation.terms)
+        key = tuple(value.get_id() for value in values)
+        if key in self._visited:
+            raise ValueError(f"not a strict partial order: {values} is better than itself")
+        self._visited[key] = values
+        # The order is transitive, so this implies what earlier models required.
+        self.model, self.better = model, better(self.relation, self.relation.terms, values)
+        self.branches = [()]
+
+    def close(self) -> None:
+        if branch := self.branches.pop():
+            self.closed.append(z3.Not(z3.And(branch)))
+
+
+class Strategy(Protocol):
+    """Decides when to split. Any cut is sound, so a strategy cannot make an answer wrong."""
+
+    def cut(self, model: z3.ModelRef) -> z3.BoolRef | None:
+        """The more promising part of what is better than `model`; None for no split."""
+
+    def refuted(self) -> None:
+        """The last cut holds no model."""
+
+    def tighten(self, outcome: Optimum) -> Optimum:
+        """An interrupted outcome, with the bound that the refuted cuts give."""
+
+
+class Linear:
+    """Never splits."""
+
+    def cut(self, model: z3.ModelRef) -> None:
+        return None
+
+    def refuted(self) -> None:
+        pass
+
+    def tighten(self, outcome: Optimum) -> Optimum:
+        return outcome
+
+
+def saturate(
+    oracle: Oracle, relation: Relation, given: Sequence[z3.BoolRef], strategy: Strategy
+) -> Optimum:
+    """Apply the rules until none applies."""
+    model = None
+    with suppress(Interrupted):
+        if (model := oracle.solve(given)) is None:
+            return outcomes.infeasible(relation)
+        if not relation.terms:
+            return outcomes.at_model(relation, model, Status.ATTAINED)
+        state = Derivation(relation, model)
+        while state.branches:
+            if (cut := strategy.cut(model)) is not None:
+                state.split(cut)
+            if (found := oracle.solve([*given, *state.top()])) is not None:
+                state.sat(model := found)
+                continue
+            state.close()
+            if cut is not None:
+                strategy.refuted()
+        return outcomes.at_model(relation, model, Status.ATTAINED)
+    return strategy.tighten(outcomes.at_model(relation, model, Status.INTERRUPTED))

@@ -1,0 +1,48 @@
+"""The functions Solve and Optimize that the calculus relies on, under one deadline."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import z3
+
+from absint.optimizer.deadline import Deadline, Interrupted
+from absint.optimizer.results import Optimum
+
+if TYPE_CHECKING:
+    from absint.optimizer import Optimizer
+    from absint.optimizer.orders.goals import Goal
+
+
+@dataclass(frozen=True)
+class Oracle:
+    optimizer: Optimizer
+    deadline: Deadline
+
+    @property
+    def ctx(self) -> z3.Context:
+        return self.optimizer.ctx
+
+    def check_time(self) -> None:
+        if self.deadline.expired or self.optimizer.cancelled:
+            raise Interrupted
+
+    def solve(self, given: Sequence[z3.BoolRef]) -> z3.ModelRef | None:
+        """A model, or None if there is none. Raises Interrupted if that is not known."""
+        self.check_time()
+        verdict = self.optimizer.check(given, self.deadline.remaining())
+        if verdict == z3.unknown:
+            raise Interrupted
+        return self.optimizer.model() if verdict == z3.sat else None
+
+    def is_linear(self, term: z3.ExprRef) -> bool:
+        return z3.is_arith(term) and self.optimizer.is_linear(term)
+
+    def optimize(self, goal: Goal, given: Sequence[z3.BoolRef]) -> Optimum:
+        return self.optimize_all([goal], given)[0]
+
+    def optimize_all(self, goals: Sequence[Goal], given: Sequence[z3.BoolRef]) -> list[Optimum]:
+        seconds = 0 if self.optimizer.cancelled else self.deadline.remaining()
+        return self.optimizer.optimize(goals, given, seconds)

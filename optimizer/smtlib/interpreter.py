@@ -1,0 +1,296 @@
+"""Runs the commands of a script and writes the replies."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+
+import z3
+
+from absint.optimizer.deadline import Deadline
+from absint.optimizer.results import Optimum, Status
+from absint.optimizer.smtlib import printing
+from absint.optimizer.smtlib.problem import Problem
+from absint.optimizer.smtlib.query import Answer, Query
+from absint.optimizer.smtlib.reader import Expression, Reader, Refusal, ScriptError
+from absint.optimizer.smtlib.settings import Settings, natural
+from absint.optimizer.smtlib.terms import LostTrack
+
+_DECLARATIONS = ("const", "fun", "sort", "datatype", "datatypes")
+_DEFINITIONS = ("const", "fun", "fun-rec", "funs-rec", "sort")
+_CHANGES: dict[str, Callable[[Problem, Expression], None]] = {
+    "assert": Problem.add_assertion,
+    "assert-soft": Problem.add_soft,
+    **dict.fromkeys(("minimize", "maximize", "minmax", "maxmin"), Problem.add_objective),
+    "reset-assertions": Problem.reset_assertions,
+}
+_NAMINGS: dict[str, Callable[[Problem, Expression], None]] = {
+    **{f"declare-{kind}": Problem.declare for kind in _DECLARATIONS},
+    **{f"define-{kind}": Problem.define for kind in _DEFINITIONS},
+    "set-logic": Problem.configure,
+}
+_UNSUPPORTED = (
+    *("apply", "check-allsat", "check-sat-using", "simplify"),
+    *("get-assignment", "get-proof", "get-unsat-core"),
+)
+_USAGE = {
+    **dict.fromkeys(("exit", "reset", "get-assertions", "get-model", "get-objectives"), ""),
+    **dict.fromkeys(("push", "pop"), " [NUMERAL]"),
+    **dict.fromkeys(("get-info", "get-option"), " :KEYWORD"),
+    **dict.fromkeys(("set-info", "set-option"), " :KEYWORD VALUE"),
+    "check-sat-assuming": " (FORMULA...)",
+    "echo": ' "TEXT"',
+    "eval": " TERM",
+    "get-unsat-assumptions": "",
+    "get-value": " (TERM...)",
+    "load-objective-model": " NUMERAL",
+}
+
+
+class _Stop(Exception):
+    """The script ends here."""
+
+
+class Interpreter:
+    """`reply` gets each answer, and `warn` each remark that is no part of the answers."""
+
+    def __init__(
+        self, settings: Settings, reply: Callable[[str], None], warn: Callable[[str], None]
+    ) -> None:
+        self.errors = 0
+        self.cancelled = False
+        self._settings, self._reply, self._warn = settings, reply, warn
+        self._started = time.monotonic()
+        self._deadline = Deadline(settings.timeout)
+        self._problem = Problem(settings, self._report)
+        self._query: Query | None = None
+        self._answer: Answer | None = None
+        self._assumed: Sequence[Expression] = ()
+        self._reason = "unknown"
+        self._solving = False
+
+    def run(self, pieces: Iterable[str]) -> None:
+        """Run the script. All replies to one piece of it are written before the next is read."""
+        reader = Reader()
+        try:
+            try:
+                for piece in pieces:
+                    self._run_all(reader.read(piece))
+                self._run_all(reader.read("", last=True))
+            except ScriptError as error:
+                self._report(error)
+        except _Stop:
+            pass
+
+    def interrupt(self) -> bool:
+        """End a running check, which then prints its bounds. Tells whether one is running."""
+        self.cancelled = True
+        if self._solving:
+            self._problem.optimizer.interrupt()
+        return self._solving
+
+    def statistics(self) -> str:
+        work = self._problem.optimizer.statistics
+        counts = {"smt-calls": work.smt_calls, "rounds": work.rounds}
+        counts |= {"pivots": work.pivots, "branches": work.branches}
+        seconds = {f"time-{phase}": spent for phase, spent in work.seconds.items()}
+        seconds["time"] = time.monotonic() - self._started
+        return printing.statistics(
+            [*counts.items(), *((k, f"{s:.2f}") for k, s in seconds.items())]
+        )
+
+    def _run_all(self, commands: Iterable[Expression]) -> None:
+        for command in commands:
+            errors = self.errors
+            try:
+                reply = self._execute(command)
+            except LostTrack:
+                raise
+            except ScriptError as error:
+                self._problem.flush()  # an earlier error comes first
+                self._report(error)
+                continue
+            if reply is not None:
+                self._reply(reply)
+            elif self._problem.options.print_success:
+                self._problem.flush()
+                if self.errors == errors:
+                    self._reply("success")
+        self._problem.flush()
+
+    def _report(self, error: ScriptError) -> None:
+        self.errors += 1
+        self._reply(printing.error(str(error)))
+        if not (self._settings.keep_going or isinstance(error, Refusal)):
+            raise _Stop
+
+    def _execute(self, command: Expression) -> str | None:
+        name = command.head
+        if "\0" in command.text:
+            raise ScriptError(command, "the command holds a NUL character")
+        if name in _NAMINGS:
+            _NAMINGS[name](self._problem, command)
+        elif name in _CHANGES:
+            self._query = self._answer = None
+            # Once time is up every check answers unknown, and assertions no longer matter.
+            if not (name == "assert" and self._deadline.expired and ":named" not in command.text):
+                _CHANGES[name](self._problem, command)
+        elif not name:
+            raise ScriptError(command, f"expected a command, not '{command.text[:40]}'")
+        else:
+            self._problem.flush()
+            try:
+                return self._control(command, name, command.items()[1:])
+            except z3.Z3Exception as error:
+                raise Refusal(command, f"z3 cannot handle this: {error}") from error
+        return None
+
+    def _control(self, command: Expression, name: str, arguments: list[Expression]) -> str | None:
+        problem = self._problem
+        keyword = arguments[0].text[1:] if arguments and arguments[0].text[0] == ":" else ""
+        match name, arguments:
+            case "push" | "pop", [] | [_]:
+                count = natural(arguments[0].text, arguments[0]) if arguments else 1
+                (problem.push if name == "push" else problem.pop)(command, count)
+                self._query = self._answer = None
+            case "reset", []:
+                self._problem = Problem(self._settings, self._report)
+                self._problem.options.print_success = problem.options.print_success
+                self._query = self._answer = None
+            case "exit", []:
+                if problem.options.print_success:
+                    self._reply("success")
+                raise _Stop
+            case "set-option", [_, value] if keyword:
+                self._set_option(command, keyword, value)
+            case "set-info", [_] | [_, _] if keyword:
+                pass
+            case "load-objective-model", [index]:
+                self._load_model(index)
+            case _:
+                return self._ask(command, name, arguments, keyword)
+        return None
+
+    def _ask(
+        self, command: Expression, name: str, arguments: list[Expression], keyword: str
+    ) -> str:
+        match name, arguments:
+            case "check-sat", _:
+                return self._check(arguments)
+            case "check-sat-assuming", [formulas]:
+                return self._check(formulas.items())
+            case "get-objectives", []:
+                return self._objectives()
+            case "get-model", []:
+                declarations = self._problem.declarations
+                model = self._model(command)
+                return printing.model(model, declarations, lambda ts: self._evaluate(command, ts))
+            case "get-value", [terms] if sources := terms.items():
+                found = self._evaluate(command, sources)
+                return printing.values(zip((term.text for term in sources), found, strict=True))
+            case "eval", [term, *_]:
+                return str(self._evaluate(command, [term])[0].sexpr())
+            case "get-unsat-assumptions", []:
+                return self._unsat_assumptions(command)
+            case "get-assertions", []:
+                return "(" + "\n ".join(f.sexpr() for f in self._problem.optimizer.assertions) + ")"
+            case "echo", [text] if text.text[0] == '"':
+                return text.text[1:-1].replace('""', '"')
+            case "get-info", [_] if keyword:
+                return self._info(keyword)
+            case "get-option", [_] if keyword:
+                return self._problem.options.get(keyword)
+        if name in _UNSUPPORTED:
+            raise Refusal(command, f"{name} is not supported")
+        if name in _USAGE:
+            raise ScriptError(command, f"expected ({name}{_USAGE[name]})")
+        raise ScriptError(command, f"unknown command '{name}'")
+
+    def _set_option(self, command: Expression, key: str, value: Expression) -> None:
+        options = self._problem.options
+        priority = options.priority
+        if not options.set(key, value.text, value):
+            self._warn(f"line {command.line}: ignored option :{key} {value.text}")
+        if key.startswith("global-decl"):
+            self._problem.configure(command)
+        if options.priority != priority:
+            self._query = self._answer = None
+
+    def _check(self, sources: list[Expression]) -> str:
+        assumptions = self._problem.parse(sources, ties=True) if sources else []
+        for source, formula in zip(sources, assumptions, strict=True):
+            if not z3.is_bool(formula):
+                raise ScriptError(source, "an assumption must be Boolean")
+        if self._query is None or _ids(self._query.assumptions) != _ids(assumptions):
+            self._query = Query(self._problem, assumptions)
+        limits = (self._deadline.remaining(), self._problem.options.timeout)
+        deadline = Deadline(min((limit for limit in limits if limit is not None), default=None))
+        self._answer, self._assumed, self._solving = None, sources, True
+        try:
+            self._answer = self._query.answer(deadline)
+        finally:
+            self._solving = False
+        if self.cancelled or self._problem.optimizer.cancelled:
+            self.cancelled = True
+            self._reply(self._answer.verdict)
+            self._reply(self._objectives())
+            raise _Stop
+        if self._answer.verdict == "unknown":
+            self._reason = "timeout" if deadline.expired else "incomplete"
+        return self._answer.verdict
+
+    def _objectives(self) -> str:
+        labels = [objective.label for objective in self._problem.objectives]
+        optima = self._answer.optima if self._answer else ()
+        unknown = [Optimum(Status.INTERRUPTED)] * len(labels)
+        return printing.objectives(zip(labels, optima or unknown, strict=True))
+
+    def _model(self, command: Expression) -> z3.ModelRef:
+        witness = self._answer and self._answer.witness
+        if not witness or witness.model is None:
+            raise Refusal(command, "model is not available")
+        return witness.model
+
+    def _evaluate(self, command: Expression, sources: list[Expression]) -> list[z3.ExprRef]:
+        terms = self._problem.parse(sources)
+        model = self._model(command)
+        expand = Query(self._problem, ()).expand  # the terms may have brought an id into use
+        return [model.eval(expand(term), model_completion=True) for term in terms]
+
+    def _load_model(self, source: Expression) -> None:
+        digits = source.text.strip("()").replace("-", "", 1).strip()
+        index = natural(digits, source) * (-1 if "-" in source.text else 1)
+        if self._answer is None or not self._answer.optima:
+            raise Refusal(source, "model is not available")
+        count = len(self._answer.optima)
+        if not -count <= index < count:
+            raise ScriptError(source, f"no objective {index}: they count from 0 to {count - 1}")
+        self._answer = self._answer._replace(witness=self._answer.optima[index])
+
+    def _unsat_assumptions(self, command: Expression) -> str:
+        if not (self._query and self._answer and self._answer.verdict == "unsat"):
+            raise Refusal(command, "the last check did not answer unsat")
+        needed = _ids(self._query.unsat_core(self._deadline))
+        pairs = zip(self._assumed, _ids(self._query.assumptions), strict=True)
+        return "(" + " ".join(source.text for source, key in pairs if key in needed) + ")"
+
+    def _info(self, key: str) -> str:
+        match key:
+            case "all-statistics":
+                return self.statistics()
+            case "version":
+                from importlib.metadata import version
+
+                return f'(:version "{version("absint")}")'
+        behaviour = "continued-execution" if self._settings.keep_going else "immediate-exit"
+        known = {
+            "name": '"absint"',
+            "reason-unknown": f'"{self._reason}"',
+            "error-behavior": behaviour,
+            "assertion-stack-levels": str(self._problem.depth),
+        }
+        return f"(:{key} {known[key]})" if key in known else "unsupported"
+
+
+def _ids(formulas: Sequence[z3.ExprRef]) -> list[int]:
+    return [formula.get_id() for formula in formulas]

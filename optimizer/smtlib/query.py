@@ -1,0 +1,158 @@
+"""One `check-sat`: turns the assertion stack into goals, and optimises them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import z3
+
+from absint.optimizer.deadline import Deadline
+from absint.optimizer.results import Optimum, Status
+from absint.optimizer.smtlib.objectives import Group, Objective
+from absint.optimizer.smtlib.problem import Problem
+
+if TYPE_CHECKING:
+    from absint.optimizer.maxsmt.goals import MaxSMT
+    from absint.optimizer.orders.goals import Goal
+    from absint.optimizer.orders.search import Front
+
+
+class Answer(NamedTuple):
+    verdict: str
+    optima: Sequence[Optimum]
+    """One for each objective, or none."""
+    witness: Optimum | None = None
+    """Holds the model that `get-model` shows."""
+
+
+class Query:
+    """Valid until the problem changes. With Pareto priority, each answer is the next point."""
+
+    def __init__(self, problem: Problem, assumptions: Sequence[z3.BoolRef]) -> None:
+        self._problem, self._optimizer = problem, problem.optimizer
+        self._front: Front | None = None
+        problem.bind_declared_groups()
+        ties = [problem.constants[name] == self._meaning(name) for name in problem.tied]
+        self.assumptions = assumptions
+        self._given = [*assumptions, *ties]
+
+    def expand(self, term: z3.ExprRef) -> z3.ExprRef:
+        """`term` with each `:id` replaced by what it names."""
+        return z3.substitute(term, *self._replacements) if self._replacements else term
+
+    def answer(self, deadline: Deadline) -> Answer:
+        objectives, priority = self._problem.objectives, self._problem.options.priority
+        if deadline.expired:
+            return Answer("unknown", ())
+        if not objectives:
+            return self._satisfy(deadline)
+        goals = [self._goal(objective) for objective in objectives]
+        ranges = [
+            [self.expand(bound) for bound in each.range()] if isinstance(each, Objective) else []
+            for each in objectives
+        ]
+        if priority == "box" or (priority == "lex" and len(goals) == 1):
+            return self._independently(goals, ranges, deadline)
+        given = [*self._given, *(bound for bounds in ranges for bound in bounds)]
+        optimum = (self._in_order if priority == "lex" else self._next_point)(
+            goals, given, deadline
+        )
+        if optimum is None or optimum.status is Status.INFEASIBLE:
+            return Answer("unsat", ())
+        verdict = "unknown" if optimum.status is Status.INTERRUPTED else "sat"
+        return Answer(verdict, optimum.parts, optimum)
+
+    def unsat_core(self, deadline: Deadline) -> Sequence[z3.BoolRef]:
+        """Assumptions that suffice for the answer unsat."""
+        refuted = self._optimizer.check(self._given, deadline.remaining()) == z3.unsat
+        return self._optimizer.unsat_core() if refuted else self.assumptions
+
+    def _satisfy(self, deadline: Deadline) -> Answer:
+        verdict = self._optimizer.check(self._given, deadline.remaining())
+        if verdict != z3.sat:
+            return Answer(str(verdict), ())
+        model = self._optimizer.model()
+        return Answer("sat", (), Optimum(Status.ATTAINED, find_model=lambda: model))
+
+    def _independently(
+        self, goals: list[Goal], ranges: list[list[z3.BoolRef]], deadline: Deadline
+    ) -> Answer:
+        free = [goal for goal, bounds in zip(goals, ranges, strict=True) if not bounds]
+        together = iter(self._optimize(free, [], deadline))
+        optima = [
+            self._optimize([goal], bounds, deadline)[0] if bounds else next(together)
+            for goal, bounds in zip(goals, ranges, strict=True)
+        ]
+        statuses = {optimum.status for optimum in optima}
+        if statuses == {Status.INFEASIBLE}:
+            return Answer("unsat", ())
+        witness = next((optimum for optimum in optima if optimum.value is not None), None)
+        return Answer("unknown" if Status.INTERRUPTED in statuses else "sat", optima, witness)
+
+    def _optimize(
+        self, goals: list[Goal], bounds: list[z3.BoolRef], deadline: Deadline
+    ) -> Sequence[Optimum]:
+        if not goals or self._optimizer.cancelled:
+            return [Optimum(Status.INTERRUPTED) for _ in goals]
+        given, search = [*self._given, *bounds], self._problem.settings.search
+        if search == "hybrid":
+            return self._optimizer.optimize(goals, given, deadline.remaining())
+        from absint.optimizer.orders.goals import Boxed
+
+        boxed = Boxed(*goals, search=search)
+        return self._optimizer.optimize([boxed], given, deadline.remaining())[0].parts
+
+    def _in_order(self, goals: list[Goal], given: list[z3.BoolRef], deadline: Deadline) -> Optimum:
+        from absint.optimizer.orders.goals import Lexicographic
+
+        goal = Lexicographic(*goals, search=self._problem.settings.search)
+        return self._optimizer.optimize([goal], given, deadline.remaining())[0]
+
+    def _next_point(
+        self, goals: list[Goal], given: list[z3.BoolRef], deadline: Deadline
+    ) -> Optimum | None:
+        from absint.optimizer.orders.goals import Pareto
+        from absint.optimizer.orders.search import Front
+
+        if self._front is None:
+            goal = Pareto(*goals, search=self._problem.settings.search)
+            self._front = Front(self._optimizer, goal, given)
+        point = self._front.next_point(deadline)
+        if point is None:
+            self._front = None  # z3 starts again, too
+        return point
+
+    def _goal(self, objective: Objective | Group) -> Goal:
+        if isinstance(objective, Group):
+            return self._group(objective.name)
+        if objective.kind == "minimize":
+            for name, constant in self._problem.constants.items():
+                if self._problem.ids[name] is None and constant.eq(objective.terms[0]):
+                    return self._group(name)
+        return objective.goal([self.expand(term) for term in objective.terms])
+
+    def _group(self, name: str) -> MaxSMT:
+        from absint.optimizer.maxsmt.goals import MaxSMT, Soft
+
+        members = [Soft(s.formula, s.weight) for s in self._problem.soft if s.group == name]
+        members = members or [Soft(z3.BoolVal(True, self._optimizer.ctx))]
+        return MaxSMT(*members, method=self._problem.settings.maxsmt)
+
+    def _meaning(self, name: str) -> z3.ExprRef:
+        objective = self._problem.ids[name]
+        return self._group(name).penalty if objective is None else self.expand(objective.term())
+
+    @cached_property
+    def _replacements(self) -> list[tuple[z3.ExprRef, z3.ExprRef]]:
+        pairs: list[tuple[z3.ExprRef, z3.ExprRef]] = []
+        # An objective may mention ids that came into use before its own, and no others.
+        for name, constant in self._problem.constants.items():
+            objective = self._problem.ids[name]
+            meaning = objective.term() if objective else self._group(name).penalty
+            if z3.is_real(constant) and z3.is_int(meaning):
+                meaning = z3.ToReal(meaning)
+            if meaning.sort() == constant.sort():
+                pairs.append((constant, z3.substitute(meaning, *pairs)))
+        return pairs
