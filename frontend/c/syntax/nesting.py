@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_FRAMES = 10_000
+_FRAMES = 60_000
 _LIMIT_LOCK = threading.Lock()
 
 

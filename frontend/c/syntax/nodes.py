@@ -42,7 +42,7 @@ from dataclasses import dataclass, fields
 from pycparser import c_ast
 from pycparser.c_parser import Coord
 
-MAX_NESTING = 256
+MAX_NESTING = 2000
 
 FLOAT_TYPES = (
     *("_Float16", "_Float32", "_Float64", "_Float128", "_Float32x", "_Float64x"),
