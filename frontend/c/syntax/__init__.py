@@ -12,7 +12,7 @@ from absint.frontend.c.syntax.nesting import recursion_room
 from absint.frontend.c.syntax.preprocess import preprocess
 from absint.frontend.c.syntax.preprocess.headers import Headers, system_has_library
 from absint.frontend.c.syntax.preprocess.job import Job, Preprocessed
-from absint.frontend.c.syntax.tokens import keywords
+from absint.frontend.c.syntax.tokens import blank_comments, keywords
 from absint.frontend.deadline import Deadline
 from absint.frontend.source import InputError
 from absint.frontend.text import normalise, read_text
@@ -21,9 +21,9 @@ __all__ = ["parse_file", "parse_text"]
 
 _DEFAULT_OPTIONS = COptions()
 _NO_DEADLINE = Deadline()
-_BEYOND_ISO_C = re.compile(
-    r"\b(?:_(?:GNU|DEFAULT|BSD)_SOURCE|_POSIX_|_XOPEN_|__GLIBC|_FILE_OFFSET)"
-)
+_FEATURE_REQUEST = re.compile(r"(?:define\s+|-D)_(?:\w+_SOURCE|FILE_OFFSET_BITS|TIME_BITS)")
+_CONDITION = re.compile(r"^[ \t]*#[ \t]*(?:el)?if(?:n?def)?\b((?:\\\n|.)*)", re.MULTILINE)
+_NOT_OF_THE_LIBRARY = re.compile(r"[0-9]\w*|defined|N?DEBUG|__cplusplus|\w+_(?:H|INCLUDED)_*")
 _NEEDS_NO_HEADER = re.compile(r"__|(?:assert|assume|reach_error)$")
 
 
@@ -70,14 +70,24 @@ def _with_shipped_headers(job: Job) -> tuple[c_ast.FileAST | None, bool]:
         return None, False
     if unit.uses_system_headers:
         return None, False
-    if not unit.uses_shipped_library:
+    if not unit.uses_stand_ins:
         return _parse(job, unit)[0], True
     try:
         tree, undeclared = _parse(job, unit)
     except InputError:
         return None, False
-    asks_for_more = any(map(_BEYOND_ISO_C.search, [*unit.sources.values(), *job.flags.macros]))
-    return tree, not asks_for_more and all(map(_NEEDS_NO_HEADER.match, undeclared))
+    texts = [*unit.sources.values(), *job.flags.macros]
+    is_declared = all(map(_NEEDS_NO_HEADER.match, undeclared))
+    return tree, is_declared and not any(map(_may_ask_about_the_library, texts))
+
+
+def _may_ask_about_the_library(text: str) -> bool:
+    """Whether the text selects features, or tests a macro that a full library might define."""
+    text = blank_comments(text)
+    tested = re.findall(r"\w+", " ".join(_CONDITION.findall(text)))
+    return bool(_FEATURE_REQUEST.search(text)) or not all(
+        map(_NOT_OF_THE_LIBRARY.fullmatch, tested)
+    )
 
 
 def _parse(job: Job, unit: Preprocessed) -> tuple[c_ast.FileAST, set[str]]:

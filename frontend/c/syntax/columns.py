@@ -22,35 +22,45 @@ class SourceFile:
 
     def has_line(self, number: int, texts: list[str]) -> bool:
         """Whether the preprocessor left this line as it was."""
-        return self._lines[number - 1 : number] == texts
+        return [self._text_of(number)] == texts
 
     def place(self, tokens: list[Token], line: int, next_line: int, spellings: Spellings) -> None:
         """Move the tokens that came out for `line` to where they were written.
 
         What a macro adds goes to the name of the macro. Output resumes at `next_line`.
         """
-        words = self._words(line, next_line, spellings)
-        if not words:
-            return
         values = ["_Pragma" if token.type == "PRAGMA" else token.value for token in tokens]
-        for token, origin in zip(tokens, _origins(values, [w[0] for w in words]), strict=True):
-            _, token.line, token.column = words[origin]
+        last = next_line if next_line > line else line + _MAX_INVOCATION_LINES
+        words = self._words(line, spellings)
+        # An invocation that spans lines comes out on the first, and closes its parentheses there.
+        unclosed = _depth([word[0] for word in words]) - max(0, _depth(values))
+        while line < last and (unclosed > 0 or self._is_continued(line, next_line)):
+            line += 1
+            for word in self._words(line, spellings):
+                if unclosed <= 0 and line == next_line:
+                    break
+                unclosed += _depth([word[0]])
+                words.append(word)
+        if words:
+            for token, origin in zip(tokens, _origins(values, [w[0] for w in words]), strict=True):
+                _, token.line, token.column = words[origin]
 
-    def _words(self, line: int, next_line: int, spellings: Spellings) -> list[_Word]:
-        """The tokens of a line, and of the later lines that a macro invocation took with it."""
-        end = next_line if next_line > line else line + _MAX_INVOCATION_LINES
-        words: list[_Word] = []
-        depth = 0
-        for number, text in enumerate(self._lines[line - 1 : end - 1], line):
-            if text.lstrip().startswith("#"):
-                break
-            for match in TOKEN.finditer(text.removesuffix("\\")):
-                known = spellings.get(match[0])
-                words.append((known[1] if known else match[0], number, match.start() + 1))
-            depth += text.count("(") - text.count(")")
-            if depth <= 0 and not text.endswith("\\"):
-                break
-        return words
+    def _text_of(self, line: int) -> str:
+        return self._lines[line - 1] if 0 < line <= len(self._lines) else ""
+
+    def _is_continued(self, line: int, next_line: int) -> bool:
+        return line + 1 != next_line and self._text_of(line).endswith("\\")
+
+    def _words(self, line: int, spellings: Spellings) -> list[_Word]:
+        text = self._text_of(line).removesuffix("\\")
+        if text.lstrip().startswith("#"):
+            return []
+        matches = TOKEN.finditer(text)
+        return [(spellings.get(m[0], ("", m[0]))[1], line, m.start() + 1) for m in matches]
+
+
+def _depth(values: list[str]) -> int:
+    return values.count("(") - values.count(")")
 
 
 def _origins(output: list[str], source: list[str]) -> list[int]:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO
 
-from absint.frontend.c.syntax.preprocess.headers import SHIPPED_LIBRARY, SHIPPED_ROOT, Headers
+from absint.frontend.c.syntax.preprocess.headers import SHIPPED_ROOT, STAND_INS, Headers
 from absint.frontend.c.syntax.preprocess.job import (
     MARKER,
     Job,
@@ -94,7 +94,7 @@ def _result(run: _Run, texts: dict[str, str]) -> Preprocessed:
         run.output,
         files={name: run.display_name(_unescape(name)) for name in names},
         sources={job.display_name(p): text for p, text in texts.items()} | {job.name: job.text},
-        uses_shipped_library=any(path.startswith(SHIPPED_LIBRARY) for path in system),
+        uses_stand_ins=any(path.startswith(STAND_INS) for path in system),
         uses_system_headers=not all(path.startswith(SHIPPED_ROOT) for path in system),
     )
 

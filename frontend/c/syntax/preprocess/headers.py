@@ -6,7 +6,9 @@ from enum import Enum
 SHIPPED_ROOT = os.path.realpath(os.path.join(os.path.dirname(__file__), os.pardir, "include"))
 _ALWAYS = os.path.join(SHIPPED_ROOT, "always")
 _COMPILER = os.path.join(SHIPPED_ROOT, "compiler")
-SHIPPED_LIBRARY = os.path.join(SHIPPED_ROOT, "library")
+_LIBRARY = os.path.join(SHIPPED_ROOT, "library")
+STAND_INS = (_COMPILER, _LIBRARY)
+"""The directories of shipped headers that the system has fuller versions of."""
 
 
 class Headers(Enum):
@@ -16,7 +18,7 @@ class Headers(Enum):
     def directories(self, *, has_compiler: bool) -> list[str]:
         """What to search after the user's directories, and before a compiler's own."""
         if self is Headers.SHIPPED:
-            shipped = [_ALWAYS, _COMPILER, SHIPPED_LIBRARY]
+            shipped = [_ALWAYS, _COMPILER, _LIBRARY]
             return shipped if has_compiler else shipped + _system_directories()
         return [_ALWAYS] if has_compiler else [_ALWAYS, _COMPILER, *_system_directories()]
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax.preprocess.flags import Flags, read_flags
+from absint.frontend.c.syntax.preprocess.headers import SHIPPED_ROOT
 from absint.frontend.deadline import Deadline
 from absint.frontend.source import InputError, Location
 from absint.frontend.text import MAX_FILE_BYTES
@@ -43,10 +44,16 @@ class Job:
         directory = os.path.dirname(self.name)
         return os.path.realpath(directory if os.path.isdir(directory) else ".")
 
+    @property
+    def path(self) -> str:
+        return os.path.join(self.directory, os.path.basename(self.name))
+
     def display_name(self, path: str) -> str:
         """An absolute path in the style of the name that the user gave."""
-        if path == os.path.join(self.directory, os.path.basename(self.name)):
+        if path == self.path:
             return self.name
+        if path.startswith(SHIPPED_ROOT):
+            return path
         if path.startswith(self.directory + os.sep):
             inner = os.path.relpath(path, self.directory)
             return os.path.normpath(os.path.join(os.path.dirname(self.name), inner))
@@ -67,7 +74,7 @@ class Preprocessed:
     """From a file name as the markers of `text` spell it to the name that the user sees."""
     sources: dict[str, str] = field(default_factory=dict)
     """The text of the user's own files, by the name that the user sees."""
-    uses_shipped_library: bool = False
+    uses_stand_ins: bool = False
     uses_system_headers: bool = False
 
 

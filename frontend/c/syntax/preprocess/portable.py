@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import pcpp
 
 from absint.frontend.c.syntax.preprocess.flags import SEARCH_OPTIONS
-from absint.frontend.c.syntax.preprocess.headers import SHIPPED_LIBRARY, SHIPPED_ROOT, Headers
+from absint.frontend.c.syntax.preprocess.headers import SHIPPED_ROOT, STAND_INS, Headers
 from absint.frontend.c.syntax.preprocess.job import Job, Preprocessed, without_line_directives
 from absint.frontend.c.syntax.preprocess.predefined import predefined_macros
 from absint.frontend.c.syntax.tokens import TOKEN
@@ -41,7 +41,8 @@ class _Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
     def __init__(self, job: Job, headers: Headers) -> None:
         super().__init__()
         self._job = job
-        self._main = os.path.join(job.directory, os.path.basename(job.name))
+        self._main = job.path
+        self.rewrite_paths: list[tuple[str, str]] = []
         self._texts = {self._main: job.text}
         self._standard_directories = headers.directories(has_compiler=False)
         self.auto_pragma_once_enabled = False
@@ -60,7 +61,7 @@ class _Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
             text,
             files={str(number): job.display_name(path) for path, number in numbers.items()},
             sources={job.display_name(p): t for p, t in self._texts.items() if p not in standard},
-            uses_shipped_library=any(path.startswith(SHIPPED_LIBRARY) for path in standard),
+            uses_stand_ins=any(path.startswith(STAND_INS) for path in standard),
             uses_system_headers=not all(path.startswith(SHIPPED_ROOT) for path in standard),
         )
 
