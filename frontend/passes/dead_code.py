@@ -127,7 +127,7 @@ class _Needs:
                 place in numbers and bool(after >> numbers[place] & 1) if found is None else found
             )
 
-        kept = []
+        kept: list[s.FlatStatement] = []
         for statement in reversed(block.statements):
             targets = writes(statement)
             if isinstance(statement, s.Invoke):

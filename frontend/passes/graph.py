@@ -6,7 +6,7 @@ from dataclasses import replace
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import ENTRY, Block, FlatProgram
 from absint.frontend.ir.statements import Branch, Jump, Terminator, successors
-from absint.frontend.order import Component, weak_topological_order
+from absint.frontend.order import Component, nodes, weak_topological_order
 from absint.frontend.passes.access import Blocks, FlatBlock, invoked
 
 Order = tuple[int | Component[int], ...]
@@ -14,6 +14,10 @@ Order = tuple[int | Component[int], ...]
 
 def block_order(blocks: Blocks) -> Order:
     return weak_topological_order(ENTRY, lambda label: successors(blocks[label].terminator))
+
+
+def members(loop: Component[int]) -> list[int]:
+    return [loop.head, *nodes(loop.body)]
 
 
 def postorder(blocks: Blocks) -> list[int]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Block, FlatProgram
-from absint.frontend.order import Component, nodes
+from absint.frontend.order import Component
 from absint.frontend.passes.access import FlatBlock, size
-from absint.frontend.passes.graph import Order, retarget, tidy_program
+from absint.frontend.passes.graph import Order, members, retarget, tidy_program
 from absint.frontend.passes.ranges.fixpoint import Fixpoint
 from absint.frontend.passes.ranges.procedures import ProgramRanges, Summary
 from absint.frontend.passes.ranges.state import State, absorb
@@ -94,7 +94,7 @@ class _Unroller:
                 if item in draft.pending:
                     self._copy(item, draft)
                 continue
-            entered = set(nodes([item])).intersection(draft.pending)
+            entered = set(members(item)).intersection(draft.pending)
             if entered and not (entered == {item.head} and self._unroll(item, draft)):
                 self._keep(item, entered, draft)
 
@@ -158,12 +158,12 @@ class _Unroller:
 
     def _tests(self, loop: Component[int]) -> set[int]:
         """The blocks that can leave the loop, other than for a failed check."""
-        blocks, members = self._flow.blocks, set(nodes([loop]))
+        blocks, inside = self._flow.blocks, set(members(loop))
         leaving = [
             (label, isinstance(blocks[target].terminator, s.Halt))
-            for label in members
+            for label in inside
             for target in s.successors(blocks[label].terminator)
-            if target not in members
+            if target not in inside
         ]
         return {label for label, halts in leaving if not halts} or {label for label, _ in leaving}
 

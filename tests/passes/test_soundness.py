@@ -14,7 +14,7 @@ from absint.frontend.passes.intervals import evaluate
 from absint.frontend.passes.ranges import fixpoint
 from absint.frontend.passes.ranges.refinement import Knowledge
 from support.flat_interpreter import FlatRun, value_of
-from support.flat_programs import LENGTH, WIDE, picker, random_expression, random_program
+from support.random_flat import LENGTH, WIDE, picker, random_expression, random_program
 
 RUNS = 6
 FUEL = 400

@@ -11,9 +11,9 @@ from itertools import count
 
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.statements import Return
-from absint.frontend.order import Component, components, nodes
+from absint.frontend.order import Component, components
 from absint.frontend.passes.access import written
-from absint.frontend.passes.graph import Order
+from absint.frontend.passes.graph import Order, members
 from absint.frontend.passes.intervals import Place, hull
 from absint.frontend.passes.ranges.state import State, exceeding, join, send
 from absint.frontend.passes.ranges.transfer import Callee, Cursor, Flow, Results
@@ -77,7 +77,7 @@ class Fixpoint:
         """Replaces the states that enter a loop by those that leave it."""
         cycle = self._cycle(loop)
         entries = {label: pending.pop(label) for label in cycle.members.intersection(pending)}
-        for inner in components([loop]):
+        for inner in (loop, *components(loop.body)):
             self.heads.pop(inner.head, None)
         if not entries:
             return
@@ -138,7 +138,7 @@ class Fixpoint:
 
     def _cycle(self, loop: Component[int]) -> _Cycle:
         if loop.head not in self._cycles:
-            labels = list(nodes([loop]))
+            labels = members(loop)
             blocks = [self.flow.blocks[label] for label in labels]
             self._cycles[loop.head] = _Cycle(frozenset(labels), written(blocks), tests_in(blocks))
         return self._cycles[loop.head]
