@@ -60,7 +60,8 @@ def encoded(*procedures, ranges=None):
 
 
 def satisfiable(*formulas):
-    solver = z3.SimpleSolver()
+    solver = z3.Then("simplify", "propagate-values", "solve-eqs", "smt").solver()
+    solver.set("timeout", 10_000)
     solver.add(*formulas)
     answer = solver.check()
     assert answer != z3.unknown

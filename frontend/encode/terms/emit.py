@@ -127,17 +127,12 @@ class Emitter:
                 return self._many(api.Z3_mk_mul, parts)
             case "everywhere":
                 return self._keep(api.Z3_mk_const_array(self._ref, self._sorts["int"].ast, *parts))
-            case "fill":
-                before = z3.ArrayRef(parts[0], self._context)
-                value, start, stop = (z3.ArithRef(part, self._context) for part in parts[1:])
-                at = z3.Int("@at", self._context)
-                result = z3.Lambda([at], z3.If(z3.And(start <= at, at < stop), value, before[at]))
-            case _:
-                assert op in ("signed &", "unsigned &")
-                width = z3.IntNumRef(parts[0], self._context).as_long()
-                left, right = (z3.Int2BV(z3.ArithRef(p, self._context), width) for p in parts[1:])
-                result = z3.BV2Int(left & right, is_signed=op == "signed &")
-        return self._keep(result.as_ast())
+        assert op == "fill"
+        before = z3.ArrayRef(parts[0], self._context)
+        value, start, stop = (z3.ArithRef(part, self._context) for part in parts[1:])
+        at = z3.Int("@at", self._context)
+        filled = z3.Lambda([at], z3.If(z3.And(start <= at, at < stop), value, before[at]))
+        return self._keep(filled.as_ast())
 
     def _declare(self, symbol: Symbol) -> Ast:
         name = api.Z3_mk_string_symbol(self._ref, symbol.name)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from absint.frontend.encode.terms.graph import Formula
-from absint.frontend.encode.terms.linear import ZERO, Linear, number, single
+from absint.frontend.encode.terms.linear import ZERO, Linear, combination, number, single
 from absint.frontend.encode.values.arithmetic import Arithmetic
 from absint.frontend.encode.values.products import MAX_CASES, Products
 from absint.frontend.encode.values.value import Value, constant
@@ -21,6 +21,7 @@ class Bits:
         self._products = products
         self._graph = arithmetic.graph
         self._locals: dict[tuple[str, Linear, Linear], int] = {}
+        self._bits: dict[tuple[Linear, tuple[int, ...]], list[Formula]] = {}
 
     def shift_left(self, value: Value, count: Value) -> Value:
         arithmetic = self._arithmetic
@@ -97,10 +98,19 @@ class Bits:
             *self._conjunction_lemmas(a, b, result.form),
         ]
         signed = min(left.low, right.low) < 0
-        width = number(max(_width(left), _width(right)) + signed)
-        bits = graph.node("signed &" if signed else "unsigned &", width, a, b)
-        graph.symbols[node].exact.append(graph.implies(box, graph.node("same", node, bits)))
+        width = max(_width(left), _width(right))
+        weights = (*(1 << bit for bit in range(width)), *([-1 << width] if signed else []))
+        first, second = self._digits(a, weights), self._digits(b, weights)
+        common = list(map(graph.both, first, second))
+        for form, digits in ((a, first), (b, second), (result.form, common)):
+            total = combination(zip(map(graph.indicator, digits), weights, strict=True))
+            graph.symbols[node].exact.append(graph.implies(box, graph.equal(form, total)))
         return result
+
+    def _digits(self, form: Linear, weights: tuple[int, ...]) -> list[Formula]:
+        if (form, weights) not in self._bits:
+            self._bits[form, weights] = [self._graph.local("bit", "bool") for _ in weights]
+        return self._bits[form, weights]
 
     def _conjunction_lemmas(self, a: Linear, b: Linear, result: Linear) -> Iterator[Formula]:
         graph = self._graph
