@@ -31,6 +31,8 @@ def unroll(flat: FlatProgram, deadline: Deadline, budget: int = 5000) -> FlatPro
     allowance = _Allowance(budget, _ATTEMPTS * budget)
     procedures = dict(program.procedures)
     for name, summary in analysis.summaries.items():
+        if summary.arguments.ranges is None:
+            continue
         blocks = _Unroller(summary, analysis.results, allowance).run()
         procedures[name] = split_arrays(replace(summary.procedure, blocks=blocks), budget)
     if not allowance.unrolled:

@@ -51,7 +51,8 @@ class Summary:
 
     @property
     def entry(self) -> State:
-        return dict(zip(self.procedure.parameters, self.arguments.ranges or (), strict=True))
+        known = self.arguments.ranges or self.arguments.limits
+        return dict(zip(self.procedure.parameters, known, strict=True))
 
 
 class ProgramRanges:
