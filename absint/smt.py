@@ -27,6 +27,7 @@ class Solver:
         self._timeout = math.inf
         self._solver = z3.SimpleSolver(ctx=context)
         self._literals: dict[int, tuple[z3.BoolRef, z3.BoolRef]] = {}
+        self._effort = effort
         self._solver.set("rlimit", effort)
         if linear:
             self._solver.set("arith.solver", 2)
@@ -55,6 +56,14 @@ class Solver:
         if "keyboard" in solver.reason_unknown():
             raise KeyboardInterrupt
         return None
+
+    def try_harder(self) -> bool:
+        """Doubles the effort of each call, unless it is as high as z3 can count."""
+        if not 0 < self._effort < 2**31:
+            return False
+        self._effort *= 2
+        self._solver.set("rlimit", self._effort)
+        return True
 
     def model(self) -> z3.ModelRef:
         return self._solver.model()
