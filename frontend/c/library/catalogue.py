@@ -8,7 +8,7 @@ from pathlib import Path
 from absint.frontend.c.library.call import LibraryCall
 from absint.frontend.c.syntax.tokens import blank_comments
 
-# A definition starts in the first column, and ends on that line or with a brace in the first column.
+# A definition starts in the first column, and ends on that line or with a brace in that column.
 _ITEM = re.compile(r"^\w[^(;\[]*?(\w+)(?:\([^{]*\{(?:[^\n]*\}$|.*?^\})|(?:\[\w+\])?;)", re.M | re.S)
 _DECORATED = re.compile(r"__isoc(?:99|23)_(\w+)|(\w+)_unlocked|_IO_(getc|putc)|(fopen)64")
 _PRELUDE = "typedef unsigned long size_t;\n"
@@ -49,7 +49,7 @@ def written_model(call: LibraryCall) -> str | None:
 
 
 def with_declarations(definition: str) -> str:
-    """A whole unit: the definition, after declarations of the helpers and variables that it uses."""
+    """A whole unit: the definition, after declarations of the helpers and variables it uses."""
     names = dict.fromkeys(re.findall(r"\b__model_\w+", definition[definition.index("{") :]))
     declarations = (_items()[name].partition("{")[0].rstrip("; ") + ";\n" for name in names)
     return _PRELUDE + "".join(declarations) + definition

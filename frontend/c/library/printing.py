@@ -75,7 +75,7 @@ class _Printer:
         ]
 
     def unknown_format(self, index: int) -> Iterator[str]:
-        yield '__absint_note("a printf format that is not known matches its arguments and has no %n");'
+        yield '__absint_note("an unknown printf format matches its arguments and has no %n");'
         yield f"{self._call.length(index, 'format')};"
         if self._writes_text:
             yield _put("append_unknown", f"{_LONGEST_RESULT + 1}UL")

@@ -7,8 +7,8 @@ the user may have defined it otherwise. It may use `size_t` and these intrinsics
     __absint_accessible(p, n)    whether they are
     __absint_copy(to, from, n), __absint_fill(to, byte, n), __absint_clobber(to, n)
                                  write without a check; the last writes arbitrary bytes
-    __absint_allocate(n), __absint_alloca(n), __absint_free(p)
+    __absint_allocate(n), __absint_free(p)
     __absint_input((T)0)         a value that the environment chooses, and a counterexample may too
     __absint_opaque((T)0)        a value that is not modelled, so no counterexample may rest on it
-    __absint_assume(c), __absint_halt(), __absint_unsupported("why"), __absint_note("assumption")
+    __absint_assume(c), __absint_unsupported("why"), __absint_note("assumption")
 """

@@ -100,7 +100,7 @@ class Declarators(SpecifierLists):
         return following != "RPAREN" and following not in DECLARATION_STARTS
 
     def _qualifiers(self, found: Declarator) -> list[str]:
-        quals = []
+        quals: list[str] = []
         while True:
             found.attributes += self._attributes()
             if self._token.type not in QUALIFIERS:

@@ -140,4 +140,6 @@ def _would_merge(left: Any, right: Any) -> bool:
     """Whether tokens that only a macro brought together would read as one, as in `-NEGATIVE`."""
     if getattr(left, "expanded_from", None) == getattr(right, "expanded_from", None):
         return False
-    return left.type != "CPP_INTEGER" and TOKEN.findall(left.value + right.value)[0] != left.value
+    return (
+        left.type != "CPP_INTEGER" and left.value not in TOKEN.findall(left.value + right.value)[:1]
+    )

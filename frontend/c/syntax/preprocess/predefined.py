@@ -70,7 +70,7 @@ def _integer_macros(is_64_bit: bool) -> dict[str, str]:
 
 
 def _float_macros() -> dict[str, str]:
-    macros = {}
+    macros: dict[str, str] = {}
     for name, (suffix, bits, top, digits, decimal_digits, top10) in _FLOATS.items():
         values = {
             "MANT_DIG": bits,
