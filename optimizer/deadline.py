@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 
 
 class Interrupted(Exception):
@@ -14,6 +15,8 @@ class Deadline:
 
     def __init__(self, seconds: float | None = None) -> None:
         self._end = None if seconds is None else time.monotonic() + seconds
+        self.stop_work: Callable[[], None] | None = None
+        """How to stop a running call into z3, which does not look at the deadline."""
 
     def remaining(self) -> float | None:
         return None if self._end is None else max(0.0, self._end - time.monotonic())
@@ -25,6 +28,8 @@ class Deadline:
     def expire(self) -> None:
         """Bring the deadline forward to now. Safe in a signal handler or another thread."""
         self._end = time.monotonic()
+        if stop_work := self.stop_work:
+            stop_work()
 
     def check(self) -> None:
         if self.expired:

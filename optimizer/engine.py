@@ -147,7 +147,6 @@ class Optimizer:
         self.cancelled = True
         for deadline in tuple(self._running):
             deadline.expire()
-        self._stack.interrupt()
 
     def _search(
         self,
@@ -157,7 +156,9 @@ class Optimizer:
         rounds: int | None,
     ) -> None:
         started = perf_counter()
-        problem = Problem(self._stack.compiler, self._stack.definitions(), assumptions)
+        compiler = self._stack.compiler
+        pure = not compiler.graph.has_foreign
+        problem = Problem(compiler, self._stack.definitions(), assumptions, pure)
         self.statistics.charge("compile", started)
         oracle = self._stack.oracle(len(assumptions))
         last_round = None if rounds is None else self.statistics.rounds + rounds

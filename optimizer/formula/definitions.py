@@ -8,11 +8,12 @@ applies. Encodings of programs consist of little else.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
+from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from absint.optimizer.formula.graph import Graph, Kind
+from absint.optimizer.formula.graph import FALSE, TRUE, Graph, Kind
 from absint.optimizer.lp.rows import Relation
 
 _MOST_CASES = 16
@@ -49,20 +50,22 @@ class Definitions:
             if conjunct not in defining:
                 self._place(conjunct)
 
-    def cone(self, roots: Iterable[int], known: set[int]) -> list[int]:
-        """The attached conjuncts that `roots` may need. Visits, and adds, nodes not in `known`."""
+    @cached_property
+    def size(self) -> int:
+        """The number of nodes in the assertions."""
+        return len(self.cone(self.conjuncts))
+
+    def cone(self, roots: Iterable[int], known: Container[int] = ()) -> set[int]:
+        """The nodes that `roots` may need, up to those in `known`."""
         nodes, attached = self._graph.nodes, self.attached
-        needed: list[int] = []
+        cone: set[int] = set()
         pending = list(roots)
-        while pending:
-            index = abs(pending.pop())
-            if index not in known:
-                known.add(index)
-                pending += nodes[index][1]
-                if index in attached:
-                    needed += attached[index]
-                    pending += attached[index]
-        return needed
+        for literal in pending:
+            index = literal if literal > 0 else -literal
+            if index not in cone and index not in known:
+                cone.add(index)
+                pending += attached[index] if index in attached else nodes[index][1]
+        return cone
 
     def _collect(self) -> None:
         found: defaultdict[int, list[Case]] = defaultdict(list)
@@ -85,6 +88,8 @@ class Definitions:
             for flag, body in (children, children[::-1]):
                 if nodes[abs(flag)].kind is Kind.FLAG:
                     yield abs(flag), Case(conjunct, (), body if flag * conjunct > 0 else -body)
+        elif kind is Kind.FLAG:
+            yield abs(conjunct), Case(conjunct, (), TRUE if conjunct > 0 else FALSE)
         elif kind is Kind.ATOM:
             for variable in self._solvable(conjunct):
                 yield variable, Case(conjunct, (), conjunct)
@@ -116,7 +121,7 @@ class Definitions:
 
     def _consequences(self, guards: tuple[int, ...]) -> list[int]:
         """Some literals that the guards imply, the nearest first."""
-        implied = list(guards)
+        implied = [TRUE, *guards]
         for literal in implied:
             if len(implied) > _MOST_CONSEQUENCES:
                 break

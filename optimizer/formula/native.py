@@ -10,9 +10,8 @@ from ctypes import PYFUNCTYPE, c_char_p, c_int, c_uint, c_void_p, cast
 from typing import Any
 
 import z3
-from gmpy2 import mpq
 
-from absint.optimizer.lp.rows import Rational
+from absint.optimizer.lp.rows import Rational, rational
 
 
 def _bare(wrapper: Any, result: Any, *arguments: Any) -> Callable[..., Any]:
@@ -40,7 +39,7 @@ def numeral(context: int, address: int) -> Rational | None:
     try:
         return int(text)
     except ValueError:
-        return mpq(text.decode()) if text else None
+        return rational(text.decode()) if text else None
 
 
 def handle(kind: Any, address: int) -> Any:

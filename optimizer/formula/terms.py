@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 import z3
-from gmpy2 import mpq
 
 from absint.optimizer.formula import native
 from absint.optimizer.formula.graph import Graph, Kind
-from absint.optimizer.lp.rows import Rational, Relation, Row
+from absint.optimizer.lp.rows import Rational, Relation, Row, text
 
 
 def term_of(graph: Graph, index: int) -> z3.ExprRef:
@@ -26,14 +25,14 @@ def term_of(graph: Graph, index: int) -> z3.ExprRef:
 def literal_of(graph: Graph, literal: int) -> z3.BoolRef:
     """The formula of a literal, as the caller wrote it where that is known."""
     if literal in graph.sources:
-        return native.wrap(graph.sources[literal], graph.ctx)
+        return z3.BoolRef(native.handle(z3.Ast, graph.sources[literal]), graph.ctx)
     if -literal in graph.sources:
         return z3.Not(native.wrap(graph.sources[-literal], graph.ctx))
     return formula_of(graph, graph.rows[literal])
 
 
 def numeral(number: Rational, integer: bool, ctx: z3.Context) -> z3.ArithRef:
-    return (z3.IntVal if integer else z3.RealVal)(str(mpq(number)), ctx)
+    return (z3.IntVal if integer else z3.RealVal)(text(number), ctx)
 
 
 def sum_of(graph: Graph, coefficients: Mapping[int, Rational], integer: bool) -> z3.ArithRef:

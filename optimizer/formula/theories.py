@@ -100,7 +100,7 @@ class Interface:
         return Row(form.coefficients, Relation.EQ, self._values.number(form) - form.constant)
 
     def _arrangement(self, role: _Role, forms: list[Linear]) -> Iterator[Row]:
-        """Equal terms stay equal. Unequal ones keep their order, unless nothing tells them apart."""
+        """Equal terms stay equal. Unequal ones keep their order, unless they may as well merge."""
         may_merge = role.name == "result" or (role.name == "element" and not self._arrays_compared)
         for low, high in pairwise(sorted(forms, key=self._values.number)):
             gap = combine((1, low), (-1, high))

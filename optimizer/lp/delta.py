@@ -20,6 +20,13 @@ TOP: Delta = (inf, 0)
 BOTTOM: Delta = (-inf, 0)
 
 
+def add(left: Delta, right: Delta) -> Delta:
+    """`BOTTOM` stands for "no value", so it wins over `TOP`."""
+    if left is BOTTOM or right is BOTTOM:
+        return BOTTOM
+    return TOP if left is TOP or right is TOP else (left[0] + right[0], left[1] + right[1])
+
+
 def negate(value: Delta) -> Delta:
     if value is TOP or value is BOTTOM:
         return BOTTOM if value is TOP else TOP

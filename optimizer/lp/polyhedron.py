@@ -45,6 +45,7 @@ class Polyhedron:
         self._given = start
         self._start: dict[int, Delta] = {}
         self._nodes, self._statistics, self._deadline = nodes, statistics, deadline
+        self._ceilings: dict[tuple[int, Rational], Delta] = {}
         self._blocks: dict[int, Block] = {}
         self._sums: defaultdict[int, list[Sum]] = defaultdict(list)
         self._block_of = self._find_blocks()
@@ -58,6 +59,8 @@ class Polyhedron:
     def maximize(self, form: Linear, demand: Delta = BOTTOM) -> Summit | None:
         """The maximum of `form`; or None, if a quick look shows it to be below `demand`."""
         system = self._system
+        if demand is not BOTTOM and len(form[0]) > 1 and self._termwise_ceiling(form) < demand:
+            return None
         free, constant = system.substitute(*form)
         ceiling = system.ceiling(free, constant)
         if ceiling < demand:
@@ -77,7 +80,7 @@ class Polyhedron:
             )
             for name, terms in tied.items():
                 peak = self._block(name).maximize(tuple(sorted(terms)), self._nodes)
-                value, ceiling = _add(value, peak.value), _add(ceiling, peak.ceiling)
+                value, ceiling = delta.add(value, peak.value), delta.add(ceiling, peak.ceiling)
                 moves.append(peak.point)
         if not self._inhabited:
             return Summit(BOTTOM, ceiling, ())
@@ -93,6 +96,20 @@ class Polyhedron:
             point[variable] = delta.evaluate(form, free, constant)
         small = _small_enough(self._rows, point)
         return {v: c + k * small for v, (c, k) in sorted(point.items())}
+
+    def _termwise_ceiling(self, form: Linear) -> Delta:
+        """Templates share their terms, so adding up each term's own maximum costs little."""
+        c, k = form.constant, 0
+        for term in form.coefficients.items():
+            most = self._ceilings.get(term)
+            if most is None:
+                system = self._system
+                most = self._ceilings[term] = system.ceiling(*system.substitute(dict([term]), 0))
+            if most is TOP:
+                return TOP
+            c += most[0]
+            k += most[1]
+        return c, k
 
     def _find_blocks(self) -> dict[int, int]:
         sums = self._system.sum_upper | self._system.sum_lower
@@ -126,12 +143,6 @@ class Polyhedron:
             solution = self._block(name).find_solution(self._nodes)
             self._inhabited &= solution is not None
             self._start.update(solution or {})
-
-
-def _add(left: Delta, right: Delta) -> Delta:
-    if left is BOTTOM or right is BOTTOM:
-        return BOTTOM
-    return TOP if left is TOP or right is TOP else (left[0] + right[0], left[1] + right[1])
 
 
 def _small_enough(rows: Iterable[Row], point: Point) -> Rational:

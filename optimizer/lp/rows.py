@@ -7,8 +7,6 @@ from enum import Enum
 from math import gcd, lcm
 from typing import Any, NamedTuple, TypeAlias
 
-from gmpy2 import mpq
-
 Rational: TypeAlias = Any
 """An `int` or a `gmpy2.mpq`. gmpy2 has no type annotations."""
 
@@ -36,11 +34,29 @@ class Row(NamedTuple):
     """In an implicant, the index of the assumption that needs the row, if no assertion does."""
 
 
+def rational(number: Rational | str) -> Rational:
+    """An `mpq`. Many searches need none, and gmpy2 takes longer to import than they do to run."""
+    import gmpy2
+
+    return gmpy2.mpq(number)
+
+
+def text(number: Rational) -> str:
+    """Python's own conversion refuses very long integers."""
+    return str(number if type(number) is int and number.bit_length() < 2000 else rational(number))
+
+
 def quotient(numerator: Rational, denominator: Rational) -> Rational:
     """Exact division, as an `int` where possible because those are faster."""
     if denominator == 1:
         return numerator
-    result = mpq(numerator) / denominator
+    if type(numerator) is int and type(denominator) is int:
+        return (
+            rational(numerator) / denominator
+            if numerator % denominator
+            else numerator // denominator
+        )
+    result = numerator / denominator
     return int(result) if result.denominator == 1 else result
 
 

@@ -79,9 +79,5 @@ class Assertions:
         self._oracle = oracle
         return oracle
 
-    def interrupt(self) -> None:
-        if self._oracle is not None:
-            self._oracle.solver.interrupt()
-
     def _is_stale(self, oracle: Oracle, assumptions: int) -> bool:
         return oracle.guards_made > _MOST_GUARDS + 4 * assumptions

@@ -5,14 +5,13 @@ from __future__ import annotations
 from fractions import Fraction
 
 import z3
-from gmpy2 import mpq
 
 from absint.optimizer.formula.graph import Graph
 from absint.optimizer.goals import Maximize, Minimize
 from absint.optimizer.lp import delta
 from absint.optimizer.lp.delta import BOTTOM, TOP, Delta
 from absint.optimizer.lp.program import status_of, value_of
-from absint.optimizer.lp.rows import Linear, Rational, combine, content, quotient
+from absint.optimizer.lp.rows import Linear, Rational, combine, content, quotient, text
 from absint.optimizer.results import Optimum
 from absint.optimizer.search.witness import Witness
 
@@ -76,13 +75,16 @@ class Objective:
         ctx = self.term.ctx
         if self._sort is None:
             self._sort = self.term.sort()
-        text = str(mpq(self.sign * level[0]))
-        bound = z3.ArithRef(z3.Z3_mk_numeral(ctx.ref(), text, self._sort.ast), ctx)
+        digits = text(self.sign * level[0])
+        bound = z3.ArithRef(z3.Z3_mk_numeral(ctx.ref(), digits, self._sort.ast), ctx)
         if self.sign > 0:
             compare = z3.Z3_mk_gt if level[1] > 0 else z3.Z3_mk_ge
         else:
             compare = z3.Z3_mk_lt if level[1] > 0 else z3.Z3_mk_le
         return z3.BoolRef(compare(ctx.ref(), self.term.ast, bound.ast), ctx)
+
+    def at_most(self, bound: Delta) -> z3.BoolRef:
+        return z3.Not(self.reaches(self._above(bound)))
 
     def result(self) -> Optimum:
         status = status_of(self.best, self.solved)

@@ -8,6 +8,7 @@ from time import perf_counter
 import z3
 
 from absint.optimizer.deadline import Deadline, Interrupted
+from absint.optimizer.formula import native
 from absint.optimizer.results import Statistics
 
 _NO_TIMEOUT = 2**32 - 1
@@ -29,11 +30,15 @@ class Oracle:
         if effort is not None:
             self.solver.set("rlimit", effort)
         self.guards_made = 0
-        self._statistics = statistics
+        self._statistics, self._effort = statistics, effort
         self._timeout = _NO_TIMEOUT
         self._boolean = z3.BoolSort(ctx)
         self._guards: dict[int, tuple[z3.BoolRef, z3.BoolRef]] = {}
         self._scopes: list[dict[int, tuple[z3.BoolRef, z3.BoolRef]]] = []
+
+    def blank(self) -> Oracle:
+        """Another solver with the same settings."""
+        return Oracle(self.ctx, self._statistics, self._effort, self.linear)
 
     def add(self, formulas: Iterable[z3.BoolRef]) -> None:
         context, solver = self.ctx.ref(), self.solver.solver
@@ -58,6 +63,7 @@ class Oracle:
 
     def check(self, guards: Sequence[z3.BoolRef], deadline: Deadline) -> bool:
         """Raises `Interrupted` where z3 has no answer, and `KeyboardInterrupt` for Ctrl-C."""
+        deadline.stop_work = self.solver.interrupt
         deadline.check()
         started = perf_counter()
         self._arm(deadline)
@@ -68,6 +74,7 @@ class Oracle:
                 self.ctx.ref(), self.solver.solver, len(guards), literals
             )
         finally:
+            deadline.stop_work = None
             self._statistics.charge("smt", started)
         if answer != z3.Z3_L_UNDEF:
             return bool(answer == z3.Z3_L_TRUE)
@@ -105,4 +112,8 @@ class Oracle:
 
 
 def _is_flag(formula: z3.BoolRef) -> bool:
-    return bool(z3.is_const(formula) and formula.decl().kind() == z3.Z3_OP_UNINTERPRETED)
+    context, address = formula.ctx.ref().value, formula.ast.value
+    decl = native.app_decl(context, address)
+    if decl is None or native.app_arity(context, address):
+        return False
+    return bool(native.decl_kind(context, decl) == z3.Z3_OP_UNINTERPRETED)

@@ -11,13 +11,26 @@ from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
 
 
-def pivot(objective: Objective, stride: Rational) -> Delta:
-    """A level half way to the upper bound, or `stride` above the demand if there is none."""
-    low = objective.demand[0]
-    high = low + 2 * stride if objective.upper is TOP else objective.upper[0]
-    if objective.grain is not None:
-        return max(objective.demand, objective.round_down((quotient(low + high, 2), 0)))
-    return max(objective.demand, (_simple_middle(low, high), 0))
+class Bisection:
+    """Halves the range of an objective that has a value. Without an upper bound, it gallops."""
+
+    def __init__(self, search: Search, objective: Objective, others: Sequence[Objective]) -> None:
+        self._search, self._objective, self._others = search, objective, others
+        self._stride = 4 * (objective.grain or 1)
+
+    def step(self) -> bool:
+        """Whether the pivot was reached."""
+        objective = self._objective
+        low = objective.demand[0]
+        high = low + 2 * self._stride
+        if objective.upper is not TOP:
+            high = objective.upper[0]
+        self._stride *= 16
+        if objective.grain is None:
+            pivot = (_simple_middle(low, high), 0)
+        else:
+            pivot = objective.round_down((quotient(low + high, 2), 0))
+        return probe(self._search, objective, max(pivot, objective.demand), self._others)
 
 
 def probe(search: Search, objective: Objective, level: Delta, others: Sequence[Objective]) -> bool:

@@ -23,12 +23,24 @@ class Problem:
     compiler: Compiler
     definitions: Definitions
     assumptions: Sequence[z3.BoolRef]
+    pure: bool
+    """Whether there are only Booleans and linear arithmetic."""
     base: ModelValuation | None = None
     """A model of all assertions. It gives values to what a later implicant leaves out."""
 
     @cached_property
     def assumed(self) -> list[int]:
         return [self.compiler.literal(formula) for formula in self.assumptions]
+
+    def cone(self, forms: Iterable[Linear]) -> set[int]:
+        """The nodes on which the optima of `forms` can depend."""
+        variables = [v for form in forms for v in form.coefficients]
+        return self.definitions.cone([*self.definitions.constraints, *self.assumed, *variables])
+
+    def conjuncts(self, cone: set[int]) -> list[int]:
+        attached = self.definitions.attached
+        needed = {conjunct for index in cone for conjunct in attached.get(index, ())}
+        return sorted(needed.union(self.definitions.constraints), key=abs)
 
 
 class Region:
@@ -44,6 +56,11 @@ class Region:
         self.selection.justify(self._variables)
         foreign = self.selection.foreign
         self.interface = Interface(valuation, foreign) if foreign else None
+
+    def is_consistent(self) -> bool:
+        """Whether no flag is needed both ways, which a model guarantees."""
+        flags = self.selection.flags
+        return len(set(map(abs, flags))) == len(flags)
 
     def system(self) -> list[Row]:
         """The rows, oldest first, which lets presolve substitute forwards."""

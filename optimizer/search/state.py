@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from time import perf_counter
 
 import z3
-from gmpy2 import mpq
 
 from absint.optimizer.deadline import Deadline, Interrupted
+from absint.optimizer.formula.terms import literal_of
 from absint.optimizer.formula.valuation import ModelValuation, Valuation, is_irrational
 from absint.optimizer.lp.branching import TRUNCATED
-from absint.optimizer.lp.delta import BOTTOM
+from absint.optimizer.lp.delta import BOTTOM, TOP
 from absint.optimizer.lp.polyhedron import Polyhedron
+from absint.optimizer.lp.presolve import Empty
+from absint.optimizer.lp.rows import Linear, quotient, rational
 from absint.optimizer.results import Statistics
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.oracle import Oracle
@@ -33,15 +35,42 @@ class Search:
     last_round: int | None
     """The value of `statistics.rounds` at which to give up."""
     nodes: int = TRUNCATED
+    lemmas: list[tuple[Linear, z3.BoolRef]] = field(default_factory=list)
+    """Bounds on forms that follow from the problem."""
 
     def __post_init__(self) -> None:
-        self._guards = [self.oracle.guard(formula) for formula in self.problem.assumptions]
-        self._assumed = {formula.ast.value for formula in self.problem.assumptions}
+        self._assumed: dict[int, z3.BoolRef] = {}
+        for formula in (*self.problem.assumptions, *(lemma for _, lemma in self.lemmas)):
+            self._assume(formula)
 
-    def check(self, *formulas: z3.BoolRef) -> bool:
+    def sliced(self, objectives: Sequence[Objective]) -> Search:
+        """The same search on a new solver that only knows what `objectives` depend on."""
+        graph = self.problem.compiler.graph
+        oracle = self.oracle.blank()
+        cone = self.problem.cone(objective.form for objective in objectives)
+        oracle.add(literal_of(graph, conjunct) for conjunct in self.problem.conjuncts(cone))
+        lemmas = [lemma for lemma in self.lemmas if cone.issuperset(lemma[0].coefficients)]
+        return replace(self, oracle=oracle, lemmas=lemmas)
+
+    def learn(self, objective: Objective) -> None:
+        """Tell z3 the upper bound of `objective`. It stays out of implicants."""
+        if objective.upper is not TOP and objective.upper is not BOTTOM:
+            self.lemmas.append((objective.form, objective.at_most(objective.upper)))
+            self._assume(self.lemmas[-1][1])
+
+    def _assume(self, formula: z3.BoolRef) -> None:
+        self._assumed[formula.ast.value] = self.oracle.guard(formula)
+
+    def check_budget(self) -> None:
+        self.deadline.check()
         if self.last_round is not None and self.statistics.rounds >= self.last_round:
             raise Interrupted
-        return self.oracle.check([*self._guards, *map(self.oracle.guard, formulas)], self.deadline)
+
+    def check(self, *formulas: z3.BoolRef) -> bool:
+        self.check_budget()
+        return self.oracle.check(
+            [*self._assumed.values(), *map(self.oracle.guard, formulas)], self.deadline
+        )
 
     def sample(self, *formulas: z3.BoolRef) -> ModelValuation | None:
         """A model of the problem and of `formulas`."""
@@ -86,6 +115,8 @@ class Search:
         started = perf_counter()
         objectives = [objective for objective in objectives if objective.open]
         region = self.region(valuation, objectives)
+        if not isinstance(valuation, ModelValuation) and not region.is_consistent():
+            raise Empty
         rows = region.system()
         started = self.statistics.charge("implicant", started)
         if region.interface and isinstance(valuation, ModelValuation):
@@ -125,9 +156,9 @@ class Search:
             return False
         exact = valuation.model.eval(objective.sign * objective.term, model_completion=True)
         if z3.is_algebraic_value(exact):
-            value = mpq(exact.approx(_DIGITS).as_string()) - mpq(2, 10**_DIGITS)
+            value = rational(exact.approx(_DIGITS).as_string()) - quotient(2, 10**_DIGITS)
         else:
-            value = mpq(exact.as_string())
+            value = rational(exact.as_string())
         if (value, 0) >= objective.demand:
             objective.offer((value, 0), Witness(region))
         return True

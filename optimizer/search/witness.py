@@ -34,7 +34,7 @@ class Witness(NamedTuple):
 
     def model(self) -> z3.ModelRef | None:
         region, values = self.region, self.region.valuation
-        if not values.graph.has_foreign:
+        if region.problem.pure:
             return _completed(region, self._numbers())
         assert isinstance(values, ModelValuation)
         numbers = self._numbers()
@@ -50,7 +50,7 @@ class Witness(NamedTuple):
 
     def _numbers(self) -> dict[int, Rational]:
         values, variables = self.region.valuation, self.region.selection.variables
-        if values.graph.has_foreign:
+        if not self.region.problem.pure:
             variables = [v for v in variables if not is_irrational(values[v])]
         if self.polyhedron is None:
             return {v: values[v] for v in variables}

@@ -13,8 +13,15 @@ if TYPE_CHECKING:
 Strategy: TypeAlias = Callable[["Search", Sequence["Objective"]], None]
 
 _HOMES = {
-    "auto": ("guided", "run"),
+    "auto": ("auto", "run"),
     "guided": ("guided", "run"),
+    "guided-full": ("guided", "run_with_full_branching"),
+    "symba": ("symba", "plain"),
+    "symba-lp": ("symba", "with_lp"),
+    "linear": ("offline", "linear"),
+    "binary": ("offline", "binary"),
+    "adaptive": ("offline", "adaptive"),
+    "inline": ("inline", "run"),
 }
 STRATEGIES = tuple(_HOMES)
 

@@ -7,23 +7,25 @@ POPL 2014, and the boxed search of Sebastiani and Trentin, TACAS 2015.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from absint.optimizer.lp.branching import FULL
 from absint.optimizer.search.objective import Objective
-from absint.optimizer.search.pivots import pivot, probe
+from absint.optimizer.search.pivots import Bisection
 from absint.optimizer.search.state import Search
 
 # z3 answers a short clause much faster than one over all objectives.
-_GROUP = 8
+_GROUP = 16
 # An objective that improved this often is creeping up, and is searched by halves from then on.
 _CREEPING = 12
 
 
 def run(search: Search, objectives: Sequence[Objective]) -> None:
     pending = [objective for objective in objectives if objective.open]
-    size = len(pending)
+    size = _GROUP
     while pending:
         if pending[0].improvements > _CREEPING:
-            _gallop(search, pending[0], pending)
+            _bisect(search, pending[0], pending)
         elif search.push(pending[:size], pending):
             size = _GROUP
         else:
@@ -32,13 +34,14 @@ def run(search: Search, objectives: Sequence[Objective]) -> None:
         pending.sort(key=lambda objective: objective.improvements <= _CREEPING)
 
 
-def _gallop(search: Search, objective: Objective, others: Sequence[Objective]) -> None:
-    """Each pivot is followed by a linear step, which is what ends the search over the reals."""
-    stride = 4 * (objective.grain or 1)
+def run_with_full_branching(search: Search, objectives: Sequence[Objective]) -> None:
+    run(replace(search, nodes=FULL), objectives)
+
+
+def _bisect(search: Search, objective: Objective, others: Sequence[Objective]) -> None:
+    """Linear steps come in between: they are what ends the search over the reals."""
+    bisection = Bisection(search, objective, others)
     while objective.open:
-        if probe(search, objective, pivot(objective, stride), others):
-            stride *= 16
-        elif objective.open:
-            search.push([objective], others)
-        if objective.open and objective.grain is None:
+        reached = bisection.step()
+        if objective.open and (not reached or objective.grain is None):
             search.push([objective], others)

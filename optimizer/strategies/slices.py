@@ -1,0 +1,55 @@
+"""Cones of influence: z3 is much faster on the part of a formula that an objective depends on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from absint.optimizer.search.objective import Objective
+from absint.optimizer.search.state import Search
+from absint.optimizer.strategies import guided
+
+# A cluster may have this many nodes, or this many times those of its widest cone.
+_SMALL = 300
+_GROWTH = 1.5
+# A cone with a greater share of the formula stays on the main solver, which is already warm.
+_WIDE = 0.7
+
+
+def run(search: Search, objectives: Sequence[Objective]) -> None:
+    """The guided search, with a solver of its own for each cluster that is worth one."""
+    pending = [objective for objective in objectives if objective.open]
+    size = search.problem.definitions.size
+    if pending and size > 2 * _SMALL and search.problem.pure:
+        for cluster in _clusters(search, pending, _WIDE * size):
+            guided.run(search.sliced(cluster), cluster)
+    guided.run(search, pending)
+
+
+def _clusters(
+    search: Search, objectives: Sequence[Objective], widest: float
+) -> Iterator[list[Objective]]:
+    """Groups of objectives whose cones mostly overlap and have at most `widest` nodes."""
+    shared = search.problem.cone([])
+    if len(shared) > widest:
+        return
+    cones: dict[tuple[int, ...], set[int]] = {}
+    members: dict[tuple[int, ...], list[Objective]] = {}
+    for objective in objectives:
+        variables = tuple(sorted(objective.form.coefficients))
+        if variables not in cones:
+            cones[variables] = search.problem.definitions.cone(variables, shared)
+        members.setdefault(variables, []).append(objective)
+    pending = [key for key, cone in cones.items() if len(cone) + len(shared) <= widest]
+    pending.sort(key=lambda key: -len(cones[key]))
+    while pending:
+        union = set(cones[pending[0]])
+        room = max(_SMALL, _GROWTH * (len(union) + len(shared))) - len(shared)
+        cluster, rest = [], []
+        for key in pending:
+            if len(union) + len(cones[key] - union) <= room:
+                union |= cones[key]
+                cluster += members[key]
+            else:
+                rest.append(key)
+        pending = rest
+        yield cluster
