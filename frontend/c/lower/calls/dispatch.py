@@ -1,0 +1,91 @@
+"""A call expression: what kind of call it is, and its arguments."""
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower.calls import atomics, builtins, intrinsics, targets, variadic, verifier
+from absint.frontend.c.lower.context import Context
+from absint.frontend.c.lower.declarations import units
+from absint.frontend.c.lower.expressions import access, casts, rvalues
+from absint.frontend.c.lower.symbols import FunctionName
+from absint.frontend.c.lower.values import Value
+from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.conversions import promoted_argument
+from absint.frontend.ir.statements import NamedCall
+
+
+def call(cx: Context, node: c_ast.FuncCall) -> Value:
+    symbol = cx.scope.find(node.name.name) if isinstance(node.name, c_ast.ID) else None
+    if isinstance(node.name, c_ast.ID) and symbol is None:
+        symbol = units.declare_implicitly(cx, node.name)
+    if not isinstance(symbol, FunctionName):
+        return _through_pointer(cx, node)
+    name = symbol.routine.name
+    if not targets.has_body(cx.linker, symbol):
+        for family in (verifier, builtins, variadic, atomics, intrinsics):
+            if (result := family.special_form(cx, name, node)) is not None:
+                return result
+    values = arguments(cx, node, symbol.type)
+    if not cx.library:
+        cx.count("call")
+        known = tuple(v.expr if isinstance(v.type, t.Integer) else None for v in values)
+        cx.out.emit(NamedCall(cx.at(node), name, known))
+    return targets.call_named(cx, symbol, values, node)
+
+
+def _through_pointer(cx: Context, node: c_ast.FuncCall) -> Value:
+    callee = rvalues.value(cx, node.name)
+    if not isinstance(callee.type, t.Pointer) or not isinstance(callee.type.target, t.Signature):
+        raise cx.error(f"{callee.type} cannot be called", node)
+    type, mark = callee.type.target, cx.out.mark()
+    values = arguments(cx, node, type)
+    pointer = cx.kept(callee, mark).expr
+    access.check_not_null(cx, pointer, node)
+    cx.count("call")
+    return targets.emit_call(cx, pointer, type, values, node)
+
+
+def written_arguments(node: c_ast.FuncCall) -> list[c_ast.Node]:
+    return list(node.args.exprs) if node.args else []
+
+
+def operands(cx: Context, node: c_ast.FuncCall, count: int, more: bool = False) -> list[c_ast.Node]:
+    """The first `count` arguments, of which there may be `more`."""
+    given = written_arguments(node)
+    if len(given) < count or (len(given) > count and not more):
+        name = getattr(node.name, "name", None)
+        subject = f"'{name}'" if isinstance(name, str) else "this function"
+        wanted = f"{'at least ' if more else ''}{count} argument{'' if count == 1 else 's'}"
+        raise cx.error(f"{subject} takes {wanted}, not {len(given)}", node)
+    return given[:count]
+
+
+def evaluate(cx: Context, nodes: list[c_ast.Node]) -> list[Value]:
+    """From right to left, as gcc does on x86."""
+    marked = []
+    for node in reversed(nodes):
+        value = rvalues.value(cx, node)
+        if isinstance(value.type, t.Void):
+            raise cx.error("an argument cannot be void", node)
+        if isinstance(value.type, t.Record):
+            value = access.copied(cx, value, node)
+        marked.append((value, cx.out.mark()))
+    return [cx.kept(value, mark) for value, mark in reversed(marked)]
+
+
+def arguments(cx: Context, node: c_ast.FuncCall, type: t.Signature) -> list[Value]:
+    """Converted as the prototype says, and promoted beyond it."""
+    if type.parameters is not None:
+        operands(cx, node, len(type.parameters), type.variadic)
+    values = evaluate(cx, written_arguments(node))
+    types = [*(type.parameters or ())]
+    types += [promoted_argument(value.type) for value in values[len(types) :]]
+    return [
+        value if _is_transparent(value, wanted) else casts.convert(cx, value, wanted, node)
+        for value, wanted in zip(values, types, strict=True)
+    ]
+
+
+def _is_transparent(value: Value, parameter: t.CType) -> bool:
+    """A pointer for a union of pointers, as glibc declares `bind` and `accept`."""
+    is_union = isinstance(parameter, t.Record) and parameter.is_union
+    return is_union and isinstance(value.type, t.Scalar)

@@ -1,0 +1,192 @@
+"""What a function's name leads to: a body, a library model, or unknown code."""
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower.calls import builtins, models, variadic, verifier
+from absint.frontend.c.lower.context import Context, Unsupported
+from absint.frontend.c.lower.expressions import casts
+from absint.frontend.c.lower.linker import Linker
+from absint.frontend.c.lower.symbols import FunctionName, Routine
+from absint.frontend.c.lower.values import NOTHING, Value, any_of
+from absint.frontend.c.types import kinds as t
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.sites import InputKind
+
+ENDINGS = ("abort", "exit", "_exit", "_Exit", "quick_exit")
+_REFUSED = {
+    **dict.fromkeys(
+        ("setjmp", "sigsetjmp", "longjmp", "siglongjmp", "longjmp_chk", "vfork"), "a non-local jump"
+    ),
+    **dict.fromkeys(("getcontext", "setcontext", "swapcontext"), "a non-local jump"),
+    **dict.fromkeys(("pthread_create", "thrd_create", "clone", "timer_create"), "a thread"),
+    **dict.fromkeys(("signal", "sysv_signal", "bsd_signal", "sigaction"), "a signal handler"),
+    **dict.fromkeys(("on_exit", "at_quick_exit", "cxa_atexit"), "an exit handler"),
+}
+COMPILER_PREFIXES = ("__builtin_", "__atomic_", "__sync_")
+
+
+def resolved(linker: Linker, symbol: FunctionName) -> FunctionName:
+    """The function that an alias or an assembler label stands for, if that has a body."""
+    routine, seen = symbol.routine, set()
+    while routine.definition is None and routine.alias and routine not in seen:
+        seen.add(routine)
+        name, scope = routine.alias
+        found = scope.find(name)
+        other = found.routine if isinstance(found, FunctionName) else linker.externals.get(name)
+        routine = other if isinstance(other, Routine) else routine
+    return FunctionName(routine, symbol.type, symbol.implicit) if routine.definition else symbol
+
+
+def has_body(linker: Linker, symbol: FunctionName) -> bool:
+    """Calling an error function is the error, whatever its body does."""
+    is_failure = symbol.routine.name in verifier.FAILURES
+    return not is_failure and resolved(linker, symbol).routine.definition is not None
+
+
+def address(cx: Context, symbol: FunctionName, node: c_ast.Node) -> Value:
+    symbol = resolved(cx.linker, symbol)
+    routine = symbol.routine
+    if routine.refusal:
+        raise Unsupported(routine.refusal, cx.at(node))
+    if routine.weak and routine.definition is None and cx.evaluated:
+        raise Unsupported(f"the weak function '{routine.name}' without a body", cx.at(node))
+    key = cx.linker.require(symbol, cx.at(node)) if cx.evaluated else routine.name
+    return Value(e.FunctionAddress(key), cx.model.pointer(symbol.type))
+
+
+def call_named(cx: Context, symbol: FunctionName, values: list[Value], node: c_ast.Node) -> Value:
+    if symbol.routine.refusal:
+        raise Unsupported(symbol.routine.refusal, cx.at(node))
+    name = symbol.routine.name
+    if symbol.routine.is_model and symbol.routine.definition:
+        return models.expand(cx, symbol.routine.definition, values, node)
+    # One model calls another even if the user has a function of that name.
+    if cx.frame.inlined and (result := models.call(cx, name, values, node)):
+        return result if symbol.implicit else adapted(cx, result, symbol.type.result, node)
+    if has_body(cx.linker, symbol):
+        result = _call_definition(cx, resolved(cx.linker, symbol), values, node)
+    elif known := _call_known(cx, symbol, values, node):
+        if symbol.implicit:
+            return known
+        result = known
+    else:
+        result = _call_unknown(cx, symbol, values, node)
+    return adapted(cx, result, symbol.type.result, node)
+
+
+def _call_known(
+    cx: Context, symbol: FunctionName, values: list[Value], node: c_ast.Node
+) -> Value | None:
+    name = symbol.routine.name.removeprefix("__builtin_")
+    if name == "alloca":
+        return builtins.allocate_on_stack(cx, values, node)
+    if name in ENDINGS or symbol.routine.name == "__builtin_trap":
+        if name == "exit":
+            run_exit_handlers(cx, node)
+        cx.out.end(s.Halt())
+        return NOTHING
+    return verifier.call(cx, symbol, values, node) or models.call(cx, name, values, node)
+
+
+def adapted(cx: Context, value: Value | None, type: t.CType, node: c_ast.Node) -> Value:
+    """A value that crosses a call whose two sides may disagree, or arbitrary if it cannot."""
+    match value and value.type, type:
+        case _, t.Opaque():
+            raise Unsupported(f"the type {type}", cx.at(node))
+        case (
+            (t.Integer() | t.Pointer(), t.Integer() | t.Pointer())
+            | (t.Floating(), t.Floating())
+            | (t.Record(), t.Record())
+        ) if value:
+            return casts.convert(cx, value, type, node)
+        case t.Integer() | t.Pointer(), t.Record(is_union=True):
+            raise Unsupported("a transparent union", cx.at(node))
+    return cx.arbitrary(type, InputKind.UNINITIALISED, "mismatched call", cx.at(node))
+
+
+def fitted(cx: Context, values: list[Value], type: t.Signature, node: c_ast.Node) -> list[Value]:
+    """The arguments as the definition takes them, whatever the caller declared."""
+    wanted = type.parameters or ()
+    given: list[Value | None] = [*values, *[None] * len(wanted)]
+    named = [adapted(cx, value, each, node) for value, each in zip(given, wanted, strict=False)]
+    return named + values[len(wanted) :] if type.variadic else named
+
+
+def _call_definition(
+    cx: Context, symbol: FunctionName, values: list[Value], node: c_ast.Node
+) -> Value:
+    assert symbol.routine.definition
+    type = symbol.routine.definition.type
+    return emit_call(cx, address(cx, symbol, node).expr, type, fitted(cx, values, type, node), node)
+
+
+def emit_call(
+    cx: Context, callee: e.Expr, type: t.Signature, values: list[Value], node: c_ast.Node
+) -> Value:
+    named = len(type.parameters or ()) if type.variadic else len(values)
+    arguments = [value.expr for value in values[:named]]
+    if type.variadic:
+        arguments.append(variadic.pack(cx, values[named:], node))
+    variable, result = None, NOTHING
+    if isinstance(type.result, t.Scalar):
+        result = any_of(variable := cx.temporary(type.result), type.result)
+    elif isinstance(type.result, t.Opaque):
+        raise Unsupported(f"the type {type.result}", cx.at(node))
+    elif isinstance(type.result, t.Record):
+        if type.result.tag.layout is None:
+            raise cx.error(f"the result has the incomplete type {type.result}", node)
+        result = Value(cx.scratch(type.result, "result").address.expr, type.result)
+        arguments.insert(0, result.expr)
+    cx.out.emit(s.Call(next(cx.linker.call_sites), cx.at(node), variable, callee, tuple(arguments)))
+    cx.out.writes.append(None)
+    return result
+
+
+def _call_unknown(
+    cx: Context, symbol: FunctionName, values: list[Value], node: c_ast.Node
+) -> Value:
+    name = symbol.routine.name
+    plain = name.removeprefix("__builtin_")
+    if (what := _REFUSED.get(plain.lstrip("_"))) and not _sets_no_handler(plain, values):
+        raise Unsupported(f"{what} ({name})", cx.at(node))
+    if name.startswith(COMPILER_PREFIXES) and symbol.implicit:
+        raise Unsupported(name, cx.at(node))
+    if cx.evaluated:
+        cx.linker.undefined.add(name)
+    escape(cx, name, values, node)
+    if symbol.routine.noreturn:
+        cx.out.end(s.Halt())
+    return cx.arbitrary(symbol.type.result, InputKind.EXTERNAL, name, cx.at(node))
+
+
+def _sets_no_handler(name: str, values: list[Value]) -> bool:
+    """`signal(n, SIG_IGN)` and `signal(n, SIG_DFL)`."""
+    harmless = (e.Null(), e.ToPointer(e.TRUE))
+    return name.endswith("signal") and len(values) == 2 and values[1].expr in harmless
+
+
+def escape(cx: Context, name: str, values: list[Value], node: c_ast.Node) -> None:
+    pointers = [
+        pointer
+        for pointer in map(_pointer_in, values)
+        if pointer not in (None, e.Null())
+        and not (isinstance(pointer, e.AddressOf) and pointer.object in cx.linker.texts)
+    ]
+    site = next(cx.linker.call_sites)
+    cx.out.emit(s.Escape(site, cx.at(node), name, tuple(filter(None, pointers))))
+    cx.out.writes.append(None)
+
+
+def _pointer_in(value: Value) -> e.Expr | None:
+    if isinstance(value.type, t.Pointer | t.Record):
+        return value.expr
+    expr = value.expr.operand if isinstance(value.expr, e.Wrap) else value.expr
+    return expr.pointer if isinstance(expr, e.ToInteger) else None
+
+
+def run_exit_handlers(cx: Context, node: c_ast.Node) -> None:
+    if cx.linker.exit_handlers:
+        models.call(cx, "__absint_run_atexit", [], node)
+    for _, symbol in sorted(cx.linker.destructors.values(), key=lambda each: each[0])[::-1]:
+        call_named(cx, symbol, [], node)

@@ -1,0 +1,1 @@
+"""Declarations: types, variables, initialisers and whole units."""

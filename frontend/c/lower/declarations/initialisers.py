@@ -1,0 +1,194 @@
+"""Which part of an object each expression of an initialiser is for (C11 6.7.9)."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower.context import Context, Unsupported
+from absint.frontend.c.lower.expressions import places, rvalues
+from absint.frontend.c.syntax.nodes import Range
+from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.layout import size_of
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    offset: int
+    type: t.CType
+    bit: int | None = None
+
+    @property
+    def end(self) -> int:
+        return self.offset + (size_of(self.type) or 0)
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """All that the items leave out is zero."""
+
+    type: t.CType  # with the length of an array that was declared without one
+    items: list[tuple[Part, c_ast.Node | int]]  # a number is an element of a string
+    size: int  # with the elements given to a flexible array member
+
+
+@dataclass(slots=True)
+class _Cursor:
+    """A position within an aggregate."""
+
+    whole: Part
+    index: int = 0
+
+    def current(self) -> Part | None:
+        match self.whole.type:
+            case t.Array(element, length) if not isinstance(length, int) or self.index < length:
+                return Part(self.whole.offset + self.index * (size_of(element) or 0), element)
+            case t.Record(fields=fields) if self.index < len(fields):
+                member = fields[self.index]
+                return Part(self.whole.offset + member.offset, member.type, member.bit)
+        return None
+
+    def advance(self) -> None:
+        type = self.whole.type
+        is_union = isinstance(type, t.Record) and type.is_union
+        self.index = len(type.fields) if is_union and isinstance(type, t.Record) else self.index + 1
+
+
+def plan(cx: Context, type: t.CType, node: c_ast.Node) -> Plan:
+    planner = _Planner(cx)
+    planner.fill(Part(0, type), node)
+    if isinstance(type, t.Array) and type.length is None:
+        type = replace(type, length=-(-planner.extent // (size_of(type.element) or 1)))
+    return Plan(type, list(planner.items.values()), max(size_of(type) or 0, planner.extent))
+
+
+def _is_string_for(type: t.CType, node: c_ast.Node) -> bool:
+    is_string = isinstance(node, c_ast.Constant) and node.type == "string"
+    return is_string and isinstance(type, t.Array) and isinstance(type.element, t.Integer)
+
+
+class _Planner:
+    def __init__(self, cx: Context) -> None:
+        self.cx = cx
+        self.items: dict[tuple[int, int | None, bool], tuple[Part, c_ast.Node | int]] = {}
+        self.extent = 0
+        self._filled = 0  # no item reaches beyond this offset
+        self._members: dict[tuple[int, t.Tag], int] = {}  # the one that each union holds
+
+    def fill(self, part: Part, node: c_ast.Node) -> None:
+        """Initialises the whole part, in place of whatever it was given earlier."""
+        self.cx.linker.deadline.poll()
+        if isinstance(part.type, t.Opaque):
+            raise Unsupported(f"the type {part.type}", self.cx.at(node))
+        if isinstance(part.type, t.Scalar):
+            while isinstance(node, c_ast.InitList) and node.exprs:
+                node = node.exprs[0]
+            self._put(part, 0 if isinstance(node, c_ast.InitList) else node)
+            return
+        self._clear(part)
+        if isinstance(node, c_ast.CompoundLiteral) and self.cx.static:
+            node = node.init
+        if isinstance(node, c_ast.InitList):
+            self._braces(part, node.exprs)
+        elif _is_string_for(part.type, node):
+            self._string(part, node)
+        elif isinstance(part.type, t.Record):
+            self._put(part, node)
+        else:
+            raise self.cx.error(f"invalid initialiser for {part.type}", node)
+        self.extent = max(self.extent, part.end)
+
+    def _put(self, part: Part, source: c_ast.Node | int) -> None:
+        self.items[part.offset, part.bit, isinstance(part.type, t.Scalar)] = (part, source)
+        self._filled = max(self._filled, part.end)
+        self.extent = max(self.extent, part.end)
+
+    def _clear(self, part: Part) -> None:
+        if part.offset < self._filled:
+            start, end = part.offset, part.end
+            self.items = {
+                key: item for key, item in self.items.items() if not start <= key[0] < end
+            }
+
+    def _string(self, part: Part, node: c_ast.Constant) -> None:
+        units, unit = rvalues.characters(self.cx, node)
+        cursor = _Cursor(part)
+        while cursor.index < len(units) and (element := cursor.current()):
+            if size_of(element.type) != unit.ir.size:
+                raise self.cx.error(f"this string cannot initialise {part.type}", node)
+            self._put(element, units[cursor.index])
+            cursor.advance()
+
+    def _braces(self, part: Part, entries: list[c_ast.Node]) -> None:
+        if entries and _is_string_for(part.type, entries[0]):
+            self._string(part, entries[0])
+            return
+        path = [_Cursor(part)]
+        for entry in entries:
+            if not isinstance(entry, c_ast.NamedInitializer):
+                self._next(path, entry)
+                continue
+            for designation in product(*map(self._choices, entry.name)):
+                path = self._designated(part, designation, entry)
+                self._next(path, entry.expr)
+
+    def _choices(self, designator: c_ast.Node) -> range | list[c_ast.ID]:
+        if isinstance(designator, c_ast.ID):
+            return [designator]
+        index = designator.expr
+        low, high = (index.low, index.high) if isinstance(index, Range) else (index, index)
+        return range(rvalues.constant(self.cx, low), rvalues.constant(self.cx, high) + 1)
+
+    def _designated(
+        self, part: Part, designation: tuple[int | c_ast.ID, ...], node: c_ast.Node
+    ) -> list[_Cursor]:
+        path = []
+        for step in designation:
+            if isinstance(step, int) and isinstance(part.type, t.Array):
+                indices = [step]
+            elif isinstance(step, c_ast.ID) and isinstance(part.type, t.Record):
+                indices = places.member_path(self.cx, part.type, step)
+            else:
+                raise self.cx.error(f"this designator does not fit {part.type}", node)
+            for index in indices:
+                path.append(cursor := _Cursor(part, index))
+                if index < 0 or (inner := cursor.current()) is None:
+                    raise self.cx.error(f"the index {index} is outside {part.type}", node)
+                self._select(cursor)
+                part = inner
+        return path
+
+    def _select(self, cursor: _Cursor) -> None:
+        """A union forgets one member when another is initialised."""
+        type = cursor.whole.type
+        if isinstance(type, t.Record) and type.is_union:
+            key = (cursor.whole.offset, type.tag)
+            if self._members.get(key, cursor.index) != cursor.index:
+                self._clear(cursor.whole)
+            self._members[key] = cursor.index
+
+    def _next(self, path: list[_Cursor], node: c_ast.Node) -> None:
+        """Fills the next part, going into aggregates whose braces are left out."""
+        while True:
+            if (part := path[-1].current()) is None:
+                if len(path) == 1:
+                    return  # gcc drops excess elements
+                path.pop()
+                path[-1].advance()
+                continue
+            self._select(path[-1])
+            if self._takes_whole(part.type, node):
+                self.fill(part, node)
+                path[-1].advance()
+                return
+            if size_of(part.type) == 0:
+                path[-1].advance()
+                return
+            path.append(_Cursor(part))
+
+    def _takes_whole(self, type: t.CType, node: c_ast.Node) -> bool:
+        if isinstance(node, c_ast.InitList) or not isinstance(type, t.Array | t.Record):
+            return True
+        if isinstance(type, t.Array) or isinstance(node, c_ast.Constant):
+            return _is_string_for(type, node)
+        return rvalues.type_of(self.cx, node) == type

@@ -1,0 +1,169 @@
+"""Objects of static storage. Each joins the program when it is first used."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower.context import Context, Unsupported
+from absint.frontend.c.lower.declarations import initialisers, typenames
+from absint.frontend.c.lower.expressions import casts, places, rvalues
+from absint.frontend.c.lower.linker import Linker
+from absint.frontend.c.lower.symbols import Global, GlobalName, Scope
+from absint.frontend.c.lower.values import Memory, Place, number, zero
+from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.layout import shape_of, size_of
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.program import ENTRY, Initial, Static
+from absint.frontend.ir.sites import Declaration, InputKind, InputSite
+from absint.frontend.ir.walk import subexpressions
+
+_LIBRARY_PREFIX = "__absint_"
+
+
+def declare_local(cx: Context, node: c_ast.Decl, type: t.CType) -> None:
+    if node.name in cx.scope.names:
+        raise cx.error(f"'{node.name}' is declared twice", node)
+    if isinstance(type, t.Array) and type.length is not None and size_of(type) is None:
+        raise cx.error("a static array cannot have a variable length", node)
+    known = cx.linker.static_locals.get(node)  # a model is lowered at each of its calls
+    variable = known or Global(type, Declaration(node.name, cx.at(node)), function=cx.frame.name)
+    cx.scope.names[node.name] = GlobalName(variable, type)
+    if not known:
+        cx.linker.static_locals[node] = variable
+        define(cx, variable, node, cx.scope.snapshot())
+
+
+def define(cx: Context, variable: Global, node: c_ast.Decl, scope: Scope) -> None:
+    """Learns from the initialiser what the variable's users need to know."""
+    variable.defined, variable.initialiser, variable.scope = True, node.init, scope
+    type = variable.type
+    if node.init is None:
+        return
+    trial = replace(cx.unevaluated(), static=True)
+    try:
+        if _is_open(type):
+            plan = initialisers.plan(trial, type, node.init)
+            variable.type, variable.extent = plan.type, plan.size
+        elif isinstance(type, t.Integer) and type.const and not type.volatile:
+            contents = _contents(trial, initialisers.plan(trial, type, node.init))
+            value = contents[0].value if contents else e.FALSE
+            if isinstance(value, e.Const) and trial.out.untouched(ENTRY) and not variable.weak:
+                variable.constant = value.value
+    except Unsupported as refusal:
+        variable.refusal = refusal.what
+
+
+def _is_open(type: t.CType) -> bool:
+    """Whether its size depends on the initialiser."""
+    if isinstance(type, t.Record):
+        return any(_is_open(member.type) for member in type.fields[-1:])
+    return isinstance(type, t.Array) and type.length is None
+
+
+def place(cx: Context, symbol: GlobalName, node: c_ast.ID) -> Place:
+    variable, type = symbol.variable, symbol.type
+    if variable.refusal:
+        raise Unsupported(variable.refusal, cx.at(node))
+    if isinstance(type, t.Array) and type.length is None and isinstance(variable.type, t.Array):
+        same_stride = size_of(type.element) == size_of(variable.type.element)
+        type = replace(type, length=variable.type.length if same_stride else None)
+    type = type.qualified(False, variable.type.volatile)
+    if not cx.evaluated:
+        return cx.whole(e.Object(node.name, e.Storage.STATIC, None, None), type)
+    if variable.weak and not variable.defined:
+        raise Unsupported(f"the weak variable '{node.name}' without a definition", cx.at(node))
+    if variable.home is None:
+        variable.home = _home(cx, variable, node)
+        cx.linker.pending_variables.append(variable)
+    found = places.place_of(cx, variable.home, type, node.name)
+    if isinstance(variable.home, e.Object) and isinstance(found, Memory):
+        too_small = (variable.home.size or math.inf) < (size_of(type) or 0)
+        return replace(found, valid=not too_small)
+    return found
+
+
+def _home(cx: Context, variable: Global, node: c_ast.ID) -> e.Var | e.Object:
+    type = variable.type
+    name = cx.linker.unique(f"{variable.function}.{node.name}" if variable.function else node.name)
+    shown = None if node.name.startswith(_LIBRARY_PREFIX) else variable.declaration
+    if isinstance(type, t.Scalar) and not (
+        variable.addressed or node.name in cx.linker.usage.addressed
+    ):
+        cx.linker.globals[home := e.Var(name, type.ir, shown)] = None
+        return home
+    if variable.defined and isinstance(type, t.Array) and type.length is None:
+        type = replace(type, length=1)  # a tentative definition
+    size = max(size_of(type) or 0, variable.extent) if typenames.is_complete(type) else None
+    if variable.defined and size is None:
+        raise cx.error(f"'{node.name}' has the incomplete type {type}", node)
+    read_only = type.const and not type.volatile and variable.defined
+    return e.Object(name, e.Storage.STATIC, size, shape_of(type), shown, read_only)
+
+
+def initialise(linker: Linker, variable: Global) -> None:
+    """Gives a variable that is used its first value."""
+    home, type, declaration = variable.home, variable.type, variable.declaration
+    cx = replace(Context.outside(linker, variable.scope or Scope(), variable.function), static=True)
+    assert home is not None
+    site, contents = None, []
+    free = linker.arbitrary_globals and not type.const and home.declaration is not None
+    if free or not variable.defined:
+        site = InputSite(InputKind.GLOBAL, declaration.name, declaration.location)
+    elif variable.initialiser is not None:
+        mark = cx.out.mark()
+        try:
+            contents = _contents(cx, initialisers.plan(cx, type, variable.initialiser))
+        except Unsupported as refusal:
+            cx.out.rewind(mark)
+            cx.refuse(refusal.what, refusal.location)
+    if isinstance(home, e.Object):
+        linker.statics.append(Static(home, tuple(contents), site))
+    elif site:
+        cx.out.emit(s.Input(home, site))
+    else:
+        assert isinstance(type, t.Scalar)
+        cx.out.emit(s.Assign(home, contents[0].value if contents else zero(type)))
+
+
+def _contents(cx: Context, plan: initialisers.Plan) -> list[Initial]:
+    contents = []
+    for part, source in plan.items:
+        cx.linker.deadline.poll()
+        value = number(source) if isinstance(source, int) else rvalues.value(cx, source)
+        if not isinstance(part.type, t.Scalar):
+            raise Unsupported("a static record that is initialised from another", cx.at(source))
+        expr = casts.convert(cx, value, part.type, source).expr
+        if not all(map(_is_static, subexpressions(expr))):
+            raise cx.error("the initialiser of a static object must be constant", source)
+        if expr not in (e.FALSE, e.Null()):
+            contents.append(Initial(part.offset, part.type.ir, expr, part.bit))
+    return contents
+
+
+def _is_static(expr: e.Expr) -> bool:
+    if isinstance(expr, e.AddressOf):
+        return expr.object.storage == e.Storage.STATIC
+    return not isinstance(expr, e.Var)
+
+
+def compound_literal(cx: Context, plan: initialisers.Plan) -> Memory:
+    home = e.Object(cx.linker.unique("literal"), e.Storage.STATIC, plan.size, shape_of(plan.type))
+    if cx.evaluated:
+        cx.linker.statics.append(Static(home, tuple(_contents(cx, plan))))
+    return cx.whole(home, plan.type)
+
+
+def string(cx: Context, units: list[int], element: t.Integer) -> Memory:
+    """Equal literals are one object, as gcc makes them."""
+    type = t.Array(element, len(units))
+    key = (element.ir.size, *units)
+    if (home := cx.linker.strings.get(key)) is None:
+        name, shape = cx.linker.unique("string"), shape_of(type)
+        home = e.Object(name, e.Storage.STATIC, size_of(type), shape, read_only=True)
+        cx.linker.strings[key] = home
+        cx.linker.texts[home] = (element.ir, units)
+    return cx.whole(home, type)

@@ -1,0 +1,127 @@
+"""Structs, unions and enumerations."""
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower.context import Context, Unsupported
+from absint.frontend.c.lower.declarations import attributes, typenames
+from absint.frontend.c.lower.expressions import casts, rvalues
+from absint.frontend.c.lower.symbols import Enumerator
+from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.layout import Member, lay_out, size_of
+from absint.frontend.c.types.model import INT, UNSIGNED
+from absint.frontend.ir.sites import CheckKind
+
+_FOREIGN_LAYOUTS = ("ms_struct", "scalar_storage_order")
+
+
+def resolve(cx: Context, node: c_ast.Node, alone: bool) -> t.CType:
+    """`alone` is for `struct s;`, which hides an outer tag."""
+    if node in cx.scope.bodies:
+        return cx.scope.bodies[node]
+    if isinstance(node, c_ast.Enum):
+        if node.values is None:
+            return cx.scope.find_tag(node.name) or UNSIGNED
+        type: t.CType = _enumeration(cx, node)
+    else:
+        type = _record(cx, node, alone)
+    cx.scope.bodies[node] = type
+    return type
+
+
+def _record(cx: Context, node: c_ast.Node, alone: bool) -> t.Record:
+    keyword = "union" if isinstance(node, c_ast.Union) else "struct"
+    here = alone or node.decls is not None
+    type = cx.scope.tags.get(node.name) if here else cx.scope.find_tag(node.name)
+    if type is None:
+        type = t.Record(t.Tag(keyword, node.name))
+        if node.name:
+            cx.scope.tags[node.name] = type
+    if not isinstance(type, t.Record) or type.tag.keyword != keyword:
+        raise cx.error(f"'{node.name}' is not the tag of a {keyword}", node)
+    if node.decls is not None:
+        if type.tag.layout:
+            raise cx.error(f"{type} is defined twice", node)
+        type.tag.layout = _layout(cx, node, type.is_union)
+    return type
+
+
+def _layout(cx: Context, node: c_ast.Node, is_union: bool) -> t.Layout:
+    for name in _FOREIGN_LAYOUTS:
+        if attributes.find(node, name):
+            raise Unsupported(f"the attribute {name}", cx.at(node))
+    packed = attributes.find(node, "packed") is not None
+    members: list[Member] = []
+    names = set()
+    for declaration in node.decls:
+        if isinstance(declaration, c_ast.StaticAssert):
+            typenames.static_assert(cx, declaration)
+        elif isinstance(declaration, c_ast.Decl) and (member := _member(cx, declaration, packed)):
+            if member.name and member.name in names:
+                raise cx.error(f"the member '{member.name}' is declared twice", declaration)
+            names.add(member.name)
+            members.append(member)
+    pack = attributes.number(cx, node, "pack", 0) or None
+    return lay_out(members, is_union, cx.model, pack, attributes.alignment(cx, node) or 1)
+
+
+def _member(cx: Context, node: c_ast.Decl, packed: bool) -> Member | None:
+    type = typenames.declared(cx, node)
+    width = None
+    if node.bitsize is not None:
+        width = rvalues.constant(cx, node.bitsize)
+        if not isinstance(type, t.Integer) or not bool(node.name) <= width <= type.ir.bits:
+            raise cx.error(f"a bit-field of type {type} cannot have the width {width}", node)
+    elif not node.name:
+        if not isinstance(node.type, c_ast.Struct | c_ast.Union) or node.type.name:
+            return None  # it declares a tag or nothing
+    elif not typenames.is_complete(type):
+        if not isinstance(type, t.Array):
+            raise cx.error(f"the member '{node.name}' has the incomplete type {type}", node)
+    elif size_of(type) is None:
+        raise Unsupported("a member of variable length", cx.at(node))
+    packed = packed or attributes.find(node, "packed") is not None
+    return Member(node.name or "", type, width, attributes.alignment(cx, node), packed)
+
+
+def _enumeration(cx: Context, node: c_ast.Enum) -> t.Integer:
+    constants: dict[str, Enumerator] = {}
+    following = Enumerator(0, INT)
+    for item in node.values.enumerators:
+        if isinstance(item, c_ast.Enumerator):
+            if item.name in cx.scope.names:
+                raise cx.error(f"'{item.name}' is declared twice", item)
+            constant = following if item.value is None else _enumerator(cx, item.value)
+            cx.scope.names[item.name] = constants[item.name] = constant
+            following = Enumerator(constant.value + 1, constant.type, constant.faults)
+    type = _underlying(cx, node, [constant.value for constant in constants.values()])
+    for name, constant in constants.items():
+        if INT.ir.wrap(constant.value) != constant.value:
+            cx.scope.names[name] = Enumerator(constant.value, type, constant.faults)
+    if node.name:
+        cx.scope.tags[node.name] = type
+    return type
+
+
+def _enumerator(cx: Context, node: c_ast.Node) -> Enumerator:
+    trial = cx.unevaluated()
+    value = casts.integer(cx, rvalues.value(trial, node), node)
+    if value.constant is None:
+        raise cx.error("an integer constant is needed here", node)
+    assert isinstance(value.type, t.Integer)
+    # gcc folds `1 << 31` here in silence, and system headers rely on that.
+    is_shift = isinstance(node, c_ast.BinaryOp) and node.op == "<<"
+    faults = [] if is_shift else trial.failures()
+    kinds = (CheckKind.OVERFLOW, CheckKind.DIVISION)
+    type = INT if INT.ir.wrap(value.constant) == value.constant else value.type
+    return Enumerator(
+        value.constant, type, tuple((f.kind, f.message) for f in faults if f.kind in kinds)
+    )
+
+
+def _underlying(cx: Context, node: c_ast.Enum, values: list[int]) -> t.Integer:
+    low, high = min(values, default=0), max(values, default=0)
+    least_rank = 0 if attributes.find(node, "packed") else INT.rank
+    for type in cx.model.integers(signed=low < 0):
+        if type.rank >= least_rank and type.ir.low <= low and high <= type.ir.high:
+            return type
+    raise cx.error("the values of this enumeration fit no integer type", node)

@@ -1,0 +1,115 @@
+"""Declarations within a function."""
+
+from __future__ import annotations
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower.context import STACK_FITS, Context
+from absint.frontend.c.lower.declarations import attributes, initialisers, statics, typenames, units
+from absint.frontend.c.lower.expressions import access, integers, operators, places, rvalues
+from absint.frontend.c.lower.statements.steps import step
+from absint.frontend.c.lower.symbols import Local
+from absint.frontend.c.lower.values import Memory, Place, Value, number, shifted
+from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.layout import shape_of, size_of
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.sites import Declaration, InputKind, InputSite
+
+
+def declare(cx: Context, node: c_ast.Decl) -> None:
+    type = typenames.declared(cx, node)
+    if not node.name:
+        return
+    if isinstance(type, t.Signature) or "extern" in node.storage:
+        units.declare(cx, node, type)
+    elif "static" in node.storage:
+        statics.declare_local(cx, node, type)
+    else:
+        if attributes.find(node, "cleanup"):
+            cx.refuse("the attribute cleanup", cx.at(node))
+        _automatic(cx, node, type)
+
+
+def _automatic(cx: Context, node: c_ast.Decl, type: t.CType) -> None:
+    if node.init is None:
+        local = create(cx, node, type)
+        size = None
+        if size_of(type) is None:
+            cx.assume_that(STACK_FITS)
+            size = operators.byte_size(cx, type, node)
+            cx.out.emit(s.Assume(integers.fits(size, cx.model.ptrdiff_t)))
+        cx.out.emit(uninitialised(local, size.expr if size else None))
+        return
+    if isinstance(type, t.Array) and type.length is None:
+        # The initialiser may mention the array before its length is known.
+        cx.scope.names.setdefault(node.name, Value(e.Null(), cx.model.pointer(type.element)))
+        type = initialisers.plan(cx, type, node.init).type
+        if isinstance(cx.scope.names[node.name], Value):
+            del cx.scope.names[node.name]
+    local = create(cx, node, type)
+    if size_of(type) is None:
+        raise cx.error("an array of variable length cannot be initialised", node)
+    with step(cx, node):
+        mark = cx.out.mark()
+        place = places.place_of(cx, local.home, type, node.name)
+        _initialise(cx, place, initialisers.plan(cx, type, node.init), node)
+        if local.used and isinstance(type, t.Scalar):  # by its own initialiser
+            cx.out.insert(mark, uninitialised(local))
+
+
+def create(cx: Context, node: c_ast.Node, type: t.CType) -> Local:
+    """A local variable or a parameter, which has no value yet."""
+    if node.name in cx.scope.names:
+        raise cx.error(f"'{node.name}' is declared twice", node)
+    if not typenames.is_complete(type):
+        raise cx.error(f"'{node.name}' has the incomplete type {type}", node)
+    declaration = Declaration(node.name, cx.at(node))
+    shown = None if cx.library else declaration
+    name = cx.linker.unique(f"{cx.library.name if cx.library else cx.frame.name}.{node.name}")
+    home: e.Var | e.Object
+    if isinstance(type, t.Scalar) and node.name not in cx.frame.addressed:
+        home = e.Var(name, type.ir, shown)
+    else:
+        home = e.Object(name, e.Storage.AUTOMATIC, size_of(type), shape_of(type), shown)
+        cx.out.objects.append(home)
+    cx.scope.names[node.name] = local = Local(type, home, declaration)
+    return local
+
+
+def uninitialised(local: Local, size: e.Expr | None = None) -> s.Statement:
+    site = InputSite(InputKind.UNINITIALISED, local.declaration.name, local.declaration.location)
+    if isinstance(local.home, e.Var):
+        return s.Input(local.home, site)
+    return s.Declare(local.home, site, size)
+
+
+def compound_literal(cx: Context, node: c_ast.CompoundLiteral) -> Memory:
+    type = typenames.declared(cx, node.type)
+    plan = initialisers.plan(cx, type, node.init)
+    if size_of(plan.type) is None:
+        raise cx.error(f"a compound literal cannot have the type {type}", node)
+    if cx.static:
+        return statics.compound_literal(cx, plan)
+    place = cx.scratch(plan.type, "literal")
+    _initialise(cx, place, plan, node)
+    return place
+
+
+def _initialise(cx: Context, place: Place, plan: initialisers.Plan, node: c_ast.Node) -> None:
+    if isinstance(place, Memory) and plan.size > (size_of(plan.type) or 0):
+        raise cx.error("only a static object can initialise a flexible array member", node)
+    written = sum(part.end - part.offset for part, _ in plan.items if part.bit is None)
+    overlapping = any(isinstance(part.type, t.Record) for part, _ in plan.items[:-1])
+    if isinstance(place, Memory) and (written != plan.size or overlapping):
+        cx.out.emit(s.Fill(place.address.expr, e.FALSE, e.Const(plan.size)))
+    values: dict[c_ast.Node, Value] = {}  # a range of elements shares one evaluation
+    for part, source in plan.items:
+        if not isinstance(source, int) and source not in values:
+            values[source] = rvalues.value(cx, source)
+        value = number(source) if isinstance(source, int) else values[source]
+        target = place
+        if isinstance(place, Memory):
+            address = Value(shifted(place.address.expr, part.offset), place.address.type)
+            target = Memory(address, part.type, True, part.bit)
+        access.write(cx, target, value, node)

@@ -1,0 +1,1 @@
+"""Expressions: their types, values and checks."""

@@ -1,0 +1,135 @@
+"""Reading and writing places, with the checks that this needs."""
+
+from dataclasses import replace
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower.context import Context, Unsupported
+from absint.frontend.c.lower.expressions import casts
+from absint.frontend.c.lower.text import describe
+from absint.frontend.c.lower.values import NOTHING, Memory, Place, Register, Value, any_of
+from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.conversions import bit_field_value, decayed
+from absint.frontend.c.types.layout import size_of
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.sites import CheckKind, InputKind
+
+
+def check_not_null(cx: Context, pointer: e.Expr, node: c_ast.Node) -> None:
+    while isinstance(pointer, e.Offset):
+        pointer = pointer.pointer
+    if not isinstance(pointer, e.AddressOf | e.FunctionAddress):
+        cx.check(CheckKind.NULL, e.NotNull(pointer), "null dereference", node)
+
+
+def check_access(cx: Context, pointer: e.Expr, size: e.Expr, node: c_ast.Node) -> None:
+    check_not_null(cx, pointer, node)
+    if not (isinstance(size, e.Const) and _plainly_inside(pointer, size.value)):
+        cx.check(CheckKind.BOUNDS, e.Accessible(pointer, size), "out-of-bounds access", node)
+
+
+def _plainly_inside(pointer: e.Expr, size: int) -> bool:
+    match pointer:
+        case e.AddressOf(e.Object(size=int(room))):
+            return size <= room
+        case e.Offset(e.AddressOf(e.Object(size=int(room))), e.Const(offset)):
+            return 0 <= offset <= room - size
+    return False
+
+
+def _size(cx: Context, place: Memory, node: c_ast.Node) -> e.Const:
+    if isinstance(place.type, t.Opaque):
+        raise Unsupported(f"the type {place.type}", cx.at(node))
+    if place.bit is not None and isinstance(place.type, t.Integer):
+        return e.Const((place.bit + place.type.ir.bits + 7) // 8)
+    if (size := size_of(place.type)) is None:
+        raise cx.error(f"the type {place.type} is incomplete", node)
+    return e.Const(size)
+
+
+def checked(cx: Context, place: Place, node: c_ast.Node) -> Place:
+    """The place, after the checks that it can be accessed."""
+    if isinstance(place, Register):
+        return place
+    size = _size(cx, place, node)
+    if place.valid:
+        return place
+    check_access(cx, place.address.expr, size, node)
+    return replace(place, valid=True)
+
+
+def read(cx: Context, place: Place, node: c_ast.Node) -> Value:
+    type = place.type
+    if isinstance(place, Memory):
+        if isinstance(type, t.Array | t.Signature):
+            return replace(place.address, type=decayed(type, cx.model))
+        if isinstance(type, t.Void):
+            return NOTHING
+        checked(cx, place, node)
+        cx.count("load")
+    if isinstance(type, t.Integer) and isinstance(place, Memory) and place.bit is not None:
+        type = bit_field_value(type)
+    if place.type.volatile:
+        name = place.name if isinstance(place, Register) else describe(node)
+        return cx.arbitrary(type, InputKind.VOLATILE, name, cx.at(node))
+    if isinstance(place, Register):
+        return any_of(place.variable, type)
+    if not isinstance(type, t.Scalar):
+        return _record(cx, place, node)
+    cx.out.emit(s.Load(variable := cx.temporary(type), place.address.expr, place.bit))
+    return any_of(variable, type)
+
+
+def _record(cx: Context, place: Memory, node: c_ast.Node) -> Value:
+    """The record where it lies, or a copy in which its volatile members are inputs."""
+    value = replace(place.address, type=place.type.unqualified())
+    if parts := _volatile_parts(place.type):
+        value = copied(cx, value, node)
+        for part in parts:
+            member = Memory(value, part.type, True, part.bit)
+            address = replace(value, expr=e.Offset(value.expr, e.Const(part.offset)))
+            fresh = cx.arbitrary(part.type, InputKind.VOLATILE, describe(node), cx.at(node))
+            _store(cx, replace(member, address=address), fresh, node)
+    return value
+
+
+def _volatile_parts(type: t.CType, offset: int = 0) -> list[t.Field]:
+    """An array that holds something volatile is one part."""
+    if isinstance(type, t.Array):
+        inside = type.length and (type.volatile or _volatile_parts(type.element))
+        return [t.Field("", type, offset)] if inside else []
+    parts = []
+    for member in type.fields if isinstance(type, t.Record) else ():
+        if member.type.volatile and size_of(member.type):
+            parts.append(replace(member, offset=offset + member.offset))
+        else:
+            parts += _volatile_parts(member.type, offset + member.offset)
+    return parts
+
+
+def write(cx: Context, place: Place, value: Value, node: c_ast.Node) -> Value:
+    """Converts the value, stores it, and gives what was stored."""
+    value = casts.convert(cx, value, place.type, node)
+    if isinstance(place, Register):
+        cx.out.emit(s.Assign(place.variable, value.expr))
+        cx.out.writes.append(place.variable)
+        return Value(place.variable, value.type, value.low, value.high)
+    checked(cx, place, node)
+    cx.count("store")
+    _store(cx, place, value, node)
+    return value
+
+
+def _store(cx: Context, place: Memory, value: Value, node: c_ast.Node) -> None:
+    if isinstance(place.type, t.Scalar):
+        cx.out.emit(s.Store(place.address.expr, place.type.ir, value.expr, place.bit))
+    else:
+        cx.out.emit(s.Copy(place.address.expr, value.expr, _size(cx, place, node)))
+
+
+def copied(cx: Context, record: Value, node: c_ast.Node) -> Value:
+    """The record in an object of its own, which later writes leave alone."""
+    place = cx.scratch(record.type, "copy")
+    _store(cx, place, record, node)
+    return Value(place.address.expr, record.type)

@@ -1,0 +1,66 @@
+"""Floating-point operations. Those on constants of the two IEEE formats are folded."""
+
+import math
+import operator
+from fractions import Fraction
+
+from absint.frontend.c.lower.expressions.integers import RELATIONS, boolean
+from absint.frontend.c.lower.values import Value, any_of, number
+from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.literals import rounded
+from absint.frontend.c.types.model import INT
+from absint.frontend.ir import expressions as e
+
+_EVALUATED_SIZES = (4, 8)
+_EXACT = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+
+
+def nearest(value: Fraction, type: t.Floating) -> Value:
+    return Value(e.FloatConst(type.ir, rounded(value, type.ir.size)), type)
+
+
+def _known(value: Value) -> Fraction | None:
+    match value.expr:
+        case e.Const(whole):
+            return Fraction(whole)
+        case e.FloatConst(type, real) if type.size in _EVALUATED_SIZES and math.isfinite(real):
+            return Fraction(real)
+    return None
+
+
+def _symbolic(op: str, type: t.Arithmetic, *operands: Value) -> Value:
+    expr = e.FloatOp(op, type.ir, tuple(operand.expr for operand in operands))
+    return any_of(expr, type, max(operand.depth for operand in operands) + 1)
+
+
+def convert(value: Value, type: t.Arithmetic) -> Value:
+    known = _known(value)
+    if known is not None:
+        if isinstance(type, t.Integer):
+            if type.ir.low <= int(known) <= type.ir.high:
+                return number(int(known), type)
+        elif isinstance(value.expr, e.FloatConst) and not known:
+            return Value(e.FloatConst(type.ir, value.expr.value), type)  # a zero keeps its sign
+        else:
+            return nearest(known, type)
+    return _symbolic("convert", type, value)
+
+
+def negate(value: Value, type: t.Floating) -> Value:
+    if isinstance(value.expr, e.FloatConst):
+        return Value(e.FloatConst(type.ir, -value.expr.value), type)
+    return _symbolic("neg", type, value)
+
+
+def operate(op: str, left: Value, right: Value, type: t.Floating) -> Value:
+    """Both operands have the type already."""
+    a, b = _known(left), _known(right)
+    if op in RELATIONS:
+        if a is not None and b is not None:
+            return number(int(RELATIONS[op](float(a), float(b))))
+        result = _symbolic(op, INT, left, right)
+        return boolean(result.expr, result.depth)
+    # Fractions have no signed zero, so zeros are left to the interpreter.
+    if a and b and (exact := _EXACT[op](a, b)):
+        return nearest(exact, type)
+    return _symbolic(op, type, left, right)

@@ -1,0 +1,196 @@
+"""The value of any expression."""
+
+from dataclasses import replace
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower import symbols
+from absint.frontend.c.lower.calls import dispatch
+from absint.frontend.c.lower.context import Context, Unsupported
+from absint.frontend.c.lower.declarations import typenames
+from absint.frontend.c.lower.expressions import (
+    access,
+    assignments,
+    casts,
+    conditions,
+    floats,
+    integers,
+    operators,
+    places,
+)
+from absint.frontend.c.lower.statements import blocks
+from absint.frontend.c.lower.values import NOTHING, Memory, Value, number
+from absint.frontend.c.syntax import nodes
+from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types import literals
+from absint.frontend.c.types.conversions import compatible
+from absint.frontend.c.types.layout import alignment_of, size_of
+from absint.frontend.ir import expressions as e
+
+
+def value(cx: Context, node: c_ast.Node) -> Value:
+    if isinstance(node, c_ast.ID) and (known := _constant_variable(cx, node)):
+        return known
+    found = places.designate(cx, node)
+    return found if isinstance(found, Value) else access.read(cx, found, node)
+
+
+def _constant_variable(cx: Context, node: c_ast.ID) -> Value | None:
+    symbol = cx.scope.find(node.name)
+    if isinstance(symbol, symbols.GlobalName) and symbol.variable.constant is not None:
+        known = number(symbol.variable.constant, symbol.variable.type.unqualified())
+        return casts.convert(cx, known, symbol.type, node)
+    return None
+
+
+def discard(cx: Context, node: c_ast.Node) -> None:
+    """Evaluates an expression for its effects alone."""
+    match node:
+        case c_ast.UnaryOp(op="p++" | "p--"):
+            assignments.increment(cx, node, keep_old=False)
+        case c_ast.ExprList():
+            for part in node.exprs:
+                discard(cx, part)
+        case _:
+            value(cx, node)
+
+
+def type_of(cx: Context, node: c_ast.Node) -> t.CType:
+    """The type of a type name, or of an expression before it decays."""
+    if isinstance(node, c_ast.Typename):
+        return typenames.declared(cx, node)
+    type = places.designate(cx.unevaluated(), node).type
+    variable = isinstance(type, t.Array) and type.length is not None and size_of(type) is None
+    return places.designate(cx, node).type if variable else type
+
+
+def constant(cx: Context, node: c_ast.Node) -> int:
+    """The value of an integer constant expression."""
+    result = value(cx.unevaluated(), node)
+    if result.constant is None or not isinstance(result.type, t.Integer):
+        raise cx.error("an integer constant is needed here", node)
+    return result.constant
+
+
+def selected(cx: Context, node: c_ast.Node) -> c_ast.Node | None:
+    """The operand that a choice at compile time stands for."""
+    match node:
+        case c_ast.GenericSelection():
+            return _association(cx, node)
+        case c_ast.FuncCall(name=c_ast.ID(name="__builtin_choose_expr")):
+            test, then, otherwise = dispatch.operands(cx, node, 3)
+            return then if constant(cx, test) else otherwise
+    return None
+
+
+def _association(cx: Context, node: c_ast.GenericSelection) -> c_ast.Node:
+    type = value(cx.unevaluated(), node.expr).type
+    for association in sorted(node.associations, key=lambda each: each.type is None):
+        if association.type is None:
+            return association.expr
+        offered = typenames.declared(cx, association.type)
+        if compatible(type, offered) and not offered.const and not offered.volatile:
+            return association.expr
+    raise cx.error(f"_Generic has no association for {type}", node)
+
+
+def compute(cx: Context, node: c_ast.Node) -> Value:
+    """The value of an expression that is not an lvalue."""
+    match node:
+        case c_ast.Constant():
+            return _literal(cx, node)
+        case c_ast.BinaryOp(op="&&" | "||") | c_ast.UnaryOp(op="!"):
+            return conditions.as_value(cx, node)
+        case c_ast.BinaryOp():
+            return _binary_chain(cx, node)
+        case c_ast.Assignment():
+            return assignments.assign(cx, node)
+        case c_ast.FuncCall():
+            return dispatch.call(cx, node)
+        case c_ast.UnaryOp():
+            return _unary(cx, node)
+        case c_ast.Cast():
+            return _cast(cx, node)
+        case c_ast.TernaryOp():
+            return conditions.choose(cx, node)
+        case c_ast.ExprList():
+            for part in node.exprs[:-1]:
+                discard(cx, part)
+            return value(cx, node.exprs[-1])
+        case nodes.StatementExpression():
+            return blocks.statement_expression(cx, node.body)
+        case nodes.LabelAddress():
+            # Only a computed goto can use it, and that is refused.
+            return Value(e.ToPointer(e.TRUE), cx.model.pointer(NOTHING.type))
+    raise cx.error("an expression is needed here", node)
+
+
+def characters(cx: Context, node: c_ast.Constant) -> tuple[list[int], t.Integer]:
+    try:
+        return literals.string_literal(node.value, cx.model)
+    except ValueError as error:
+        raise cx.error(f"invalid string literal: {error}", node) from None
+
+
+def _literal(cx: Context, node: c_ast.Constant) -> Value:
+    try:
+        if node.value.endswith("'"):
+            return number(*literals.character_literal(node.value, cx.model))
+        if node.type.endswith("int"):
+            return number(*literals.integer_literal(node.value, cx.model))
+        if isinstance(type := cx.model.floating(node.type), t.Floating):
+            return floats.nearest(literals.floating_literal(node.value), type)
+    except ValueError as error:
+        raise cx.error(str(error), node) from None
+    raise Unsupported(f"the constant {node.value}", cx.at(node))
+
+
+def _binary_chain(cx: Context, node: c_ast.BinaryOp) -> Value:
+    chain = []
+    while isinstance(node, c_ast.BinaryOp) and node.op not in ("&&", "||"):
+        chain.append(node)
+        node = node.left
+    left = value(cx, node)
+    for link in reversed(chain):
+        cx.linker.deadline.poll()
+        mark = cx.out.mark()
+        right = value(cx, link.right)
+        left = operators.binary(cx, link.op, cx.kept(left, mark), right, link)
+    return left
+
+
+def _unary(cx: Context, node: c_ast.UnaryOp) -> Value:
+    match node.op:
+        case "&":
+            return places.address(cx, node.expr)
+        case "++" | "--" | "p++" | "p--":
+            return assignments.increment(cx, node, keep_old=node.op[0] == "p")
+        case "sizeof":
+            size = operators.byte_size(cx, type_of(cx, node.expr), node)
+            return integers.wrapped(size, cx.model.size_t)
+        case "_Alignof" | "__alignof__":
+            preferred = node.op == "__alignof__" and not isinstance(node.expr, c_ast.StructRef)
+            alignment = alignment_of(type_of(cx, node.expr), cx.model, preferred)
+            return number(alignment, cx.model.size_t)
+        case "__real__" | "__imag__":
+            raise Unsupported(node.op, cx.at(node))
+    return operators.unary(cx, node.op, value(cx, node.expr), node)
+
+
+def _cast(cx: Context, node: c_ast.Cast) -> Value:
+    type = typenames.declared(cx, node.to_type)
+    if isinstance(type, t.Void):
+        discard(cx, node.expr)
+        return NOTHING
+    operand = value(cx, node.expr)
+    if isinstance(type, t.Record) and type.is_union and operand.type != type:
+        return _as_union(cx, operand, type, node)
+    return cx.shallow(casts.convert(cx, operand, type, node))
+
+
+def _as_union(cx: Context, operand: Value, union: t.Record, node: c_ast.Cast) -> Value:
+    if not any(compatible(member.type, operand.type) for member in union.fields):
+        raise cx.error(f"{union} has no member of type {operand.type}", node)
+    address = cx.scratch(union, "union").address
+    access.write(cx, Memory(address, operand.type, valid=True), operand, node)
+    return replace(address, type=union)

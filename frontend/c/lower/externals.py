@@ -1,0 +1,41 @@
+"""The names that a program leaves for others to define."""
+
+from collections.abc import Iterator
+
+from absint.frontend.c import library
+from absint.frontend.c.lower.calls import targets, verifier
+from absint.frontend.c.lower.linker import Linker
+from absint.frontend.c.lower.symbols import IMPLICIT, FunctionName, Global, Routine
+from absint.frontend.c.types.layout import shape_of
+from absint.frontend.c.types.model import VOID
+from absint.frontend.ir.program import External
+
+_IN_LIBC = (
+    *("stdin", "stdout", "stderr", "environ", "optarg", "optind", "opterr", "optopt"),
+    *("__assert_fail", "__assert_perror_fail", "alloca", *targets.ENDINGS),
+)
+
+
+def externals(linker: Linker) -> Iterator[External]:
+    """Also those that only unreachable code mentions, because a linker asks for them too."""
+    for name in sorted(linker.usage.mentioned):
+        if name in _IN_LIBC or name.startswith(("__absint_", *targets.COMPILER_PREFIXES)):
+            continue
+        known = linker.externals.get(name)
+        if known is None and name in linker.undeclared:
+            known = Routine(name)
+        if isinstance(known, Global) and not known.defined:
+            yield External(name, "variable", shape_of(known.type))
+        elif isinstance(known, Routine) and _is_missing(linker, known):
+            result = (
+                verifier.implicit_result(name, linker.model)
+                if known.type is None
+                else known.type.result
+            )
+            yield External(name, verifier.role(name), None if result == VOID else shape_of(result))
+
+
+def _is_missing(linker: Linker, routine: Routine) -> bool:
+    if targets.resolved(linker, FunctionName(routine, IMPLICIT)).routine.definition:
+        return False
+    return library.model(routine.name, None, linker.model.name) is None

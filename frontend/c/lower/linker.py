@@ -1,0 +1,73 @@
+"""What the whole program shares: external names, and the parts that are known to be needed."""
+
+from collections import Counter, deque
+from dataclasses import dataclass, field
+from itertools import count
+
+from pycparser import c_ast
+
+from absint.frontend.c.library import Argument
+from absint.frontend.c.lower.graph import Graph
+from absint.frontend.c.lower.symbols import FunctionName, Global, Routine, Scope
+from absint.frontend.c.lower.usage import Usage
+from absint.frontend.c.types.model import DataModel
+from absint.frontend.deadline import Deadline
+from absint.frontend.ir.expressions import Object, Var
+from absint.frontend.ir.program import Static
+from absint.frontend.ir.sites import CheckSite, Loop
+from absint.frontend.ir.types import IntType
+from absint.frontend.source import Location
+
+
+@dataclass(eq=False)
+class Linker:
+    model: DataModel
+    deadline: Deadline
+    entry: str
+    arbitrary_globals: bool
+    exit_handlers: bool  # whether the program is known to call `atexit`
+
+    externals: dict[str, Global | Routine] = field(default_factory=dict)
+    definitions: list[FunctionName] = field(default_factory=list)
+    usage: Usage = field(default_factory=Usage)  # in all units, reachable or not
+    undeclared: set[str] = field(default_factory=set)  # called without a declaration
+    static_locals: dict[c_ast.Decl, Global] = field(default_factory=dict)
+    models: dict[tuple[str, tuple[Argument, ...]], c_ast.FileAST | None] = field(
+        default_factory=dict
+    )
+    model_scopes: dict[c_ast.FileAST, Scope] = field(default_factory=dict)
+    constructors: dict[Routine, tuple[int, FunctionName]] = field(default_factory=dict)
+    destructors: dict[Routine, tuple[int, FunctionName]] = field(default_factory=dict)
+
+    pending_functions: deque[tuple[FunctionName, Location]] = field(default_factory=deque)
+    pending_variables: deque[Global] = field(default_factory=deque)
+
+    start: Graph = field(default_factory=Graph)
+    globals: dict[Var, None] = field(default_factory=dict)
+    statics: list[Static] = field(default_factory=list)
+    strings: dict[tuple[int, ...], Object] = field(default_factory=dict)
+    texts: dict[Object, tuple[IntType, list[int]]] = field(default_factory=dict)  # of the strings
+    checks: list[CheckSite] = field(default_factory=list)
+    loops: list[Loop] = field(default_factory=list)
+    undefined: set[str] = field(default_factory=set)
+    modelled: set[str] = field(default_factory=set)
+    assumptions: set[str] = field(default_factory=set)
+
+    call_sites: "count[int]" = field(default_factory=count)
+    _names: Counter[str] = field(default_factory=Counter)
+
+    def note(self, usage: Usage) -> None:
+        self.usage.mentioned.update(usage.mentioned)
+        self.usage.addressed.update(usage.addressed)
+
+    def unique(self, name: str) -> str:
+        self._names[name] += 1
+        return name if self._names[name] == 1 else f"{name}.{self._names[name]}"
+
+    def require(self, function: FunctionName, location: Location) -> str:
+        """The function's key in the program, which will hold its body or a stub."""
+        routine = function.routine
+        if routine.key is None:
+            routine.key = self.unique(routine.name)
+            self.pending_functions.append((function, location))
+        return routine.key

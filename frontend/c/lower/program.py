@@ -1,0 +1,144 @@
+"""A whole program: the units are linked, and all that the entry may reach is lowered."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower import startup
+from absint.frontend.c.lower.calls import targets
+from absint.frontend.c.lower.context import Context
+from absint.frontend.c.lower.declarations import statics, units
+from absint.frontend.c.lower.externals import externals
+from absint.frontend.c.lower.linker import Linker
+from absint.frontend.c.lower.statements import functions
+from absint.frontend.c.lower.symbols import FunctionName, Scope
+from absint.frontend.c.options import COptions
+from absint.frontend.c.syntax.nesting import recursion_room
+from absint.frontend.c.types.model import VOID, DataModel
+from absint.frontend.deadline import Deadline
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir.program import Function, Initial, Program, Static
+from absint.frontend.ir.statements import Statement, Terminator
+from absint.frontend.ir.walk import subexpressions
+from absint.frontend.source import InputError, Location
+
+_ORDER = "where C leaves the order of evaluation open, it is that of gcc on x86"
+_LISTED_CANDIDATES = 20
+
+
+def lower(
+    units: Sequence[c_ast.FileAST],
+    entry: str,
+    data_model: str,
+    deadline: Deadline,
+    arbitrary_globals: bool = False,
+) -> Program:
+    """Raises InputError for invalid C.
+
+    With `arbitrary_globals`, static variables that are not `const` start with any value.
+    """
+    model = DataModel(COptions(data_model).data_model)
+    with recursion_room():
+        linker = Linker(model, deadline, entry, arbitrary_globals, exit_handlers=False)
+        program = _link(linker, units)
+        if "atexit" in linker.modelled:  # calls to `exit` may have been lowered without it
+            linker = Linker(model, deadline, entry, arbitrary_globals, exit_handlers=True)
+            program = _link(linker, units)
+    return program
+
+
+def _link(linker: Linker, trees: Sequence[c_ast.FileAST]) -> Program:
+    for tree in trees:
+        units.read_unit(linker, tree)
+    entry = _find_entry(linker)
+    assert entry.routine.definition
+    node = entry.routine.definition.node.decl
+    location = Context.outside(linker, Scope()).at(node)
+    entry_key = linker.require(entry, location)
+    # The initialisers of statics are appended where the start-up code stands now.
+    initialisers, call = linker.start.current, linker.start.open_block()
+    startup.call_entry(linker, entry)
+    linker.start.current = initialisers
+    lowered = _lower_pending(linker)
+    linker.start.enter(call)
+    start = linker.unique("__absint_start")
+    objects, blocks = tuple(linker.start.objects), linker.start.finish()
+    lowered[start] = Function(start, start, location, (), None, objects, blocks, internal=True)
+    return Program(
+        functions=lowered,
+        start=start,
+        entry=entry_key,
+        globals=tuple(linker.globals),
+        statics=(*linker.statics, *_used_strings(linker, lowered)),
+        pointer=linker.model.pointer(VOID).ir,
+        checks=tuple(sorted(linker.checks, key=lambda site: site.location)),
+        loops=tuple(sorted(linker.loops, key=lambda loop: loop.location)),
+        undefined=tuple(sorted(linker.undefined)),
+        externals=tuple(externals(linker)),
+        assumptions=(_ORDER, *sorted(linker.assumptions)),
+    )
+
+
+def _find_entry(linker: Linker) -> FunctionName:
+    found = [symbol for symbol in linker.definitions if symbol.routine.name == linker.entry]
+    external = [s for s in found if s.routine is linker.externals.get(linker.entry)]
+    if len(external or found) == 1:
+        return (external or found)[0]
+    if found:
+        raise InputError(f"the entry '{linker.entry}' is a static function of several files")
+    names = sorted({symbol.routine.name for symbol in linker.definitions})
+    names.sort(key=lambda name: name.startswith("_"))
+    listed = ", ".join(names[:_LISTED_CANDIDATES]) + (", ..." if names[_LISTED_CANDIDATES:] else "")
+    offer = f"choose one of {listed}" if names else "no function is"
+    raise InputError(f"the entry function '{linker.entry}' is not defined; {offer}")
+
+
+def _lower_pending(linker: Linker) -> dict[str, Function]:
+    lowered = {}
+    while linker.pending_functions or linker.pending_variables:
+        linker.deadline.poll()
+        if linker.pending_variables:
+            statics.initialise(linker, linker.pending_variables.popleft())
+        else:
+            function = _lower_function(linker, *linker.pending_functions.popleft())
+            lowered[function.name] = function
+    return lowered
+
+
+def _lower_function(linker: Linker, symbol: FunctionName, used_at: Location) -> Function:
+    routine = symbol.routine
+    assert routine.key
+    if routine.definition and targets.has_body(linker, symbol):
+        return functions.lower_definition(linker, routine.key, routine.definition)
+    return functions.lower_stub(linker, routine.key, symbol, used_at)
+
+
+def _used_strings(linker: Linker, lowered: dict[str, Function]) -> Iterator[Static]:
+    """Most strings only go to `printf` or `assert`, which leave no trace of them."""
+    if not linker.texts:
+        return
+    roots = [initial.value for static in linker.statics for initial in static.contents]
+    for function in lowered.values():
+        linker.deadline.poll()
+        for block in function.blocks.values():
+            for statement in (*block.statements, block.terminator):
+                roots += _expressions(statement)
+    used = {
+        part.object
+        for root in roots
+        for part in subexpressions(root)
+        if isinstance(part, e.AddressOf)
+    }
+    for home, (type, text) in linker.texts.items():
+        if home in used:
+            contents = (Initial(i * type.size, type, e.Const(c)) for i, c in enumerate(text) if c)
+            yield Static(home, tuple(contents))
+
+
+def _expressions(statement: Statement | Terminator) -> Iterator[e.Expr]:
+    for field in fields(statement):
+        value = getattr(statement, field.name)
+        for item in value if isinstance(value, tuple) else (value,):
+            if isinstance(item, e.Expr):
+                yield item

@@ -1,0 +1,77 @@
+"""The code that calls the entry."""
+
+from dataclasses import replace
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower.calls import models, targets
+from absint.frontend.c.lower.context import Context, Unsupported
+from absint.frontend.c.lower.declarations import units
+from absint.frontend.c.lower.expressions import integers
+from absint.frontend.c.lower.linker import Linker
+from absint.frontend.c.lower.symbols import Definition, FunctionName
+from absint.frontend.c.lower.values import Value, number
+from absint.frontend.c.options import COptions
+from absint.frontend.c.syntax import parse_text
+from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.model import INT
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.sites import InputKind
+
+_ARGUMENT_VECTOR = """
+char **argv(int count) {
+    __absint_note("main gets fewer than 2^24 arguments, each shorter than 128 KiB");
+    __absint_assume(count < 1 << 24);
+    char **vector = __absint_allocate((count + 1ul) * sizeof(char *));
+    for (unsigned i = 0; i < count; i++) {
+        unsigned length = __absint_input(0u) % (1u << 17);
+        char *text = __absint_allocate(length + 1);
+        text[length] = 0;
+        vector[i] = text;
+    }
+    vector[count] = 0;
+    return vector;
+}
+"""
+
+
+def call_entry(linker: Linker, entry: FunctionName) -> None:
+    definition = entry.routine.definition
+    assert definition
+    cx, node = Context.outside(linker, definition.scope), definition.node.decl
+    try:
+        for _, constructor in sorted(linker.constructors.values(), key=lambda each: each[0]):
+            targets.call_named(cx, constructor, [], node)
+        arguments = _arguments(cx, definition)
+        if definition.type.variadic:
+            raise Unsupported("an entry with variable arguments", cx.at(node))
+        targets.call_named(cx, entry, arguments, node)
+        if linker.entry == "main":
+            targets.run_exit_handlers(cx, node)
+    except Unsupported as refusal:
+        cx.refuse(refusal.what, refusal.location)
+    cx.out.end(s.Return())
+
+
+def _arguments(cx: Context, definition: Definition) -> list[Value]:
+    values: list[Value] = []
+    declarations, types = units.parameters(definition.node), definition.type.parameters or ()
+    is_main = cx.linker.entry == "main" and types[:1] == (INT,)
+    for node, type in zip(declarations, types, strict=False):
+        if is_main and len(values) == 1 and isinstance(type, t.Pointer):
+            used = node.name in definition.usage.mentioned
+            values.append(_argument_vector(cx, values[0], node) if used else Value(e.Null(), type))
+            continue
+        name = node.name or f"parameter {len(values) + 1}"
+        values.append(cx.arbitrary(type, InputKind.PARAMETER, name, cx.at(node)))
+        if is_main and len(values) == 1:
+            cx.assume_that("main gets at least one argument")
+            cx.out.emit(s.Assume(integers.compare(">=", values[0], number(1)).expr))
+    return values
+
+
+def _argument_vector(cx: Context, count: Value, node: c_ast.Node) -> Value:
+    unit = parse_text(_ARGUMENT_VECTOR, "<argv>", COptions(cx.model.name), cx.linker.deadline)
+    # Its own accesses are valid, so they are not among the user's checks.
+    return models.call_in(replace(cx, checks=None), unit, "argv", [count], node)

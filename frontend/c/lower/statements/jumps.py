@@ -1,0 +1,151 @@
+"""`goto`, `switch`, `break` and `continue`, and what a jump skips on its way."""
+
+from dataclasses import replace
+from itertools import islice, pairwise
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower.context import Cases, Context, Point
+from absint.frontend.c.lower.declarations import variables
+from absint.frontend.c.lower.expressions import casts, integers, rvalues
+from absint.frontend.c.lower.statements import blocks, loops
+from absint.frontend.c.lower.statements.steps import step
+from absint.frontend.c.lower.symbols import Local, Scope
+from absint.frontend.c.lower.values import Value, number
+from absint.frontend.c.syntax.nodes import Range
+from absint.frontend.c.types import kinds as t
+from absint.frontend.ir.expressions import Object
+from absint.frontend.ir.statements import Halt, Jump, LoopEvent
+from absint.frontend.source import InputError
+
+
+def _key(cx: Context, name: str) -> tuple[Scope | None, str]:
+    return next((scope for scope in cx.scope.outwards() if name in scope.labels), None), name
+
+
+def jump(cx: Context, node: c_ast.Node) -> None:
+    if isinstance(node, c_ast.Goto):
+        cx.out.enter(edge := cx.out.new_block())
+        cx.frame.gotos.append((_key(cx, node.name), cx.point(edge, node)))
+        cx.out.open_block()
+        return
+    is_break = isinstance(node, c_ast.Break)
+    if (target := cx.break_to if is_break else cx.continue_to) is None:
+        raise cx.error(f"there is nothing to {'break' if is_break else 'continue'} here", node)
+    cx.out.end(Jump(target))
+
+
+def label(cx: Context, node: c_ast.Label) -> None:
+    """Two blocks in a row: jumps from above go to the first, and from below to the second."""
+    if (key := _key(cx, node.name)) in cx.frame.labels:
+        raise cx.error(f"the label '{node.name}' is defined twice", node)
+    cx.out.enter(cx.out.new_block())
+    cx.frame.labels[key] = cx.point(cx.out.current, node)
+    cx.out.enter(cx.out.new_block())
+
+
+def switch(cx: Context, node: c_ast.Switch) -> None:
+    value = number(0)
+    with step(cx, node.cond, "condition"):
+        value = casts.promote(casts.integer(cx, rvalues.value(cx, node.cond), node.cond))
+        value = cx.saved(value) if value.depth else value
+        cx.count("compare")
+    assert isinstance(value.type, t.Integer)
+    test, after, cases = cx.out.current, cx.out.new_block(), Cases(value.type)
+    cx.out.end(Halt())
+    blocks.statement(replace(cx, cases=cases, break_to=after), node.stmt)
+    cx.out.enter(after)
+    _reject_overlap(cases)
+
+    def edge(target: Point) -> int:
+        source = cx.point(cx.out.new_block(), node)
+        cx.out.link(source.block, target.block)
+        cx.frame.dispatches.append((source, target))
+        return source.block
+
+    for low, high, target in cases.ranges:
+        following = cx.out.new_block()
+        cx.out.fork(test, _matches(value, low, high).expr, edge(target), following)
+        test = following
+    cx.out.link(test, edge(cases.default) if cases.default else after)
+
+
+def _matches(value: Value, low: int, high: int) -> Value:
+    if low == high:
+        return integers.compare("==", value, number(low))
+    return integers.boolean(integers.within(value, number(low), number(high)), 2)
+
+
+def _reject_overlap(cases: Cases) -> None:
+    ordered = sorted(cases.ranges, key=lambda case: case[0])
+    for (_, high, _), (low, _, point) in pairwise(ordered):
+        if low <= high:
+            raise InputError(f"the case {low} appears twice", point.location)
+
+
+def case(cx: Context, node: c_ast.Node) -> None:
+    if cx.cases is None:
+        raise cx.error("this label is outside any switch", node)
+    cx.out.enter(cx.out.new_block())
+    point = cx.point(cx.out.current, node)
+    if isinstance(node, c_ast.Default):
+        if cx.cases.default:
+            raise cx.error("this switch has two defaults", node)
+        cx.cases.default = point
+        return
+    ends = (node.expr.low, node.expr.high) if isinstance(node.expr, Range) else [node.expr] * 2
+    low, high = (cx.cases.type.ir.wrap(rvalues.constant(cx, end)) for end in ends)
+    if low <= high:
+        cx.cases.ranges.append((low, high, point))
+
+
+def resolve(cx: Context) -> None:
+    """Completes the jumps of a function, once all its labels are known."""
+    edges = list(cx.frame.dispatches)
+    for key, source in cx.frame.gotos:
+        if (target := cx.frame.labels.get(key)) is None:
+            raise InputError(f"the label '{key[1]}' is not defined", source.location)
+        backwards = source.block > target.block
+        cx.out.link(source.block, _loop_head(cx, target) if backwards else target.block)
+        edges.append((source, target))
+    skipped = _skipped_within_scopes(edges)
+    for scope, locals in skipped.items():
+        assert scope.entry is not None
+        cx.out.drafts[scope.entry].statements += map(variables.uninitialised, locals)
+    for source, target in edges:
+        code = cx.out.drafts[source.block].statements
+        for scope, count in target.position.items():
+            if scope not in source.position:
+                unset = _locals(scope, 0, count, source) | skipped.get(scope, {})
+                code += map(variables.uninitialised, unset)
+        for site in target.loops:
+            if site not in source.loops:
+                code += [LoopEvent(site, "enter"), LoopEvent(site, "body")]
+
+
+def _loop_head(cx: Context, target: Point) -> int:
+    above, head = cx.out.drafts[target.block : target.block + 2]
+    if head.loop is None:
+        head.loop = loops.new_loop(cx, "goto", target.location, target.position)
+        above.statements.append(LoopEvent(head.loop, "enter"))
+        head.statements.insert(0, LoopEvent(head.loop, "body"))
+    return target.block + 1
+
+
+def _skipped_within_scopes(edges: list[tuple[Point, Point]]) -> dict[Scope, dict[Local, None]]:
+    """These live from the start of their block, so a jump past them keeps an earlier value."""
+    skipped: dict[Scope, dict[Local, None]] = {}
+    for source, target in edges:
+        for scope, count in target.position.items():
+            if scope.parent and (passed := source.position.get(scope, count)) < count:
+                skipped.setdefault(scope, {}).update(_locals(scope, passed, count, source))
+    return skipped
+
+
+def _locals(scope: Scope, start: int, stop: int, source: Point) -> dict[Local, None]:
+    found = [each for each in islice(scope.names.values(), start, stop) if isinstance(each, Local)]
+    for local in found:
+        if isinstance(local.home, Object) and local.home.size is None:
+            message = f"a jump into the scope of the variable-length '{local.declaration.name}'"
+            raise InputError(message, source.location)
+    return dict.fromkeys(found)

@@ -1,0 +1,55 @@
+"""`for`, `while` and `do`."""
+
+from dataclasses import replace
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower.context import Context
+from absint.frontend.c.lower.statements import blocks
+from absint.frontend.c.lower.symbols import Position, visible_variables
+from absint.frontend.ir.sites import Loop
+from absint.frontend.ir.statements import LoopEvent
+from absint.frontend.source import Location
+
+_KEYWORDS = {c_ast.For: "for", c_ast.While: "while", c_ast.DoWhile: "do"}
+
+
+def new_loop(
+    cx: Context,
+    keyword: str,
+    location: Location,
+    position: Position,
+    annotation: tuple[int, int] | None = None,
+) -> Loop:
+    internal = cx.library is not None
+    visible = {} if internal else visible_variables(position, cx.frame.file_names)
+    site = Loop(cx.frame.name, location, keyword, visible, annotation, internal)
+    if cx.evaluated:
+        cx.linker.loops.append(site)
+    return site
+
+
+def loop(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None) -> None:
+    out, keyword = cx.out, _KEYWORDS[type(node)]
+    if keyword == "for":
+        blocks.statement(cx, node.init)
+    site = new_loop(cx, keyword, cx.at(node), cx.scope.position(), annotation)
+    head, body, again, after = (out.new_block() for _ in range(4))
+    out.drafts[head].loop = site
+    out.emit(LoopEvent(site, "enter"))
+    out.enter(head)
+    if keyword == "do" or node.cond is None:
+        out.link(head, body)
+    else:
+        blocks.branch(cx, node.cond, body, after)
+    out.current = body
+    out.emit(LoopEvent(site, "body"))
+    inner = replace(cx, loops=(*cx.loops, site), break_to=after, continue_to=again)
+    blocks.statement(inner, node.stmt)
+    out.enter(again)
+    if keyword == "do":
+        blocks.branch(cx, node.cond, head, after)
+    else:
+        blocks.statement(cx, node.next if keyword == "for" else None)
+        out.link(out.current, head)
+    out.current = after

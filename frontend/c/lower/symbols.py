@@ -1,0 +1,159 @@
+"""What names stand for, and the scopes that hold them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower.usage import Usage
+from absint.frontend.c.lower.values import Value
+from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.model import INT
+from absint.frontend.ir.expressions import Object, Var
+from absint.frontend.ir.sites import CheckKind, Declaration
+
+IMPLICIT = t.Signature(INT, None)
+"""The type of a function that is called without a declaration."""
+
+
+@dataclass(eq=False, slots=True)
+class Local:
+    """A variable of automatic storage."""
+
+    type: t.CType
+    home: Var | Object
+    declaration: Declaration
+    used: bool = False
+
+
+@dataclass(eq=False, slots=True)
+class Global:
+    """A variable of static storage, shared by all its declarations."""
+
+    type: t.CType
+    declaration: Declaration
+    addressed: bool = False
+    defined: bool = False
+    weak: bool = False
+    initialiser: c_ast.Node | None = None
+    scope: Scope | None = None  # of the initialiser
+    function: str | None = None  # that it is local to
+    extent: int = 0  # the bytes that the initialiser covers, with a flexible array member
+    constant: int | None = None  # the value of a `const` integer
+    refusal: str | None = None  # why it cannot be used
+    home: Var | Object | None = None  # once it is used
+
+
+@dataclass(frozen=True, slots=True)
+class Definition:
+    node: c_ast.FuncDef
+    type: t.Signature  # with the types in which the arguments travel
+    scope: Scope
+    visible: int  # how many names of the scope precede it
+    usage: Usage
+    replaceable: bool  # weak or inline: another definition is no conflict
+
+
+@dataclass(eq=False, slots=True)
+class Routine:
+    """A function, shared by all its declarations."""
+
+    name: str
+    definition: Definition | None = None
+    type: t.Signature | None = None  # as last declared
+    is_model: bool = False
+    noreturn: bool = False
+    weak: bool = False
+    alias: tuple[str, Scope] | None = None  # the name that it has for the linker
+    refusal: str | None = None  # why it cannot be used
+    key: str | None = None  # in `Program.functions`, once it is used
+
+
+@dataclass(frozen=True, slots=True)
+class GlobalName:
+    variable: Global
+    type: t.CType
+
+
+@dataclass(frozen=True, slots=True)
+class FunctionName:
+    routine: Routine
+    type: t.Signature
+    implicit: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class TypeName:
+    type: t.CType
+
+
+@dataclass(frozen=True, slots=True)
+class Enumerator:
+    value: int
+    type: t.Integer
+    faults: tuple[tuple[CheckKind, str], ...] = ()  # checks that its definition fails
+
+
+Symbol = Value | Local | GlobalName | FunctionName | TypeName | Enumerator
+"""The parameters of a library model are `Value`s, so that constant arguments stay constant."""
+
+
+@dataclass(eq=False, slots=True)
+class Scope:
+    parent: Scope | None = None
+    entry: int | None = None  # the block that runs just before control enters it from the top
+    names: dict[str, Symbol] = field(default_factory=dict)
+    tags: dict[str, t.CType] = field(default_factory=dict)
+    bodies: dict[c_ast.Node, t.CType] = field(default_factory=dict)  # declarators share these
+    labels: set[str] = field(default_factory=set)  # declared by `__label__`
+
+    def outwards(self) -> Iterator[Scope]:
+        scope: Scope | None = self
+        while scope:
+            yield scope
+            scope = scope.parent
+
+    @property
+    def file(self) -> Scope:
+        return self.parent.file if self.parent else self
+
+    def find(self, name: str) -> Symbol | None:
+        scope: Scope | None = self
+        while scope and name not in scope.names:
+            scope = scope.parent
+        return scope.names[name] if scope else None
+
+    def find_tag(self, name: str) -> t.CType | None:
+        return next((scope.tags[name] for scope in self.outwards() if name in scope.tags), None)
+
+    def snapshot(self) -> Scope:
+        """A scope that later declarations in this function do not change."""
+        copy = Scope(self.file)
+        for scope in reversed(list(self.outwards())[:-1]):
+            copy.names |= scope.names
+            copy.tags |= scope.tags
+        return copy
+
+    def position(self) -> Position:
+        return {scope: len(scope.names) for scope in self.outwards()}
+
+
+Position = Mapping[Scope, int]
+"""A point in a function: how many names each enclosing scope has by then, innermost first."""
+
+
+def visible_variables(position: Position, file_names: int) -> dict[str, Declaration]:
+    """Only the first `file_names` names of the file precede the function."""
+    visible = {}
+    for scope, count in reversed(list(position.items())):
+        for name, symbol in islice(scope.names.items(), count if scope.parent else file_names):
+            if isinstance(symbol, Local):
+                visible[name] = symbol.declaration
+            elif isinstance(symbol, GlobalName):
+                visible[name] = symbol.variable.declaration
+            else:
+                visible.pop(name, None)
+    return visible

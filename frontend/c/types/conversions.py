@@ -1,0 +1,80 @@
+"""Promotions, the usual arithmetic conversions (C11 6.3.1) and compatibility (6.2.7)."""
+
+from dataclasses import replace
+
+from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.model import DOUBLE, FLOAT, INT, UNSIGNED, DataModel
+from absint.frontend.ir.types import IntType
+
+
+def promoted(type: t.Integer) -> t.Integer:
+    """As in gcc, a bit-field wider than `int` computes in its own width."""
+    if type.ir.bits < INT.ir.bits:
+        return INT
+    return type.unqualified()
+
+
+def promoted_argument(type: t.CType) -> t.CType:
+    """The type in which an argument travels when no prototype covers it."""
+    if not isinstance(type, t.Integer):
+        return DOUBLE if type == FLOAT else type
+    if type.ir.bits % 32:
+        type = replace(type, ir=IntType(64, type.ir.signed)) if type.ir.bits > 32 else INT
+    return type
+
+
+def bit_field_value(type: t.Integer) -> t.Integer:
+    """The type of a value read from a bit-field: one as wide as `int` is an `int`."""
+    if type.ir.bits == INT.ir.bits:
+        return INT if type.ir.signed else UNSIGNED
+    return type
+
+
+def common_type(left: t.Arithmetic, right: t.Arithmetic) -> t.Arithmetic:
+    if isinstance(left, t.Integer) and isinstance(right, t.Integer):
+        return _common_integer(promoted(left), promoted(right))
+    floats = [type for type in (left, right) if isinstance(type, t.Floating)]
+    return max(floats, key=lambda type: type.ir.size).unqualified()
+
+
+def _common_integer(left: t.Integer, right: t.Integer) -> t.Integer:
+    if left.ir.bits != right.ir.bits:
+        return left if left.ir.bits > right.ir.bits else right
+    higher = left if left.rank >= right.rank else right
+    if higher.ir.signed and not (left.ir.signed and right.ir.signed):
+        return t.Integer(f"unsigned {higher.name}", IntType(higher.ir.bits, False), higher.rank)
+    return higher
+
+
+def decayed(type: t.CType, model: DataModel) -> t.CType:
+    """Arrays and functions become pointers, as values and as parameters."""
+    match type:
+        case t.Array(element):
+            return model.pointer(element)
+        case t.Signature():
+            return model.pointer(type)
+    return type
+
+
+def compatible(left: t.CType, right: t.CType) -> bool:
+    """Qualifiers count at every level but the top."""
+    match left, right:
+        case t.Pointer(a), t.Pointer(b):
+            return (a.const, a.volatile) == (b.const, b.volatile) and compatible(a, b)
+        case t.Array(a, m), t.Array(b, n):
+            both_fixed = isinstance(m, int) and isinstance(n, int)
+            return compatible(a, b) and (m == n or not both_fixed)
+        case t.Signature(a, these, dots), t.Signature(b, those, other_dots):
+            if these is None or those is None:
+                return compatible(a, b)
+            same_count = len(these) == len(those) and dots == other_dots
+            return same_count and compatible(a, b) and all(map(compatible, these, those))
+    return left == right
+
+
+def composite(earlier: t.CType, later: t.CType) -> t.CType:
+    """The type after a second declaration, which may leave out a length or a prototype."""
+    match later:
+        case t.Array(length=None) | t.Signature(parameters=None) if compatible(earlier, later):
+            return earlier
+    return later

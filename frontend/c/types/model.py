@@ -1,0 +1,78 @@
+"""The basic types of the two data models."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from absint.frontend.c.types.kinds import CType, Floating, Integer, Opaque, Pointer, Void
+from absint.frontend.ir import types as ir
+
+VOID = Void()
+BOOL = Integer("_Bool", ir.BOOL, 0)
+CHAR = Integer("char", ir.IntType(8, True), 1)
+INT = Integer("int", ir.IntType(32, True), 3)
+UNSIGNED = Integer("unsigned int", ir.IntType(32, False), 3)
+FLOAT = Floating("float", ir.FloatType(4))
+DOUBLE = Floating("double", ir.FloatType(8))
+
+RANKS = {"char": 1, "short": 2, "int": 3, "long": 4, "long long": 5, "__int128": 6}
+_FLOAT_SIZES = {
+    **{"float": 4, "double": 8, "_Float16": 2, "_Float32": 4, "_Float64": 8, "_Float32x": 8},
+    **{"_Float128": 16, "__float128": 16},
+}
+_EXTENDED = ("long double", "_Float64x", "__float80")
+
+
+@dataclass(frozen=True, slots=True)
+class DataModel:
+    name: str  # "LP64" or "ILP32"
+
+    @property
+    def word(self) -> int:
+        """The size of `long` and of pointers."""
+        return 8 if self.name == "LP64" else 4
+
+    @property
+    def size_t(self) -> Integer:
+        return self.integer("long" if self.word == 8 else "int", False)
+
+    @property
+    def ptrdiff_t(self) -> Integer:
+        return self.integer("long" if self.word == 8 else "int", True)
+
+    @property
+    def wchar_t(self) -> Integer:
+        return self.integer("int" if self.word == 8 else "long", True)
+
+    def pointer(self, target: CType) -> Pointer:
+        return Pointer(target, ir.PointerType(self.word))
+
+    def integer(self, name: str, signed: bool) -> Integer:
+        """The type with this name among `RANKS`. Plain `char` is `CHAR`."""
+        size = (1, 2, 4, self.word, 8, 16)[RANKS[name] - 1]
+        prefix = "unsigned " if not signed else "signed " if name == "char" else ""
+        return Integer(prefix + name, ir.IntType(8 * size, signed), RANKS[name])
+
+    def integers(self, signed: bool) -> list[Integer]:
+        """By rising rank."""
+        return [self.integer(name, signed) for name in RANKS]
+
+    def floating(self, name: str) -> Floating | Opaque | None:
+        if name.startswith("_Decimal"):
+            size = int(name.removeprefix("_Decimal")) // 8
+            return Opaque(name, size, size)
+        size = self.word + 8 if name in _EXTENDED else _FLOAT_SIZES.get(name, 0)
+        return Floating(name, ir.FloatType(size)) if size else None
+
+    def basic(self, words: Sequence[str]) -> CType | None:
+        """The type that these specifiers name, in any order; None if they name none."""
+        signs = [word for word in words if word in ("signed", "unsigned")]
+        rest = sorted((word for word in words if word not in signs), key="long".__ne__)
+        if "int" in rest and ("short" in rest or "long" in rest):
+            rest.remove("int")
+        name = " ".join(rest) or "int"
+        if name in RANKS and len(signs) < 2:
+            plain = name == "char" and not signs
+            return CHAR if plain else self.integer(name, signs != ["unsigned"])
+        if signs:
+            return None
+        return VOID if name == "void" else BOOL if name == "_Bool" else self.floating(name)
