@@ -118,4 +118,5 @@ class Analysis:
     assumptions: tuple[str, ...] = ()
     undefined_functions: tuple[str, ...] = ()
     interrupted: bool = False  # by the timeout or Ctrl-C
+    internal_errors: tuple[str, ...] = ()  # faults of absint's own; no result rests on them
     statistics: Statistics = field(default=Statistics(), compare=False)

@@ -6,14 +6,15 @@ Its unit is meant to be about a millisecond.
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 
 import z3
 
-from absint.frontend.deadline import Deadline
+from absint.frontend.deadline import Deadline, OutOfTime
+from absint.frontend.source import InputError
 from absint.optimizer import Optimizer
 from absint.smt import Solver
 
@@ -40,6 +41,7 @@ class Meter:
         self.context = context
         self.deadline = deadline
         self.counts: Counter[str] = Counter()
+        self.faults: list[str] = []
         self.seconds: dict[str, float] = defaultdict(float)
         self._probe = z3.SimpleSolver(ctx=context)
         self._optimizers: list[Optimizer] = []
@@ -89,11 +91,10 @@ class Meter:
 
 @dataclass(eq=False)
 class Task:
-    """A search that runs in slices. It gets `share` times the work of a task with share 1."""
+    """A search that runs in slices."""
 
     name: str
     steps: Steps[None]
-    share: float = 1
     spent: float = field(default=0, init=False)
     finished: bool = field(default=False, init=False)
 
@@ -106,10 +107,40 @@ class Task:
                 next(self.steps)
         except (StopIteration, GaveUp):
             self.finished = True
+        except (OutOfTime, InputError):
+            raise
+        except Exception as error:  # what other tasks establish is still worth reporting
+            self.finished = True
+            meter.faults.append(f"internal error in {self.name}: {error!r}")
         self.spent += meter.spent - before
 
 
-def next_task(tasks: list[Task]) -> Task | None:
-    """The unfinished task that is furthest behind its share."""
-    running = (task for task in tasks if not task.finished)
-    return min(running, key=lambda task: task.spent / task.share, default=None)
+class Schedule:
+    """Lets tasks take turns. A task may add others."""
+
+    def __init__(self, meter: Meter, progress: Callable[[str], None] = lambda _: None) -> None:
+        self._meter = meter
+        self._progress = progress
+        self._turns: dict[Task, tuple[float, float]] = {}
+
+    def add(self, name: str, steps: Steps[None], share: float = 1) -> Task:
+        """The task gets `share` times the work of one with share 1, from now on."""
+        start = min(map(self._clock, self._running()), default=0)
+        self._turns[task := Task(name, steps)] = (start, share)
+        return task
+
+    def run(self, going: Callable[[], object], only: Task | None = None) -> None:
+        """Steps the task that is furthest behind, or `only`, for as long as `going` says."""
+        while going():
+            task = only or min(self._running(), key=self._clock, default=None)
+            if task is None or task.finished:
+                return
+            self._progress(task.name)
+            task.step(self._meter)
+
+    def _running(self) -> Iterator[Task]:
+        return (task for task in self._turns if not task.finished)
+
+    def _clock(self, task: Task) -> float:
+        start, share = self._turns[task]
+        return start + task.spent / share

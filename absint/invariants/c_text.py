@@ -19,10 +19,16 @@ class Side(NamedTuple):
 
 
 class Printer:
-    """`types` has each variable's range by its type. No cast is wider than `widest` bits."""
+    """`types` has each variable's range by its type, and `known` where the text will stand.
 
-    def __init__(self, types: Mapping[str, Interval], widest: int) -> None:
+    No cast is wider than `widest` bits.
+    """
+
+    def __init__(
+        self, types: Mapping[str, Interval], known: Mapping[str, Interval], widest: int
+    ) -> None:
         self._types = types
+        self._known = {**types, **known}
         self._widest = widest
 
     def printable(self, constraint: Constraint) -> bool:
@@ -52,7 +58,7 @@ class Printer:
             conjuncts += self._constraint(constraint, ranges) or []
             (name, k), *others = constraint.terms
             if not others and k == 1 and constraint.modulus is None:
-                low, high = self._types[name]
+                low, high = self._known[name]
                 ranges[name] = (
                     low if constraint.low is None else max(low, constraint.low),
                     high if constraint.high is None else min(high, constraint.high),
@@ -86,7 +92,7 @@ class Printer:
             sides = [Side(left), Side(right, limit)]
         else:
             sides = [Side(left, -limit), Side(right)]
-        if relation == "==" and len(sides[0].terms) + bool(sides[0].constant) > 1 and right:
+        if relation == "==" and right and _weight(sides[0]) > _weight(sides[1]):
             sides.reverse()
         cast = self._cast(sides, ranges)
         return None if cast is None else f" {relation} ".join(_sum(side, cast) for side in sides)
@@ -132,7 +138,7 @@ class Printer:
         """The range of every value met while evaluating the side, the total last."""
         steps, low, high = [], 0, 0
         for name, k in side.terms:
-            least, most = ranges.get(name, self._types[name])
+            least, most = ranges.get(name, self._known[name])
             steps.append((least * abs(k), most * abs(k)))
             low, high = low + min(k * least, k * most), high + max(k * least, k * most)
             steps.append((low, high))
@@ -144,6 +150,10 @@ class Printer:
             return _INT
         bits = (high - low).bit_length()
         return IntType(bits, low < 0)
+
+
+def _weight(side: Side) -> int:
+    return sum(abs(k) for _, k in side.terms) + bool(side.constant)
 
 
 def _within(interval: Interval, type: IntType) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import reduce
 
 from absint.domains.forms import Form, Range
 from absint.domains.polyhedron import Bound, Congruence, Polyhedron, Union
@@ -94,7 +95,7 @@ class _Summary:
         )
 
     def invariant(self, loop: Loop, widest: int, meter: Meter) -> Invariant:
-        printer = Printer(self._types, widest)
+        printer = Printer(self._types, self._ranges(), widest)
         cases = _constraints(tidy(tuple(self._cases), self._types, meter), printer)
         where = loop.location
         return Invariant(
@@ -106,6 +107,12 @@ class _Summary:
             cases,
             self._elements(printer, meter),
         )
+
+    def _ranges(self) -> dict[str, Interval]:
+        """Those that hold in every case."""
+        box = Polyhedron.box(self._types)
+        ranges = reduce(Polyhedron.join, (box.meet(c) for c in self._cases or [box])).ranges()
+        return {name: (int(low or 0), int(high or 0)) for name, (low, high) in ranges.items()}
 
     def _elements(self, printer: Printer, meter: Meter) -> str | None:
         """Implications from the index's position to what the elements there satisfy."""

@@ -1,7 +1,9 @@
 """Climbs a ladder of domains on one transition system, until nothing is left to prove."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Protocol
 
+from absint.domains.forms import Form
 from absint.fixpoint.edges import Transformers
 from absint.fixpoint.extrapolation import Extrapolation
 from absint.fixpoint.iterator import Iteration, dependents
@@ -23,21 +25,26 @@ FIRST_ALLOWANCE = 400
 """The work that a rung gets before the next one has a turn. It doubles each time round."""
 
 
-class Prover:
-    """`facts` and `proved` are sound at every moment, so work may stop at any time.
+class Agenda(Protocol):
+    """The checks to prove. Others may close them too, at any pause."""
 
-    `open` is the set of checks that still matter. The caller owns it and may shrink it.
-    """
+    @property
+    def open(self) -> Collection[CheckSite]: ...
+
+    def prove(self, sites: Iterable[CheckSite], method: str) -> None: ...
+
+
+class Prover:
+    """`facts` are sound at every moment, so work may stop at any time."""
 
     def __init__(
-        self, system: TransitionSystem, open_sites: Collection[CheckSite], meter: Meter
+        self, system: TransitionSystem, agenda: Agenda, meter: Meter, templates: Sequence[Form] = ()
     ) -> None:
         self.system = system
         self.facts = Facts(system)
-        self.proved: dict[CheckSite, str] = {}
-        """The rung that completed each proof."""
-        self._open_sites = open_sites
+        self._agenda = agenda
         self._meter = meter
+        self._templates = templates
         self._transformers = Transformers(meter)
         self._hints: Hints | None = None
         self._undischarged = {f: list(f.obligations) for f in system.fragments.values()}
@@ -50,10 +57,17 @@ class Prover:
     def obligations(self) -> dict[Fragment, list[Obligation]]:
         """Those that still matter and are not yet discharged."""
         found = {
-            fragment: [each for each in obligations if each.site in self._open_sites]
+            fragment: [each for each in obligations if each.site in self._agenda.open]
             for fragment, obligations in self._undischarged.items()
         }
         return {fragment: obligations for fragment, obligations in found.items() if obligations}
+
+    def hints(self) -> Steps[Hints]:
+        if self._hints is None:
+            goals = {each for found in self.obligations().values() for each in found}
+            self._hints = yield from mine(self.system, goals, self._meter)
+            self._hints.requested = self._templates
+        return self._hints
 
     def climb(self, rungs: Sequence[Rung]) -> Steps[None]:
         """Tries the rungs in order. One that takes long is put aside and resumed later."""
@@ -71,11 +85,9 @@ class Prover:
 
     def attempt(self, rung: Rung, everywhere: bool = False) -> Steps[None]:
         """Computes the rung's invariants where they can help a proof, or else `everywhere`."""
-        if self._hints is None:
-            goals = {each for found in self.obligations().values() for each in found}
-            self._hints = yield from mine(self.system, goals, self._meter)
+        hints = yield from self.hints()
         facts = self.facts
-        plans = self._plans(rung, self._nearby if everywhere else self._relevant(), self._hints)
+        plans = self._plans(rung, self._nearby if everywhere else self._relevant(), hints)
         if not plans:
             return
         extrapolation = self._extrapolation(rung)
@@ -98,9 +110,7 @@ class Prover:
                 o for o in self._undischarged[fragment] if o not in done
             ]
         left_sites = {each.site for found in self._undischarged.values() for each in found}
-        for site in self._open_sites:
-            if site not in left_sites:
-                self.proved.setdefault(site, method)
+        self._agenda.prove([site for site in self._agenda.open if site not in left_sites], method)
 
     def _helps(self, facts: Facts) -> Steps[bool]:
         for fragment, obligations in self.obligations().items():

@@ -1,6 +1,6 @@
 """The abstract domains of the `auto` ladder, from cheap to dear."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations, product
 
@@ -24,11 +24,9 @@ class Rung:
     fixpoint: str = "policy"
 
 
-def chosen(
-    name: str, generator: TemplateGenerator, extra: Callable[[Scope], Sequence[Form]], fixpoint: str
-) -> Rung:
-    """One template domain alone, with the user's own forms."""
-    return Rung(name, lambda s: s.plan([*s.packed(generator, UNPACKED), *extra(s)]), fixpoint)
+def chosen(name: str, generator: TemplateGenerator, fixpoint: str) -> Rung:
+    """One template domain alone."""
+    return Rung(name, lambda scope: scope.plan(scope.packed(generator, UNPACKED)), fixpoint)
 
 
 def _basic(scope: Scope) -> list[Form]:
@@ -108,4 +106,8 @@ LADDER = (
     Rung("combinations", _combinations),
     Rung("goal phases", _phases(10, Role.GOAL)),
     Rung("small ranges", _states(64)),
+)
+PRODUCT_LADDER = (
+    Rung("products", guards),
+    Rung("products by phase", _phases(2, Role.GUARD)),
 )

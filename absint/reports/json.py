@@ -24,6 +24,7 @@ def document(analysis: Analysis, statistics: bool = False) -> dict[str, Any]:
         "assumptions": analysis.assumptions,
         "undefined_functions": analysis.undefined_functions,
         "interrupted": analysis.interrupted,
+        "internal_errors": analysis.internal_errors,
     } | ({"statistics": asdict(analysis.statistics)} if statistics else {})
 
 

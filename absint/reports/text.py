@@ -35,7 +35,7 @@ def _checks(analysis: Analysis) -> Iterator[str]:
     """Run-time checks that are proved are only counted: a program has very many."""
     for check in analysis.checks:
         if check.status is not Status.PROVED or check.kind is CheckKind.ASSERT:
-            yield f"{check.file}:{check.line}:{check.column}: {check.status}: {_claim(check)}"
+            yield f"{check.file}:{check.line}:{check.column}: {_claim(check)}"
         if check.status is Status.UNKNOWN:
             yield f"    why: {check.reason}"
             if check.ranges:
@@ -45,7 +45,8 @@ def _checks(analysis: Analysis) -> Iterator[str]:
 
 
 def _claim(check: Check) -> str:
-    return f"[{check.kind}] {check.message}"
+    detail = f"by {check.reason}" if check.status is Status.PROVED else check.message
+    return f"{check.kind} {check.status}: {detail}"
 
 
 def ranges_text(ranges: Mapping[str, tuple[int, int]]) -> str:

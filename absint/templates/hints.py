@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from itertools import combinations, product
@@ -12,6 +12,7 @@ from absint.frontend.system import Cutpoint, Fragment, Obligation, TransitionSys
 from absint.templates.reading import Affine, Cases, Comparison, TermReader, sums
 from absint.work import Meter, Steps
 
+GHOST_INDEX = "@index"
 MOST_NAMES = 5
 MOST_CARRIED = 20_000
 """Pairs of an atom and an exit that one round of carrying may try."""
@@ -61,6 +62,7 @@ class Hints:
     atoms: dict[Form, Atom] = field(default_factory=dict)
     remainders: dict[tuple[Form, int], None] = field(default_factory=dict)
     transfers: list[Transfer] = field(default_factory=list)
+    requested: Sequence[Form] = ()  # by the user, over the variables' C text
     indices: dict[str, None] = field(default_factory=dict)  # variables that subscript arrays
 
     def note(self, comparison: Comparison, role: Role, home: Cutpoint) -> None:
@@ -177,9 +179,6 @@ def _note_indices(
     for subscript in subscripts:
         names = (symbol for symbol, _ in subscript.terms)
         hints.indices |= {n: None for n in names if n not in ghosts and not n.startswith("#")}
-
-
-GHOST_INDEX = "@index"
 
 
 def _carry(hints: Hints) -> None:

@@ -51,10 +51,16 @@ class Scope:
         splits: Iterable[Split] = (),
         peeled: bool = False,
     ) -> Plan:
-        signed = both_ways(forms)
+        signed = both_ways([*forms, *self._requested()])
         names = [name for name in related if not modular or name in self._integers]
         thresholds = {form: self._thresholds(form) for form in signed}
         return Plan(signed, thresholds, tuple(names[:MOST_RELATED]), modular, tuple(splits), peeled)
+
+    def _requested(self) -> Iterator[Form]:
+        names = {v.text: v.name for v in self._cutpoint.variables if not v.ghost}
+        for form in self.hints.requested:
+            if names.keys() >= set(form.names):
+                yield Form.of({names[text]: k for text, k in form})
 
     def _thresholds(self, form: Form) -> tuple[int, ...]:
         limits = {-1, 0, 1}

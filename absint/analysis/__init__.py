@@ -1,0 +1,1 @@
+"""The analysis of a C program, from its files to its result."""

@@ -1,0 +1,103 @@
+"""Turns what a session has established into its result."""
+
+from dataclasses import replace
+
+from absint.analysis.request import CHECKS, Request
+from absint.analysis.session import Session
+from absint.frontend.deadline import Deadline
+from absint.frontend.ir.program import Program
+from absint.frontend.ir.sites import CheckKind, CheckSite
+from absint.frontend.passes import LoopRanges
+from absint.invariants.loops import loop_invariants
+from absint.results import Analysis, Check, Invariant, Statistics, Status, Verdict
+from absint.work import Meter
+
+GRACE = 0.4
+"""Seconds past the deadline for making invariants readable."""
+
+_UNDEFINED_BEHAVIOUR = {
+    CheckKind.OVERFLOW: "signed overflow",
+    CheckKind.DIVISION: "division by zero",
+    CheckKind.SHIFT: "invalid shift",
+    CheckKind.BOUNDS: "out-of-bounds access",
+    CheckKind.NULL: "null dereference",
+}
+
+
+def conclude(
+    request: Request, program: Program, session: Session, meter: Meter, stop: str | None
+) -> Analysis:
+    """`stop` says why the session did not end by itself."""
+    meter.deadline = Deadline.after(GRACE) if stop else Deadline(meter.deadline.at + GRACE)
+    ledger = session.ledger
+    with meter.phase("report"):
+        sites = sorted(ledger.checks, key=lambda site: site.location)
+        checks = tuple(_check(site, program, session, stop) for site in sites)
+        invariants = _invariants(program, session, meter)
+    statuses = {check.status for check in checks}
+    verdict, reason = Verdict.SAFE, None
+    if Status.VIOLATED in statuses:
+        verdict = Verdict.UNSAFE
+    elif ledger.doubt or Status.UNKNOWN in statuses or session.variants is None:
+        verdict, reason = Verdict.UNKNOWN, ledger.doubt or stop
+    return Analysis(
+        request.files,
+        request.entry,
+        verdict,
+        checks,
+        invariants,
+        reason,
+        _assumptions(request, program, session),
+        program.undefined,
+        stop is not None,
+        tuple(meter.faults),
+        Statistics(dict(sorted(meter.totals().items())), dict(meter.seconds)),
+    )
+
+
+def _check(site: CheckSite, program: Program, session: Session, stop: str | None) -> Check:
+    ledger, where = session.ledger, site.location
+    place = (site.function, where.file, where.line, where.column)
+    check = Check(site.kind, *place, site.message, Status.UNKNOWN, ledger.doubt or "")
+    if site in ledger.violated:
+        from absint.frontend.harness import harness
+
+        method, outcome = ledger.violated[site]
+        text = harness(program, outcome)
+        return replace(
+            check, status=Status.VIOLATED, reason=method, trace=outcome.trace, harness=text
+        )
+    if site in ledger.proved and not ledger.doubt:
+        return replace(check, status=Status.PROVED, reason=ledger.proved[site])
+    known = session.variants.base.open_checks.get(site) if session.variants else None
+    reason = stop or "no invariant excludes a failure, and no input was found that causes one"
+    if known and known.havocs:
+        havoc = known.havocs[0]
+        at = f" at {havoc.location}" if havoc.location else ""
+        reason += f"; it depends on a value that is not modelled ({havoc.reason}{at})"
+    ranges = dict(known.ranges) if known and not _unsupported(session) else {}
+    return replace(check, reason=ledger.doubt or reason, ranges=ranges)
+
+
+def _unsupported(session: Session) -> bool:
+    """Whether executions may exist that the analysis has not followed."""
+    variants = session.variants
+    return variants is None or any(site in session.ledger.open for site in variants.unsupported)
+
+
+def _invariants(program: Program, session: Session, meter: Meter) -> tuple[Invariant, ...]:
+    if session.variants is None or _unsupported(session):
+        anything = [LoopRanges(loop, "", (), {}) for loop in program.loops]
+        return loop_invariants(program, anything, (), meter)
+    facts = [prover.facts for prover in session.describers]
+    return loop_invariants(program, session.variants.base.loops, facts, meter)
+
+
+def _assumptions(request: Request, program: Program, session: Session) -> tuple[str, ...]:
+    unchecked = [CheckKind(kind) for kind in CHECKS if kind not in request.checks]
+    absent = [_UNDEFINED_BEHAVIOUR[kind] for kind in unchecked if kind in _UNDEFINED_BEHAVIOUR]
+    found = [f"no {', '.join(absent)} (not checked)"] if absent else []
+    found += program.assumptions
+    if session.variants is not None:
+        found += session.variants.base.program.assumptions
+    return tuple(dict.fromkeys(found))

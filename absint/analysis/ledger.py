@@ -1,0 +1,54 @@
+"""What is known so far about each check of a program."""
+
+from collections.abc import Collection, Iterable
+
+from absint.frontend.ir.sites import CheckKind, CheckSite
+from absint.frontend.run import Outcome
+from absint.work import InternalError
+
+
+class Ledger:
+    """Besides the wanted checks it tracks obstacles: places that void all proofs if reached."""
+
+    def __init__(self, sites: Iterable[CheckSite], kinds: Collection[CheckKind]) -> None:
+        self._kinds = kinds
+        self.sites: dict[CheckSite, None] = {}
+        self.open: dict[CheckSite, None] = {}
+        self.proved: dict[CheckSite, str] = {}
+        self.violated: dict[CheckSite, tuple[str, Outcome]] = {}
+        self.objection: str | None = None
+        """Why no proof counts, whatever becomes of the obstacles."""
+        self.track(sites)
+
+    def track(self, sites: Iterable[CheckSite]) -> None:
+        for site in sites:
+            if site not in self.sites and site.kind in (*self._kinds, CheckKind.UNSUPPORTED):
+                self.sites[site] = self.open[site] = None
+
+    def prove(self, sites: Iterable[CheckSite], method: str) -> None:
+        for site in list(sites):
+            if site in self.open:
+                del self.open[site]
+                self.proved[site] = method
+
+    def violate(self, site: CheckSite, method: str, outcome: Outcome) -> None:
+        """`outcome` is the recorded replay."""
+        self.open.pop(site, None)
+        self.violated.setdefault(site, (method, outcome))
+        if site in self.proved:
+            self.objection = f"internal error: a run breaks the proof at {site.location}"
+            raise InternalError(f"{self.proved.pop(site)} proved a check that a run fails")
+
+    @property
+    def checks(self) -> list[CheckSite]:
+        return [site for site in self.sites if site.kind is not CheckKind.UNSUPPORTED]
+
+    @property
+    def obstacles(self) -> list[CheckSite]:
+        """Those that may be reached."""
+        return [site for site in self.open if site.kind is CheckKind.UNSUPPORTED]
+
+    @property
+    def doubt(self) -> str | None:
+        """Why the proofs do not count, if they do not."""
+        return self.objection or next((f"{s.location}: {s.message}" for s in self.obstacles), None)

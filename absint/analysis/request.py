@@ -1,0 +1,53 @@
+"""What to analyse, and how."""
+
+import math
+from dataclasses import dataclass, field
+
+from absint.domains.templates import DOMAINS
+from absint.frontend.c.options import COptions
+from absint.frontend.ir.sites import CheckKind
+from absint.frontend.source import InputError
+from absint.templates.parse import parse_template
+
+CHECKS = tuple(kind.value for kind in CheckKind if kind is not CheckKind.UNSUPPORTED)
+DOMAIN_NAMES = ("auto", *DOMAINS)
+FIXPOINTS = ("auto", "policy", "widening")
+
+
+@dataclass(frozen=True)
+class Request:
+    """Plain data, so that it can travel to another process."""
+
+    files: tuple[str, ...]
+    source: str | None = None  # the text of the only file, which is then not read
+    entry: str = "main"
+    options: COptions = field(default_factory=COptions)
+    checks: tuple[str, ...] = CHECKS
+    domain: str = "auto"
+    templates: tuple[str, ...] = ()
+    fixpoint: str = "auto"
+    timeout: float | None = None
+    arbitrary_globals: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.files:
+            raise InputError("there is no file to analyse")
+        for check in self.checks:
+            require("check", check, CHECKS)
+        require("domain", self.domain, DOMAIN_NAMES)
+        require("fixpoint", self.fixpoint, FIXPOINTS)
+        if self.timeout is not None and not 0 < self.timeout < math.inf:
+            raise InputError(
+                f"the timeout must be a positive number of seconds, not {self.timeout}"
+            )
+        for template in self.templates:
+            parse_template(template)
+
+    @property
+    def kinds(self) -> frozenset[CheckKind]:
+        return frozenset(map(CheckKind, self.checks))
+
+
+def require(what: str, name: str, known: tuple[str, ...]) -> None:
+    if name not in known:
+        raise InputError(f"unknown {what} {name!r}: choose from {', '.join(known)}")

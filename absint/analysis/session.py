@@ -1,0 +1,107 @@
+"""Decides a program's checks: proofs and searches for violations take turns."""
+
+import math
+from collections.abc import Callable
+
+from absint.analysis.description import describing_rungs
+from absint.analysis.ledger import Ledger
+from absint.analysis.request import Request
+from absint.analysis.runs import Runs
+from absint.analysis.techniques import Techniques
+from absint.analysis.vacuity import certainty, never_passed
+from absint.analysis.variants import Variants, size
+from absint.frontend.ir.program import Program
+from absint.ladder.prover import Prover
+from absint.work import Meter, Schedule, Steps, Task
+
+DEFAULT_WORK = 12_000
+"""Without a timeout, the searches stop after this much work."""
+WORK_AFTER_VIOLATION = 1_000
+DESCRIPTION_FIRST = 300
+DESCRIPTION_LAST = 1_000
+SMALL_PROGRAM = 500  # statements
+
+
+class Session:
+    """All that it holds is sound at every moment, so it may be stopped at any time."""
+
+    def __init__(
+        self, request: Request, program: Program, meter: Meter, progress: Callable[[str], None]
+    ) -> None:
+        self.ledger = Ledger(program.checks, request.kinds)
+        self.variants: Variants | None = None
+        self.describers: list[Prover] = []
+        """The provers whose cutpoints see every iteration of their loops."""
+        self._request = request
+        self._program = program
+        self._meter = meter
+        self._progress = progress
+        self._schedule = Schedule(meter, self._between_steps)
+        self._runs = Runs(program, request.kinds, self.ledger, meter)
+
+    def run(self) -> None:
+        try:
+            self._run()
+        finally:
+            self._use_only_execution()
+
+    def _run(self) -> None:
+        ledger, schedule, meter = self.ledger, self._schedule, self._meter
+        has_checks = bool(ledger.checks)
+        if has_checks:
+            schedule.add("concrete runs", self._runs.explore(), share=0.5).step(meter)
+        self._progress("pre-pass")
+        self.variants = variants = Variants(self._request, self._program, meter)
+        ledger.track(variants.open_sites)
+        ledger.prove(ledger.open.keys() - variants.open_sites, "ranges")
+        description = Task("invariants", self._describe(variants, has_checks))
+        if self._request.domain != "auto":
+            schedule.run(lambda: True, description)
+        elif size(variants.base.program) <= SMALL_PROGRAM:
+            schedule.run(lambda: description.spent < DESCRIPTION_FIRST, description)
+        techniques = Techniques(self._request, variants, ledger, self._runs, schedule, meter)
+        schedule.add("slicing", techniques.start(self.describers))
+        budget = DEFAULT_WORK if self._request.timeout is None else math.inf
+        self._decide(meter.spent + budget)
+        allowance = DESCRIPTION_LAST if has_checks else budget
+        schedule.run(lambda: description.spent < allowance, description)
+        if ledger.proved and not ledger.violated and self.describers:
+            schedule.run(lambda: True, Task("vacuity", self._check_vacuity(variants)))
+
+    def _decide(self, limit: float) -> None:
+        def going(violations: float) -> bool:
+            self._use_only_execution()
+            ledger = self.ledger
+            return bool(ledger.open) and len(ledger.violated) <= violations and meter.spent < limit
+
+        meter = self._meter
+        self._schedule.run(lambda: going(0))
+        limit = min(limit, meter.spent + WORK_AFTER_VIOLATION)  # the verdict is settled
+        self._schedule.run(lambda: going(math.inf))
+
+    def _between_steps(self, task: str) -> None:
+        self._progress(f"{task}; {len(self.ledger.open)} of {len(self.ledger.sites)} checks open")
+
+    def _use_only_execution(self) -> None:
+        if self._runs.only is not None and self.variants is not None:
+            if fault := self._runs.certain_fault(self.variants.hazards):
+                self.ledger.objection = self.ledger.objection or fault
+            if fault or self._request.domain == "auto":
+                self.ledger.prove(self.ledger.open, "the only execution")
+
+    def _describe(self, variants: Variants, has_checks: bool) -> Steps[None]:
+        system = variants.system(variants.base)
+        prover = Prover(system, self.ledger, self._meter, variants.templates)
+        self.describers.insert(0, prover)
+        for rung in describing_rungs(self._request, has_checks):
+            task = Task(rung.name, prover.attempt(rung, everywhere=True))
+            while not task.finished:
+                task.step(self._meter)
+                yield
+        yield from prover.discharge(prover.facts, "ranges")
+
+    def _check_vacuity(self, variants: Variants) -> Steps[None]:
+        if size(variants.base.program) <= SMALL_PROGRAM:
+            site = yield from never_passed(self.describers[0].facts, variants.hazards, self._meter)
+            if site is not None:
+                self.ledger.objection = f"{site.location}: {certainty(site)}"

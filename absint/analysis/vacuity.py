@@ -1,0 +1,100 @@
+"""Keeps proofs from resting on undefined behaviour that is not checked and is certain.
+
+An execution ends at such behaviour, so every check after it would hold for no good reason.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import replace
+
+from absint.frontend.ir.expressions import FALSE
+from absint.frontend.ir.program import FlatProgram
+from absint.frontend.ir.sites import CheckKind, CheckSite
+from absint.frontend.ir.statements import Check, FlatStatement, Invoke, successors
+from absint.proof.facts import Facts
+from absint.work import Meter, Steps
+
+WORK_PER_CALL = 50
+
+
+def hazards(flat: FlatProgram, wanted: Collection[CheckKind]) -> set[CheckSite]:
+    """The unchecked sites of undefined behaviour that may come before a wanted check."""
+    found = set()
+    harmless = {*wanted, CheckKind.ASSERT, CheckKind.UNSUPPORTED}
+
+    def matters(statement: FlatStatement) -> bool:
+        checks = isinstance(statement, Check) and statement.site.kind in wanted
+        return checks or isinstance(statement, Invoke)
+
+    for name, procedure in flat.procedures.items():
+        blocks = procedure.blocks
+        predecessors = defaultdict(list)
+        for label, block in blocks.items():
+            for target in successors(block.terminator):
+                predecessors[target].append(label)
+        # Any caller may check something once a procedure has returned.
+        leading = set() if name == flat.start else set(blocks)
+        pending = [label for label, block in blocks.items() if any(map(matters, block.statements))]
+        while pending:
+            fresh = [label for label in predecessors[pending.pop()] if label not in leading]
+            leading.update(fresh)
+            pending += fresh
+        for label, block in blocks.items():
+            ahead = label in leading
+            for statement in reversed(block.statements):
+                if ahead and isinstance(statement, Check) and statement.site.kind not in harmless:
+                    found.add(statement.site)
+                ahead = ahead or matters(statement)
+    return found
+
+
+def certainty(site: CheckSite) -> str:
+    return f"{site.message} is certain there, and {site.kind} is not among the checks"
+
+
+def guard_hazards(
+    flat: FlatProgram, sites: Collection[CheckSite]
+) -> tuple[FlatProgram, list[CheckSite]]:
+    """Makes each copy of these sites that cannot pass a new site, to be proved unreachable."""
+    guards: dict[CheckSite, CheckSite] = {}
+
+    def guarded(statement: FlatStatement) -> FlatStatement:
+        match statement:
+            case Check(site, condition) if condition == FALSE and site in sites:
+                guard = replace(site, kind=CheckKind.UNSUPPORTED, message=certainty(site))
+                return Check(guards.setdefault(site, guard), FALSE)
+        return statement
+
+    procedures = {
+        name: replace(
+            procedure,
+            blocks={
+                label: replace(block, statements=tuple(map(guarded, block.statements)))
+                for label, block in procedure.blocks.items()
+            },
+        )
+        for name, procedure in flat.procedures.items()
+    }
+    return replace(flat, procedures=procedures) if guards else flat, list(guards.values())
+
+
+def never_passed(
+    facts: Facts, sites: Collection[CheckSite], meter: Meter
+) -> Steps[CheckSite | None]:
+    """One of these sites that, by the invariants, may be reached and then always fails."""
+    passing: set[CheckSite] = set()
+    failing: dict[CheckSite, None] = {}
+    for fragment in facts.system.fragments.values():
+        obligations = [each for each in fragment.obligations if each.site in sites]
+        if not obligations:
+            continue
+        solver = meter.solver(WORK_PER_CALL)
+        solver.add(fragment.formula, facts.assumed(fragment))
+        for each in obligations:
+            if each.site not in passing:
+                if solver.check([each.passes]) is not False:
+                    passing.add(each.site)
+                elif solver.check([each.fails]):
+                    failing[each.site] = None
+                yield
+    return next((site for site in failing if site not in passing), None)

@@ -1,0 +1,69 @@
+"""The transition systems that one program is turned into, each for its own purpose."""
+
+from dataclasses import replace
+
+from absint.analysis.description import user_templates
+from absint.analysis.request import Request
+from absint.analysis.vacuity import guard_hazards, hazards
+from absint.frontend.encode import encode
+from absint.frontend.ir.program import FlatProgram, Program
+from absint.frontend.ir.sites import CheckKind
+from absint.frontend.memory import flatten
+from absint.frontend.passes import Simplified, simplify, unroll
+from absint.frontend.system import TransitionSystem
+from absint.work import Meter
+
+STATEMENTS_PER_UNIT = 10
+
+
+def size(flat: FlatProgram) -> int:
+    blocks = (
+        block for procedure in flat.procedures.values() for block in procedure.blocks.values()
+    )
+    return sum(len(block.statements) + 1 for block in blocks)
+
+
+class Variants:
+    """`base` is the program after the pre-pass, with all of the user's variables."""
+
+    def __init__(self, request: Request, program: Program, meter: Meter) -> None:
+        self._program = program
+        self._kinds = request.kinds
+        self._meter = meter
+        with meter.phase("memory"):
+            flat = flatten(program, meter.deadline)
+        with meter.phase("pre-pass"):
+            self.templates, self._kept = user_templates(request, flat)
+            self.hazards = hazards(flat, self._kinds)
+            base = simplify(flat, self._kinds, meter.deadline, keep=self._kept)
+        self.unsupported = [site for site in base.open_checks if site.kind is CheckKind.UNSUPPORTED]
+        guarded, guards = guard_hazards(base.program, self.hazards)
+        self.base = replace(base, program=guarded)
+        self.open_sites = [*base.open_checks, *guards]
+
+    def sliced(self) -> Simplified:
+        """Only what the checks depend on."""
+        return self._slice(self.base.program)
+
+    def unrolled(self, sliced: Simplified, budget: int) -> Simplified | None:
+        """None if no loop is short enough."""
+        with self._meter.phase("pre-pass"):
+            flat = unroll(sliced.program, self._meter.deadline, budget)
+        self._meter.charge(budget / STATEMENTS_PER_UNIT / 10)
+        return None if flat is sliced.program else self._slice(flat)
+
+    def deepened(self, depth: int, budget: int) -> Simplified:
+        """With recursion inlined to this depth. It lacks the sites of certain faults."""
+        with self._meter.phase("memory"):
+            flat = flatten(self._program, self._meter.deadline, depth, budget)
+        return self._slice(flat)
+
+    def system(self, simplified: Simplified) -> TransitionSystem:
+        self._meter.charge(size(simplified.program) / STATEMENTS_PER_UNIT)
+        with self._meter.phase("encoding"):
+            return encode(simplified, self._meter.context, self._meter.deadline)
+
+    def _slice(self, flat: FlatProgram) -> Simplified:
+        self._meter.charge(size(flat) / STATEMENTS_PER_UNIT)
+        with self._meter.phase("pre-pass"):
+            return simplify(flat, self._kinds, self._meter.deadline, slice=True, keep=self._kept)
