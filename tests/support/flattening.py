@@ -1,0 +1,21 @@
+"""From C text to a flat program."""
+
+from absint.frontend.c.lower import lower
+from absint.frontend.c.options import COptions
+from absint.frontend.c.syntax import parse_text
+from absint.frontend.deadline import Deadline
+from absint.frontend.memory import flatten
+
+
+def lowered(text, entry="main", data_model="LP64"):
+    unit = parse_text(text, "test.c", COptions(data_model=data_model), Deadline())
+    return lower([unit], entry, data_model, Deadline())
+
+
+def flattened(text, entry="main", **options):
+    return flatten(lowered(text, entry), Deadline(), **options)
+
+
+def statements(flat, kind):
+    blocks = (block for p in flat.procedures.values() for block in p.blocks.values())
+    return [x for block in blocks for x in block.statements if isinstance(x, kind)]
