@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from absint.frontend.ir.expressions import Var
-from absint.frontend.ir.sites import CheckSite, Choice, InputSite
+from absint.frontend.ir.sites import Calls, CheckSite, Choice, InputSite
 from absint.frontend.run.trace import Trace
 from absint.frontend.source import Location
 
@@ -28,14 +28,31 @@ class Reading:
 
 
 @dataclass(frozen=True, slots=True)
+class Overwrite:
+    """One execution of a `Clobber` statement, at offset `start` of its object."""
+
+    site: InputSite
+    calls: Calls
+    occurrence: int
+    start: int
+
+
+@dataclass(frozen=True, slots=True)
 class Repeat:
     times: int
-    body: "tuple[Reading | Repeat, ...]"
+    body: "tuple[Event, ...]"
+
+
+Event = Reading | Overwrite | Repeat
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """One execution. A floating `Choice.value` holds the IEEE bits."""
+    """One execution.
+
+    A floating choice holds the IEEE bits. A pointer to a fresh object holds its own position in
+    `choices`, counted from 1.
+    """
 
     ending: Ending
     site: CheckSite | None  # the check that failed
@@ -48,7 +65,7 @@ class Outcome:
     # Only when recorded:
     trace: Trace | None = None
     step_counts: Mapping[tuple[str, Location], int] = field(default_factory=dict)  # by function
-    readings: tuple[Reading | Repeat, ...] = ()  # used or not, except uninitialised variables
+    readings: tuple[Event, ...] = ()  # used or not, except uninitialised variables
 
     @property
     def exhaustive(self) -> bool:

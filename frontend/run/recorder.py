@@ -8,8 +8,9 @@ from absint.frontend.ir.program import Function
 from absint.frontend.ir.sites import Choice, InputSite
 from absint.frontend.ir.statements import Step
 from absint.frontend.ir.types import ScalarType
-from absint.frontend.run.outcome import Reading, Repeat
+from absint.frontend.run.outcome import Event, Overwrite, Reading, Repeat
 from absint.frontend.run.spelling import spell_input, spell_place, spell_value
+from absint.frontend.run.state.inputs import Stream
 from absint.frontend.run.state.pointers import Pointer
 from absint.frontend.run.state.values import Value
 from absint.frontend.run.trace import Trace, TraceFold, TraceStep
@@ -42,7 +43,7 @@ class Iterations:
 class Recorder:
     def __init__(self) -> None:
         self.counts: Counter[tuple[str, Location]] = Counter()
-        self.readings: list[Reading | Repeat] = []
+        self.readings: list[Event] = []
         self.current: _Entry | None = None  # the statement that is running
         self._entries: list[_Entry | TraceFold] = []
         self._epoch = 0  # positions from before the middle was cut out are void
@@ -75,6 +76,10 @@ class Recorder:
                 self.readings[-1] = Repeat(2, (reading,))
             case _:
                 self.readings.append(reading)
+
+    def overwrite(self, stream: Stream, destination: Pointer) -> None:
+        calls, start = stream.context.calls, destination[1]
+        self.readings.append(Overwrite(stream.site, calls, stream.count - 1, start))
 
     def iterate(self, loop: Iterations | None, location: Location | None) -> Iterations:
         """Starts an iteration. The first, the previous and this one stay in full."""

@@ -13,7 +13,7 @@ from absint.frontend.ir.expressions import Expr, Var
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.order import nodes
 from absint.frontend.run.accelerate.affine import Form, NotSimple, Path, add, trim
-from absint.frontend.run.outcome import Reading, Repeat
+from absint.frontend.run.outcome import Event, Reading, Repeat
 from absint.frontend.run.state.inputs import Context, Stream
 from absint.frontend.run.translate.calls import direct_callee
 from absint.frontend.run.translate.flow import Flow, is_uninitialised
@@ -40,7 +40,7 @@ class Walk:
     level: int = 0  # how many loops' iteration numbers its forms may have
     path: Path = field(default_factory=Path)
     steps: Counter[tuple[str, Location]] = field(default_factory=Counter)
-    readings: list[Reading | Repeat] = field(default_factory=list)
+    readings: list[Event] = field(default_factory=list)
 
 
 class Walker:
@@ -76,7 +76,7 @@ class Walker:
 
     def _iterate(self, walk: Walk, flow: Flow, head: int, context: Context, times: int) -> bool:
         """Whether that many iterations come back to the head."""
-        inside = frozenset(nodes([flow.loops[head]]))
+        inside = frozenset[int]({head, *nodes(flow.loops[head].body)})
         return all(self._follow(walk, flow, head, context, inside) == head for _ in range(times))
 
     def _follow(
@@ -174,7 +174,7 @@ def _form(state: State, key: object) -> Form:
 
 def _steps(before: State, after: State, kept: frozenset[Var]) -> dict[object, int] | None:
     """What was added to each variable that matters and was assigned, if these are constants."""
-    steps = {}
+    steps: dict[object, int] = {}
     for key, value in after.items():
         if (key in kept or isinstance(key, Stream)) and value is not before.get(key):
             step = add(_form(after, key), _form(before, key), -1)

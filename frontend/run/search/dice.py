@@ -1,4 +1,4 @@
-"""Random inputs. Each site keeps one habit for a whole run (Groce et al., "Swarm testing", 2012)."""
+"""Random inputs. Each site keeps one habit for a whole run, as in swarm testing."""
 
 import math
 from collections import defaultdict

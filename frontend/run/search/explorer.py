@@ -9,7 +9,7 @@ from random import Random
 
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
-from absint.frontend.ir.sites import Calls, CheckKind, CheckSite, InputKind, InputSite
+from absint.frontend.ir.sites import Calls, CheckKind, CheckSite, InputSite
 from absint.frontend.ir.types import IntType, ScalarType
 from absint.frontend.run.machine import Image
 from absint.frontend.run.outcome import Ending, Outcome, Stop
@@ -18,7 +18,7 @@ from absint.frontend.run.search.dice import Dice
 from absint.frontend.run.search.genes import Gene, Guided, genes_of
 from absint.frontend.run.search.mutation import mutate
 from absint.frontend.run.search.shrink import Shrinker, effort
-from absint.frontend.run.state.inputs import Oracle
+from absint.frontend.run.state.inputs import UNFORCED, Oracle
 from absint.frontend.run.state.script import Script
 from absint.frontend.run.translate.unit import Probes
 
@@ -30,7 +30,6 @@ MAX_GENES = 2_000
 MAX_STATES = 20_000
 WATCHED_INPUTS = 400
 _NO_DEADLINE = Deadline()
-_UNFORCED = (InputKind.UNINITIALISED, InputKind.VOLATILE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,7 +149,7 @@ class Explorer:
 
 def _needs_luck(outcome: Outcome) -> bool:
     """Whether it uses an input that a harness cannot force."""
-    return any(choice.site.kind in _UNFORCED for choice in outcome.choices)
+    return any(choice.site.kind in UNFORCED for choice in outcome.choices)
 
 
 class _States:

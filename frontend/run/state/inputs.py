@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
 
-from absint.frontend.ir.sites import Calls, Choice, InputSite
+from absint.frontend.ir.sites import Calls, Choice, InputKind, InputSite
 from absint.frontend.ir.types import FloatType, IntType, ScalarType
 from absint.frontend.run.outcome import inconclusive
 from absint.frontend.run.state.cells import Cells
@@ -13,6 +13,8 @@ from absint.frontend.run.state.pointers import NULL, OPEN_SIZE, Region, State
 from absint.frontend.run.state.values import Value
 
 FOREVER = 1 << 200
+UNFORCED = (InputKind.UNINITIALISED, InputKind.VOLATILE)
+"""The inputs that a harness cannot set."""
 MAX_INPUT_DEPTH = 2000
 """Each choice holds its whole call string, so deeper inputs would take quadratic space."""
 
@@ -29,6 +31,10 @@ class Pointee(InputSite):
     """The contents of the fresh objects that an input pointer points to."""
 
     pointer: InputSite
+
+    @classmethod
+    def of(cls, site: InputSite) -> "Pointee":
+        return cls(site.kind, f"*{site.name}", site.location, site)
 
 
 class Inputs:
@@ -105,7 +111,7 @@ class Stream:
         elif isinstance(type, FloatType):
             value = from_bits(chosen, type.size)
         elif chosen:
-            value, repeat = (self._fresh_object(), 0), 1
+            value, chosen, repeat = (self._fresh_object(), 0), len(inputs.log) + 1, 1
         else:
             value = NULL
         self.chosen, repeat = chosen, min(repeat, most)
@@ -113,8 +119,7 @@ class Stream:
         return value, repeat
 
     def _fresh_object(self) -> Region:
-        site = self.site
-        pointee = Pointee(site.kind, f"*{site.name}", site.location, site)
+        pointee = Pointee.of(self.site)
         contents = self.context[pointee].defer()
         return Region(State.OPEN, OPEN_SIZE, None, (contents, 0), pointee.name)
 

@@ -83,21 +83,21 @@ class Address(Unknown):
         half = self.modulus // 2
         return self.region, (self.inner + self.outer + half) % self.modulus - half
 
-    def __add__(self, other: object = None) -> Value:
+    def __add__(self, other: object = None, /) -> Value:
         if isinstance(other, int):
             return Address(self.region, self.modulus, self.inner, self.outer + other)
         return self._spread()
 
     __radd__ = __add__
 
-    def __sub__(self, other: object = None) -> Value:
+    def __sub__(self, other: object = None, /) -> Value:
         if isinstance(other, Address) and other.region is self.region:
             inside = max(self.inner, other.inner) <= self.region.size
             if inside or self.inner == other.inner:
                 return self.inner + self.outer - other.inner - other.outer
         return self + -other if isinstance(other, int) else self._spread()
 
-    def __and__(self, mask: object = None) -> Value:
+    def __and__(self, mask: object = None, /) -> Value:
         if isinstance(mask, int) and mask & (mask + 1) == 0:
             if mask == self.modulus - 1:
                 return Address(self.region, self.modulus, self.inner + self.outer)
@@ -105,7 +105,7 @@ class Address(Unknown):
                 return self
         return self._spread()
 
-    def __eq__(self, other: object = None) -> Value:
+    def __eq__(self, other: object = None, /) -> Value:
         if isinstance(difference := self - other, int):
             return difference == 0
         if isinstance(other, int | Address):
@@ -114,10 +114,10 @@ class Address(Unknown):
                 return False
         return self._spread()
 
-    def __ne__(self, other: object = None) -> Value:
+    def __ne__(self, other: object = None, /) -> Value:
         return (self == other) ^ True
 
-    def __bool__(self) -> bool:  # type: ignore[override]
+    def __bool__(self) -> bool:
         return bool(self != 0)
 
     def _order(self, op: str, other: object) -> Value:
@@ -128,16 +128,16 @@ class Address(Unknown):
         high = self.outer + self.modulus - 1
         return holds(low, other) if holds(low, other) == holds(high, other) else UNPLACED
 
-    def __lt__(self, other: object = None) -> Value:
+    def __lt__(self, other: object = None, /) -> Value:
         return self._order("<", other)
 
-    def __le__(self, other: object = None) -> Value:
+    def __le__(self, other: object = None, /) -> Value:
         return self._order("<=", other)
 
-    def __gt__(self, other: object = None) -> Value:
+    def __gt__(self, other: object = None, /) -> Value:
         return self._order(">", other)
 
-    def __ge__(self, other: object = None) -> Value:
+    def __ge__(self, other: object = None, /) -> Value:
         return self._order(">=", other)
 
     __hash__ = Unknown.__hash__

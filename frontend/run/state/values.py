@@ -1,6 +1,6 @@
 """Values that no run can know. They flow through arithmetic and end the run if they decide."""
 
-from typing import Any, NoReturn
+from typing import Any
 
 from absint.frontend.run.outcome import inconclusive
 
@@ -14,10 +14,10 @@ class Unknown:
     def __init__(self, cause: str) -> None:
         self.cause = cause
 
-    def _spread(self, _other: object = None) -> Value:
+    def _spread(self, _other: object = None, /) -> Value:
         return self if type(self) is Unknown else Unknown(self.cause)
 
-    def _decide(self) -> NoReturn:
+    def _decide(self) -> Value:
         raise inconclusive(f"the execution depends on {self.cause}")
 
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = _spread

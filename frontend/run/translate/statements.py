@@ -104,12 +104,14 @@ class Statements:
             case s.Fill(destination, byte, size):
                 return [call(memory.fill, destination, byte, size)]
             case s.Clobber(destination, size, site):
-                return [call(memory.fill, destination, f"({self._stream(site)}.defer(), 0)", size)]
+                stream = self._stream(site)
+                notes = [f"rec.overwrite({stream}, {value(destination)})"] if self._tracing else []
+                return [call(memory.fill, destination, f"({stream}.defer(), 0)", size), *notes]
             case s.Declare(source, site, None):
                 return [f"{symbols.address(source)}[0].reset(({self._stream(site)}.defer(), 0))"]
             case s.Declare(target, site, size) | s.Allocate(target, _, size, site) if size:
-                source, most = symbols.constant(statement.object), str(symbols.modulus // 2 - 1)
-                made = call(memory.allocate, source, size, most, self._stream(site))
+                what, most = symbols.constant(statement.object), str(symbols.modulus // 2 - 1)
+                made = call(memory.allocate, what, size, most, self._stream(site))
                 return [f"{symbols.variable(target)} = {made}"]
             case s.Free(pointer):
                 return [call(memory.free, pointer)]

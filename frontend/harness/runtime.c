@@ -1,0 +1,45 @@
+#undef main
+
+/* A tape holds the values that one function gives, in order. A step gives its value `times` times,
+   or else goes `back` so many steps until those have run `times` times. */
+struct absint_step { long long value; unsigned long long times; int back; unsigned long long done; };
+struct absint_tape { struct absint_step *at; };
+
+#define ABSINT_HELPER static __attribute__((unused))
+#define ABSINT_OVERRIDE __attribute__((visibility("hidden"))) /* libc itself keeps its own */
+
+extern void *absint_lookup(void *, const char *) __asm__("dlsym");
+#define ABSINT_LIBC(type, name) ((__typeof__(type))absint_lookup((void *)-1, name))
+
+/* After its end, a tape gives 0. */
+ABSINT_HELPER long long absint_next(struct absint_tape *tape) {
+    for (;;) {
+        struct absint_step *step = tape->at;
+        if (!step->times) return 0;
+        if (++step->done < step->times) tape->at -= step->back;
+        else step->done = 0, tape->at++;
+        if (!step->back) return step->value;
+    }
+}
+
+ABSINT_HELPER void *absint_allocate(__SIZE_TYPE__ size) {
+    return ABSINT_LIBC(void *(*)(__SIZE_TYPE__, __SIZE_TYPE__), "calloc")(1, size);
+}
+
+ABSINT_HELPER void *absint_object(long long number);
+
+/* Reads a count, and then so many of: offset, size, value. Size 0 marks a pointer to an object. */
+ABSINT_HELPER void absint_patch(struct absint_tape *tape, void *memory) {
+    for (long long count = absint_next(tape); count > 0; count--) {
+        char *to = (char *)memory + absint_next(tape);
+        long long size = absint_next(tape), value = absint_next(tape);
+        void *object = size ? 0 : absint_object(value);
+        __builtin_memcpy(to, size ? (void *)&value : &object, size ? (unsigned)size : sizeof object);
+    }
+}
+
+ABSINT_HELPER void absint_stop(const char *message, int status) {
+    ABSINT_LIBC(int (*)(int, const char *, ...), "dprintf")(2, "%s\n", message);
+    if (status) ABSINT_LIBC(void (*)(void), "abort")();
+    ABSINT_LIBC(void (*)(int), "exit")(0);
+}

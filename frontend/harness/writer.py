@@ -1,0 +1,81 @@
+"""Puts a harness together."""
+
+from pathlib import Path
+
+from absint.frontend.harness import externals
+from absint.frontend.harness.library import Overrides
+from absint.frontend.harness.tapes import Tapes
+from absint.frontend.harness.text import comment
+from absint.frontend.ir.program import Program
+from absint.frontend.ir.sites import CheckKind, InputKind
+from absint.frontend.run.outcome import Outcome
+from absint.frontend.run.state.inputs import UNFORCED, Pointee
+
+_LISTED_INPUTS = 20
+
+
+def harness(program: Program, outcome: Outcome) -> str:
+    """`outcome` must come from a run with `record=True`."""
+    if outcome.trace is None:
+        raise ValueError("a harness needs an outcome that was recorded")
+    tapes = Tapes(outcome)
+    defined = {external.name: external for external in program.externals}
+    overrides = Overrides(tapes, "ILP32" if program.pointer.size == 4 else "LP64")
+    for name in dict.fromkeys(s.name for s in tapes.sites() if s.kind is InputKind.EXTERNAL):
+        if name not in defined:
+            overrides.add(name)
+    chosen = (choice.site for choice in outcome.choices if not isinstance(choice.site, Pointee))
+    variables = [name for name, external in defined.items() if external.kind == "variable"]
+    variables += [site.name for site in chosen if site.kind is InputKind.GLOBAL]
+    parts = [
+        comment(*_instructions(program, outcome), *_limits(outcome, overrides.unforced)),
+        _support("runtime.c"),
+        tapes.objects(),
+        *(externals.function(e, tapes) for e in defined.values() if e.kind != "variable"),
+        *(
+            externals.variable(name, defined.get(name), tapes)
+            for name in dict.fromkeys(variables)
+            if name not in externals.STREAMS
+        ),
+        _support("intrinsics.c") if overrides.definitions else "",
+        _support("scanning.c") if overrides.scans else "",
+        *overrides.definitions,
+        externals.entry(program, tapes),
+    ]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _support(name: str) -> str:
+    return (Path(__file__).parent / name).read_text(encoding="utf-8").strip()
+
+
+def _instructions(program: Program, outcome: Outcome) -> list[str]:
+    flags = "-m32 -fno-builtin" if program.pointer.size == 4 else "-fno-builtin"
+    if outcome.site is not None and outcome.site.kind is not CheckKind.ASSERT:
+        flags += " -fsanitize=undefined,address -fno-sanitize-recover=all"
+    ending = f"{outcome.location}: {outcome.reason}" if outcome.reason else "one execution"
+    lines = [
+        f"Reproduces {ending}",
+        "",
+        "Compile it with the program's files, and run the result:",
+        f"    gcc {flags} PROGRAM.c HARNESS.c",
+    ]
+    if (entry := program.functions[program.entry].source_name) != "main":
+        lines += [
+            f"If {entry} or a global that it reads is static:",
+            f"    gcc {flags} -Dmain=unused_main -include PROGRAM.c HARNESS.c",
+        ]
+    return lines
+
+
+def _limits(outcome: Outcome, functions: list[str]) -> list[str]:
+    unforced = dict.fromkeys(
+        f"    {site.location}: {site.name} ({site.kind}) is {choice.value}"
+        for choice in outcome.choices
+        if (site := choice.site).kind in UNFORCED or site.name in functions
+    )
+    if not unforced:
+        return []
+    shown = [*unforced][:_LISTED_INPUTS]
+    more = [f"    and {len(unforced) - len(shown)} more"] if len(unforced) > len(shown) else []
+    return ["", "A harness cannot force these inputs, so the run may differ:", *shown, *more]
