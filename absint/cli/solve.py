@@ -31,9 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--maxsmt",
-        choices=("auto", "cores", "lemma-lifting", "linear"),
-        default="auto",
-        help="method for soft constraints",
+        choices=("cores", "lemma-lifting", "linear"),
+        default="cores",
+        help="method for soft constraints (default: cores)",
     )
     add("--timeout", type=_seconds, metavar="SECONDS", help="time limit for the whole script")
     add("--stats", action="store_true", help="print the work done to standard error")

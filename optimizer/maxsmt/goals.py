@@ -8,7 +8,7 @@ from functools import cached_property
 
 import z3
 
-METHODS = ("auto", "cores", "lemma-lifting", "linear")
+METHODS = ("cores", "lemma-lifting", "linear")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class MaxSMT:
     members: tuple[Soft, ...]
     method: str
 
-    def __init__(self, *members: Soft | z3.BoolRef, method: str = "auto") -> None:
+    def __init__(self, *members: Soft | z3.BoolRef, method: str = "cores") -> None:
         if not members:
             raise ValueError("MaxSMT needs at least one soft constraint")
         if method not in METHODS:

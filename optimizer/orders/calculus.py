@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import z3
 
-from absint.optimizer.deadline import Interrupted
 from absint.optimizer.orders import outcomes
 from absint.optimizer.orders.oracle import Oracle
 from absint.optimizer.orders.relations import Relation, Terms, better
@@ -88,7 +86,7 @@ def saturate(
 ) -> Optimum:
     """Apply the rules until none applies."""
     model = None
-    with suppress(Interrupted):
+    with oracle.stoppable():
         if (model := oracle.solve(given)) is None:
             return outcomes.infeasible(relation)
         if not relation.terms:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -28,6 +29,16 @@ class Oracle:
     def check_time(self) -> None:
         if self.deadline.expired or self.optimizer.cancelled:
             raise Interrupted
+
+    @contextmanager
+    def stoppable(self) -> Iterator[None]:
+        """Leave the block quietly on a timeout or Ctrl-C, so that the best so far is reported."""
+        try:
+            yield
+        except Interrupted:
+            pass
+        except KeyboardInterrupt:
+            self.optimizer.interrupt()
 
     def solve(self, given: Sequence[z3.BoolRef]) -> z3.ModelRef | None:
         """A model, or None if there is none. Raises Interrupted if that is not known."""

@@ -38,7 +38,7 @@ class Settings:
     dialect: Dialect = DIALECTS["z3"]
     strategy: str = "auto"
     search: str = "hybrid"
-    maxsmt: str = "auto"
+    maxsmt: str = "cores"
     timeout: float | None = None
     keep_going: bool = False
     """Go on after a malformed command, as a dialogue must."""

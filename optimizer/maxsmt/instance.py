@@ -1,0 +1,111 @@
+"""A MaxSMT problem in a z3 solver of its own, with the bounds found so far."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import z3
+
+from absint.optimizer.deadline import Interrupted
+from absint.optimizer.maxsmt.difference import as_differences
+from absint.optimizer.orders.oracle import Oracle
+from absint.optimizer.search.oracle import Oracle as Solver
+
+# A long call is made in slices of conflicts, so that another thread can stop it.
+_SLICE = 20_000
+_DIFFERENCE_SOLVER = 1
+
+
+class Instance:
+    """Literals are numbered as in DIMACS. Variable i implies the i-th soft formula, from 1 on.
+
+    `lower <= optimum <= upper` holds throughout, and `model` costs at most `upper`.
+    """
+
+    def __init__(self, oracle: Oracle, soft: Sequence[tuple[z3.BoolRef, int]]) -> None:
+        self.weights = {index: weight for index, (_, weight) in enumerate(soft, 1)}
+        self.variables = len(soft)
+        self.lower, self.upper = 0, sum(self.weights.values())
+        self.model: z3.ModelRef | None = None
+        self.check_time = oracle.check_time
+        self.ctx = oracle.ctx
+        self._soft = [formula for formula, _ in soft]
+        self._deadline = oracle.deadline
+        optimizer = oracle.optimizer
+        self._smt = Solver(self.ctx, optimizer.statistics, None, linear=False)
+        self.solver = self._smt.solver
+        self._conflicts = 0
+        self._terms: dict[int, z3.BoolRef] = {}
+        self._literals: dict[int, int] = {}
+
+    def start(self, hard: Sequence[z3.BoolRef], listen: Callable[[], None] | None = None) -> bool:
+        """Load the formulas and find a first model, if there is one.
+
+        `listen` is called once the solver is configured, and before it has seen a formula.
+        """
+        selected = [z3.Implies(self.term(i), soft) for i, soft in enumerate(self._soft, 1)]
+        differences = as_differences([*hard, *selected], self._deadline)
+        if differences is not None:
+            self.solver.set("arith.solver", _DIFFERENCE_SOLVER, "relevancy", 0)
+        if listen:
+            listen()
+        self._smt.add([*hard, *selected] if differences is None else differences)
+        if found := self.check([]):
+            self.record()
+        return found
+
+    def term(self, literal: int) -> z3.BoolRef:
+        if literal not in self._terms:
+            term = z3.Not(self.term(-literal)) if literal < 0 else z3.FreshBool("soft", self.ctx)
+            self._terms[literal], self._literals[term.ast.value] = term, literal
+        return self._terms[literal]
+
+    def add_clause(self, clause: Iterable[int]) -> None:
+        terms = [self.term(literal).ast for literal in clause]
+        array: Any = (z3.Ast * len(terms))(*terms)
+        self._smt.add([z3.BoolRef(z3.Z3_mk_or(self.ctx.ref(), len(terms), array), self.ctx)])
+
+    def limit_cost(self, weights: Mapping[int, int], most: int) -> None:
+        """Let the false ones among these literals weigh at most `most`."""
+        self._smt.add([z3.PbLe([(self.term(-lit), w) for lit, w in weights.items()], most)])
+
+    def check(self, literals: Sequence[int]) -> bool:
+        while (answer := self.attempt(literals, _SLICE)) is None:
+            pass
+        return answer
+
+    def attempt(self, literals: Sequence[int], conflicts: int) -> bool | None:
+        """None if the answer takes more conflicts than that."""
+        self.check_time()
+        if conflicts != self._conflicts:
+            self._conflicts = conflicts
+            self.solver.set("max_conflicts", conflicts)
+        try:
+            return self._smt.check([self.term(literal) for literal in literals], self._deadline)
+        except Interrupted:
+            if "conflicts" in self.solver.reason_unknown():
+                return None
+            raise
+
+    def core(self) -> list[int]:
+        core, context = self.solver.unsat_core(), self.ctx.ref()
+        members = (z3.Z3_ast_vector_get(context, core.vector, i) for i in range(len(core)))
+        return [self._literals[member.value] for member in members]
+
+    def record(self) -> z3.ModelRef:
+        """Take the model of the last check, and keep it if it is the best so far."""
+        model = self._smt.model()
+        cost = sum(
+            self.weights[index]
+            for index, formula in enumerate(self._soft, 1)
+            # z3 cannot evaluate every formula, but a true selector vouches for it.
+            if not (holds(model, self.term(index)) or holds(model, formula))
+        )
+        if self.model is None or cost < self.upper:
+            self.model, self.upper = model, cost
+        return model
+
+
+def holds(model: z3.ModelRef, formula: z3.BoolRef) -> bool:
+    return bool(z3.is_true(model.eval(formula, model_completion=True)))

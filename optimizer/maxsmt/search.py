@@ -1,0 +1,63 @@
+"""Minimises the penalty of a group of soft constraints."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from importlib import import_module
+from typing import NamedTuple
+
+import z3
+
+from absint.optimizer.goals import Minimize
+from absint.optimizer.maxsmt.goals import MaxSMT
+from absint.optimizer.maxsmt.instance import Instance
+from absint.optimizer.orders.oracle import Oracle
+from absint.optimizer.results import INFINITY, Optimum, Status, Value
+
+_MODULES = {"cores": "cores", "lemma-lifting": "lifting"}
+
+
+class _Normal(NamedTuple):
+    """The penalty is `offset` plus `unit` times the weight of the false formulas."""
+
+    soft: list[tuple[z3.BoolRef, int]]
+    offset: Fraction
+    unit: Fraction
+
+    def penalty(self, cost: int) -> Value:
+        return Value.of(self.offset + self.unit * cost)
+
+
+def minimize_penalty(oracle: Oracle, goal: MaxSMT, given: Sequence[z3.BoolRef]) -> Optimum:
+    normal = _normalised(goal)
+    if goal.method == "linear":
+        return oracle.optimize(Minimize(goal.penalty, limit=normal.offset), given)
+    method = import_module(f"absint.optimizer.maxsmt.{_MODULES[goal.method]}")
+    instance = Instance(oracle, normal.soft)
+    with oracle.stoppable():
+        method.minimize(instance, [*oracle.optimizer.assertions, *given])
+        if instance.model is None:
+            return Optimum(Status.INFEASIBLE, None, INFINITY, INFINITY)
+    lower, model = normal.penalty(instance.lower), instance.model
+    if model is None:
+        return Optimum(Status.INTERRUPTED, lower=lower)
+    status = Status.ATTAINED if instance.lower == instance.upper else Status.INTERRUPTED
+    upper = normal.penalty(instance.upper)
+    return Optimum(status, upper, lower, upper, find_model=lambda: model)
+
+
+def _normalised(goal: MaxSMT) -> _Normal:
+    """Positive integer weights. A negative one is paid at once, and earned back by the negation."""
+    members = [soft for soft in goal.members if soft.weight]
+    offset = Fraction(sum(soft.weight for soft in members if soft.weight < 0))
+    unit = Fraction(
+        math.gcd(*(soft.weight.numerator for soft in members)) or 1,
+        math.lcm(*(soft.weight.denominator for soft in members)),
+    )
+    positive = [
+        (soft.formula if soft.weight > 0 else z3.Not(soft.formula), int(abs(soft.weight) / unit))
+        for soft in members
+    ]
+    return _Normal(positive, offset, unit)
