@@ -13,12 +13,12 @@ import z3
 
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import Cutpoint, Exit, Fragment, Read, Reading, TransitionSystem
+from absint.frontend.z3_terms import all_of, equal, fresh_like, substitute
 from absint.search.bounded import Search, Taste
 from absint.search.copies import Copier, State, fresh_state, own_state, state_after
 from absint.search.findings import Candidate
 from absint.search.preparation import Invariants, assume_invariants, focus
 from absint.search.strides import WORK, Stride, comparisons, is_zero, strides
-from absint.search.terms import all_of, equal, fresh_like, substitute
 from absint.work import Meter, Steps
 
 MOST_LEAPS = 6  # for one loop

@@ -6,7 +6,7 @@ from dataclasses import replace
 import z3
 
 from absint.frontend.system import Cutpoint, Exit, Fragment, Obligation, Premise, Read
-from absint.search.terms import Bundle, fresh_like, is_false
+from absint.frontend.z3_terms import Bundle, fresh_like, is_false
 
 State = tuple[z3.ExprRef, ...]
 """A term for each variable of a cutpoint, and then one for each of its arrays."""

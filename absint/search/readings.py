@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import z3
 
 from absint.frontend.system import Read, Reading
-from absint.search.terms import subterms
+from absint.frontend.z3_terms import subterms
 from absint.search.unrolling import Visit
 from absint.smt import holds
 
@@ -28,7 +28,7 @@ def readings(path: Sequence[Visit], reads: Sequence[Read], model: z3.ModelRef) -
 def _indices(path: Sequence[Visit], model: z3.ModelRef) -> list[int]:
     """Wherever the path reads some array. Copies carry an input's elements into other arrays."""
     facts = (fact for visit in path for fact in visit.fragment.exact)
-    found = {_integer(model, term.arg(1)) for term in subterms(facts) if z3.is_select(term)}
+    found = {_integer(model, term.arg(1)) for term, _ in subterms(facts) if z3.is_select(term)}
     return sorted(index for index in found if index is not None)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import z3
 
 from absint.frontend.system import Exit, Fragment
-from absint.search.terms import all_of, subterms
+from absint.frontend.z3_terms import all_of, subterms
 from absint.smt import holds
 from absint.work import Meter
 
@@ -60,11 +60,10 @@ def comparisons(
     still, moves, unknown = range(3)
     kinds = {t.get_id(): still for t in fixed} | {t.get_id(): moves for t in moving}
     found = []
-    for term in subterms(roots):
-        parts = term.children()
+    for term, parts in subterms(roots):
         if parts:
             kinds[term.get_id()] = max(kinds.get(part.get_id(), unknown) for part in parts)
-        elif term.decl().kind() != z3.Z3_OP_UNINTERPRETED:
+        elif not z3.is_app_of(term, z3.Z3_OP_UNINTERPRETED):
             kinds[term.get_id()] = still
         if parts and z3.is_bool(term) and z3.is_arith(parts[0]) and kinds[term.get_id()] == moves:
             split = z3.is_eq(term) or z3.is_distinct(term)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import z3
 
 from absint.frontend.system import Cutpoint, Exit, Fragment, TransitionSystem
+from absint.frontend.z3_terms import all_of, any_of, equal, fresh_like, implies, is_false
 from absint.search.copies import Copier, State, fresh_state, state_after
-from absint.search.terms import all_of, any_of, equal, fresh_like, implies, is_false
 from absint.smt import holds
 from absint.work import Meter
 

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Mapping, Sequence
 
 from absint.frontend.deadline import Deadline
-from absint.frontend.encode.cutpoints import LAST_INDEX, Layout, Station, indices_in_use
+from absint.frontend.encode.cutpoints import Layout, Station, indices_in_use
 from absint.frontend.encode.draft import Draft, Visit
 from absint.frontend.encode.expressions import Evaluator
 from absint.frontend.encode.paths import Path, State, join
@@ -196,10 +196,11 @@ class _Execution:
         element = value(statement.value).clamped(*type_range(statement.array))
         if isinstance(statement, s.ArrayStore):
             return arrays.store(contents[statement.array], value(statement.index), element)
-        if statement.start is None and statement.stop is None:
-            return arrays.uniform(element)
+        _, last = indices_in_use(statement.array)
         start = constant(0) if statement.start is None else value(statement.start)
-        stop = constant(LAST_INDEX + 1) if statement.stop is None else value(statement.stop)
+        stop = constant(last + 1) if statement.stop is None else value(statement.stop)
+        if start.high <= 0 and stop.low > last:
+            return arrays.uniform(element)
         return arrays.fill(contents[statement.array], element, start, stop)
 
     def _invoke(self, callee: Layout, arguments: Sequence[Expr], results: Sequence[Var]) -> None:

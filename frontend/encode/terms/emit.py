@@ -117,22 +117,9 @@ class Emitter:
         if op == "symbol":
             self.mentioned.append(item)
             return self._declare(self._graph.symbols[item])
-        return self._build_rare(op, parts)
-
-    def _build_rare(self, op: str, parts: list[Ast]) -> Ast:
-        match op:
-            case "sum":
-                return parts[0]
-            case "*":
-                return self._many(api.Z3_mk_mul, parts)
-            case "everywhere":
-                return self._keep(api.Z3_mk_const_array(self._ref, self._sorts["int"].ast, *parts))
-        assert op == "fill"
-        before = z3.ArrayRef(parts[0], self._context)
-        value, start, stop = (z3.ArithRef(part, self._context) for part in parts[1:])
-        at = z3.Int("@at", self._context)
-        filled = z3.Lambda([at], z3.If(z3.And(start <= at, at < stop), value, before[at]))
-        return self._keep(filled.as_ast())
+        if op == "everywhere":
+            return self._keep(api.Z3_mk_const_array(ref, self._sorts["int"].ast, *parts))
+        return parts[0] if op == "sum" else self._many(api.Z3_mk_mul, parts)
 
     def _declare(self, symbol: Symbol) -> Ast:
         name = api.Z3_mk_string_symbol(self._ref, symbol.name)

@@ -12,6 +12,7 @@ from absint.frontend.passes.intervals import Interval
 MAX_VISITS = 400  # writes that one read looks through; what lies behind them is left to `exact`
 MAX_CONSISTENT = 12  # earlier reads that a read is compared with
 MAX_TABLE_PIECES = 300
+MAX_FILL = 256
 
 
 @dataclass(eq=False, slots=True)
@@ -67,8 +68,21 @@ class Arrays:
         return Written(node, *_hull(before, value), before, value, index, index)
 
     def fill(self, before: Contents, value: Value, start: Value, stop: Value) -> Contents:
-        node = self._graph.node("fill", before.node, value.form, start.form, stop.form)
-        return Written(node, *_hull(before, value), before, value, start, stop.shifted(-1))
+        """Reads in this fragment see any fill exactly, and later fragments only a short one.
+
+        A long one would need a lambda, with which z3 seldom finds a model.
+        """
+        graph, last = self._graph, stop.shifted(-1)
+        if last.high - start.low < MAX_FILL:
+            node = before.node
+            for index in map(constant, range(start.low, stop.high)):
+                old = single(graph.node("select", before.node, index.form))
+                new = graph.choose(self._between(start, index, last), value.form, old)
+                node = graph.node("store", node, index.form, new)
+        else:
+            node = graph.local("filled", "array")
+            graph.symbols[node].approximation = "the contents of an array after a long partial fill"
+        return Written(node, *_hull(before, value), before, value, start, last)
 
     def uniform(self, value: Value) -> Contents:
         return Uniform(self._graph.node("everywhere", value.form), value.low, value.high, value)
@@ -108,13 +122,15 @@ class Arrays:
     ) -> tuple[Formula, Contents | Value, Contents | Value]:
         if isinstance(array, Merged):
             return array.condition, array.then, array.otherwise
-        arithmetic = self._arithmetic
         if array.first is array.last:
-            hit = arithmetic.equal(index, array.first)
+            hit = self._arithmetic.equal(index, array.first)
         else:
-            after = arithmetic.at_most(array.first, index)
-            hit = self._graph.both(after, arithmetic.at_most(index, array.last))
+            hit = self._between(array.first, index, array.last)
         return hit, array.value, array.value if hit == TRUE else array.before
+
+    def _between(self, first: Value, index: Value, last: Value) -> Formula:
+        at_most = self._arithmetic.at_most
+        return self._graph.both(at_most(first, index), at_most(index, last))
 
     def _element(self, array: Contents, index: Value) -> Value:
         if isinstance(array, Uniform):

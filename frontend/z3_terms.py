@@ -63,24 +63,23 @@ class Bundle:
             yield wrapper(z3.Z3_get_app_arg(context.ref(), whole.ast, position), context)
 
 
-def subterms(roots: Iterable[z3.ExprRef]) -> Iterator[z3.ExprRef]:
-    """Each application once, children first. Nothing under a binder is visited."""
-    seen = set()
-    pending = [(root, False) for root in roots]
+def subterms(roots: Iterable[z3.ExprRef]) -> Iterator[tuple[z3.ExprRef, list[z3.ExprRef]]]:
+    """Each term once with its children, which come before it. A binder counts as a leaf."""
+    seen = {}  # holding a term keeps its address taken
+    pending: list[tuple[z3.ExprRef, list[z3.ExprRef] | None]] = [(root, None) for root in roots]
     while pending:
-        term, expanded = pending.pop()
-        if expanded:
-            yield term
-        elif term.ast.value not in seen and z3.is_app(term):
-            seen.add(term.ast.value)
-            pending.append((term, True))
-            pending += [(child, False) for child in term.children()]
+        term, children = pending.pop()
+        if children is not None:
+            yield term, children
+        elif term.ast.value not in seen:
+            seen[term.ast.value] = term
+            children = term.children() if z3.is_app(term) else []
+            pending.append((term, children))
+            pending += [(child, None) for child in children]
 
 
 def _wrapper(term: z3.ExprRef) -> type[z3.ExprRef]:
     """The class for any term of the same sort."""
-    if isinstance(term, z3.QuantifierRef) and term.is_lambda():
-        return z3.ArrayRef  # type: ignore[no-any-return]
     kinds = (z3.BoolRef, z3.ArithRef, z3.ArrayRef, z3.BitVecRef)
     return next((kind for kind in kinds if isinstance(term, kind)), z3.ExprRef)  # type: ignore[no-any-return]
 
