@@ -39,7 +39,7 @@ class Optimizer:
         self.cancelled = False
         """Whether Ctrl-C or `interrupt` stopped the last call."""
         self._run = strategies.load(strategy)
-        self._effort = effort
+        self.effort = effort
         self._stack = Assertions(self.ctx, self.statistics, effort)
         self._running: list[Deadline] = []
         self._checked: tuple[z3.CheckSatResult, Oracle, Sequence[z3.BoolRef]] | None = None

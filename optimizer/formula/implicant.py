@@ -9,7 +9,7 @@ from absint.optimizer.formula.graph import Kind, Node
 from absint.optimizer.formula.valuation import Valuation
 from absint.optimizer.lp.rows import Relation
 
-_FLAG, _ATOM, _AND, _IFF, _ITE, _VARIABLE, _CHOICE, _FLOOR, _FOREIGN = Kind
+_FLAG, _ATOM, _AND, _IFF, _, _VARIABLE, _, _FLOOR, _FOREIGN = Kind
 
 
 class Selection:
@@ -28,6 +28,8 @@ class Selection:
         self.flags: list[int] = []
         self.foreign: list[int] = []
         """The foreign nodes that are used. A Boolean one is a literal."""
+        self.forced = True
+        """Whether there was no choice, so that the implicant is the whole of its roots."""
         self._seen: set[int] = set()
 
     def justify(self, roots: Iterable[int]) -> None:
@@ -49,12 +51,15 @@ class Selection:
             elif kind is _AND or kind is _FLOOR:
                 if literal > 0:
                     pending += children
-                elif len(children) == 2:
+                    continue
+                self.forced = False
+                if len(children) == 2:
                     pending.append(-children[1] if values[children[0]] else -children[0])
                 else:
                     pending.append(self._false_child(children))
             elif kind is _ATOM:
                 if literal < 0 and rows[-literal][1] is Relation.EQ:
+                    self.forced = False
                     below, above = graph.sides(-literal)
                     literal = below if values[below] else above
                 self.atoms.append(literal)
@@ -62,19 +67,18 @@ class Selection:
             elif kind is _FLAG:
                 self.flags.append(literal)
                 pending += attached.get(abs(literal), ())
-            elif kind is _IFF:
-                sign = 1 if values[children[0]] else -1
-                pending += (sign * children[0], (sign if literal > 0 else -sign) * children[1])
-            elif kind is _CHOICE or kind is _ITE:
-                holds = values[children[0]]
-                branch = children[1 if holds else 2]
-                pending += (
-                    children[0] if holds else -children[0],
-                    branch if literal > 0 else -branch,
-                )
-            elif kind is _FOREIGN:
-                self.foreign.append(literal)
-                pending += self._arguments(node)
+            else:
+                self.forced = False
+                pending += self._reasons(literal, node)
+
+    def _reasons(self, literal: int, node: Node) -> Sequence[int]:
+        values, children = self.valuation, node.children
+        if node.kind is _FOREIGN:
+            self.foreign.append(literal)
+            return self._arguments(node)
+        sign = 1 if values[children[0]] else -1
+        second = sign * children[1] if node.kind is _IFF else children[1 if sign > 0 else 2]
+        return sign * children[0], second if literal > 0 else -second
 
     def _false_child(self, children: tuple[int, ...]) -> int:
         for child in children[:-1]:

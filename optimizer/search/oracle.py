@@ -68,6 +68,7 @@ class Oracle:
         started = perf_counter()
         self._arm(deadline)
         self._statistics.smt_calls += 1
+        spent = self._spent() if self._effort else 0
         literals = (z3.Ast * len(guards))(*[guard.ast for guard in guards])
         try:
             answer = z3.Z3_solver_check_assumptions(
@@ -78,7 +79,7 @@ class Oracle:
             self._statistics.charge("smt", started)
         if answer != z3.Z3_L_UNDEF:
             return bool(answer == z3.Z3_L_TRUE)
-        raise KeyboardInterrupt if "keyboard" in self.solver.reason_unknown() else Interrupted
+        raise KeyboardInterrupt if self._was_cancelled(deadline, spent) else Interrupted
 
     def model(self) -> z3.ModelRef:
         started = perf_counter()
@@ -102,6 +103,23 @@ class Oracle:
         guard = z3.BoolRef(z3.Z3_mk_fresh_const(context, "guard", self._boolean.ast), self.ctx)
         self.add([z3.BoolRef(z3.Z3_mk_implies(context, guard.ast, formula.ast), self.ctx)])
         return guard
+
+    def _was_cancelled(self, deadline: Deadline, spent: int) -> bool:
+        """z3 catches Ctrl-C itself, and gives the same reason for it as for each of its limits."""
+        if deadline.expired or (self._effort and self._spent() - spent >= self._effort):
+            return False
+        unlimited = z3.get_param("timeout") == str(_NO_TIMEOUT) and z3.get_param("rlimit") == "0"
+        reason = self.solver.reason_unknown()
+        return "keyboard" in reason or (unlimited and "cancel" in reason)
+
+    def _spent(self) -> int:
+        """The resources that the context has used, in the unit of `effort`."""
+        statistics = self.solver.statistics()
+        for index in reversed(range(len(statistics))):
+            key, value = statistics[index]
+            if key == "rlimit count":
+                return int(value)
+        return 0
 
     def _arm(self, deadline: Deadline) -> None:
         remaining = deadline.remaining()

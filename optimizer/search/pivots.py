@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import cycle
 
 from absint.optimizer.lp.delta import TOP, Delta
 from absint.optimizer.lp.rows import Rational, quotient
@@ -17,6 +18,8 @@ class Bisection:
     def __init__(self, search: Search, objective: Objective, others: Sequence[Objective]) -> None:
         self._search, self._objective, self._others = search, objective, others
         self._stride = 4 * (objective.grain or 1)
+        # A central pivot makes sure of progress, and a freer one can hit the optimum itself.
+        self._leeway = cycle((Fraction(1, 4), Fraction(1, 2)))
 
     def step(self) -> bool:
         """Whether the pivot was reached."""
@@ -27,7 +30,7 @@ class Bisection:
             high = objective.upper[0]
         self._stride *= 16
         if objective.grain is None:
-            pivot = (_simple_middle(low, high), 0)
+            pivot = (_simple_number(low, high, next(self._leeway)), 0)
         else:
             pivot = objective.round_down((quotient(low + high, 2), 0))
         return probe(self._search, objective, max(pivot, objective.demand), self._others)
@@ -48,11 +51,10 @@ def probe(search: Search, objective: Objective, level: Delta, others: Sequence[O
     return valuation is not None
 
 
-def _simple_middle(low: Rational, high: Rational) -> Rational:
-    """A number near the middle with a small denominator, as optima tend to have."""
-    middle = quotient(low + high, 2)
-    exact = Fraction(int(middle.numerator), int(middle.denominator))
-    limit = 1
-    while 4 * abs((near := exact.limit_denominator(limit)) - exact) > high - low:
+def _simple_number(low: Rational, high: Rational, leeway: Fraction) -> Rational:
+    """A number with a small denominator, off the middle by at most `leeway` of the range."""
+    low, high = (Fraction(int(n.numerator), int(n.denominator)) for n in (low, high))
+    middle, limit = (low + high) / 2, 1
+    while abs((near := middle.limit_denominator(limit)) - middle) > leeway * (high - low):
         limit *= 2
     return quotient(near.numerator, near.denominator)

@@ -15,7 +15,7 @@ from absint.optimizer.lp.branching import TRUNCATED
 from absint.optimizer.lp.delta import BOTTOM, TOP
 from absint.optimizer.lp.polyhedron import Polyhedron
 from absint.optimizer.lp.presolve import Empty
-from absint.optimizer.lp.rows import Linear, quotient, rational
+from absint.optimizer.lp.rows import Linear, Row, quotient, rational
 from absint.optimizer.results import Statistics
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.oracle import Oracle
@@ -123,20 +123,33 @@ class Search:
             objectives = [o for o in objectives if not self._approximate(region, valuation, o)]
         start = valuation if isinstance(valuation, ModelValuation) else None
         try:
-            is_integer = valuation.graph.integers.__contains__
-            polyhedron = Polyhedron(
-                rows, is_integer, start, self.nodes, self.statistics, self.deadline
-            )
-            for objective in objectives:
-                summit = polyhedron.maximize(objective.form, objective.demand)
-                if summit and summit.value is not BOTTOM and summit.value >= objective.demand:
-                    objective.offer(summit.value, Witness(region, polyhedron, summit.moves))
+            self._maximize(region, rows, start, objectives)
         except (Interrupted, KeyboardInterrupt):
             if start is not None:
                 self.record(region, objectives)
             raise
         finally:
             self.statistics.charge("lp", started)
+
+    def _maximize(
+        self,
+        region: Region,
+        rows: Sequence[Row],
+        start: Valuation | None,
+        objectives: Sequence[Objective],
+    ) -> None:
+        # The only implicant there is bounds the objectives as well, which saves an unsat call.
+        exhaustive = region.selection.forced and not region.valuation.graph.has_recursion
+        is_integer = region.valuation.graph.integers.__contains__
+        polyhedron = Polyhedron(rows, is_integer, start, self.nodes, self.statistics, self.deadline)
+        for objective in objectives:
+            summit = polyhedron.maximize(objective.form, objective.demand)
+            if summit and summit.value is not BOTTOM and summit.value >= objective.demand:
+                objective.offer(summit.value, Witness(region, polyhedron, summit.moves))
+            if exhaustive and summit:
+                objective.cap(summit.ceiling)
+            elif exhaustive:
+                objective.refute(objective.demand)
 
     def region(self, valuation: Valuation, objectives: Sequence[Objective]) -> Region:
         self.statistics.rounds += 1

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import z3
 
-from absint.optimizer import Maximize, Minimize, Status
+from absint.optimizer import Maximize, Minimize, Optimizer, Status
 from absint.optimizer.lp.rows import Relation
 
 HUGE = 10**30
@@ -48,6 +48,16 @@ def confirm(formulas, goal, optimum):
         assert optimum.status is Status.ATTAINED
         assert not satisfiable(formula, term > value)
         assert number(optimum.model.eval(goal.term, model_completion=True)) == optimum.value.finite
+
+
+def solve(formulas, goals, strategy="auto", assumptions=()):
+    """The optima, each confirmed."""
+    optimizer = Optimizer(strategy=strategy)
+    optimizer.add(formulas)
+    results = optimizer.optimize(goals, assumptions, timeout=20)
+    for goal, result in zip(goals, results, strict=True):
+        confirm([*formulas, *assumptions], goal, result)
+    return results
 
 
 def rows_hold(implicant, variables, model):
