@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import cycle
 
-from absint.optimizer.lp.delta import TOP, Delta
+from absint.optimizer.lp.delta import Delta
 from absint.optimizer.lp.rows import Rational, quotient
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
 
 
 class Bisection:
-    """Halves the range of an objective that has a value. Without an upper bound, it gallops."""
+    """Gallops up from an objective's value until it meets an upper bound, then halves the range."""
 
     def __init__(self, search: Search, objective: Objective, others: Sequence[Objective]) -> None:
         self._search, self._objective, self._others = search, objective, others
@@ -25,9 +25,7 @@ class Bisection:
         """Whether the pivot was reached."""
         objective = self._objective
         low = objective.demand[0]
-        high = low + 2 * self._stride
-        if objective.upper is not TOP:
-            high = objective.upper[0]
+        high = min(low + 2 * self._stride, objective.upper[0])
         self._stride *= 16
         if objective.grain is None:
             pivot = (_simple_number(low, high, next(self._leeway)), 0)

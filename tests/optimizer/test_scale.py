@@ -1,5 +1,6 @@
 """Long sums, deep nests, huge ranges and many goals. Work is asserted by counts, not by time."""
 
+import itertools
 import random
 
 import pytest
@@ -95,7 +96,7 @@ def test_slices_give_the_optima_and_whole_models():
         ]
         state[slot] = new
     goals = [sense(v) for v in state[:6] for sense in (Maximize, Minimize)]
-    goals += [Maximize(a - b) for a, b in zip(state[:5], state[1:6], strict=True)]
+    goals += [Maximize(a - b) for a, b in itertools.pairwise(state[:6])]
     sliced, whole = solve(formulas, goals), Optimizer(strategy="guided")
     whole.add(formulas)
     assert [r.value for r in sliced] == [r.value for r in whole.optimize(goals)]
