@@ -17,6 +17,7 @@ class Declaration:
 
     name: str
     location: Location
+    element: object = None  # the unqualified C type that it points to or is an array of
 
 
 @dataclass(frozen=True, slots=True)
