@@ -1,5 +1,6 @@
 """The shape of a control-flow graph, and tidying it."""
 
+from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import replace
 
@@ -46,6 +47,34 @@ def predecessors(blocks: Blocks) -> dict[int, list[int]]:
         for target in successors(block.terminator):
             sources[target].append(label)
     return sources
+
+
+def dominators(
+    root: int, sources: Mapping[int, Iterable[int]], deadline: Deadline
+) -> dict[int, int]:
+    """Immediate dominators (Cooper, Harvey and Kennedy, "A simple, fast dominance algorithm")."""
+    following: dict[int, list[int]] = defaultdict(list)
+    for node, earlier in sources.items():
+        for source in earlier:
+            following[source].append(node)
+    order = depth_first(root, following.__getitem__)
+    rank = {node: position for position, node in enumerate(order)}
+    parents = {root: root}
+    changed = True
+    while changed:
+        changed = False
+        for node in reversed(order[:-1]):
+            deadline.poll()
+            parent, *others = [source for source in sources[node] if source in parents]
+            for other in others:
+                while parent != other:
+                    if rank[parent] < rank[other]:
+                        parent = parents[parent]
+                    else:
+                        other = parents[other]
+            changed |= parents.get(node) != parent
+            parents[node] = parent
+    return parents
 
 
 def retarget(terminator: Terminator, target: Callable[[int], int]) -> Terminator:

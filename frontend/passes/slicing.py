@@ -1,8 +1,8 @@
 """Keeping only what some checks depend on (Weiser, "Program slicing", 1984).
 
 Data dependence is by place, whatever the order of statements. Control dependence comes from
-post-dominators (Cooper, Harvey and Kennedy, "A simple, fast dominance algorithm", 2001) and
-ignores whether a loop ends, so the slice may have more executions than the program, never fewer.
+post-dominators and ignores whether a loop ends, so the slice may have more executions than the
+program, never fewer.
 """
 
 from collections import defaultdict
@@ -16,7 +16,7 @@ from absint.frontend.ir.program import Block, FlatProgram, Procedure
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.passes.access import Blocks, FlatBlock, places, reads, writes
 from absint.frontend.passes.dead_code import input_key
-from absint.frontend.passes.graph import depth_first, postorder, predecessors
+from absint.frontend.passes.graph import depth_first, dominators, postorder, predecessors
 from absint.frontend.passes.intervals import Place
 
 _EXIT = -1
@@ -137,7 +137,7 @@ class _Dependences:
 
     def _add_control(self, procedure: Procedure, deadline: Deadline) -> None:
         name, following = procedure.name, _towards_exit(procedure.blocks)
-        parents = self.post_dominators[name] = _post_dominators(following, deadline)
+        parents = self.post_dominators[name] = dominators(_EXIT, following, deadline)
         for label, targets in following.items():
             deadline.poll()
             for controlled in targets:
@@ -160,28 +160,3 @@ def _towards_exit(blocks: Blocks) -> dict[int, tuple[int, ...]]:
                 depth_first(label, lambda at: [x for x in sources[at] if x not in leaving])
             )
     return following
-
-
-def _post_dominators(following: dict[int, tuple[int, ...]], deadline: Deadline) -> dict[int, int]:
-    sources: dict[int, list[int]] = defaultdict(list)
-    for label, targets in following.items():
-        for target in targets:
-            sources[target].append(label)
-    order = depth_first(_EXIT, sources.__getitem__)
-    rank = {label: position for position, label in enumerate(order)}
-    parents = {_EXIT: _EXIT}
-    changed = True
-    while changed:
-        changed = False
-        for label in reversed(order[:-1]):
-            deadline.poll()
-            parent, *others = [target for target in following[label] if target in parents]
-            for other in others:
-                while parent != other:
-                    if rank[parent] < rank[other]:
-                        parent = parents[parent]
-                    else:
-                        other = parents[other]
-            changed |= parents.get(label) != parent
-            parents[label] = parent
-    return parents

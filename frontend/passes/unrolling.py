@@ -15,20 +15,22 @@ from absint.frontend.passes.ranges.transfer import Callee, Cursor, Flow
 from absint.frontend.passes.rewriting import specialise
 from absint.frontend.passes.scalars import split_arrays
 
-_MOST_UNDECIDED = 12  # iterations in which a loop could also have ended, as in `i < n` for small n
 _ATTEMPTS = 4  # times the budget that may be spent in all, failures included
 
 
-def unroll(flat: FlatProgram, deadline: Deadline, budget: int = 5000) -> FlatProgram:
+def unroll(
+    flat: FlatProgram, deadline: Deadline, budget: int = 5000, undecided: int = 12
+) -> FlatProgram:
     """A program with the same executions, which grows by at most about `budget` statements.
 
+    A loop may have `undecided` iterations in which it could also end, as `i < n` has for small n.
     Gives `flat` itself if no loop can be unrolled. The copies that remain of a loop's head no
     longer see all its iterations, so their invariants are not invariants of the C loop.
     """
     program = tidy_program(flat, deadline)
     flows = {name: Flow(p.blocks, {}, deadline) for name, p in program.procedures.items()}
     analysis = ProgramRanges(program, flows)
-    allowance = _Allowance(budget, _ATTEMPTS * budget)
+    allowance = _Allowance(budget, _ATTEMPTS * budget, undecided)
     procedures = dict(program.procedures)
     for name, summary in analysis.summaries.items():
         if summary.arguments.ranges is None:
@@ -44,6 +46,7 @@ def unroll(flat: FlatProgram, deadline: Deadline, budget: int = 5000) -> FlatPro
 class _Allowance:
     growth: int
     work: int
+    undecided: int
     unrolled: int = 0
 
 
@@ -151,7 +154,7 @@ class _Unroller:
             allowance.growth = growth - spent
             undecided += tests.isdisjoint(iteration.decided)
             again = iteration.pending.get(loop.head)
-            if again and (undecided > _MOST_UNDECIDED or again.state == state):
+            if again and (undecided > allowance.undecided or again.state == state):
                 return False
             if min(allowance.growth, allowance.work) < 0:
                 return False

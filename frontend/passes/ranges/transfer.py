@@ -150,11 +150,12 @@ class Flow:
             if cursor.assume(end.condition, False):
                 edges.append((end.otherwise, cursor.state))
         for target, state in edges:
-            for place in self._dies(label, target):
+            for place in self.dies(label, target):
                 state.pop(place, None)
         return edges
 
-    def _dies(self, source: int, target: int) -> tuple[Place, ...]:
+    def dies(self, source: int, target: int) -> tuple[Place, ...]:
+        """The places that are no longer live after this edge."""
         if (found := self._dying.get((source, target))) is None:
             live = self.live
             found = live.decode(live.masks[source] & ~live.masks[target])

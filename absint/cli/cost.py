@@ -1,0 +1,69 @@
+"""`absint cost`: a proved bound on cost, and the inputs that come closest to it."""
+
+import argparse
+import sys
+
+from absint.cli.common import add_program_arguments, complain, progress, refuse_overwriting, write
+from absint.cost import CostAnalysis, reports, worst_case
+from absint.cost.request import ORDERS
+from absint.reports.text import statistics_text
+
+BUDGET_STATUS = {True: 0, False: 1, None: 3}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", metavar="FILE", help="C files, which are linked")
+    measure = parser.add_mutually_exclusive_group().add_argument
+    measure("--cost-model", metavar="FILE.toml", help="(default: 1 for a statement or condition)")
+    measure("--maximize", metavar="EXPR", help="measure this C expression at the entry's exit")
+    measure("--minimize", metavar="EXPR", help="likewise, and find its least value")
+    add("--peak", action="store_true", help="measure the highest level reached, not the total")
+    add("--best", action="store_true", help="find the cheapest execution")
+    add("--order", choices=ORDERS, default="each", help="of several resources (default: each)")
+    add("--counterexample", action="store_true", help="count only executions that fail a check")
+    add("--budget", type=int, metavar="N", help="exit 0 if within N, 1 if above it, else 3")
+    add("--ignore-loop-annotations", action="store_true", help="do not trust loopbound pragmas")
+    add("--format", choices=("text", "json"), default="text", help="of the report (default: text)")
+    add_program_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    inputs = [*arguments.files, *filter(None, [arguments.cost_model])]
+    refuse_overwriting([arguments.output, arguments.harness], inputs)
+    with progress() as show:
+        analysis = worst_case(
+            arguments.files,
+            entry=arguments.entry,
+            cost_model=arguments.cost_model,
+            maximize=arguments.maximize,
+            minimize=arguments.minimize,
+            best=arguments.best,
+            peak=arguments.peak,
+            order=arguments.order,
+            counterexample=arguments.counterexample,
+            budget=arguments.budget,
+            loop_annotations=not arguments.ignore_loop_annotations,
+            always_trace=arguments.harness is not None,
+            data_model=arguments.data_model,
+            include_dirs=arguments.include_dirs,
+            defines=arguments.defines,
+            timeout=arguments.timeout,
+            progress=show,
+        )
+    as_json = arguments.format == "json"
+    report = reports.as_json(analysis, arguments.stats) if as_json else reports.as_text(analysis)
+    write(report, arguments.output)
+    if arguments.stats:
+        sys.stderr.write(statistics_text(analysis.statistics))
+    if arguments.harness:
+        _write_harness(analysis, arguments.harness)
+    return 0 if arguments.budget is None else BUDGET_STATUS[analysis.within_budget]
+
+
+def _write_harness(analysis: CostAnalysis, path: str) -> None:
+    execution = analysis.costs[0].execution
+    if execution is None or execution.harness is None:
+        complain(f"{path} was not written: no execution was recorded")
+    else:
+        write(execution.harness, path)

@@ -1,0 +1,110 @@
+"""The entry point."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import z3
+
+from absint.cost.conclusion import conclude, outline
+from absint.cost.program.expression import charge_at_exit, refuse_reentry
+from absint.cost.program.model import DEFAULT_MODEL, Resource, read_model
+from absint.cost.request import Request
+from absint.cost.results import CostAnalysis
+from absint.cost.session import Session
+from absint.frontend.c.lower import lower
+from absint.frontend.c.options import COptions
+from absint.frontend.c.syntax import parse_file, parse_text
+from absint.frontend.deadline import Deadline, OutOfTime
+from absint.frontend.ir.program import Program
+from absint.frontend.source import InputError
+from absint.work import Meter
+
+Path = str | os.PathLike[str]
+
+
+def worst_case(
+    files: Path | Sequence[Path] = (),
+    *,
+    source: str | None = None,
+    entry: str = "main",
+    cost_model: Path | None = None,
+    maximize: str | None = None,
+    minimize: str | None = None,
+    best: bool = False,
+    peak: bool = False,
+    order: str = "each",
+    counterexample: bool = False,
+    budget: int | None = None,
+    loop_annotations: bool = True,
+    always_trace: bool = False,
+    data_model: str = "LP64",
+    include_dirs: Sequence[Path] = (),
+    defines: Sequence[str] = (),
+    timeout: float | None = None,
+    progress: Callable[[str], None] = lambda _: None,
+) -> CostAnalysis:
+    """Bounds the cost of the C files, or of the text `source`. docs/cost.md has the options.
+
+    Raises `InputError`. A timeout or Ctrl-C gives what is established by then.
+    """
+    names = tuple(map(os.fspath, [files] if isinstance(files, (str, os.PathLike)) else files))
+    if source is not None and len(names) > 1:
+        raise InputError("a source text has at most one file name")
+    model = DEFAULT_MODEL if cost_model is None else read_model(cost_model)
+    expressions = [text for text in (maximize, minimize) if text is not None]
+    if expressions:
+        if len(expressions) > 1 or cost_model is not None:
+            raise InputError("give only one of a cost model, a maximum and a minimum")
+        if best:
+            raise InputError("minimise an expression to get its best case")
+        model = (Resource(expressions[0], expression=True),)
+    request = Request(
+        names or (() if source is None else ("<text>",)),
+        source,
+        entry,
+        COptions(data_model, tuple(map(os.fspath, include_dirs)), tuple(defines)),
+        model,
+        expression=next(iter(expressions), None),
+        best=best or minimize is not None,
+        peak=peak,
+        order=order,
+        counterexample=counterexample,
+        budget=budget,
+        annotations=loop_annotations,
+        always_trace=always_trace,
+        timeout=timeout,
+    )
+    return _run(request, progress)
+
+
+def _run(request: Request, progress: Callable[[str], None]) -> CostAnalysis:
+    meter = Meter(z3.Context(), Deadline.after(request.timeout))
+    session, stop = None, None
+    try:
+        progress("reading")
+        with meter.phase("parsing"):
+            session = Session(request, _load(request, meter.deadline), meter, progress)
+        session.run()
+    except OutOfTime:
+        stop = "time ran out"
+    except KeyboardInterrupt:
+        stop = "interrupted"
+    if session is None:
+        reason = f"{stop} before the program was read"
+        return replace(outline(request), reasons=(reason,), interrupted=True)
+    return conclude(session, meter, stop)
+
+
+def _load(request: Request, deadline: Deadline) -> Program:
+    options = request.options
+    if request.source is None:
+        units = [parse_file(file, options, deadline) for file in request.files]
+    else:
+        units = [parse_text(request.source, request.files[0], options, deadline)]
+    if request.expression is not None:
+        charge_at_exit(units, request.entry, request.expression, deadline)
+    program = lower(units, request.entry, options.data_model, deadline)
+    if request.expression is not None:
+        refuse_reentry(units, program)
+    return program

@@ -1,0 +1,188 @@
+"""Linear forms over symbols, and what is known about them on one path."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from absint.frontend.passes.intervals import Interval
+
+Number = int | Fraction
+Terms = tuple[tuple["Symbol", Number], ...]
+"""Oldest symbol first, and no coefficient is 0."""
+
+_MOST_EXPANSIONS = 24
+_MOST_FACTS = 256
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Symbol:
+    """An integer that never changes: an input, an intermediate value or an iteration's number."""
+
+    serial: int
+    range: Interval
+    below: "Form | None" = None  # over older symbols
+    above: "Form | None" = None
+    tracked: bool = False  # it is, or is bounded by, a parameter or a value at a loop's head
+    name: str | None = None  # if it is a parameter of the entry
+
+
+class Form(NamedTuple):
+    terms: Terms = ()
+    constant: Number = 0
+
+    @staticmethod
+    def of(symbol: Symbol) -> "Form":
+        return Form(((symbol, 1),))
+
+    @property
+    def tracked(self) -> bool:
+        return any(symbol.tracked for symbol, _ in self.terms)
+
+    @property
+    def newest(self) -> int:
+        return self.terms[-1][0].serial if self.terms else -1
+
+    @property
+    def is_integral(self) -> bool:
+        return all(n.denominator == 1 for n in (self.constant, *(c for _, c in self.terms)))
+
+    def shifted(self, amount: Number) -> "Form":
+        return Form(self.terms, self.constant + amount)
+
+    def times(self, factor: Number) -> "Form":
+        terms = tuple((symbol, c * factor) for symbol, c in self.terms) if factor else ()
+        return Form(terms, self.constant * factor)
+
+    def plus(self, other: "Form", factor: Number = 1) -> "Form":
+        constant = self.constant + other.constant * factor
+        if not other.terms:
+            return Form(self.terms, constant)
+        sums = dict(self.terms)
+        for symbol, c in other.terms:
+            sums[symbol] = sums.get(symbol, 0) + c * factor
+        terms = sorted((term for term in sums.items() if term[1]), key=lambda t: t[0].serial)
+        return Form(tuple(terms), constant)
+
+    def substituted(self, values: Mapping[Symbol, "Form"]) -> "Form":
+        form = Form(tuple(term for term in self.terms if term[0] not in values), self.constant)
+        for symbol, c in self.terms:
+            if symbol in values:
+                form = form.plus(values[symbol], c)
+        return form
+
+
+class Facts:
+    """Inequalities `form >= 0` and disequalities `form != 0` that hold on one path."""
+
+    __slots__ = ("constants", "nonzero")
+
+    def __init__(self) -> None:
+        self.constants: dict[Terms, Number] = {}
+        self.nonzero: dict[Form, None] = {}
+
+    def copy(self, before: float = math.inf) -> "Facts":
+        """Those about symbols older than `before`."""
+        other = Facts()
+        if before == math.inf:
+            other.constants, other.nonzero = dict(self.constants), dict(self.nonzero)
+        else:
+            other.constants = {t: c for t, c in self.constants.items() if t[-1][0].serial < before}
+            other.nonzero = {form: None for form in self.nonzero if form.newest < before}
+        return other
+
+    def join(self, other: "Facts") -> None:
+        theirs = other.constants
+        self.constants = {t: max(c, theirs[t]) for t, c in self.constants.items() if t in theirs}
+        self.nonzero = {form: None for form in self.nonzero if form in other.nonzero}
+
+    def add(self, form: Form) -> None:
+        """Notes `form >= 0`, and what that says about its newest symbol alone."""
+        if not form.terms:
+            return
+        *older, (symbol, c) = form.terms
+        if older:
+            self._note(form)
+        rest = self.upper(Form(tuple(older), form.constant))
+        self._note(Form(((symbol, 1 if c > 0 else -1),), rest // abs(c)))
+
+    def add_nonzero(self, form: Form) -> None:
+        if len(self.nonzero) < _MOST_FACTS:
+            self.nonzero[form] = None
+
+    def _note(self, form: Form) -> None:
+        if form.terms in self.constants:
+            self.constants[form.terms] = min(self.constants[form.terms], form.constant)
+        elif len(self.constants) < _MOST_FACTS:
+            self.constants[form.terms] = form.constant
+
+    def _extreme(self, symbol: Symbol, c: Number) -> Number:
+        """The value of the symbol at which `c * symbol` is greatest."""
+        if c > 0:
+            return min(symbol.range[1], self.constants.get(((symbol, -1),), symbol.range[1]))
+        return max(symbol.range[0], -self.constants.get(((symbol, 1),), -symbol.range[0]))
+
+    def _direct_upper(self, form: Form) -> Number:
+        found: Number = sum(c * self._extreme(symbol, c) for symbol, c in form.terms)
+        if len(form.terms) > 1 and self.constants:
+            found = min(found, self.constants.get(form.times(-1).terms, found))
+        return found + form.constant
+
+    def upper(self, form: Form) -> Number:
+        best = self._direct_upper(form)
+        for _ in range(_MOST_EXPANSIONS):
+            if not form.terms or (len(form.terms) == 1 and not _origin(*form.terms[0])):
+                break
+            form = self._expand(form, len(form.terms) - 1)
+            best = min(best, self._direct_upper(form))
+        return best
+
+    def lower(self, form: Form) -> Number:
+        return -self.upper(form.times(-1))
+
+    def range(self, form: Form) -> Interval:
+        """Of a form whose value is an integer."""
+        return math.ceil(self.lower(form)), math.floor(self.upper(form))
+
+    def _expand(self, form: Form, position: int) -> Form:
+        """A form that is no smaller, without the symbol at that position."""
+        symbol, c = form.terms[position]
+        rest = Form(form.terms[:position] + form.terms[position + 1 :], form.constant)
+        return rest.plus(_origin(symbol, c) or Form((), self._extreme(symbol, c)), c)
+
+    def above(self, form: Form, before: int) -> Form:
+        """A form that is no smaller, over symbols older than `before`."""
+        while form.newest >= before:
+            form = self._expand(form, len(form.terms) - 1)
+        return form
+
+    def eliminate(self, form: Form, before: int | None) -> Form:
+        """Like `above`, but by inequalities where possible. With None, only parameters stay."""
+        while unwanted := [
+            (position, symbol, c)
+            for position, (symbol, c) in enumerate(form.terms)
+            if (symbol.name is None if before is None else symbol.serial >= before)
+        ]:
+            position, symbol, c = unwanted[-1]
+            for terms, constant in self.constants.items():
+                if len(terms) > 1 and terms[-1][0] is symbol and terms[-1][1] * c < 0:
+                    form = form.plus(Form(terms, constant), Fraction(-c, terms[-1][1]))
+                    break
+            else:
+                form = self._expand(form, position)
+        return form
+
+    def common_above(self, mine: Form, other: "Facts", theirs: Form) -> Form:
+        """A form that is no smaller than `mine` on this path, nor than `theirs` on the other."""
+        while gap := mine.plus(theirs, -1).terms:
+            mine, theirs = self._without(mine, gap[-1][0]), other._without(theirs, gap[-1][0])
+        return Form(mine.terms, max(mine.constant, theirs.constant))
+
+    def _without(self, form: Form, symbol: Symbol) -> Form:
+        positions = [n for n, term in enumerate(form.terms) if term[0] is symbol]
+        return self._expand(form, positions[0]) if positions else form
+
+
+def _origin(symbol: Symbol, c: Number) -> Form | None:
+    return symbol.above if c > 0 else symbol.below

@@ -1,0 +1,174 @@
+"""From what a session has established to its result."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from absint.cost.knowledge import Knowledge
+from absint.cost.request import Request
+from absint.cost.results import Cost, CostAnalysis, Execution, LineCost, LoopBound
+from absint.cost.runs import Run
+from absint.cost.session import Session
+from absint.frontend.deadline import Deadline
+from absint.frontend.harness import harness
+from absint.frontend.ir.program import Program
+from absint.frontend.run import Ending, Outcome, Trace
+from absint.frontend.run.recorder import KEPT_INPUTS
+from absint.frontend.run.spelling import spell_input
+from absint.results import Statistics
+from absint.work import InternalError, Meter
+
+_LONGEST_TRACED = 3_000_000  # fuel
+_GRACE = 0.5  # seconds past the timeout, for traces
+_NO_UNDEFINED = "no undefined behaviour: executions that have it are not counted"
+
+
+def outline(request: Request) -> CostAnalysis:
+    """The result when nothing is known."""
+    return CostAnalysis(
+        request.files,
+        request.entry,
+        tuple(Cost(resource.name, None, None) for resource in request.model),
+        request.best,
+        request.peak,
+        request.order,
+        budget=request.budget,
+    )
+
+
+def conclude(session: Session, meter: Meter, stop: str | None) -> CostAnalysis:
+    known, runs = session.known, session.runs
+    request, program = known.request, known.program
+    runs.drop_starts_above(known.bounds)
+    witnesses = _Witnesses(session, Deadline(meter.deadline.at + _GRACE))
+    front = sorted(runs.front, key=lambda run: run.scores, reverse=True)
+    is_pareto = request.order == "pareto"
+    with meter.phase("traces"):
+        costs = tuple(_cost(n, session, witnesses) for n in range(len(request.model)))
+        executions = tuple(map(witnesses.of, front)) if is_pareto else ()
+    is_single = len(front) == 1 and list(front[0].scores) == known.bounds
+    return replace(
+        outline(request),
+        costs=costs,
+        loops=tuple(_loops(session)),
+        front=executions,
+        front_complete=is_pareto and not known.is_void and (known.front_complete or is_single),
+        reasons=tuple(dict.fromkeys(_reasons(session, stop))),
+        assumptions=tuple(dict.fromkeys(_assumptions(session, program))),
+        undefined_functions=program.undefined,
+        interrupted=stop is not None,
+        statistics=Statistics(dict(meter.totals()), dict(meter.seconds)),
+    )
+
+
+def _cost(resource: int, session: Session, witnesses: "_Witnesses") -> Cost:
+    known, request = session.known, session.known.request
+    run = session.runs.best(0 if request.order == "lexicographic" else resource)
+    bound = known.ordered[resource] if resource < len(known.ordered) else known.bounds[resource]
+    if run is not None and (run.scores[resource] > bound or known.vacuous):
+        raise InternalError("a replayed execution contradicts a proved bound")
+    proved = None if known.is_void or bound == math.inf else request.sign * int(bound)
+    replayed = None if run is None else request.sign * run.scores[resource]
+    lower, upper = (proved, replayed) if request.best else (replayed, proved)
+    formula = None if proved is None else known.formulas.get(resource)
+    return Cost(request.model[resource].name, lower, upper, formula, run and witnesses.of(run))
+
+
+def _loops(session: Session) -> Iterator[LoopBound]:
+    known = session.known
+    for loop in known.user_loops:
+        bound = None if known.is_void else known.loops.get(loop)
+        reached, at = session.runs.reached.get(loop, 0), loop.location
+        if bound is not None and reached > bound:
+            raise InternalError(f"{at}: a replayed execution contradicts a proved loop bound")
+        formula = known.loop_formulas.get(loop) if bound else None
+        annotated = loop in session.annotations
+        yield LoopBound(
+            loop.function, at.file, at.line, at.column, bound, reached, formula, annotated
+        )
+
+
+def _reasons(session: Session, stop: str | None) -> Iterator[str]:
+    known, obstacle = session.known, session.runs.obstacle
+    if known.vacuous:
+        yield known.vacuous
+    for site in known.unsupported or ():
+        yield f"{site.location}: not modelled: {site.message}"
+    if math.inf in known.bounds and known.unsupported == [] and not known.vacuous:
+        yield from _unbounded(known)
+    if not session.runs.front and not known.vacuous and obstacle and obstacle.location:
+        problem = obstacle.reason or obstacle.ending
+        yield f"{obstacle.location}: no run came to an end; the first stopped at: {problem}"
+    if stop:
+        yield stop
+
+
+def _unbounded(known: Knowledge) -> Iterator[str]:
+    loops = [loop for loop in known.user_loops if loop not in known.loops]
+    for loop in loops:
+        yield f"{loop.location}: the loop in {loop.function} has no known bound"
+    for function in (known.program.functions[name] for name in known.recursive):
+        yield f"{function.location}: the recursion of {function.source_name} has no known bound"
+    if not loops and not known.recursive:
+        yield "library or undefined code may call back into the program any number of times"
+
+
+def _assumptions(session: Session, program: Program) -> Iterator[str]:
+    for loop, most in session.annotations.items():
+        yield f"{loop.location}: the loop runs at most {most} times, as its annotation says"
+    if not session.known.request.counterexample:
+        yield _NO_UNDEFINED
+    yield from (*program.assumptions, *session.known.assumptions)
+
+
+class _Witnesses:
+    """Replays runs once more, for their traces."""
+
+    def __init__(self, session: Session, deadline: Deadline) -> None:
+        self._runs, self._known, self._deadline = session.runs, session.known, deadline
+        self._made: dict[tuple[int, ...], Execution] = {}
+
+    def of(self, run: Run) -> Execution:
+        if run.scores not in self._made:
+            self._made[run.scores] = self._make(run)
+        return self._made[run.scores]
+
+    def _make(self, run: Run) -> Execution:
+        request, outcome = self._known.request, run.outcome
+        names = [resource.name for resource in request.model]
+        recorded = self._record(run)
+        inputs = tuple(map(spell_input, outcome.choices[:KEPT_INPUTS]))
+        bare = Trace(inputs, (), len(outcome.choices) - len(inputs))
+        return Execution(
+            {name: request.sign * score for name, score in zip(names, run.scores, strict=True)},
+            (recorded and recorded.trace) or bare,
+            self._lines(names, outcome),
+            outcome.ending is not Ending.OUT_OF_FUEL,
+            outcome.site and f"{outcome.site.location}: {outcome.site.message}",
+            recorded and harness(self._known.program, recorded),
+        )
+
+    def _record(self, run: Run) -> Outcome | None:
+        outcome = run.outcome
+        if outcome.fuel > _LONGEST_TRACED and not self._known.request.always_trace:
+            return None
+        again = self._runs.machine.replay(
+            outcome.choices, self._deadline, fuel=run.fuel, record=True
+        )
+        return again if again.ending is outcome.ending else None
+
+    def _lines(self, names: list[str], outcome: Outcome) -> tuple[LineCost, ...]:
+        totals = [self._runs.metered.by_line(n, outcome.globals) for n in range(len(names))]
+        lines = sorted({line for total in totals for line in total}, key=lambda line: line[::-1])
+        return tuple(
+            LineCost(
+                function,
+                at.file,
+                at.line,
+                {
+                    name: total.get((function, at), 0)
+                    for name, total in zip(names, totals, strict=True)
+                },
+            )
+            for function, at in lines
+        )

@@ -1,0 +1,76 @@
+"""All that has been proved so far. It is sound at every moment, so work may stop at any time."""
+
+import math
+from dataclasses import dataclass, field
+
+from absint.cost.bounds.execution import Bounds
+from absint.cost.bounds.tally import Amount
+from absint.cost.request import Request
+from absint.frontend.ir.program import Program
+from absint.frontend.ir.sites import CheckSite, Loop
+
+_ENDLESS = 2**256  # a count beyond this comes only from the counter's type
+
+
+@dataclass(slots=True)
+class Knowledge:
+    """`bounds` are upper bounds of each resource's cost times the request's sign."""
+
+    request: Request
+    program: Program
+    bounds: list[Amount]
+    formulas: dict[int, str] = field(default_factory=dict)  # by resource
+    loops: dict[Loop, int] = field(default_factory=dict)
+    loop_formulas: dict[Loop, str] = field(default_factory=dict)
+    ordered: list[int] = field(default_factory=list)  # the bounds under a lexicographic order
+    front_complete: bool = False
+    unsupported: list[CheckSite] | None = None  # those that may be reached
+    recursive: list[str] = field(default_factory=list)  # functions, to no known depth
+    vacuous: str | None = None  # why no execution counts
+    assumptions: tuple[str, ...] = ()
+
+    @property
+    def is_void(self) -> bool:
+        return bool(self.unsupported or self.vacuous)
+
+    @property
+    def user_loops(self) -> list[Loop]:
+        return [loop for loop in self.program.loops if not loop.internal]
+
+    def bound_loop(self, loop: Loop, bound: int) -> None:
+        if bound < self.loops.get(loop, _ENDLESS):
+            self.loops[loop] = bound
+
+    def bound_cost(self, resource: int, bound: Amount) -> None:
+        self.bounds[resource] = min(self.bounds[resource], bound)
+
+    def learn(self, found: Bounds) -> None:
+        request, sightings = self.request, found.sightings
+        if self.unsupported != []:
+            self.unsupported = list(sightings.unsupported)
+        if sightings.unsupported:
+            return
+        if found.account is None:
+            self.vacuous = _why_none(request, list(sightings.failures))
+            return
+        for resource, tally in enumerate(found.account):
+            low, high = tally.peak if request.peak else tally.level
+            bound = -low if request.best else high
+            self.bound_cost(resource, bound if bound < _ENDLESS else math.inf)
+            if (formula := found.formulas[resource]) and not (request.peak or request.best):
+                self.formulas.setdefault(resource, formula)
+        for loop in self.user_loops:
+            self.bound_loop(loop, sightings.iterations.get(loop, 0))
+        self.loop_formulas = {**found.loop_formulas, **self.loop_formulas}
+        self.recursive = list(sightings.recursive)
+
+
+def _why_none(request: Request, failures: list[CheckSite]) -> str:
+    if request.counterexample:
+        return "no execution violates a check"
+    if failures:
+        site = failures[0]
+        return f"{site.location}: no execution is free of undefined behaviour: {site.message}"
+    if request.expression is not None:
+        return f"{request.entry} never returns"
+    return "no execution meets the assumptions and loop annotations without undefined behaviour"

@@ -1,0 +1,1 @@
+"""Cost models, and programs that are instrumented to carry their costs."""

@@ -1,0 +1,131 @@
+"""Replacing the markers of a program by code that accounts for cost and counts iterations."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import reduce
+from typing import Protocol
+
+from absint.cost.program.expression import EXPRESSION
+from absint.cost.program.model import CostModel, Resource, Term
+from absint.frontend.deadline import Deadline
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.program import ENTRY, Block, Function, Program
+from absint.frontend.ir.sites import Loop
+from absint.frontend.ir.types import IntType
+from absint.frontend.source import InputError, Location
+
+GHOST = IntType(512, True)
+"""The type of costs and counters. No execution is long enough to leave it."""
+
+Code = list[s.Statement]
+
+
+class Bookkeeper(Protocol):
+    """Gives the code for each event."""
+
+    def charge(self, resource: int, amount: e.Expr, function: str, location: Location) -> Code: ...
+
+    def count(self, loop: Loop, iterations: e.Var) -> Code:
+        """A loop's body starts to run for that many times since the loop was entered."""
+
+    def finish(self) -> Code:
+        """The execution ends normally. For an expression, that takes a return from the entry."""
+
+
+def instrument(
+    program: Program,
+    model: CostModel,
+    limits: Mapping[Loop, int],
+    keeper: Bookkeeper,
+    deadline: Deadline,
+) -> Program:
+    """Executions in which a loop exceeds its limit are assumed away."""
+    functions = {}
+    for name, function in program.functions.items():
+        deadline.poll()
+        functions[name] = _Editor(function, model, limits, keeper).run(name == program.start)
+    return replace(program, functions=functions)
+
+
+def prepend(function: Function, code: Code) -> Function:
+    first = function.blocks[ENTRY]
+    first = replace(first, statements=(*code, *first.statements))
+    return replace(function, blocks={**function.blocks, ENTRY: first})
+
+
+class _Editor:
+    def __init__(
+        self, function: Function, model: CostModel, limits: Mapping[Loop, int], keeper: Bookkeeper
+    ) -> None:
+        self._function, self._model, self._limits, self._keeper = function, model, limits, keeper
+        self._counters: dict[Loop, e.Var] = {}
+
+    def run(self, is_start: bool) -> Function:
+        may_halt = not any(resource.expression for resource in self._model)
+        blocks = {}
+        for label, block in self._function.blocks.items():
+            code = [new for statement in block.statements for new in self._expand(statement)]
+            end = block.terminator
+            if (may_halt and isinstance(end, s.Halt)) or (is_start and isinstance(end, s.Return)):
+                code += self._keeper.finish()
+            blocks[label] = Block(tuple(code), end, block.loop)
+        resets: Code = [s.Assign(counter, e.FALSE) for counter in self._counters.values()]
+        return prepend(replace(self._function, blocks=blocks), resets)
+
+    def _expand(self, statement: s.Statement) -> Iterator[s.Statement]:
+        yield statement
+        if isinstance(statement, s.LoopEvent):
+            yield from () if statement.loop.internal else self._count(statement)
+        elif isinstance(statement, (s.Step, s.NamedCall, s.Charge)):
+            function = self._function.source_name
+            for index, resource in enumerate(self._model):
+                if (amount := _price(resource, statement)) != e.FALSE:
+                    yield from self._keeper.charge(index, amount, function, statement.location)
+
+    def _count(self, event: s.LoopEvent) -> Code:
+        loop = event.loop
+        if loop not in self._counters:
+            name = f"@iterations:{self._function.name}:{len(self._counters)}"
+            self._counters[loop] = e.Var(name, GHOST)
+        counter = self._counters[loop]
+        if event.event == "enter":
+            return [s.Assign(counter, e.FALSE)]
+        code: Code = [s.Assign(counter, e.Binary("+", counter, e.TRUE))]
+        if loop in self._limits:
+            code.append(s.Assume(e.Compare("<=", counter, e.Const(self._limits[loop]))))
+        return code + self._keeper.count(loop, counter)
+
+
+def _price(resource: Resource, marker: s.Step | s.NamedCall | s.Charge) -> e.Expr:
+    match marker:
+        case s.Step(_, kind, operations):
+            return e.Const(sum(resource.prices.get(name, 0) for name in (kind, *operations)))
+        case s.NamedCall():
+            return _evaluate(resource.calls.get(marker.function, {}), marker)
+    is_expression = marker.location.file == EXPRESSION
+    return _scaled(int(resource.expression) if is_expression else resource.explicit, marker.amount)
+
+
+def _scaled(weight: int, amount: e.Expr) -> e.Expr:
+    if weight == 0 or isinstance(amount, e.Const):
+        return e.Const(weight * amount.value if isinstance(amount, e.Const) else 0)
+    return amount if weight == 1 else e.Binary("*", amount, e.Const(weight))
+
+
+def _evaluate(term: Term, call: s.NamedCall) -> e.Expr:
+    def argument(index: int) -> e.Expr:
+        if index < len(call.arguments) and (found := call.arguments[index]) is not None:
+            return found
+        problem = f"prices arg{index + 1} of {call.function}, which is not an integer in this call"
+        raise InputError(f"the cost model {problem}", call.location)
+
+    summands = [
+        _scaled(weight, _combined("*", [argument(index) for index in product] or [e.TRUE]))
+        for product, weight in term.items()
+    ]
+    return _combined("+", summands or [e.FALSE])
+
+
+def _combined(op: e.Arithmetic, operands: list[e.Expr]) -> e.Expr:
+    return reduce(lambda left, right: e.Binary(op, left, right), operands)

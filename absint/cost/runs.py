@@ -1,0 +1,172 @@
+"""Concrete runs, and the search for dear ones."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from random import Random
+
+from absint.cost.program.meters import MeteredProgram
+from absint.cost.request import Request
+from absint.frontend.deadline import Deadline
+from absint.frontend.ir.program import Program
+from absint.frontend.ir.sites import Calls, Choice, InputSite, Loop
+from absint.frontend.ir.types import IntType, ScalarType
+from absint.frontend.run import Ending, Explorer, Machine, Oracle, Outcome
+from absint.frontend.run.search.constants import Constants
+from absint.frontend.run.search.dice import Dice
+from absint.frontend.run.search.genes import Guided, genes_of
+from absint.frontend.run.search.mutation import mutate
+from absint.frontend.run.state.inputs import FOREVER
+from absint.frontend.run.state.script import Script
+from absint.work import Meter
+
+Scores = tuple[int, ...]
+"""Costs, negated when the least is wanted."""
+
+FIRST_FUEL = 2_000_000
+_MOST_FUEL = 300_000_000
+_MOST_KEPT = 200
+_FUEL_PER_RUN = 2_000  # what starting a run is worth
+_FUEL_PER_INPUT = 150
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    scores: Scores
+    outcome: Outcome
+    fuel: float  # that it was given
+
+
+class Runs:
+    """Keeps the runs that no other beats in every resource."""
+
+    def __init__(
+        self, request: Request, program: Program, limits: Mapping[Loop, int], meter: Meter
+    ) -> None:
+        self.metered = MeteredProgram(program, request.model, limits, request.peak, meter.deadline)
+        self.machine = Machine(self.metered.program)
+        self.front: list[Run] = []
+        self.reached: dict[Loop, int] = {}
+        self.only: Outcome | None = None  # the program's only execution
+        self.obstacle: Outcome | None = None  # a run that did not count
+        self._request, self._program, self._meter = request, program, meter
+        self._random = Random(0)
+        self._fuel = FIRST_FUEL  # for each run
+
+    def best(self, resource: int) -> Run | None:
+        """Ties go to the other resources, in order."""
+        return max(self.front, key=lambda run: (run.scores[resource], run.scores), default=None)
+
+    def replay(self, choices: Iterable[Choice]) -> Scores | None:
+        return self._run(Script(choices), self._fuel)[1]
+
+    def start(self) -> None:
+        """Runs the program with every input 0, for as long as no input matters."""
+        outcome, _ = self._run(Script(()), FIRST_FUEL)
+        self.only = outcome if outcome.exhaustive else None
+
+    def persist(self, most: int = _MOST_FUEL, deadline: Deadline | None = None) -> None:
+        """Gives the first run more fuel, if it ran out."""
+        if self.obstacle is not None and self.obstacle.ending is Ending.OUT_OF_FUEL:
+            outcome, _ = self._run(Script(()), most, deadline)
+            self.only = outcome if outcome.exhaustive else None
+            if outcome.ending is not Ending.OUT_OF_FUEL:
+                self._fuel = max(FIRST_FUEL, 2 * outcome.fuel)
+
+    def climb(self, fuel: int, is_settled: Callable[[], bool]) -> None:
+        """Edits the inputs of the dearest runs. Each improvement earns back some of the fuel."""
+        dice = Dice(Constants(self._program), self._random)
+        seeds: list[Oracle] = [_Extreme(high=True), _Extreme(high=False), *self._violations(fuel)]
+        left, total = fuel, 4 * fuel
+        while min(left, total) > 0 and not is_settled():
+            self._meter.deadline.poll()
+            known = [run.scores for run in self.front]
+            outcome, _ = self._run(seeds.pop(0) if seeds else self._variation(dice), self._fuel)
+            spent = outcome.fuel + _FUEL_PER_RUN + _FUEL_PER_INPUT * len(outcome.choices)
+            left, total = left - spent, total - spent
+            if known != [run.scores for run in self.front]:
+                left = max(left, fuel // 2)
+            if not outcome.influenced:
+                return
+
+    def _violations(self, fuel: int) -> list[Oracle]:
+        if not self._request.counterexample:
+            return []
+        explorer = Explorer(self._program, self._request.endings)
+        found = explorer.search(fuel, self._meter.deadline).violations
+        return [Script(outcome.choices) for outcome in found.values()]
+
+    def _variation(self, dice: Dice) -> Oracle:
+        genes = []
+        if self.front and self._random.random() < 0.75:
+            genes = mutate(genes_of(dice.pick(self.front).outcome.choices), dice, self._random)
+        dice.shake([gene.value for gene in genes[-8:]])
+        return Guided(genes, dice)
+
+    def _run(
+        self, oracle: Oracle, fuel: float, deadline: Deadline | None = None
+    ) -> tuple[Outcome, Scores | None]:
+        self._meter.counts["concrete_runs"] += 1
+        with self._meter.phase("concrete runs"):
+            outcome = self.machine.run(oracle, deadline or self._meter.deadline, fuel=fuel)
+        costs = self.metered.costs(outcome.globals)
+        if costs is None or not self.counts(outcome):
+            self.obstacle = self.obstacle or outcome
+            if costs is None or not self._is_telling_start(outcome):
+                return outcome, None
+            fuel = min(fuel, outcome.fuel)
+        else:
+            for loop, count in self.metered.iterations(outcome.globals).items():
+                self.reached[loop] = max(count, self.reached.get(loop, 0))
+            fuel = math.inf
+        scores = tuple(self._request.sign * cost for cost in costs)
+        self._keep(Run(scores, outcome, fuel))
+        return outcome, scores
+
+    def counts(self, outcome: Outcome) -> bool:
+        """Whether this is a whole execution of the kind that is asked about."""
+        if outcome.ending is Ending.CHECK_FAILED:
+            return outcome.site is not None and outcome.site.kind in self._request.endings
+        is_normal = outcome.ending is Ending.FINISHED and outcome.globals.get(self.metered.finished)
+        return bool(is_normal) and not self._request.counterexample
+
+    def _is_telling_start(self, outcome: Outcome) -> bool:
+        """An execution that never ends still shows a peak, or that a budget is exceeded."""
+        request = self._request
+        if outcome.ending is not Ending.OUT_OF_FUEL or request.best or request.counterexample:
+            return False
+        return request.peak or (request.budget is not None and self.metered.only_grows)
+
+    def _keep(self, run: Run) -> None:
+        def covers(a: Run, b: Run) -> bool:
+            return all(x >= y for x, y in zip(a.scores, b.scores, strict=True))
+
+        if any(covers(kept, run) for kept in self.front):
+            return
+        self.front = [kept for kept in self.front if not covers(run, kept)] + [run]
+        if len(self.front) > _MOST_KEPT:
+            leaders = [self.best(resource) for resource in range(len(run.scores))]
+            self.front.remove(next(kept for kept in self.front if kept not in leaders))
+
+    def drop_starts_above(self, bounds: Iterable[float]) -> None:
+        """A start that exceeds a proved bound belongs to no execution that counts."""
+        limits = list(bounds)
+        self.front = [
+            run
+            for run in self.front
+            if run.fuel == math.inf or all(s <= b for s, b in zip(run.scores, limits, strict=True))
+        ]
+
+
+@dataclass(frozen=True, slots=True)
+class _Extreme:
+    """An oracle that gives every integer its greatest value, or its least."""
+
+    high: bool
+
+    def choose(
+        self, site: InputSite, calls: Calls, occurrence: int, type: ScalarType, offset: int | None
+    ) -> tuple[int, int]:
+        if isinstance(type, IntType):
+            return type.high if self.high else type.low, FOREVER
+        return 1, FOREVER

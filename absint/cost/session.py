@@ -1,0 +1,203 @@
+"""The techniques, from cheap to dear, until the proved and the replayed cost meet."""
+
+import math
+from collections.abc import Callable, Collection, Mapping
+from itertools import islice
+
+from absint.cost.bounds.execution import AbstractProgram
+from absint.cost.knowledge import Knowledge
+from absint.cost.program.probes import probed_program
+from absint.cost.request import Request
+from absint.cost.runs import Runs
+from absint.cost.solving.counters import bound_by_invariants
+from absint.cost.solving.regions import Found, PathOptimizer
+from absint.cost.solving.straight import MOST_STATEMENTS, straighten, unrolled_size
+from absint.frontend.ir.program import Program
+from absint.frontend.ir.sites import CheckKind, Loop
+from absint.frontend.passes import Simplified
+from absint.frontend.passes.access import size
+from absint.frontend.run import Ending, Outcome
+from absint.work import Meter
+
+ALLOWANCES = (3_000, 100_000)  # statements that unrolling one loop may take
+SHORT_SEARCH, LONG_SEARCH = 300_000, 6_000_000  # fuel
+UNBOUNDED_FUEL = 40_000_000  # for a run that may never end
+MOST_FOR_INVARIANTS = 1_500  # statements
+RECURSION_DEPTH = 16
+MOST_POINTS = 100
+
+
+class Session:
+    def __init__(
+        self, request: Request, program: Program, meter: Meter, progress: Callable[[str], None]
+    ) -> None:
+        self._request, self._program, self._meter, self._progress = (
+            request,
+            program,
+            meter,
+            progress,
+        )
+        self.annotations = {
+            loop: loop.annotation[1]
+            for loop in program.loops
+            if request.annotations and loop.annotation
+        }
+        self.known = Knowledge(request, program, [math.inf] * len(request.model))
+        self.runs = Runs(request, program, self.annotations, meter)
+
+    def run(self) -> None:
+        known, runs = self.known, self.runs
+        self._progress("running the program")
+        runs.start()
+        if self._take_only_execution():
+            return
+        abstract = self._abstract(self.annotations)
+        held_back = self._bound(abstract, 0)
+        is_finite = all(loop in known.loops for loop in known.user_loops) and not known.recursive
+        self._persist(is_finite)
+        if self._take_only_execution() or known.vacuous:
+            return
+        self._search(SHORT_SEARCH)
+        for allowance in ALLOWANCES:
+            if held_back and not self._is_settled():
+                held_back = self._bound(abstract, allowance)
+        if not known.is_void:
+            self._bound_other_loops(abstract.simplified)
+            self._solve(abstract)
+        self._search(LONG_SEARCH)
+
+    def _persist(self, is_finite: bool) -> None:
+        left = self._meter.deadline.remaining
+        deadline = self._meter.deadline.within(math.inf if left is None else left / 3)
+        obstacle = self.runs.obstacle
+        if is_finite or (obstacle and not obstacle.influenced):
+            self.runs.persist(deadline=deadline)
+        else:
+            self.runs.persist(UNBOUNDED_FUEL, deadline)
+
+    def _take_only_execution(self) -> bool:
+        known, runs, only = self.known, self.runs, self.runs.only
+        if only is None or (only.site and only.site.kind is CheckKind.UNSUPPORTED):
+            return False
+        if not runs.counts(only):
+            known.vacuous = _why_not(only)
+            return True
+        if (costs := runs.metered.costs(only.globals)) is None:
+            return False
+        known.unsupported, known.recursive, known.front_complete = [], [], True
+        known.bounds = [self._request.sign * cost for cost in costs]
+        known.loops = {loop: runs.reached.get(loop, 0) for loop in known.user_loops}
+        return True
+
+    def _probed(
+        self, limits: Mapping[Loop, int], checks: Collection[CheckKind], depth: int = 0
+    ) -> Simplified:
+        with self._meter.phase("slicing"):
+            model, deadline = self._request.model, self._meter.deadline
+            return probed_program(self._program, model, limits, checks, deadline, depth)
+
+    def _abstract(self, limits: Mapping[Loop, int]) -> AbstractProgram:
+        self._progress("slicing")
+        request = self._request
+        simplified = self._probed(limits, request.endings)
+        self.known.assumptions = simplified.program.assumptions
+        normal, deadline = not request.counterexample, self._meter.deadline
+        return AbstractProgram(simplified, len(request.model), request.endings, normal, deadline)
+
+    def _bound(self, abstract: AbstractProgram, allowance: int) -> bool:
+        self._progress("unrolling loops" if allowance else "bounding loops")
+        with self._meter.phase("abstract execution"):
+            found = abstract.bounds(allowance, self._meter.deadline)
+        self.known.learn(found)
+        return found.held_back
+
+    def _bound_other_loops(self, simplified: Simplified) -> None:
+        known, flat = self.known, simplified.program
+        unbounded = [loop for loop in known.user_loops if loop not in known.loops]
+        if (
+            not unbounded
+            or sum(size(p.blocks.values()) for p in flat.procedures.values()) > MOST_FOR_INVARIANTS
+        ):
+            return
+        self._progress("finding invariants")
+        if found := bound_by_invariants(flat, unbounded, self._meter):
+            abstract = self._abstract({**self.annotations, **found})
+            for allowance in (0, ALLOWANCES[0]):
+                self._bound(abstract, allowance)
+
+    def _search(self, fuel: int) -> None:
+        self._progress("searching for dear inputs")
+        self.runs.drop_starts_above(self.known.bounds)
+        if not self.known.vacuous:
+            self.runs.climb(fuel, self._is_cost_settled)
+
+    def _is_cost_settled(self) -> bool:
+        known, runs = self.known, self.runs
+        if any(list(run.scores) in (known.bounds, known.ordered) for run in runs.front):
+            return True
+        if self._request.order != "each":
+            return known.front_complete
+        leaders = [(runs.best(n), n, bound) for n, bound in enumerate(known.bounds)]
+        return all(run and run.scores[n] == bound for run, n, bound in leaders)
+
+    def _is_settled(self) -> bool:
+        known, reached = self.known, self.runs.reached
+        loops = all(known.loops.get(loop) == reached.get(loop, 0) for loop in known.user_loops)
+        return loops and self._is_cost_settled()
+
+    def _solve(self, abstract: AbstractProgram) -> None:
+        """Finds the optimum over feasible paths, if the program unrolls to a small one."""
+        known, meter = self.known, self._meter
+        if self._is_cost_settled() or known.recursive or len(known.loops) < len(known.user_loops):
+            return
+        procedures = abstract.simplified.program.procedures.values()
+        if sum(unrolled_size(procedure, known.loops) for procedure in procedures) > MOST_STATEMENTS:
+            return
+        self._progress("optimising over paths")
+        # All checks stay, so that a path in the formula is free of undefined behaviour.
+        depth = RECURSION_DEPTH if abstract.recursive else 0
+        flat = self._probed(known.loops, list(CheckKind), depth).program
+        with meter.phase("encoding"):
+            straight = straighten(flat, self._request, meter.context, meter.deadline)
+        for exact in (False, True) if straight else ():
+            if straight and not self._is_cost_settled() and (straight.fragment.exact or not exact):
+                with meter.phase("optimizer"):
+                    self._optimise(PathOptimizer(straight, self._request.sign, exact, meter))
+
+    def _optimise(self, paths: PathOptimizer) -> None:
+        known, order = self.known, self._request.order
+        for resource in range(len(known.bounds)):
+            found = paths.maximise(resource)
+            known.bound_cost(resource, found.bound)
+            self._replay(found)
+        if order == "lexicographic":
+            self._optimise_in_order(paths)
+        elif order == "pareto" and not self._is_cost_settled():
+            points = list(islice(paths.front(), MOST_POINTS))
+            replayed = [point and self.runs.replay(point[1]) == point[0] for point in points]
+            known.front_complete = 0 < len(points) < MOST_POINTS and all(replayed)
+
+    def _optimise_in_order(self, paths: PathOptimizer) -> None:
+        """A later bound holds only once an execution is known to reach the earlier ones."""
+        known = self.known
+        ordered = [int(known.bounds[0])]
+        for bound in known.bounds[1:]:
+            leader = self.runs.best(0)
+            if leader is None or list(leader.scores[: len(ordered)]) != ordered:
+                break
+            found = paths.maximise_after(ordered, int(bound))
+            self._replay(found)
+            ordered.append(found.bound)
+        known.ordered = ordered
+
+    def _replay(self, found: Found) -> None:
+        if found.inputs is not None:
+            self.runs.replay(found.inputs)
+
+
+def _why_not(only: Outcome) -> str:
+    if only.ending is Ending.FINISHED:
+        return "the only execution ends, but not in the way that is asked about"
+    if only.ending is Ending.ASSUMPTION_FAILED:
+        return f"{only.location}: the only execution fails an assumption or a loop annotation"
+    return f"{only.location}: the only execution has undefined behaviour: {only.reason}"

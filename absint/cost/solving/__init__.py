@@ -1,0 +1,1 @@
+"""Bounds that come from the optimizer."""
