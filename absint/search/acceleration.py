@@ -135,7 +135,8 @@ def _before_last(
 
 
 def _tests(fragment: Fragment, stride: Stride, inputs: Sequence[z3.ExprRef]) -> list[z3.BoolRef]:
-    moving, fixed, roots = [], list(inputs), [fragment.formula, stride.exit.guard]
+    moving: list[z3.ExprRef] = []
+    fixed, roots = list(inputs), [fragment.formula, stride.exit.guard]
     parts = zip(fragment.source.variables, stride.steps, stride.exit.values, strict=True)
     for variable, step, value in parts:
         if not variable.ghost:

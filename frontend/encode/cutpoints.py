@@ -145,8 +145,8 @@ class _Cutter:
             covered = indices_in_use(array) == self._indices
             known = range_of(array, ranges) if covered else type_range(array)
             pattern = _text(array.spelling, block)
-            text = pattern and pattern.replace("{}", index)
-            ghosts.append(self._variable(f"@{array.name}", known, array, text))
+            element = pattern and pattern.replace("{}", index)
+            ghosts.append(self._variable(f"@{array.name}", known, array, element))
         return ghosts
 
     def _variable(self, name: str, known: Interval, place: Place, text: str | None) -> Variable:

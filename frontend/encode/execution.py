@@ -201,7 +201,8 @@ class _Execution:
         stop = constant(last + 1) if statement.stop is None else value(statement.stop)
         if start.high <= 0 and stop.low > last:
             return arrays.uniform(element)
-        return arrays.fill(contents[statement.array], element, start, stop)
+        top = max(last, self._layout.indices[1])
+        return arrays.fill(contents[statement.array], element, start, stop, top)
 
     def _invoke(self, callee: Layout, arguments: Sequence[Expr], results: Sequence[Var]) -> None:
         """A free choice between entering the callee and returning by its summary."""

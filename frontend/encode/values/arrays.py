@@ -1,7 +1,8 @@
 """Arrays within one fragment: a read looks through the writes before it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 
 from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula
 from absint.frontend.encode.terms.linear import ZERO, Linear, number, single
@@ -67,21 +68,26 @@ class Arrays:
         node = self._graph.node("store", before.node, index.form, value.form)
         return Written(node, *_hull(before, value), before, value, index, index)
 
-    def fill(self, before: Contents, value: Value, start: Value, stop: Value) -> Contents:
-        """Reads in this fragment see any fill exactly, and later fragments only a short one.
+    def fill(self, before: Contents, value: Value, start: Value, stop: Value, top: int) -> Contents:
+        """No index above `top` matters.
 
-        A long one would need a lambda, with which z3 seldom finds a model.
+        Later fragments see the fill exactly if it may change few elements, or may keep few. Any
+        other would need a lambda, with which z3 seldom finds a model.
         """
         graph, last = self._graph, stop.shifted(-1)
-        if last.high - start.low < MAX_FILL:
-            node = before.node
-            for index in map(constant, range(start.low, stop.high)):
-                old = single(graph.node("select", before.node, index.form))
-                new = graph.choose(self._between(start, index, last), value.form, old)
-                node = graph.node("store", node, index.form, new)
+        indices: Iterable[int] = ()
+        if stop.high - start.low <= MAX_FILL:
+            node, indices = before.node, range(start.low, stop.high)
+        elif max(start.high, 0) + max(top + 1 - stop.low, 0) <= MAX_FILL:
+            node = graph.node("everywhere", value.form)
+            indices = chain(range(start.high), range(stop.low, top + 1))
         else:
             node = graph.local("filled", "array")
             graph.symbols[node].approximation = "the contents of an array after a long partial fill"
+        for index in map(constant, indices):
+            old = single(graph.node("select", before.node, index.form))
+            new = graph.choose(self._between(start, index, last), value.form, old)
+            node = graph.node("store", node, index.form, new)
         return Written(node, *_hull(before, value), before, value, start, last)
 
     def uniform(self, value: Value) -> Contents:
