@@ -9,7 +9,7 @@ from pycparser import c_ast
 
 from absint.frontend.c.lower.graph import Graph, Mark
 from absint.frontend.c.lower.linker import Linker
-from absint.frontend.c.lower.symbols import Position, Scope
+from absint.frontend.c.lower.symbols import Constant, Position, Scope
 from absint.frontend.c.lower.text import describe
 from absint.frontend.c.lower.values import Memory, Value, any_of
 from absint.frontend.c.types import kinds as t
@@ -69,6 +69,7 @@ class Cases:
     type: t.Integer
     ranges: list[tuple[int, int, Point]] = field(default_factory=list)
     default: Point | None = None
+    constants: list[tuple[Constant, Location]] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)
@@ -151,10 +152,10 @@ class Context:
             self.checks.append(shared[kind, message])
         self.out.emit(s.Check(shared[kind, message], condition))
 
-    def failures(self) -> list[CheckSite]:
-        """The checks that evaluating a constant has failed."""
-        statements = self.out.drafts[self.out.current].statements
-        return [statement.site for statement in statements if isinstance(statement, s.Check)]
+    def fail(self, constant: Constant, at: Location) -> None:
+        """Fails here the checks that folding the constant failed."""
+        for kind, message in constant.faults:
+            self.require(kind, e.FALSE, message, at)
 
     def refuse(self, what: str, at: Location) -> None:
         self.require(CheckKind.UNSUPPORTED, e.FALSE, f"{what} is not supported", at)

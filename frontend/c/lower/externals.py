@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from absint.frontend.c import library
 from absint.frontend.c.lower.calls import targets, verifier
-from absint.frontend.c.lower.linker import Linker
+from absint.frontend.c.lower.linker import MODEL_PREFIX, Linker
 from absint.frontend.c.lower.symbols import IMPLICIT, FunctionName, Global, Routine
 from absint.frontend.c.types.layout import shape_of
 from absint.frontend.c.types.model import VOID
@@ -19,7 +19,9 @@ _IN_LIBC = (
 def externals(linker: Linker) -> Iterator[External]:
     """Also those that only unreachable code mentions, because a linker asks for them too."""
     for name in sorted(linker.usage.mentioned):
-        if name in _IN_LIBC or name.startswith(("__absint_", *targets.COMPILER_PREFIXES)):
+        if name in _IN_LIBC or name.startswith(
+            ("__absint_", MODEL_PREFIX, *targets.COMPILER_PREFIXES)
+        ):
             continue
         known = linker.externals.get(name)
         if known is None and name in linker.undeclared:

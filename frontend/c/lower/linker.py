@@ -18,6 +18,9 @@ from absint.frontend.ir.sites import CheckSite, Loop
 from absint.frontend.ir.types import IntType
 from absint.frontend.source import Location
 
+MODEL_PREFIX = "__model_"
+"""Starts the names that library models share."""
+
 
 @dataclass(eq=False)
 class Linker:

@@ -91,13 +91,15 @@ class TypeName:
 
 
 @dataclass(frozen=True, slots=True)
-class Enumerator:
+class Constant:
+    """An enumerator, or another integer constant expression."""
+
     value: int
     type: t.Integer
     faults: tuple[tuple[CheckKind, str], ...] = ()  # checks that its definition fails
 
 
-Symbol = Value | Local | GlobalName | FunctionName | TypeName | Enumerator
+Symbol = Value | Local | GlobalName | FunctionName | TypeName | Constant
 """The parameters of a library model are `Value`s, so that constant arguments stay constant."""
 
 

@@ -44,7 +44,7 @@ def zero(type: t.Scalar) -> e.Expr:
 
 def shifted(pointer: e.Expr, offset: int) -> e.Expr:
     if isinstance(pointer, e.Offset) and isinstance(pointer.bytes, e.Const):
-        pointer, offset = pointer.pointer, offset + pointer.bytes.value
+        return shifted(pointer.pointer, offset + pointer.bytes.value)
     return e.Offset(pointer, e.Const(offset)) if offset else pointer
 
 

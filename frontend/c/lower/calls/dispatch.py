@@ -21,9 +21,15 @@ def call(cx: Context, node: c_ast.FuncCall) -> Value:
         return _through_pointer(cx, node)
     name = symbol.routine.name
     if not targets.has_body(cx.linker, symbol):
-        for family in (verifier, builtins, variadic, atomics, intrinsics):
-            if (result := family.special_form(cx, name, node)) is not None:
-                return result
+        special = (
+            verifier.special_form(cx, name, node)
+            or builtins.special_form(cx, name, node)
+            or variadic.special_form(cx, name, node)
+            or atomics.special_form(cx, name, node)
+            or intrinsics.special_form(cx, name, node)
+        )
+        if special:
+            return special
     values = arguments(cx, node, symbol.type)
     if not cx.library:
         cx.count("call")

@@ -162,7 +162,7 @@ def _call_unknown(
 
 def _sets_no_handler(name: str, values: list[Value]) -> bool:
     """`signal(n, SIG_IGN)` and `signal(n, SIG_DFL)`."""
-    harmless = (e.Null(), e.ToPointer(e.TRUE))
+    harmless = (e.FALSE, e.Null(), e.ToPointer(e.TRUE))
     return name.endswith("signal") and len(values) == 2 and values[1].expr in harmless
 
 

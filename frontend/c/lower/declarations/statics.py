@@ -10,7 +10,7 @@ from pycparser import c_ast
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.declarations import initialisers, typenames
 from absint.frontend.c.lower.expressions import casts, places, rvalues
-from absint.frontend.c.lower.linker import Linker
+from absint.frontend.c.lower.linker import MODEL_PREFIX, Linker
 from absint.frontend.c.lower.symbols import Global, GlobalName, Scope
 from absint.frontend.c.lower.values import Memory, Place, number, zero
 from absint.frontend.c.types import kinds as t
@@ -20,8 +20,6 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Initial, Static
 from absint.frontend.ir.sites import Declaration, InputKind, InputSite
 from absint.frontend.ir.walk import subexpressions
-
-_LIBRARY_PREFIX = "__absint_"
 
 
 def declare_local(cx: Context, node: c_ast.Decl, type: t.CType) -> None:
@@ -89,7 +87,11 @@ def place(cx: Context, symbol: GlobalName, node: c_ast.ID) -> Place:
 def _home(cx: Context, variable: Global, node: c_ast.ID) -> e.Var | e.Object:
     type = variable.type
     name = cx.linker.unique(f"{variable.function}.{node.name}" if variable.function else node.name)
-    shown = None if node.name.startswith(_LIBRARY_PREFIX) else variable.declaration
+    shown = (
+        None
+        if node.name.startswith(MODEL_PREFIX) or (cx.library and variable.function)
+        else variable.declaration
+    )
     if isinstance(type, t.Scalar) and not (
         variable.addressed or node.name in cx.linker.usage.addressed
     ):

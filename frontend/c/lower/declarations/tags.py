@@ -1,15 +1,16 @@
 """Structs, unions and enumerations."""
 
+from dataclasses import replace
+
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.declarations import attributes, typenames
-from absint.frontend.c.lower.expressions import casts, rvalues
-from absint.frontend.c.lower.symbols import Enumerator
+from absint.frontend.c.lower.expressions import rvalues
+from absint.frontend.c.lower.symbols import Constant
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import Member, lay_out, size_of
 from absint.frontend.c.types.model import INT, UNSIGNED
-from absint.frontend.ir.sites import CheckKind
 
 _FOREIGN_LAYOUTS = ("ms_struct", "scalar_storage_order")
 
@@ -84,37 +85,28 @@ def _member(cx: Context, node: c_ast.Decl, packed: bool) -> Member | None:
 
 
 def _enumeration(cx: Context, node: c_ast.Enum) -> t.Integer:
-    constants: dict[str, Enumerator] = {}
-    following = Enumerator(0, INT)
+    constants: dict[str, Constant] = {}
+    following = Constant(0, INT)
     for item in node.values.enumerators:
         if isinstance(item, c_ast.Enumerator):
             if item.name in cx.scope.names:
                 raise cx.error(f"'{item.name}' is declared twice", item)
             constant = following if item.value is None else _enumerator(cx, item.value)
             cx.scope.names[item.name] = constants[item.name] = constant
-            following = Enumerator(constant.value + 1, constant.type, constant.faults)
+            following = Constant(constant.value + 1, constant.type, constant.faults)
     type = _underlying(cx, node, [constant.value for constant in constants.values()])
     for name, constant in constants.items():
         if INT.ir.wrap(constant.value) != constant.value:
-            cx.scope.names[name] = Enumerator(constant.value, type, constant.faults)
+            cx.scope.names[name] = Constant(constant.value, type, constant.faults)
     if node.name:
         cx.scope.tags[node.name] = type
     return type
 
 
-def _enumerator(cx: Context, node: c_ast.Node) -> Enumerator:
-    trial = cx.unevaluated()
-    value = casts.integer(cx, rvalues.value(trial, node), node)
-    if value.constant is None:
-        raise cx.error("an integer constant is needed here", node)
-    assert isinstance(value.type, t.Integer)
-    # gcc folds `1 << 31` here in silence, and system headers rely on that.
-    is_shift = isinstance(node, c_ast.BinaryOp) and node.op == "<<"
-    faults = [] if is_shift else trial.failures()
-    kinds = (CheckKind.OVERFLOW, CheckKind.DIVISION)
-    type = INT if INT.ir.wrap(value.constant) == value.constant else value.type
-    return Enumerator(
-        value.constant, type, tuple((f.kind, f.message) for f in faults if f.kind in kinds)
+def _enumerator(cx: Context, node: c_ast.Node) -> Constant:
+    constant = rvalues.folded(cx, node)
+    return (
+        replace(constant, type=INT) if INT.ir.wrap(constant.value) == constant.value else constant
     )
 
 

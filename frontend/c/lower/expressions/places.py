@@ -80,9 +80,8 @@ def _named(cx: Context, node: c_ast.ID) -> Place | Value:
             return statics.place(cx, symbol, node)
         case symbols.FunctionName():
             return Memory(targets.address(cx, symbol, node), symbol.type, valid=True)
-        case symbols.Enumerator():
-            for kind, message in symbol.faults:
-                cx.require(kind, e.FALSE, message, cx.at(node))
+        case symbols.Constant():
+            cx.fail(symbol, cx.at(node))
             return number(symbol.value, symbol.type)
         case None if node.name in _FUNCTION_NAMES:
             name = [CHAR.ir.wrap(byte) for byte in cx.frame.name.encode()]

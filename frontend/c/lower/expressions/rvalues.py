@@ -26,6 +26,7 @@ from absint.frontend.c.types import literals
 from absint.frontend.c.types.conversions import compatible
 from absint.frontend.c.types.layout import alignment_of, size_of
 from absint.frontend.ir import expressions as e
+from absint.frontend.ir.statements import Check
 
 
 def value(cx: Context, node: c_ast.Node) -> Value:
@@ -66,10 +67,19 @@ def type_of(cx: Context, node: c_ast.Node) -> t.CType:
 
 def constant(cx: Context, node: c_ast.Node) -> int:
     """The value of an integer constant expression."""
-    result = value(cx.unevaluated(), node)
+    return folded(cx, node).value
+
+
+def folded(cx: Context, node: c_ast.Node) -> symbols.Constant:
+    trial = cx.unevaluated()
+    result = value(trial, node)
     if result.constant is None or not isinstance(result.type, t.Integer):
         raise cx.error("an integer constant is needed here", node)
-    return result.constant
+    emitted = trial.out.drafts[trial.out.current].statements
+    failed = [(each.site.kind, each.site.message) for each in emitted if isinstance(each, Check)]
+    # gcc folds `1 << 31` in silence, and system headers rely on that.
+    is_shift = isinstance(node, c_ast.BinaryOp) and node.op == "<<"
+    return symbols.Constant(result.constant, result.type, () if is_shift else tuple(failed))
 
 
 def selected(cx: Context, node: c_ast.Node) -> c_ast.Node | None:

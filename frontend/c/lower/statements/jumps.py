@@ -54,8 +54,11 @@ def switch(cx: Context, node: c_ast.Switch) -> None:
     test, after, cases = cx.out.current, cx.out.new_block(), Cases(value.type)
     cx.out.end(Halt())
     blocks.statement(replace(cx, cases=cases, break_to=after), node.stmt)
-    cx.out.enter(after)
+    cx.out.link(cx.out.current, after)
     _reject_overlap(cases)
+    cx.out.current = test
+    for constant, location in cases.constants:
+        cx.fail(constant, location)
 
     def edge(target: Point) -> int:
         source = cx.point(cx.out.new_block(), node)
@@ -68,6 +71,7 @@ def switch(cx: Context, node: c_ast.Switch) -> None:
         cx.out.fork(test, _matches(value, low, high).expr, edge(target), following)
         test = following
     cx.out.link(test, edge(cases.default) if cases.default else after)
+    cx.out.current = after
 
 
 def _matches(value: Value, low: int, high: int) -> Value:
@@ -93,8 +97,10 @@ def case(cx: Context, node: c_ast.Node) -> None:
             raise cx.error("this switch has two defaults", node)
         cx.cases.default = point
         return
-    ends = (node.expr.low, node.expr.high) if isinstance(node.expr, Range) else [node.expr] * 2
-    low, high = (cx.cases.type.ir.wrap(rvalues.constant(cx, end)) for end in ends)
+    ends = (node.expr.low, node.expr.high) if isinstance(node.expr, Range) else (node.expr,)
+    constants = [rvalues.folded(cx, end) for end in ends]
+    cx.cases.constants += [(constant, point.location) for constant in constants]
+    low, high = (cx.cases.type.ir.wrap(constants[i].value) for i in (0, -1))
     if low <= high:
         cx.cases.ranges.append((low, high, point))
 
