@@ -22,7 +22,8 @@ def harness(program: Program, outcome: Outcome) -> str:
     defined = {external.name: external for external in program.externals}
     overrides = Overrides(tapes, "ILP32" if program.pointer.size == 4 else "LP64")
     for name in dict.fromkeys(s.name for s in tapes.sites() if s.kind is InputKind.EXTERNAL):
-        if name not in defined:
+        if name not in program.undefined:
+            defined.pop(name, None)
             overrides.add(name)
     chosen = (choice.site for choice in outcome.choices if not isinstance(choice.site, Pointee))
     variables = [name for name, external in defined.items() if external.kind == "variable"]

@@ -20,6 +20,7 @@ Observer = Callable[[Loop, Mapping[Var, int]], None]
 """Gets the integer variables that have a value, at each visit to a loop's head."""
 
 MAX_DEPTH = 1_000_000
+FUEL_PER_CHOICE = 150
 FIRST_SLICE = 2_000
 LONGEST_SLICE = 100_000
 WINDOW = 24
@@ -36,7 +37,7 @@ class Execution:
     def __init__(
         self, unit: Unit, oracle: Oracle, budget: Budget, observer: Observer | None
     ) -> None:
-        self.inputs = Inputs(oracle)
+        self.inputs = Inputs(oracle, self._charge_choice)
         self.recorder = Recorder()
         self.escaped = False
         self._unit = unit
@@ -51,6 +52,9 @@ class Execution:
     @property
     def spent(self) -> int:
         return self._granted - int(self._namespace["fuel"])
+
+    def _charge_choice(self) -> None:
+        self._namespace["fuel"] -= FUEL_PER_CHOICE
 
     def start(self) -> None:
         name = self._unit.program.start

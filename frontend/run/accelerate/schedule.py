@@ -10,7 +10,9 @@ from absint.frontend.run.translate.unit import Head, Unit
 
 FUEL_PER_STATEMENT = 60
 """How much slower the walker is than translated code."""
-FREE_FAILURES = 4
+FEWEST_STATEMENTS, MOST_STATEMENTS = 50, 50_000
+"""One try walks between these, more as the run gets longer."""
+FREE_FAILURES = 2
 """Right after a leap a loop is about to end or change, so a few failures say little."""
 
 
@@ -32,7 +34,8 @@ class Accelerator:
         """The live variables after a leap, if there is one, and the fuel that trying took."""
         if spent < self._next_try.get(head, 0):
             return None, 0
-        symbols, walker = self._unit.symbols, Walker(self._unit)
+        allowance = min(MOST_STATEMENTS, 3 * spent // FUEL_PER_STATEMENT + FEWEST_STATEMENTS)
+        symbols, walker = self._unit.symbols, Walker(self._unit, allowance)
         state: State = {v: _lift(value) for v, value in zip(head.live, live, strict=True)}
         state.update({v: _lift(symbols.namespace[n]) for n, v in symbols.global_names.items()})
         walk = Walk(state)

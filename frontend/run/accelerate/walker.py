@@ -25,7 +25,6 @@ FEWEST = 8
 """Fewer periods than this are not worth a leap."""
 ENDLESS = 1 << 190
 """More periods than any counter allows, and fewer than an input lasts that never changes."""
-MAX_STATEMENTS = 6_000
 MAX_NESTING = 12
 
 State = dict[object, object]
@@ -46,7 +45,8 @@ class Walk:
 class Walker:
     """Changes nothing in the run."""
 
-    def __init__(self, unit: Unit) -> None:
+    def __init__(self, unit: Unit, most_statements: int) -> None:
+        self._most_statements = most_statements
         self._unit = unit
         self._nesting = 0
         self.statements = 0
@@ -101,7 +101,7 @@ class Walker:
     def _block(self, walk: Walk, flow: Flow, label: int, context: Context) -> int | s.Return | None:
         block = flow.function.blocks[label]
         self.statements += len(block.statements) + 1
-        if self.statements > MAX_STATEMENTS:
+        if self.statements > self._most_statements:
             raise NotSimple
         for index, statement in enumerate(block.statements):
             match statement:

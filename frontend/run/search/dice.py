@@ -34,7 +34,7 @@ class Dice:
         self._random = random.random
         self._bits = random.getrandbits
         self._distributions: tuple[Distribution, ...] = (
-            *(self._bit, self._small, self._compared, self._proven) * 2,
+            *(self._bit, self._small, self._compared, self._proven, self._edge) * 2,
             *(self._constant, self._extreme, self._related, self._any_magnitude, self._modest),
         )
         self._proven_values: dict[InputSite, list[int]] = defaultdict(list)
@@ -128,6 +128,9 @@ class Dice:
     def _proven(self, site: InputSite, type: IntType) -> int:
         values = self._proven_values[site]
         return self.pick(values) if values else self._compared(site, type)
+
+    def _edge(self, site: InputSite, type: IntType) -> int:
+        return self.pick((0, 0, 1, -1, type.low, type.high, type.high))
 
     def _extreme(self, site: InputSite, type: IntType) -> int:
         edges = (type.low, type.high, type.low, type.high, type.high // 2, type.low // 2)

@@ -5,6 +5,7 @@ from random import Random
 from absint.frontend.ir.types import IntType
 from absint.frontend.run.search.dice import Dice
 from absint.frontend.run.search.genes import Gene
+from absint.frontend.run.state.inputs import FOREVER
 
 
 def mutate(genes: list[Gene], dice: Dice, random: Random) -> list[Gene]:
@@ -42,7 +43,7 @@ def _cut(genes: list[Gene], at: int, dice: Dice) -> None:
 
 def _hold(genes: list[Gene], at: int, dice: Dice) -> None:
     repeat = genes[at].repeat
-    options = (dice.length(), dice.length(), repeat + 1, max(1, repeat - 1), 2 * repeat, 1)
+    options = (dice.length(), dice.length(), repeat + 1, max(1, repeat - 1), 2 * repeat, 1, FOREVER)
     genes[at] = genes[at]._replace(repeat=dice.pick(options))
 
 

@@ -8,12 +8,11 @@ from absint.frontend.run.search.genes import Gene, Guided, genes_of
 from absint.frontend.run.state.script import Script
 
 FUEL_PER_RUN = 1_000
-FUEL_PER_CHOICE = 150
 """What a run costs beside its statements."""
 
 
 def effort(outcome: Outcome) -> int:
-    return outcome.fuel + FUEL_PER_RUN + FUEL_PER_CHOICE * len(outcome.choices)
+    return outcome.fuel + FUEL_PER_RUN
 
 
 class Shrinker:

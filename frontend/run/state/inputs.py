@@ -1,5 +1,6 @@
 """Where a run's arbitrary values come from, and the log of those that it used."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
@@ -40,7 +41,8 @@ class Pointee(InputSite):
 class Inputs:
     """The inputs of one run."""
 
-    def __init__(self, oracle: Oracle) -> None:
+    def __init__(self, oracle: Oracle, on_draw: Callable[[], None]) -> None:
+        self.on_draw = on_draw
         self.oracle = oracle
         self.log: list[tuple[Stream, int, ScalarType, int, int | None, int]] = []
 
@@ -115,6 +117,7 @@ class Stream:
         else:
             value = NULL
         self.chosen, repeat = chosen, min(repeat, most)
+        inputs.on_draw()
         inputs.log.append((self, occurrence, type, chosen, offset, repeat))
         return value, repeat
 

@@ -130,7 +130,7 @@ class _Writer:
     def _tree(self, label: int, depth: int, fuel: int) -> None:
         """Writes a block and those nested in it. Every path ends in a jump, return or raise."""
         while True:
-            fuel += self._block(label, depth)
+            fuel = self._block(label, depth, fuel)
             match self._function.blocks[label].terminator:
                 case s.Jump(target):
                     pass
@@ -178,20 +178,23 @@ class _Writer:
             )
         self._write(depth, "ret = r; return" if self._suspends else "return r")
 
-    def _block(self, label: int, depth: int) -> int:
-        """Writes the statements, and returns their fuel."""
+    def _block(self, label: int, depth: int, fuel: int) -> int:
+        """Writes the statements, and returns the fuel that is still to be charged."""
         flow, block = self._flow, self._function.blocks[label]
         if label in flow.loops:
             self._head(label, depth)
         if block.loop and Probes.HEADS in self._unit.probes:
             self._write(depth, f"run.observe({self._symbols.constant(block.loop)}, locals())")
-        pending, live, fuel = flow.pending[label], flow.live_within(label), 1
+        pending, live, fuel = flow.pending[label], flow.live_within(label), fuel + 1
         for index, statement in enumerate(block.statements):
             reads, writes, uninitialised = flow.effects[label][index]
             if isinstance(statement, s.Step | s.Call) and not self._function.internal:
                 self._place = statement.location
             elif isinstance(statement, s.Check):
                 self._place = statement.site.location
+            if isinstance(statement, s.Call) and self._suspends:  # it may recurse for ever
+                self._write(depth, f"fuel -= {fuel + _FUEL[s.Call]}")
+                fuel = 0
             self._force(reads & pending, depth)
             pending = pending & ~(reads | writes) | uninitialised
             lines = self._statements.lines(statement, not writes or bool(writes & live[index + 1]))
