@@ -109,7 +109,7 @@ PROGRAMS = {
         void f(int *sum, int n) { *sum += table[n]; depth++; big[n] = 1; if (n) f(sum, n - 1); }
         int main(void) { int sum = 0; f(&sum, 2);
           assert(sum == 6 && depth == 3);
-          assert(big[1] == 0); // may fail
+          if (any()) assert(big[depth - 2] == 0); // may fail
         }""",
     "pointer that is set after its declaration has one target": """
         void undefined(int *);
@@ -140,6 +140,34 @@ PROGRAMS = {
           assert(a[0] == 0);
           assert(a[i] == 0); // may fail
         }""",
+    "variable arguments and a flexible array member": """
+        struct row { int n; short cells[]; };
+        int second(int n, ...) { __builtin_va_list list; __builtin_va_start(list, n);
+          __builtin_va_arg(list, long); return *__builtin_va_arg(list, int *); }
+        int main(void) { int x = 5, n = any(); if (n < 1 || n > 99) return 0;
+          struct row *r = malloc(sizeof *r + n * sizeof(short)); if (!r) return 0;
+          r->n = n; r->cells[n - 1] = second(2, 1L, &x);
+          assert(r->cells[r->n - 1] == 5);
+          r->cells[1] = 0; // may fail
+        }""",
+    "pointer to the enclosing record": """
+        struct in { int v; }; struct out { long tag; struct in in; } all[30];
+        int main(void) { int i = any(); if (i < 0 || i > 29) return 0;
+          struct in *p = &all[i].in; all[i].tag = 3;
+          struct out *o = (struct out *)((char *)p - (unsigned long)&((struct out *)0)->in);
+          assert(o->tag == 3 && o == all + i);
+        }""",
+    "walk from an arbitrary pointer ends where it should": """
+        int *find(void);
+        int main(void) { int *start = find(), n = 0;
+          for (int *p = start; p < start + 3; p++) n++;
+          for (int *p = start; p != start + 3; p++) n++;
+          assert(n == 6);
+        }""",
+    "integer zero written over a pointer": """
+        int main(void) { int x; union { int *p; long n; } u; u.p = &x; u.n = 0;
+          assert(u.p == &x); // may fail
+        }""",
     "fill and copy of part of an array": """
         int a[50], b[50];
         int main(void) { int n = any(); if (n < 1 || n > 40) return 0;
@@ -168,10 +196,17 @@ def test_checks_that_may_fail(name):
     assert failing_lines(PROGRAMS[name]) == marked_lines(PROGRAMS[name])
 
 
-def test_parameter_of_the_entry_may_point_to_a_global():
-    text = """
-        int g, a[2];
-        void f(int *p) { int mine = 0; g = a[0] = 0;
+@pytest.mark.parametrize(
+    "start",
+    [
+        "void f(int *p) {",
+        "struct s { int *p; }; void f(struct s s) { int *p = s.p;",
+        "extern int *p; void f(void) {",
+    ],
+)
+def test_pointer_from_the_caller_of_the_entry_may_lead_to_a_global(start):
+    text = f"int g, a[2]; {start}"
+    text += """ int mine = 0; g = a[0] = 0;
           *p = 1; // may fail
           assert(mine == 0);
           assert(g == 0); // may fail

@@ -49,7 +49,7 @@ def test_array_index_and_pointer_offset_need_no_division():
     flat = flattened("""int a[100];
         int main(void) { int i = 3; for (int *p = a; p != a + 100; p++) *p = a[i++]; }""")
     (store,) = statements(flat, s.ArrayStore)
-    assert store.index.spelling.text == "((int *)p - (int *)a)"
+    assert store.index.spelling.text in ("(p - a)", "((int *)p - (int *)a)")
     assert store.array.spelling.text == "a[{}]" and store.array.length == 100
     (load,) = [x.value for x in statements(flat, s.Assign) if isinstance(x.value, e.Select)]
     assert isinstance(load.index, e.Var)
@@ -59,6 +59,19 @@ def test_only_what_is_read_gets_a_cell():
     flat = flattened("""struct { int x, unused; short a[4]; } s;
         int main(void) { s.unused = s.x = s.a[3] = 1; return s.x + s.a[3]; }""")
     assert spellings(flat) == {"s.x", "s.a[3]"}
+
+
+def test_large_array_read_at_few_places_becomes_cells():
+    flat = flattened("int a[99]; int main(int i) { a[i] = 1; return a[7] + a[70]; }")
+    assert spellings(flat) == {"i", "a[7]", "a[70]"}
+
+
+def test_deeply_nested_record_is_still_exact():
+    types = "".join(f"struct s{i + 1} {{ struct s{i} in; }};" for i in range(100))
+    text = f"""void assert(int); struct s0 {{ int n; }}; {types} struct s100 s;
+        int main(void) {{ *(int *)&s += 2; assert(*(int *)&s == 2); }}"""
+    paths = Paths(flattened(text)).explore()
+    assert paths.finished == 1 and not paths.failed
 
 
 def test_uninitialised_memory_is_chosen_at_its_offsets():

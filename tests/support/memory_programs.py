@@ -6,7 +6,8 @@ Each value that a program observes goes to a global `seenN`, which is set at mos
 import random
 
 PRELUDE = """
-void *memcpy(void *, const void *, unsigned long); void *memmove(void *, const void *, unsigned long);
+void *memcpy(void *, const void *, unsigned long);
+void *memmove(void *, const void *, unsigned long);
 void *memset(void *, int, unsigned long); void *calloc(unsigned long, unsigned long);
 typedef unsigned u; typedef unsigned char byte;
 struct node { u key; short tag; byte flag; u *link; u pair[2]; };
@@ -24,7 +25,8 @@ void add(u *to, u value) { *to += value; g++; }
 void (*actions[2])(u *, u) = {put, add};
 u *pick(u which, u *first, u *second) { return which & 1 ? first : second; }
 struct node renamed(struct node n, u key) { n.key = key; return n; }
-u descend(u *to, u n) { u local[2] = {n, 1}; if (n) local[1] = descend(to, n - 1); ++*to; return local[0] + local[1]; }
+u descend(u *to, u n) {
+  u local[2] = {n, 1}; if (n) local[1] = descend(to, n - 1); ++*to; return local[0] + local[1]; }
 u chain(u *up, u n) { u mine = *up + 1; if (n) chain(&mine, n - 1); *up += mine; return mine; }
 """
 LOCALS = """
@@ -113,7 +115,8 @@ class Generator:
             "«link» = «address»;", "{ u *l = «link»; if (l) p = l; }", "«node» = «node»;",
             "«node» = renamed(«node», «value»);", "w2 = w;", "lp = pun;",
             "put(«address», «value»);", "actions[«2»](«address», «value»);",
-            "memset(«row», «256», 12);", "memset(&«node», 0, sizeof gn);", "memmove(«row», «row», 16);",
+            "memset(«row», «256», 12);", "memset(&«node», 0, sizeof gn);",
+            "memmove(«row», «row», 16);",
             "for (u *r = q; r != q + 4; r++) *r += 1;", "«observer» = p == «address»;",
             "«observer» = (q + «4» < q + «4») + (&q[«4»] - q);",
             *(() if self.exact else lossy),

@@ -163,7 +163,7 @@ def _too_costly(
         for caller in reversed(callees_first):
             for callee, count in edges[caller].items():
                 copies[callee] += 0 if callee in closed else count * copies[caller]
-        if sum((copies[f] - 1) * sizes[f] for f in graph) <= budget:
+        if sum((copies[f] - 1) * sizes[f] for f in graph) <= max(budget, 0):
             return closed
         inlined: dict[str, int] = {}
         for f in callees_first:

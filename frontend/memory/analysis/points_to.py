@@ -7,8 +7,8 @@ a large set costs size and not exactness.
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.sites import InputKind
-from absint.frontend.ir.types import PointerType, ScalarType
+from absint.frontend.ir.sites import InputKind, InputSite
+from absint.frontend.ir.types import PointerType
 from absint.frontend.memory.analysis.contents import Contents
 from absint.frontend.memory.analysis.estimates import Estimator
 from absint.frontend.memory.analysis.facts import is_pointer
@@ -24,11 +24,9 @@ from absint.frontend.memory.analysis.regions import (
     united,
 )
 from absint.frontend.memory.analysis.spans import FAR, ZERO, Span
+from absint.frontend.memory.analysis.views import access_size, holds_pointer
 
-
-def access_size(type_: ScalarType, bit: int | None) -> int:
-    """How many bytes a scalar touches."""
-    return type_.size if bit is None else (bit + getattr(type_, "bits", 0) + 7) // 8
+_FROM_CALLER = (InputKind.PARAMETER, InputKind.GLOBAL)
 
 
 class PointsTo:
@@ -39,7 +37,8 @@ class PointsTo:
         self.contents = Contents(self.program.pointer.size)
         self.regions: dict[tuple[Activation | None, e.Object | str], Region] = {}
         self.tasks: list[Task] = []
-        self.globals_exposed = False  # the entry's caller may pass the address of any global
+        self.exposed_globals: list[e.Var] = []  # that the entry's caller may have pointed to
+        self._globals_exposed = False
         self._nodes: dict[tuple[Activation | None, e.Var | None], Node] = {}
         self._frees_foreign = False
 
@@ -89,6 +88,8 @@ class PointsTo:
                 return {self.region(activation, subject): ZERO}
             case e.Null() | e.ToPointer(e.Const(0)):
                 return {self.contents.null: ZERO}
+            case e.ToPointer(e.ToInteger(original)):
+                return self.targets(activation, original)
             case e.Ite(_, then, otherwise):
                 return united(self.targets(activation, then), self.targets(activation, otherwise))
         return self.contents.arbitrary
@@ -99,6 +100,7 @@ class PointsTo:
             region = self.region(start, static.object)
             if static.arbitrary:
                 self.contents.write_data(region, ZERO, FAR)
+                self._receive(region, static.arbitrary)
             for initial in static.contents:
                 place = Span(initial.offset, initial.offset, 0)
                 if isinstance(initial.type, PointerType):
@@ -130,7 +132,7 @@ class PointsTo:
                 contents.add(self.node(here, None), self.targets(here, value))
             case s.Input(target, site):
                 contents.add(self.node(here, target), contents.arbitrary)
-                if site.kind is InputKind.PARAMETER:
+                if site.kind in _FROM_CALLER:
                     self._expose_globals()
             case s.Assume(e.ToInteger(pointer)):
                 contents.escape(self.targets(here, pointer))
@@ -176,6 +178,7 @@ class PointsTo:
         region = self.region(here, statement.object)
         region.written = True
         self.contents.write_data(region, ZERO, FAR)
+        self._receive(region, statement.site)
         if isinstance(statement, s.Allocate):
             region.summary |= here.repeated or task.looping
             self.contents.add(self.node(here, statement.target), {region: ZERO})
@@ -200,6 +203,8 @@ class PointsTo:
         zero = isinstance(statement, s.Fill) and self.estimator.span(here, statement.byte) == ZERO
         for region, span in objects(self.targets(here, statement.destination), size.low):
             region.written = True
+            if isinstance(statement, s.Clobber):
+                self._receive(region, statement.site)
             if size.high and not (zero and span.multiple_of(width) and size.multiple_of(width)):
                 self.contents.write_data(region, span, size.high)
 
@@ -244,15 +249,24 @@ class PointsTo:
             for parameter in filter(is_pointer, callback.function.parameters):
                 contents.add(self.node(callback, parameter), contents.arbitrary)
 
+    def _receive(self, region: Region, site: InputSite) -> None:
+        if site.kind in _FROM_CALLER and region.object and holds_pointer(region.object.shape):
+            self._expose_globals()
+
     def _expose_globals(self) -> None:
-        if self.globals_exposed or self.program.functions[self.program.entry].source_name == "main":
+        """A pointer that comes from the caller of any entry but `main` may lead to them."""
+        if (
+            self._globals_exposed
+            or self.program.functions[self.program.entry].source_name == "main"
+        ):
             return
-        self.globals_exposed = True
+        self._globals_exposed = True
+        self.exposed_globals = [v for v in self.program.globals if v.declaration]
         start = self.tree.start
         for static in self.program.statics:
             if static.object.declaration:
                 self.contents.escape({self.region(start, static.object): ZERO})
-        for variable in filter(is_pointer, self.program.globals):
+        for variable in filter(is_pointer, self.exposed_globals):
             self.contents.add(self.node(start, variable), self.contents.arbitrary)
             self.contents.expose(self.node(start, variable))
 

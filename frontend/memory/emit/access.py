@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr
 from absint.frontend.ir.types import FloatType, IntType, PointerType, ScalarType
-from absint.frontend.memory.analysis.layout import View, matching
-from absint.frontend.memory.analysis.points_to import access_size
 from absint.frontend.memory.analysis.regions import Kind, Region, objects
 from absint.frontend.memory.analysis.spans import Span
+from absint.frontend.memory.analysis.views import View, access_size, matching
 from absint.frontend.memory.emit.pointers import Pointer, Value
 from absint.frontend.memory.emit.queries import SUMMARY, UNKNOWN_TARGET
 from absint.frontend.memory.emit.state import Holder
@@ -73,7 +72,7 @@ class Access:
         seen = [(region, span) for region, span in valid if region in self._state.layouts]
         conditions = [pointer.is_in(region) for region, _ in seen]
         foreign = pointer.may_be(Kind.FOREIGN)
-        forgets = foreign and self._has_escaped()
+        forgets = foreign and bool(self._state.escaped or self._state.analysis.exposed_globals)
         if forgets:
             conditions.append(pointer.is_foreign)
         if len(conditions) < len(valid) + foreign:
@@ -84,17 +83,13 @@ class Access:
             elif index == len(seen) and forgets:
                 self.forget_escaped(f"a write through {UNKNOWN_TARGET}")
 
-    def _has_escaped(self) -> bool:
-        return bool(self._state.escaped) or self._state.analysis.globals_exposed
-
     def forget_escaped(self, reason: str) -> None:
         state, here = self._state, self._values.activation
         for region in state.escaped:
             if region.exists_during(here):
                 self.forget(region, reason)
-        if state.analysis.globals_exposed:
-            for variable in state.program.globals:
-                self._values.assign(self._values.holder(variable), None, reason)
+        for variable in state.analysis.exposed_globals:
+            self._values.assign(self._values.holder(variable), None, reason)
 
     def forget(self, region: Region, reason: str) -> None:
         for view in self._state.views(region):
@@ -108,11 +103,11 @@ class Access:
         if len(valid) > _TARGETS_PER_LOAD:
             self._values.assign(target, None, "a pointer with many targets")
         elif not any(region in self._state.layouts for region, _ in valid):
-            self._values.assign(target, None, SUMMARY if valid else UNKNOWN_TARGET)
+            self._values.assign(target, None, _untracked(valid[0][0] if valid else None))
         else:
             for place in self.places(pointer, access_size(type_, bit)):
-                if place is None or place.region.summary:
-                    self._values.assign(target, None, SUMMARY if place else UNKNOWN_TARGET)
+                if place is None or place.region not in self._state.layouts:
+                    self._values.assign(target, None, _untracked(place.region if place else None))
                 else:
                     self._values.write(target, self._fetch(target, place, type_, bit))
 
@@ -208,6 +203,12 @@ class Access:
         else:
             for slot, part in zip(holder.slots, holder.encode(value), strict=True):
                 self._out.set(slot, part, index, guard)
+
+
+def _untracked(region: Region | None) -> str:
+    if region is None:
+        return UNKNOWN_TARGET
+    return SUMMARY if region.summary else "memory that unknown code may write"
 
 
 def _place(region: Region, span: Span, pointer: Pointer) -> Place:

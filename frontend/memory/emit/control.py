@@ -34,7 +34,7 @@ def translate(state: State, deadline: Deadline) -> dict[Activation, "Translation
             done[root] = Translation(state, Builder(root, suffix, names))
             done[root].run(deadline)
             pending += done[root].out.invoked
-    initialise(done[state.analysis.tree.start].prologue())
+    initialise(done[state.analysis.tree.start].prologue(), deadline)
     return done
 
 
@@ -75,6 +75,7 @@ class Translation:
             if not function.internal:
                 out.location = function.location
             for statement in function.blocks[label].statements:
+                deadline.poll()
                 self._statement(frame, statement)
             self._terminator(frame, function.blocks[label].terminator)
 

@@ -1,14 +1,16 @@
 """The first contents of a static object, as bytes."""
 
-from absint.frontend.ir.expressions import Const
+import math
+import struct
+
+from absint.frontend.ir.expressions import Const, Expr, FloatConst
 from absint.frontend.ir.program import Initial, Static
 from absint.frontend.ir.types import IntType
-from absint.frontend.memory.analysis.layout import View
-from absint.frontend.memory.analysis.points_to import access_size
+from absint.frontend.memory.analysis.views import View, access_size
 
 
 class Image:
-    """Holds the constant integers. All else is in `rest`, to be stored over them."""
+    """Holds the constant numbers. All else is in `rest`, to be stored over them."""
 
     def __init__(self, static: Static) -> None:
         self.object = static.object
@@ -18,6 +20,8 @@ class Image:
         for initial in static.contents:
             if isinstance(initial.type, IntType) and isinstance(initial.value, Const):
                 self._write(initial.offset, initial.type, initial.bit, initial.value.value)
+            elif (bits := _float_bits(initial.value)) is not None:
+                self._write(initial.offset, IntType(8 * initial.type.size, False), None, bits)
             else:
                 self.rest.append(initial)
         self.complete = not self.rest and not self.arbitrary
@@ -36,7 +40,7 @@ class Image:
             values.pop()
         return tuple(values)
 
-    def has_integers_in(self, view: View) -> bool:
+    def has_numbers_in(self, view: View) -> bool:
         places = view.places.clip(0, len(self._bytes))
         return bool(places and any(any(self._bytes[o : o + view.size]) for o in places.values()))
 
@@ -47,3 +51,11 @@ class Image:
         old = int.from_bytes(self._bytes[offset : offset + size], "little")
         new = old & ~mask | (value << (bit or 0)) & mask
         self._bytes[offset : offset + size] = new.to_bytes(size, "little")
+
+
+def _float_bits(value: Expr) -> int | None:
+    if isinstance(value, FloatConst) and value.type.size in (4, 8) and not math.isnan(value.value):
+        return int.from_bytes(
+            struct.pack("<f" if value.type.size == 4 else "<d", value.value), "little"
+        )
+    return None

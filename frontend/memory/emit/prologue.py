@@ -1,5 +1,6 @@
 """What the start procedure does first: it fills static objects and chooses addresses."""
 
+from absint.frontend.deadline import Deadline
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import FALSE, AddressOf, Const
 from absint.frontend.ir.types import IntType
@@ -13,7 +14,7 @@ from absint.frontend.memory.emit.terms import Linear
 from absint.frontend.memory.emit.values import Values
 
 
-def initialise(values: Values) -> None:
+def initialise(values: Values, deadline: Deadline) -> None:
     state, out, access = values.state, values.out, Access(values)
     for region, image in state.images.items():
         if image.arbitrary:
@@ -21,6 +22,7 @@ def initialise(values: Values) -> None:
             continue
         _set_constants(values, region, image)
         for initial in image.rest:
+            deadline.poll()
             place = values.pointer(AddressOf(image.object)).moved(initial.offset)
             access.store(
                 place, initial.type, initial.bit, values.value(initial.value, initial.type)
@@ -49,5 +51,5 @@ def _set_constants(values: Values, region: Region, image: Image) -> None:
                 out.emit(s.ArrayTable(out.array_to_write(slot), table))
             else:
                 out.emit(s.ArrayFill(out.array_to_write(slot), part))
-        if holder.encoding and image.has_integers_in(view):
+        if holder.encoding and image.has_numbers_in(view):
             values.assign(holder, None, REINTERPRETED)

@@ -68,11 +68,12 @@ class Queries:
             return negation(self._equal(left, right))
         same, absolute = self._related(left, right)
         result = left.offset.compared(op, right.offset)
-        if same != TRUE:
-            result = ite(same, result, self._out.arbitrary(BOOL, _DIFFERENT_OBJECTS))
-        if absolute != FALSE:
-            result = ite(absolute, compare(op, self._absolute(left), self._absolute(right)), result)
-        return result
+        if same == TRUE:
+            return result
+        apart = compare(op, self._absolute(left), self._absolute(right))
+        if absolute != TRUE:
+            apart = ite(absolute, apart, self._out.arbitrary(BOOL, _DIFFERENT_OBJECTS))
+        return ite(same, result, apart)
 
     def difference(self, left: Pointer, right: Pointer) -> Expr:
         same, _ = self._related(left, right)
@@ -112,12 +113,15 @@ class Queries:
         return _same_number(left, right), _both_absolute(left, right)
 
     def _equal(self, left: Pointer, right: Pointer) -> Expr:
-        equal = all_of([_same_number(left, right), left.offset.compared("==", right.offset)])
+        same = _same_number(left, right)
+        equal = all_of([same, left.offset.compared("==", right.offset)])
         if summaries := [r for r in left.targets if r.summary and r in right.targets]:
             instance = self._out.arbitrary(BOOL, SUMMARY)
             equal = all_of([equal, ite(left.is_among(summaries), instance, TRUE)])
-        if (absolute := _both_absolute(left, right)) != FALSE:
-            equal = ite(absolute, compare("==", self._absolute(left), self._absolute(right)), equal)
+        if not left.offset == right.offset == Linear():
+            addresses = compare("==", self._absolute(left), self._absolute(right))
+            coincide = all_of([_both_absolute(left, right), negation(same), addresses])
+            equal = any_of([equal, coincide])
         if (doubt := any_of([_may_alias(left, right), _may_alias(right, left)])) != FALSE:
             equal = ite(doubt, self._out.arbitrary(BOOL, UNKNOWN_TARGET), equal)
         regions = {r for r in (*left.targets, *right.targets) if r.kind is Kind.OBJECT}
@@ -133,9 +137,6 @@ def _same_number(left: Pointer, right: Pointer) -> Expr:
 
 
 def _both_absolute(left: Pointer, right: Pointer) -> Expr:
-    plain = left.offset == right.offset == Linear()
-    if plain and not any(r.number for r in (*left.targets, *right.targets)):
-        return TRUE
     if not (left.may_be(Kind.FOREIGN) or right.may_be(Kind.FOREIGN)):
         return FALSE
     return all_of([left.is_absolute, right.is_absolute])

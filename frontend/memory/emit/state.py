@@ -6,10 +6,11 @@ from absint.frontend.ir.expressions import Expr, Storage, Var
 from absint.frontend.ir.sites import Spelling
 from absint.frontend.ir.types import BOOL, ArrayShape, IntType, ScalarType
 from absint.frontend.memory.analysis.inlining import Activation
-from absint.frontend.memory.analysis.layout import Layout, View
+from absint.frontend.memory.analysis.layout import Layout
 from absint.frontend.memory.analysis.points_to import PointsTo
 from absint.frontend.memory.analysis.regions import Region, Targets
 from absint.frontend.memory.analysis.spans import Span
+from absint.frontend.memory.analysis.views import View
 from absint.frontend.memory.emit.builder import Slot
 from absint.frontend.memory.emit.images import Image
 from absint.frontend.memory.emit.pointers import Encoding, Pointer, Value
@@ -155,18 +156,22 @@ def _spelling(region: Region, path: str | None) -> Spelling | None:
 
 
 def _offset_spelling(pointer: Spelling, encoding: Encoding) -> Spelling | None:
-    """The IR does not say what a pointer points to, so casts give the difference its unit."""
+    """Of a pointer into one variable: its distance from the start, in the encoding's unit."""
     if encoding.number is None or encoding.base:
         return None
     (region,) = encoding.targets
     base = _spelling(region, "")
-    if base is None or len({pointer.calls, base.calls} - {None}) > 1:
+    if base is None or region.object is None or len({pointer.calls, base.calls} - {None}) > 1:
         return None
-    is_array = region.object is not None and isinstance(region.object.shape, ArrayShape)
-    start = base.text if is_array else f"&{base.text}"
-    element = _TYPE_OF_SIZE.get(encoding.unit, "char")
-    text = f"(({element} *){pointer.text} - ({element} *){start})"
-    if encoding.unit not in _TYPE_OF_SIZE:
-        text = f"({text} / {encoding.unit})"
+    shape, element = region.object.shape, base.needs[0].element
+    same_type = element is not None and element == pointer.needs[0].element
+    plain = same_type and pointer.text == pointer.needs[0].name
+    if plain and isinstance(shape, ArrayShape) and shape.stride == encoding.unit:
+        text = f"({pointer.text} - {base.text})"
+    else:
+        start = base.text if isinstance(shape, ArrayShape) else f"&{base.text}"
+        cast = f"({_TYPE_OF_SIZE.get(encoding.unit, 'char')} *)"
+        text = f"({cast}{pointer.text} - {cast}{start})"
+        text = text if encoding.unit in _TYPE_OF_SIZE else f"({text} / {encoding.unit})"
     calls = base.calls if pointer.calls is None else pointer.calls
     return Spelling(text, pointer.needs + base.needs, calls)

@@ -27,13 +27,14 @@ _TOTAL = {
     "div": operator.floordiv,
     "mod": operator.mod,
 }
+_NEUTRAL = {"+": 0, "-": 0, "*": 1, "div": 1}
 
 
 def binary(op: e.Arithmetic, left: Expr, right: Expr) -> Expr:
     if type(right) is Const:
         if type(left) is Const and op in _TOTAL:
             return Const(_TOTAL[op](left.value, right.value))
-        if (op, right.value) in (("+", 0), ("-", 0), ("*", 1), ("div", 1)):
+        if _NEUTRAL.get(op) == right.value:
             return left
     return right if op == "+" and left == FALSE else e.Binary(op, left, right)
 
@@ -107,6 +108,8 @@ class Linear:
     def __add__(self, other: "Linear | int") -> "Linear":
         if isinstance(other, int):
             return Linear(self.constant + other, self.terms)
+        if not (self.terms and other.terms):
+            return Linear(self.constant + other.constant, self.terms or other.terms)
         factors = {term: factor for factor, term in self.terms}
         for factor, term in other.terms:
             factors[term] = factors.get(term, 0) + factor
@@ -122,6 +125,8 @@ class Linear:
 
     @property
     def expr(self) -> Expr:
+        if not self.terms:
+            return Const(self.constant)
         total: Expr = FALSE
         for factor, term in sorted(self.terms, key=lambda pair: pair[0] < 0):
             total = binary("+" if factor > 0 else "-", total, binary("*", term, Const(abs(factor))))
@@ -135,7 +140,9 @@ class Linear:
     def compared(self, op: e.Relation, other: "Linear | int") -> Expr:
         """With the common factor divided out, and no negative factor on either side."""
         difference = self - other
-        unit = gcd(*(factor for factor, _ in difference.terms)) or 1
+        if not difference.terms:
+            return Const(int(_RELATIONS[op](difference.constant, 0)))
+        unit = gcd(*(factor for factor, _ in difference.terms))
         bound, rest = divmod(-difference.constant, unit)
         if rest and op in ("==", "!="):
             return Const(int(op == "!="))

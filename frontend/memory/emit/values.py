@@ -98,6 +98,8 @@ class Values:
                 return e.Logic(connective, self.integer(left), self.integer(right))
             case e.Ite(condition, then, otherwise):
                 return terms.ite(*map(self.integer, (condition, then, otherwise)))
+            case e.FloatOp("opaque", IntType() as type_, ()):
+                return self.out.arbitrary(type_, "a value that is not modelled")
             case e.FloatOp(operation, IntType() as type_):
                 return self.out.arbitrary(
                     BOOL if operation in _RELATIONS else type_, FLOATING_POINT
@@ -142,6 +144,8 @@ class Values:
                 return Pointer({region: ZERO}, Const(region.number), Linear())
             case e.Null():
                 return self._at_address(FALSE)
+            case e.ToPointer(e.ToInteger(original)):
+                return self.pointer(original)
             case e.ToPointer(address):
                 return self._at_address(self.integer(address))
             case e.Ite(condition, then, otherwise):
