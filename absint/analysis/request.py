@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
+from pycparser.c_ast import FileAST
+
 from absint.domains.templates import DOMAINS
 from absint.frontend.c.options import COptions
 from absint.frontend.ir.sites import CheckKind
@@ -28,6 +30,9 @@ class Request:
     fixpoint: str = "auto"
     timeout: float | None = None
     arbitrary_globals: bool = False
+    effort: int | None = None  # the work after which the searches stop, even with time left
+    file_options: tuple[COptions, ...] = ()  # one for each file, in place of `options`
+    trees: tuple[FileAST, ...] = field(default=(), repr=False)  # the files, already parsed
 
     def __post_init__(self) -> None:
         if not self.files:

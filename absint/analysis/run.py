@@ -1,15 +1,15 @@
 """Carries out a request."""
 
 from collections.abc import Callable
+from itertools import repeat
 
 import z3
 
 from absint.analysis.conclusion import conclude
 from absint.analysis.request import Request
 from absint.analysis.session import Session
-from absint.frontend.c.load import load
 from absint.frontend.c.lower import lower
-from absint.frontend.c.syntax import parse_text
+from absint.frontend.c.syntax import parse_file, parse_text
 from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.ir.program import Program
 from absint.results import Analysis, Verdict
@@ -39,8 +39,10 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
 
 
 def _load(request: Request, deadline: Deadline) -> Program:
-    options, open_world = request.options, request.arbitrary_globals
-    if request.source is None:
-        return load(request.files, options, request.entry, deadline, open_world)
-    unit = parse_text(request.source, request.files[0], options, deadline)
-    return lower([unit], request.entry, options.data_model, deadline, open_world)
+    options, trees = request.options, request.trees
+    if request.source is not None:
+        trees = (parse_text(request.source, request.files[0], options, deadline),)
+    elif not trees:
+        each = zip(request.files, request.file_options or repeat(options), strict=False)
+        trees = tuple(parse_file(file, own, deadline) for file, own in each)
+    return lower(trees, request.entry, options.data_model, deadline, request.arbitrary_globals)

@@ -62,6 +62,7 @@ class Session:
         techniques = Techniques(self._request, variants, ledger, self._runs, schedule, meter)
         schedule.add("slicing", techniques.start(self.describers))
         budget = DEFAULT_WORK if self._request.timeout is None else math.inf
+        budget = self._request.effort or budget
         self._decide(meter.spent + budget)
         allowance = DESCRIPTION_LAST if has_checks else budget
         schedule.run(lambda: description.spent < allowance, description)
