@@ -36,7 +36,7 @@ FAULTS = {
     "null": ["*null;", "null[5] = 0;", "none->last[0];", "s = *none;", "((int (*)(void))null)();"],
     "assert": [
         *("assert(zero);", "reach_error();", "__VERIFIER_error();", "__VERIFIER_assert(null);"),
-        *('__assert_fail("0", "", 1, "");', "__builtin_unreachable();"),
+        *('__assert_fail("0", "", 1, "");',),
         "void reach_error(void); void (*f)(void) = reach_error; f();",
     ],
     "unsupported": [
@@ -89,6 +89,17 @@ def test_types_and_constants_make_checks_needless(body):
 def test_an_error_function_fails_at_its_call_whatever_its_body():
     [site] = program("if (one) reach_error();", "void reach_error(void) { assert(0); }").checks
     assert (site.function, site.location.line) == ("main", 5)
+
+
+def test_unreachable_is_a_listed_assumption():
+    result = program("__builtin_unreachable();")
+    assert replay(result, ()).ending is Ending.ASSUMPTION_FAILED
+    assert "__builtin_unreachable() is never reached" in result.assumptions
+
+
+def test_wrapping_replaces_the_overflow_checks():
+    text = PRELUDE + "int main(void) { assert(max + 1 == min && -one << 1 == -2); }"
+    assert replay(lowered(text, wrapping=True), ()).ending is Ending.FINISHED
 
 
 def test_a_defined_assume_or_assert_is_an_ordinary_function():

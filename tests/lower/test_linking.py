@@ -75,6 +75,17 @@ def test_an_undefined_function_gets_its_pointers_but_not_strings():
     assert program.undefined == ("f",) and inputs(program) == [("external", "f")]
 
 
+def test_unknown_code_may_write_the_variables_that_the_program_does_not_define():
+    program = lowered("extern int optind; int own; int main(void) { f(); return optind | own; }")
+    escaped = [pointer for escape in statements(program, s.Escape) for pointer in escape.pointers]
+    assert [pointer.object.name for pointer in escaped] == ["optind"]
+
+
+def test_the_entry_may_be_a_static_function_of_the_first_unit():
+    texts = ("static void f(void) {}", "void f(void) { assert(0); }")
+    assert finishes(*texts, entry="f", entry_in_first=True) and not finishes(*texts, entry="f")
+
+
 def test_a_noreturn_function_ends_the_execution():
     assert finishes("_Noreturn void die(void); int main(void) { die(); assert(0); }")
 

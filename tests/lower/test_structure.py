@@ -40,7 +40,8 @@ def test_markers_for_cost():
         """int a[2]; int main(void) { int x = 1;
         if (x < 2) a[0] = a[1] * x + 1; __absint_cost(-3); f(4, a); }"""
     )
-    assert [(step.kind, step.operations) for step in statements(program, s.Step)] == [
+    steps = sorted(statements(program, s.Step), key=lambda step: step.location)
+    assert [(step.kind, step.operations) for step in steps] == [
         ("statement", ()),
         ("condition", ("compare",)),
         ("statement", ("load", "multiply", "add", "store")),

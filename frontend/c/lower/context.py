@@ -54,6 +54,7 @@ class Frame:
     result: t.CType = VOID
     addressed: Collection[str] = ()
     file_names: int = 0
+    unprototyped: Collection[str] = ()
     destination: e.Expr | None = None  # where a record result goes
     variable_arguments: e.Var | None = None
     inlined: tuple[e.Var | None, int] | None = None  # where a model's result and control go

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
+from functools import partial
 
 from pycparser import c_ast
 
@@ -33,25 +34,30 @@ def lower(
     data_model: str,
     deadline: Deadline,
     arbitrary_globals: bool = False,
+    *,
+    entry_in_first: bool = False,
+    wrapping: bool = False,
 ) -> Program:
     """Raises InputError for invalid C.
 
     With `arbitrary_globals`, static variables that are not `const` start with any value.
+    With `entry_in_first`, the entry is the function that the first unit defines, `static` or not.
+    With `wrapping`, signed `+`, `-`, `*` and `<<` wrap around, as under `-fwrapv`.
+    The units are never changed.
     """
     model = DataModel(COptions(data_model).data_model)
+    new_linker = partial(Linker, model, deadline, entry, arbitrary_globals, wrapping)
     with recursion_room():
-        linker = Linker(model, deadline, entry, arbitrary_globals, exit_handlers=False)
-        program = _link(linker, units)
+        program = _link(linker := new_linker(), units, entry_in_first)
         if "atexit" in linker.modelled:  # calls to `exit` may have been lowered without it
-            linker = Linker(model, deadline, entry, arbitrary_globals, exit_handlers=True)
-            program = _link(linker, units)
+            program = _link(new_linker(exit_handlers=True), units, entry_in_first)
     return program
 
 
-def _link(linker: Linker, trees: Sequence[c_ast.FileAST]) -> Program:
-    for tree in trees:
-        units.read_unit(linker, tree)
-    entry = _find_entry(linker)
+def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) -> Program:
+    scopes = [units.read_unit(linker, tree) for tree in trees]
+    linker.has_unknown_code = any(each.kind == "function" for each in externals(linker))
+    entry = _find_entry(linker, scopes[0] if entry_in_first else None)
     assert entry.routine.definition
     node = entry.routine.definition.node.decl
     location = Context.outside(linker, Scope()).at(node)
@@ -61,6 +67,7 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST]) -> Program:
     startup.call_entry(linker, entry)
     linker.start.current = initialisers
     lowered = _lower_pending(linker)
+    statics.expose_undefined(linker, location)
     linker.start.enter(call)
     start = linker.unique("__absint_start")
     objects, blocks = tuple(linker.start.objects), linker.start.finish()
@@ -80,7 +87,10 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST]) -> Program:
     )
 
 
-def _find_entry(linker: Linker) -> FunctionName:
+def _find_entry(linker: Linker, unit: Scope | None) -> FunctionName:
+    own = unit and unit.find(linker.entry)
+    if isinstance(own, FunctionName) and own.routine.definition:
+        return own
     found = [symbol for symbol in linker.definitions if symbol.routine.name == linker.entry]
     external = [s for s in found if s.routine is linker.externals.get(linker.entry)]
     if len(external or found) == 1:

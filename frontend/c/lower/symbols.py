@@ -14,9 +14,17 @@ from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.model import INT
 from absint.frontend.ir.expressions import Object, Var
 from absint.frontend.ir.sites import CheckKind, Declaration
+from absint.frontend.source import Location
 
 IMPLICIT = t.Signature(INT, None)
 """The type of a function that is called without a declaration."""
+
+
+def declaration_of(name: str, location: Location, type: t.CType) -> Declaration:
+    match type:
+        case t.Pointer(element) | t.Array(element):
+            return Declaration(name, location, element)
+    return Declaration(name, location)
 
 
 @dataclass(eq=False, slots=True)
@@ -42,7 +50,7 @@ class Global:
     scope: Scope | None = None  # of the initialiser
     function: str | None = None  # that it is local to
     extent: int = 0  # the bytes that the initialiser covers, with a flexible array member
-    constant: int | None = None  # the value of a `const` integer
+    constant: Value | None = None  # of a `const` number
     refusal: str | None = None  # why it cannot be used
     home: Var | Object | None = None  # once it is used
 
@@ -54,6 +62,7 @@ class Definition:
     scope: Scope
     visible: int  # how many names of the scope precede it
     usage: Usage
+    unprototyped: set[str]  # what it calls before any prototype
     replaceable: bool  # weak or inline: another definition is no conflict
 
 

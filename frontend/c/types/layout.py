@@ -73,22 +73,24 @@ def lay_out(
             fields.append(t.Field(member.name, member.type, start // 8))
             end = max(end, start + 8 * (size_of(member.type) or 0))
         else:
-            start = _bit_position(member, start, 8 * natural, member.packed or pack is not None)
+            start = _bit_position(member, start, 8 * natural, pack)
             end = max(end, start + member.width)
             if not member.name:
                 continue  # padding, which does not align the record either
+            if pack:  # it overrides `packed` here
+                alignment = max(alignment, min(natural, pack))
             fields.append(t.Field(member.name, _narrowed(member), *divmod(start, 8)))
         aligned = max(aligned, alignment)
     return t.Layout(tuple(fields), round_up(end, 8 * aligned) // 8, aligned)
 
 
-def _bit_position(member: Member, start: int, unit: int, packed: bool) -> int:
+def _bit_position(member: Member, start: int, unit: int, pack: int | None) -> int:
     if not member.width:
         return round_up(start, unit)
     if member.aligned:
-        start = round_up(start, 8 * member.aligned)
+        start = round_up(start, 8 * min(member.aligned, pack or member.aligned))
     straddles = start % unit + member.width > 8 * (size_of(member.type) or 0)
-    return round_up(start, unit) if straddles and not packed else start
+    return round_up(start, unit) if straddles and not (member.packed or pack) else start
 
 
 def _narrowed(member: Member) -> t.Integer:

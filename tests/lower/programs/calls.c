@@ -40,7 +40,7 @@ void leave(void) { exit(0); }
 int main(void) {
     int five = 5;
     assert(twice("idlpti", (char)1, 2.5f, 3ll, &five, (struct trio){0, 0, 6}, -1) == 32);
-    assert(old(257, 1.5, 3) == 5 && later(2) == 4 && other_name(3) == -3);
+    assert(old(257, 1.5, 3) == 5 && later(2, 0) == 4 && other_name(3) == -3);
     assert(pick(1)(2) == -2 && (**pick(0))(-2) == 2 && table[1] == abs && table[0](1) == -1);
     assert(__func__[0] == 'm' && stage++ == 1);
     int *heap = malloc(2 * sizeof *heap), *stack = __builtin_alloca(sizeof(int));

@@ -8,6 +8,8 @@ enum wide { WIDE = 0x100000000 };
 enum __attribute__((packed)) small { SMALL = 200 };
 typedef unsigned byte __attribute__((mode(QI)));
 const int limit = 4;
+const double half = 0.5;
+double quarter = half * half;
 int twice_limit = 2 * limit;
 
 int main(void) {
@@ -38,7 +40,7 @@ int main(void) {
     assert(!(u && j++ && 0) && (0 || (j++ && 0) || j++) && j == -1 && !!j == 1);
     assert(BLUE == 6 && (enum colour)-1 > 0 && (enum signed_one)-1 < 0 && IS(RED, int));
     assert(sizeof(enum wide) == 8 && sizeof(enum small) == 1 && (byte)257 == 1);
-    assert(twice_limit == 8 && sizeof(j++) == 4 && j == -1);
+    assert(quarter == 0.25 && twice_limit == 8 && sizeof(j++) == 4 && j == -1);
 
     assert(__builtin_add_overflow(INT_MAX, 1, &j) && j == INT_MIN);
     assert(!__builtin_mul_overflow(i, -2, &c) && c == 14 && __builtin_usub_overflow(0, 1, &u));

@@ -36,7 +36,7 @@ int main(void) {
 
     struct point p = {1, 2}, q = swap(p), both[2] = {p, [1] = q, [1].x = 9};
     assert(p.x == 1 && q.x == 2 && swap(q).y == 2 && both[0].y == 2 && (p.x ? q : p).y == 1);
-    assert(both[1].x == 9 && (p = q).x == 2 && ((union either)3).part[0] == 3);
+    assert(both[1].x == 9 && !both[1].y && (p = q).x == 2 && ((union either)3).part[0] == 3);
     struct shape local = {.raw = {1, 1}, .tag = 3};
     assert(local.s == 257 && local.corner[1].x == 0);
     int calls = 0, once[3] = {[0 ... 2] = ++calls};
@@ -44,7 +44,7 @@ int main(void) {
 
     struct bits f = {-1, 33, -1, -1, 4};
     assert(f.a == -1 && f.b == 1 && f.b - 2 < 0 && f.c > 0 && f.d + 1 == 0 && f.e);
-    assert((f.a = 4) == -4 && f.b-- == 1 && --f.b == 31 && f.a == -4);
+    assert(sizeof(f.d + 1) == 8 && (f.a = 4) == -4 && f.b-- == 1 && --f.b == 31 && f.a == -4);
 
     int a[4] = {1, 2, 3}, *end = &a[4], *it = a;
     assert(end - it == 4 && 2[a] == 3 && *++it == 2 && it[2] == 0 && it < end && &*end == end);

@@ -16,7 +16,6 @@ from absint.frontend.c.types.conversions import compatible
 from absint.frontend.c.types.model import BOOL, VOID
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.program import ENTRY
-from absint.frontend.ir.sites import CheckKind
 from absint.frontend.ir.statements import Assume
 
 _OVERFLOW = re.compile(r"([su]?)(add|sub|mul)(l{0,2})_overflow(_p)?")
@@ -58,7 +57,8 @@ def _prefetch(cx: Context, node: c_ast.FuncCall) -> Value:
 
 
 def _unreachable(cx: Context, node: c_ast.FuncCall) -> Value:
-    cx.require(CheckKind.ASSERT, e.FALSE, "__builtin_unreachable() is reached", cx.at(node))
+    cx.assume_that("__builtin_unreachable() is never reached")
+    cx.out.emit(Assume(e.FALSE))
     return NOTHING
 
 

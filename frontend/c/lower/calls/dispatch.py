@@ -6,7 +6,7 @@ from absint.frontend.c.lower.calls import atomics, builtins, intrinsics, targets
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.declarations import units
 from absint.frontend.c.lower.expressions import access, casts, rvalues
-from absint.frontend.c.lower.symbols import FunctionName
+from absint.frontend.c.lower.symbols import IMPLICIT, FunctionName
 from absint.frontend.c.lower.values import Value
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import promoted_argument
@@ -30,7 +30,9 @@ def call(cx: Context, node: c_ast.FuncCall) -> Value:
         )
         if special:
             return special
-    values = arguments(cx, node, symbol.type)
+    # The file scope is complete by now, so it may hold a prototype that this call precedes.
+    too_late = name in cx.frame.unprototyped and symbol is cx.scope.file.names.get(name)
+    values = arguments(cx, node, IMPLICIT if too_late else symbol.type)
     if not cx.library:
         cx.count("call")
         known = tuple(v.expr if isinstance(v.type, t.Integer) else None for v in values)

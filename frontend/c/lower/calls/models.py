@@ -6,6 +6,7 @@ from absint.frontend.c import library
 from absint.frontend.c.lower.calls import targets
 from absint.frontend.c.lower.context import Context, LibraryCall
 from absint.frontend.c.lower.declarations import units
+from absint.frontend.c.lower.expressions import casts
 from absint.frontend.c.lower.statements import functions
 from absint.frontend.c.lower.symbols import Definition, FunctionName
 from absint.frontend.c.lower.values import Value
@@ -37,6 +38,13 @@ def expand(cx: Context, definition: Definition, values: list[Value], node: c_ast
     if cx.evaluated:
         cx.linker.modelled.add(name)
     site = cx.library or LibraryCall(name, cx.at(node), node, cx.scope)
+    # gcc knows the prototypes of the library even where the program omits them.
+    values = [
+        casts.convert(cx, value, type, node)
+        if isinstance(value.type, t.Arithmetic) and isinstance(type, t.Arithmetic)
+        else value
+        for value, type in zip(values, definition.type.parameters or (), strict=False)
+    ]
     return functions.inline(cx, definition, targets.fitted(cx, values, definition.type, node), site)
 
 

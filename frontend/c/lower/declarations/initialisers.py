@@ -151,6 +151,8 @@ class _Planner:
             else:
                 raise self.cx.error(f"this designator does not fit {part.type}", node)
             for index in indices:
+                if (earlier := self.items.get((part.offset, None, False))) and earlier[0] == part:
+                    self._clear(part)  # gcc drops a record's value, and does not amend it
                 path.append(cursor := _Cursor(part, index))
                 if index < 0 or (inner := cursor.current()) is None:
                     raise self.cx.error(f"the index {index} is outside {part.type}", node)

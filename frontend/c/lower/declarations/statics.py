@@ -11,15 +11,16 @@ from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.declarations import initialisers, typenames
 from absint.frontend.c.lower.expressions import casts, places, rvalues
 from absint.frontend.c.lower.linker import MODEL_PREFIX, Linker
-from absint.frontend.c.lower.symbols import Global, GlobalName, Scope
-from absint.frontend.c.lower.values import Memory, Place, number, zero
+from absint.frontend.c.lower.symbols import Global, GlobalName, Scope, declaration_of
+from absint.frontend.c.lower.values import Memory, Place, Value, number, zero
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import shape_of, size_of
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Initial, Static
-from absint.frontend.ir.sites import Declaration, InputKind, InputSite
+from absint.frontend.ir.sites import InputKind, InputSite
 from absint.frontend.ir.walk import subexpressions
+from absint.frontend.source import Location
 
 
 def declare_local(cx: Context, node: c_ast.Decl, type: t.CType) -> None:
@@ -28,7 +29,9 @@ def declare_local(cx: Context, node: c_ast.Decl, type: t.CType) -> None:
     if isinstance(type, t.Array) and type.length is not None and size_of(type) is None:
         raise cx.error("a static array cannot have a variable length", node)
     known = cx.linker.static_locals.get(node)  # a model is lowered at each of its calls
-    variable = known or Global(type, Declaration(node.name, cx.at(node)), function=cx.frame.name)
+    variable = known or Global(
+        type, declaration_of(node.name, cx.at(node), type), function=cx.frame.name
+    )
     cx.scope.names[node.name] = GlobalName(variable, type)
     if not known:
         cx.linker.static_locals[node] = variable
@@ -46,11 +49,13 @@ def define(cx: Context, variable: Global, node: c_ast.Decl, scope: Scope) -> Non
         if _is_open(type):
             plan = initialisers.plan(trial, type, node.init)
             variable.type, variable.extent = plan.type, plan.size
-        elif isinstance(type, t.Integer) and type.const and not type.volatile:
+        elif isinstance(type, t.Arithmetic) and type.const and not type.volatile:
             contents = _contents(trial, initialisers.plan(trial, type, node.init))
-            value = contents[0].value if contents else e.FALSE
-            if isinstance(value, e.Const) and trial.out.untouched(ENTRY) and not variable.weak:
-                variable.constant = value.value
+            value = contents[0].value if contents else zero(type)
+            folded = isinstance(value, e.Const | e.FloatConst) and trial.out.untouched(ENTRY)
+            if folded and not variable.weak:
+                bound = value.value if isinstance(value, e.Const) else 0
+                variable.constant = Value(value, type.unqualified(), bound, bound)
     except Unsupported as refusal:
         variable.refusal = refusal.what
 
@@ -92,9 +97,8 @@ def _home(cx: Context, variable: Global, node: c_ast.ID) -> e.Var | e.Object:
         if node.name.startswith(MODEL_PREFIX) or (cx.library and variable.function)
         else variable.declaration
     )
-    if isinstance(type, t.Scalar) and not (
-        variable.addressed or node.name in cx.linker.usage.addressed
-    ):
+    addressed = variable.addressed or node.name in cx.linker.usage.addressed
+    if isinstance(type, t.Scalar) and not addressed and not _is_foreign(cx.linker, variable):
         cx.linker.globals[home := e.Var(name, type.ir, shown)] = None
         return home
     if variable.defined and isinstance(type, t.Array) and type.length is None:
@@ -104,6 +108,25 @@ def _home(cx: Context, variable: Global, node: c_ast.ID) -> e.Var | e.Object:
         raise cx.error(f"'{node.name}' has the incomplete type {type}", node)
     read_only = type.const and not type.volatile and variable.defined
     return e.Object(name, e.Storage.STATIC, size, shape_of(type), shown, read_only)
+
+
+def _is_foreign(linker: Linker, variable: Global) -> bool:
+    return linker.has_unknown_code and not variable.defined and not variable.type.const
+
+
+def expose_undefined(linker: Linker, location: Location) -> None:
+    """Unknown code may write the variables that it must be the one to define, such as `optind`."""
+    pointers = tuple(
+        e.AddressOf(each.home)
+        for each in linker.externals.values()
+        if isinstance(each, Global)
+        and isinstance(each.home, e.Object)
+        and _is_foreign(linker, each)
+    )
+    if pointers and linker.undefined:
+        linker.start.emit(
+            s.Escape(next(linker.call_sites), location, min(linker.undefined), pointers)
+        )
 
 
 def initialise(linker: Linker, variable: Global) -> None:

@@ -15,13 +15,14 @@ from absint.frontend.c.lower.symbols import (
     GlobalName,
     Routine,
     Scope,
+    Symbol,
+    declaration_of,
 )
 from absint.frontend.c.lower.usage import usage_in
 from absint.frontend.c.syntax import nodes
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import compatible, composite, promoted_argument
 from absint.frontend.c.types.layout import shape_of
-from absint.frontend.ir.sites import Declaration
 from absint.frontend.source import InputError
 
 _DEFAULT_PRIORITY = 65536
@@ -93,7 +94,7 @@ def _linked(cx: Context, node: c_ast.Decl, fresh: Global | Routine) -> Global | 
 
 
 def _declare_variable(cx: Context, node: c_ast.Decl, type: t.CType) -> None:
-    variable = _linked(cx, node, Global(type, Declaration(node.name, cx.at(node))))
+    variable = _linked(cx, node, Global(type, declaration_of(node.name, cx.at(node), type)))
     if not isinstance(variable, Global):
         raise cx.error(f"'{node.name}' is declared elsewhere as a function", node)
     if isinstance(earlier := cx.scope.names.get(node.name), GlobalName):
@@ -130,7 +131,7 @@ def _define_variable(cx: Context, node: c_ast.Decl, variable: Global, type: t.CT
             raise cx.error(f"'{node.name}' is defined twice, first at {first}", node)
         return
     variable.type, variable.weak = composite(variable.type, type), weak
-    variable.declaration = Declaration(node.name, cx.at(node))
+    variable.declaration = declaration_of(node.name, cx.at(node), type)
     statics.define(cx, variable, node, cx.scope)
 
 
@@ -197,9 +198,15 @@ def _read_definition(cx: Context, node: c_ast.FuncDef) -> Definition:
         type = replace(type, parameters=tuple(map(promoted_argument, types)))
     cx.linker.note(usage := usage_in(node.body))
     own = {node.decl.name, *usage.declared, *(each.name for each in parameters(node))}
-    cx.linker.undeclared.update(name for name in usage.called - own if not cx.scope.find(name))
+    callees = {name: cx.scope.find(name) for name in usage.called - own}
+    cx.linker.undeclared.update(name for name, symbol in callees.items() if symbol is None)
+    unprototyped = {name for name, symbol in callees.items() if not _has_prototype(symbol)}
     replaceable = "inline" in node.decl.funcspec or attributes.find(node.decl, "weak") is not None
-    return Definition(node, type, cx.scope, 0, usage, replaceable)
+    return Definition(node, type, cx.scope, 0, usage, unprototyped, replaceable)
+
+
+def _has_prototype(symbol: Symbol | None) -> bool:
+    return isinstance(symbol, FunctionName) and symbol.type.parameters is not None
 
 
 def _old_style(node: c_ast.FuncDef) -> bool:

@@ -8,13 +8,13 @@ from absint.frontend.c.lower.context import STACK_FITS, Context
 from absint.frontend.c.lower.declarations import attributes, initialisers, statics, typenames, units
 from absint.frontend.c.lower.expressions import access, integers, operators, places, rvalues
 from absint.frontend.c.lower.statements.steps import step
-from absint.frontend.c.lower.symbols import Local
+from absint.frontend.c.lower.symbols import Local, declaration_of
 from absint.frontend.c.lower.values import Memory, Place, Value, number, shifted
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import shape_of, size_of
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.sites import Declaration, InputKind, InputSite
+from absint.frontend.ir.sites import InputKind, InputSite
 
 
 def declare(cx: Context, node: c_ast.Decl) -> None:
@@ -64,7 +64,7 @@ def create(cx: Context, node: c_ast.Node, type: t.CType) -> Local:
         raise cx.error(f"'{node.name}' is declared twice", node)
     if not typenames.is_complete(type):
         raise cx.error(f"'{node.name}' has the incomplete type {type}", node)
-    declaration = Declaration(node.name, cx.at(node))
+    declaration = declaration_of(node.name, cx.at(node), type)
     shown = None if cx.library else declaration
     name = cx.linker.unique(f"{cx.library.name if cx.library else cx.frame.name}.{node.name}")
     home: e.Var | e.Object
@@ -100,8 +100,7 @@ def _initialise(cx: Context, place: Place, plan: initialisers.Plan, node: c_ast.
     if isinstance(place, Memory) and plan.size > (size_of(plan.type) or 0):
         raise cx.error("only a static object can initialise a flexible array member", node)
     written = sum(part.end - part.offset for part, _ in plan.items if part.bit is None)
-    overlapping = any(isinstance(part.type, t.Record) for part, _ in plan.items[:-1])
-    if isinstance(place, Memory) and (written != plan.size or overlapping):
+    if isinstance(place, Memory) and written != plan.size:
         cx.out.emit(s.Fill(place.address.expr, e.FALSE, e.Const(plan.size)))
     values: dict[c_ast.Node, Value] = {}  # a range of elements shares one evaluation
     for part, source in plan.items:

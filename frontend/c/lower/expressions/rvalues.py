@@ -23,7 +23,7 @@ from absint.frontend.c.lower.values import NOTHING, Memory, Value, number
 from absint.frontend.c.syntax import nodes
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types import literals
-from absint.frontend.c.types.conversions import compatible
+from absint.frontend.c.types.conversions import compatible, promoted_argument
 from absint.frontend.c.types.layout import alignment_of, size_of
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.statements import Check
@@ -39,8 +39,8 @@ def value(cx: Context, node: c_ast.Node) -> Value:
 def _constant_variable(cx: Context, node: c_ast.ID) -> Value | None:
     symbol = cx.scope.find(node.name)
     if isinstance(symbol, symbols.GlobalName) and symbol.variable.constant is not None:
-        known = number(symbol.variable.constant, symbol.variable.type.unqualified())
-        return casts.convert(cx, known, symbol.type, node)
+        same = symbol.variable.constant.type == symbol.type and not symbol.type.volatile
+        return symbol.variable.constant if same else None
     return None
 
 
@@ -176,7 +176,7 @@ def _unary(cx: Context, node: c_ast.UnaryOp) -> Value:
         case "++" | "--" | "p++" | "p--":
             return assignments.increment(cx, node, keep_old=node.op[0] == "p")
         case "sizeof":
-            size = operators.byte_size(cx, type_of(cx, node.expr), node)
+            size = operators.byte_size(cx, _full_width(type_of(cx, node.expr)), node)
             return integers.wrapped(size, cx.model.size_t)
         case "_Alignof" | "__alignof__":
             preferred = node.op == "__alignof__" and not isinstance(node.expr, c_ast.StructRef)
@@ -185,6 +185,11 @@ def _unary(cx: Context, node: c_ast.UnaryOp) -> Value:
         case "__real__" | "__imag__":
             raise Unsupported(node.op, cx.at(node))
     return operators.unary(cx, node.op, value(cx, node.expr), node)
+
+
+def _full_width(type: t.CType) -> t.CType:
+    """The type of arithmetic on a bit-field wider than `int` takes up a whole `long long`."""
+    return promoted_argument(type) if isinstance(type, t.Integer) and type.ir.bits > 32 else type
 
 
 def _cast(cx: Context, node: c_ast.Cast) -> Value:

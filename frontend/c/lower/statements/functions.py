@@ -26,7 +26,13 @@ from absint.frontend.source import Location
 
 def lower_definition(linker: Linker, key: str, definition: Definition) -> Function:
     node, type = definition.node, definition.type
-    frame = Frame(node.decl.name, type.result, definition.usage.addressed, definition.visible)
+    frame = Frame(
+        node.decl.name,
+        type.result,
+        definition.usage.addressed,
+        definition.visible,
+        definition.unprototyped,
+    )
     cx = Context(linker, definition.scope, Graph(), frame, linker.checks).nested()
     declarations = units.parameters(node)
     pairs = zip(declarations, type.parameters or (), strict=False)  # `(void)` declares none
