@@ -3,9 +3,12 @@
 import argparse
 import io
 import math
+import os
 import signal
 import sys
+import threading
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from absint.frontend.text import MAX_FILE_BYTES, decode
@@ -53,25 +56,51 @@ def run(arguments: argparse.Namespace) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     interpreter = Interpreter(settings, _reply, _warn)
-
-    def on_interrupt(*_: object) -> None:
-        repeated = interpreter.cancelled
-        if not interpreter.interrupt() or repeated:
-            raise KeyboardInterrupt
-
-    previous = signal.signal(signal.SIGINT, on_interrupt)
     try:
-        interpreter.run(_standard_input() if dialogue else _file(Path(arguments.file)))
+        with _stopped_by_ctrl_c(interpreter):
+            interpreter.run(_standard_input() if dialogue else _file(Path(arguments.file)))
     except BrokenPipeError:
         raise
     except OSError as error:
         _reply(printing.error(f"cannot read {arguments.file}: {error.strerror or error}"))
         return 2
-    finally:
-        signal.signal(signal.SIGINT, previous)
     if arguments.stats:
         print(interpreter.statistics(), file=sys.stderr)
     return 130 if interpreter.cancelled else 2 if interpreter.errors else 0
+
+
+@contextmanager
+def _stopped_by_ctrl_c(interpreter: Interpreter) -> Iterator[None]:
+    """During a check z3 takes Ctrl-C for itself, and may drop it. A thread gets it first."""
+    if sys.platform == "win32":
+        yield
+        return
+    ctrl_c, finished = {signal.SIGINT}, threading.Event()
+
+    def watch() -> None:
+        signal.sigwait(ctrl_c)
+        if not finished.is_set() and interpreter.interrupt():
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, ctrl_c)
+            signal.raise_signal(signal.SIGINT)  # for z3's handler, if a check is running
+            signal.pthread_sigmask(signal.SIG_BLOCK, ctrl_c)
+            if not finished.is_set():
+                signal.sigwait(ctrl_c)  # A second Ctrl-C does not wait for the bounds.
+        if not finished.is_set():
+            os._exit(130)
+
+    handler = signal.signal(signal.SIGINT, lambda *_: None)
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, ctrl_c)
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        if watcher.ident and watcher.is_alive():
+            signal.pthread_kill(watcher.ident, signal.SIGINT)
+        watcher.join()
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.signal(signal.SIGINT, handler)
 
 
 def _seconds(text: str) -> float:

@@ -10,7 +10,6 @@ import z3
 from absint.optimizer.deadline import Interrupted
 from absint.optimizer.maxsmt.difference import as_differences
 from absint.optimizer.orders.oracle import Oracle
-from absint.optimizer.search.oracle import Oracle as Solver
 
 # A long call is made in slices of conflicts, so that another thread can stop it.
 _SLICE = 20_000
@@ -32,8 +31,7 @@ class Instance:
         self.ctx = oracle.ctx
         self._soft = [formula for formula, _ in soft]
         self._deadline = oracle.deadline
-        optimizer = oracle.optimizer
-        self._smt = Solver(self.ctx, optimizer.statistics, None, linear=False)
+        self._smt = oracle.new_solver()
         self.solver = self._smt.solver
         self._conflicts = 0
         self._terms: dict[int, z3.BoolRef] = {}

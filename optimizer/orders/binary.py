@@ -7,14 +7,14 @@ each character. The first axis that can still improve is halved.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
 import z3
 
-from absint.optimizer.orders import outcomes
+from absint.optimizer.orders import outcomes, strings
 from absint.optimizer.orders.relations import (
     Chain,
     Defined,
@@ -27,7 +27,7 @@ from absint.optimizer.orders.relations import (
 )
 from absint.optimizer.results import Optimum, Value
 
-_LAST_CHARACTER, _NO_CHARACTER = 0x2FFFF, -1
+_NO_CHARACTER = -1
 
 
 class _Halving:
@@ -53,13 +53,16 @@ class _Halving:
         self._pivot = self._next_pivot(gain)
         if self._pivot is None:
             return better(axis, axis.terms, [value])
-        return no_worse(axis, axis.terms, [numeral(axis.sign * self._pivot, axis.term)])
+        return self._reaches(axis.sign * self._pivot)
 
     def refuted(self) -> None:
         if self._pivot is None:
             self.exhausted = True
         else:
             self.ceiling = self._pivot if self._dense else self._pivot - 1
+
+    def _reaches(self, number: Fraction) -> z3.BoolRef:
+        return no_worse(self.axis, self.axis.terms, [numeral(number, self.axis.term)])
 
     def _next_pivot(self, gain: Fraction) -> Fraction | None:
         if self.ceiling is None:
@@ -77,6 +80,25 @@ class _Halving:
         return None
 
 
+class _CharacterHalving(_Halving):
+    """The search for the character of a string that follows those already settled."""
+
+    def __init__(self, word: Scalar, prefix: Sequence[int]) -> None:
+        code = z3.StrToCode(word.term.at(len(prefix)))
+        best = strings.LAST_CHARACTER if word.sign > 0 else _NO_CHARACTER
+        super().__init__(Scalar(code, word.sign, limit=best))
+        self._word, self._prefix = word, prefix
+
+    def _next_pivot(self, gain: Fraction) -> Fraction | None:
+        # Most characters are forced, and one call shows that.
+        return gain + 1 if self._turn == 1 else super()._next_pivot(gain)
+
+    def _reaches(self, number: Fraction) -> z3.BoolRef:
+        word, rising = self._word, self._word.sign > 0
+        pivot = strings.spelled([*self._prefix, int(number) + (not rising)], word.term.ctx)
+        return (no_worse if rising else better)(word, word.terms, [pivot])
+
+
 class Binary:
     def __init__(self, relation: Relation) -> None:
         self._relation = relation
@@ -86,10 +108,10 @@ class Binary:
     def cut(self, model: z3.ModelRef) -> z3.BoolRef | None:
         while True:
             if self._halving is None:
-                axis = next(islice(_axes(self._relation, model), self._position, None), None)
-                if axis is None:
-                    return None
-                self._halving = _Halving(axis)
+                ahead = islice(_halvings(self._relation, model), self._position, None)
+                self._halving = next(ahead, None)
+            if self._halving is None:
+                return None
             if (cut := self._halving.cut(model)) is not None:
                 return cut
             self._position, self._halving = self._position + 1, None
@@ -137,17 +159,16 @@ def _greatest_gain(axis: Scalar) -> Fraction | None:
     return min(gains, default=None)
 
 
-def _axes(relation: Relation, model: z3.ModelRef) -> Iterator[Scalar]:
+def _halvings(relation: Relation, model: z3.ModelRef) -> Iterator[_Halving]:
     match relation:
-        case Scalar(term, sign) if z3.is_string(term):
-            length = model.eval(z3.Length(term), model_completion=True).as_long()
-            limit = _LAST_CHARACTER if sign > 0 else _NO_CHARACTER
-            for index in range(length + 1):
-                yield Scalar(z3.StrToCode(term.at(index)), sign, limit=limit)
+        case Scalar(term) if z3.is_string(term):
+            codes = strings.codes(model.eval(term, model_completion=True))
+            for length in range(len(codes) + 1):
+                yield _CharacterHalving(relation, codes[:length])
         case Scalar():
-            yield relation
+            yield _Halving(relation)
         case Chain(parts) | Product(parts):
             for part in parts:
                 if isinstance(relation, Chain) and isinstance(part, Defined):
                     return  # while it improves, the later parts may get worse
-                yield from _axes(part, model)
+                yield from _halvings(part, model)

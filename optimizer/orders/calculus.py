@@ -36,9 +36,8 @@ class Derivation:
         return [self.better, *self.closed, *self.branches[-1]]
 
     def split(self, cut: z3.BoolRef) -> None:
-        """Try the top branch with `cut` first, and then without."""
-        branch = self.branches.pop()
-        self.branches += [(*branch, z3.Not(cut)), (*branch, cut)]
+        """Try the top branch with `cut` first. Closing that part takes it out of the rest."""
+        self.branches.append((*self.branches[-1], cut))
 
     def sat(self, model: z3.ModelRef) -> None:
         values = outcomes.values_in(model, self.relation.terms)
@@ -52,7 +51,8 @@ class Derivation:
 
     def close(self) -> None:
         if branch := self.branches.pop():
-            self.closed.append(z3.Not(z3.And(branch)))
+            # Earlier ones follow from the formula, and only weigh on the solver.
+            self.closed = [z3.Not(z3.And(branch))]
 
 
 class Strategy(Protocol):
@@ -85,9 +85,10 @@ def saturate(
     oracle: Oracle, relation: Relation, given: Sequence[z3.BoolRef], strategy: Strategy
 ) -> Optimum:
     """Apply the rules until none applies."""
+    solve = oracle.solve_afresh if any(map(z3.is_string, relation.terms)) else oracle.solve
     model = None
     with oracle.stoppable():
-        if (model := oracle.solve(given)) is None:
+        if (model := solve(given)) is None:
             return outcomes.infeasible(relation)
         if not relation.terms:
             return outcomes.at_model(relation, model, Status.ATTAINED)
@@ -95,7 +96,7 @@ def saturate(
         while state.branches:
             if (cut := strategy.cut(model)) is not None:
                 state.split(cut)
-            if (found := oracle.solve([*given, *state.top()])) is not None:
+            if (found := solve([*given, *state.top()])) is not None:
                 state.sat(model := found)
                 continue
             state.close()

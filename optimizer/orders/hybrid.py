@@ -167,11 +167,12 @@ def _undominated(oracle: Oracle, product: Product, given: Given) -> Optimum:
         return outcomes.at_model(product, None, Status.INTERRUPTED)
     if model is None:
         return outcomes.infeasible(product)
+    if (balanced := _best_sum(oracle, product, given, model)) is not None:
+        return balanced
     attempts = []
     for first in range(len(product.parts)):
-        cone = no_worse(product, product.terms, outcomes.values_in(model, product.terms))
         chain = Chain(product.parts[first:] + product.parts[:first])
-        found = descend(oracle, chain, [*given, cone])
+        found = descend(oracle, chain, [*given, _cone(product, model)])
         model = model if found.model is None else found.model
         parts = found.parts[-first:] + found.parts[:-first]
         attempts.append(outcomes.combined(parts, model, found.status))
@@ -180,3 +181,22 @@ def _undominated(oracle: Oracle, product: Product, given: Given) -> Optimum:
         if found.status is Status.INTERRUPTED:
             return outcomes.at_model(product, model, Status.INTERRUPTED)
     return attempts[0]
+
+
+def _best_sum(oracle: Oracle, product: Product, given: Given, model: z3.ModelRef) -> Optimum | None:
+    """If all parts are linear terms, one search for their best sum does for all."""
+    gains = [
+        part.sign * part.term
+        for part in product.parts
+        if isinstance(part, Scalar) and part.soft is None and oracle.is_linear(part.term)
+    ]
+    if len(gains) < len(product.parts):
+        return None
+    found = oracle.optimize(Maximize(z3.Sum(gains)), [*given, _cone(product, model)])
+    if found.status in _LIMITS:
+        return None
+    return outcomes.at_model(product, model if found.model is None else found.model, found.status)
+
+
+def _cone(product: Product, model: z3.ModelRef) -> z3.BoolRef:
+    return no_worse(product, product.terms, outcomes.values_in(model, product.terms))

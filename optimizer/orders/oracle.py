@@ -11,6 +11,7 @@ import z3
 
 from absint.optimizer.deadline import Deadline, Interrupted
 from absint.optimizer.results import Optimum
+from absint.optimizer.search.oracle import Oracle as Solver
 
 if TYPE_CHECKING:
     from absint.optimizer import Optimizer
@@ -47,6 +48,16 @@ class Oracle:
         if verdict == z3.unknown:
             raise Interrupted
         return self.optimizer.model() if verdict == z3.sat else None
+
+    def solve_afresh(self, given: Sequence[z3.BoolRef]) -> z3.ModelRef | None:
+        """The same in a new solver: z3's string theory chokes on the atoms of earlier calls."""
+        self.check_time()
+        solver = self.new_solver()
+        solver.add([*self.optimizer.assertions, *given])
+        return solver.model() if solver.check([], self.deadline) else None
+
+    def new_solver(self) -> Solver:
+        return Solver(self.ctx, self.optimizer.statistics, self.optimizer.effort, linear=False)
 
     def is_linear(self, term: z3.ExprRef) -> bool:
         return z3.is_arith(term) and self.optimizer.is_linear(term)

@@ -13,7 +13,7 @@ import z3
 
 from absint.optimizer.goals import Maximize, Minimize
 from absint.optimizer.maxsmt.goals import MaxSMT
-from absint.optimizer.orders import goals
+from absint.optimizer.orders import goals, strings
 from absint.optimizer.results import Optimum
 
 Terms: TypeAlias = Sequence[z3.ExprRef]
@@ -134,6 +134,8 @@ def numeral(number: Fraction, like: z3.ExprRef) -> z3.ExprRef:
 
 
 def less(a: z3.ExprRef, b: z3.ExprRef, signed: bool = False) -> z3.BoolRef:
+    if z3.is_string(a):
+        return strings.less(a, b)
     return z3.ULT(a, b) if z3.is_bv(a) and not signed else a < b
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 
 import z3
 
@@ -62,12 +63,15 @@ class Interpreter:
         self._settings, self._reply, self._warn = settings, reply, warn
         self._started = time.monotonic()
         self._deadline = Deadline(settings.timeout)
-        self._problem = Problem(settings, self._report)
         self._query: Query | None = None
         self._answer: Answer | None = None
         self._assumed: Sequence[Expression] = ()
         self._reason = "unknown"
-        self._solving = False
+        self._checking: Deadline | None = None
+
+    @cached_property
+    def _problem(self) -> Problem:
+        return Problem(self._settings, self._report)
 
     def run(self, pieces: Iterable[str]) -> None:
         """Run the script. All replies to one piece of it are written before the next is read."""
@@ -85,9 +89,10 @@ class Interpreter:
     def interrupt(self) -> bool:
         """End a running check, which then prints its bounds. Tells whether one is running."""
         self.cancelled = True
-        if self._solving:
+        if (deadline := self._checking) is not None:
+            deadline.expire()
             self._problem.optimizer.interrupt()
-        return self._solving
+        return deadline is not None
 
     def statistics(self) -> str:
         work = self._problem.optimizer.statistics
@@ -209,10 +214,10 @@ class Interpreter:
     def _set_option(self, command: Expression, key: str, value: Expression) -> None:
         options = self._problem.options
         priority = options.priority
+        if key.startswith("global-decl") and self._problem.depth:
+            raise ScriptError(command, f":{key} cannot change while a scope is open")
         if not options.set(key, value.text, value):
             self._warn(f"line {command.line}: ignored option :{key} {value.text}")
-        if key.startswith("global-decl"):
-            self._problem.configure(command)
         if options.priority != priority:
             self._query = self._answer = None
 
@@ -225,11 +230,11 @@ class Interpreter:
             self._query = Query(self._problem, assumptions)
         limits = (self._deadline.remaining(), self._problem.options.timeout)
         deadline = Deadline(min((limit for limit in limits if limit is not None), default=None))
-        self._answer, self._assumed, self._solving = None, sources, True
+        self._answer, self._assumed, self._checking = None, sources, deadline
         try:
             self._answer = self._query.answer(deadline)
         finally:
-            self._solving = False
+            self._checking = None
         if self.cancelled or self._problem.optimizer.cancelled:
             self.cancelled = True
             self._reply(self._answer.verdict)

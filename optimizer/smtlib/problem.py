@@ -163,8 +163,9 @@ class Problem:
 
     def _change_scope(self, command: Expression, text: str) -> None:
         self.flush()  # the parser's own scopes must hold no assertion
-        self._parser.command(command._replace(text=text))
-        self._parser.flush()
+        if not self.options.global_declarations:
+            self._parser.command(command._replace(text=text))
+            self._parser.flush()
 
     def _stacks(self) -> list[Any]:
         stacks = [self.objectives, self.soft, self.groups, self._named, self.tied]

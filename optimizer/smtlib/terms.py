@@ -83,11 +83,11 @@ class TermParser:
             _BEFORE_TERM + source.text + _AFTER_TERM if jobs[index].wrapped else source.text
             for index, source in pieces
         ]
-        results, complaints = self._call("\n".join(texts))
+        results, complaints = self._call("\n".join(["", *texts]))  # line 1 has other columns
         errors: dict[int, ScriptError] = {}
         failed = set()
         if complaints:
-            starts = list(accumulate((text.count("\n") + 1 for text in texts), initial=1))
+            starts = list(accumulate((text.count("\n") + 1 for text in texts), initial=2))
             for line, column, message in complaints:
                 at = min(max(bisect_right(starts, line) - 1, 0), len(pieces) - 1)
                 index, source = pieces[at]
