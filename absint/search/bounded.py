@@ -8,7 +8,7 @@ import z3
 
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import Read, TransitionSystem
-from absint.frontend.z3_terms import all_of, any_of, equal
+from absint.frontend.z3_terms import all_of, any_of, equal, is_false
 from absint.search.findings import Candidate, Proof
 from absint.search.preparation import Invariants, assume_invariants, focus, is_linear, sites_of
 from absint.search.readings import readings, reads_along
@@ -65,16 +65,16 @@ class Search:
         self._sized: list[z3.ArithRef] = []
 
     def run(self) -> Iterator[Candidate | Proof | None]:
-        ended, stride = False, 1
+        goes_on, stride = z3.BoolVal(True, self._context), 1
         while any(map(self._wanted, self._sites)):
-            frontier: Sequence[Visit] = ()
-            for _ in range(0 if ended else stride):
-                if not (frontier := self._extend()):
-                    break
-                yield None
+            for _ in range(stride):
+                if not is_false(goes_on):
+                    goes_on = self._extend()
+                    yield None
             settled = yield from self._examine()
-            ended = not frontier or self._solver.check([self._any_active(frontier)]) is False
-            if settled and ended:
+            if self._solver.check([goes_on]) is False:
+                goes_on = z3.BoolVal(False, self._context)
+            if settled and is_false(goes_on):
                 if proved := [s for s in self._sites if s in self._open and not self._tries[s]]:
                     yield Proof(tuple(proved), self._unrolling.depth)
                 return
@@ -86,10 +86,7 @@ class Search:
     def _wanted(self, site: CheckSite) -> bool:
         return site in self._open and self._tries[site] < self._taste.tries_per_site
 
-    def _any_active(self, visits: Sequence[Visit]) -> z3.BoolRef:
-        return any_of(self._context, (visit.active for visit in visits))
-
-    def _extend(self) -> Sequence[Visit]:
+    def _extend(self) -> z3.BoolRef:
         layer = self._unrolling.extend()
         self._solver.add(*layer.formulas)
         for visit in layer.visits:
@@ -100,7 +97,7 @@ class Search:
             ]
             self._summaries += [premise.guard for premise in copy.premises]
             self._sized += [read.term for read in copy.reads if self._taste.sized(read)]
-        return layer.visits
+        return layer.goes_on
 
     def _examine(self) -> Generator[Candidate | None, None, bool]:
         """Reports the failures that can happen. The result is whether none is left undecided."""

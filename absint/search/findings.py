@@ -20,7 +20,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Proof:
-    """No execution fails any of `sites`. It took paths of `depth` steps to show that."""
+    """No execution fails any of `sites`. `depth` is k, or the number of layers unrolled."""
 
     sites: tuple[CheckSite, ...]
     depth: int

@@ -1,22 +1,29 @@
-"""All paths from the entry, one step deeper at a time (Biere, Cimatti, Clarke and Zhu, 1999)."""
+"""All paths from the entry, unrolled bit by bit (Biere, Cimatti, Clarke and Zhu, TACAS 1999).
+
+Each layer is one sweep over the cutpoints in weak topological order, in which paths merge where
+they meet. Only edges back to a loop's head wait for the next sweep, so a row of short loops takes
+one layer and not one for each loop.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import z3
 
+from absint.frontend.order import nodes, weak_topological_order
 from absint.frontend.system import Cutpoint, Exit, Fragment, TransitionSystem
 from absint.frontend.z3_terms import all_of, any_of, equal, fresh_like, implies, is_false
 from absint.search.copies import Copier, State, fresh_state, state_after
 from absint.smt import holds
 from absint.work import Meter
 
+MOST_ROUNDS = 4  # of an innermost loop in one sweep
 SMALL_DEPTH, SMALL_WIDTH = 3, 4  # a term within these passes to the next step without a name
 
 
 @dataclass(frozen=True, eq=False)
 class Visit:
-    """A cutpoint at one depth. In a model where `active` holds, some path leads here."""
+    """One copy of a cutpoint. In a model where `active` holds, some path leads here."""
 
     cutpoint: Cutpoint
     active: z3.BoolRef
@@ -34,42 +41,69 @@ class Visit:
 
 @dataclass(frozen=True)
 class Layer:
-    """The visits at one depth, and the formulas that tie them to the layer before."""
+    """The visits of one sweep, and the formulas that tie them to earlier ones."""
 
     visits: tuple[Visit, ...]
     formulas: tuple[z3.BoolRef, ...]
+    goes_on: z3.BoolRef  # some path needs a further layer
 
 
 class Unrolling:
-    """Constants propagate from step to step, so a loop that only counts unrolls without search.
+    """Constants propagate from visit to visit, so a loop that only counts unrolls without search.
 
     Premises are left out: see `assume_invariants`.
     """
 
     def __init__(self, system: TransitionSystem, meter: Meter) -> None:
-        self.depth = -1
-        """Of the last layer."""
+        self.depth = 0
+        """The number of layers so far."""
         self._system = system
         self._meter = meter
-        self._copiers: dict[Cutpoint, Copier] = {}
-        self._last: tuple[Visit, ...] = ()
         self._true = z3.BoolVal(True, system.context)
+        self._copiers: dict[Cutpoint, Copier] = {}
+        self._waiting: dict[Cutpoint, list[tuple[Visit, Exit]]] = {}
+        order = weak_topological_order(
+            system.entry, lambda source: [exit.target for exit in self._fragment(source).exits]
+        )
+        self._rank = {cutpoint: rank for rank, cutpoint in enumerate(nodes(order))}
 
     def extend(self) -> Layer:
-        """The next layer. It has no visits once all paths have plainly ended."""
+        context, entry = self._system.context, self._system.entry
         formulas: list[z3.BoolRef] = []
-        if self.depth < 0:
-            entry = self._system.entry
-            visits = [self._visit(entry, fresh_like(self._true), fresh_state(entry), (), formulas)]
-        else:
-            incoming: dict[Cutpoint, list[tuple[Visit, Exit]]] = {}
-            for visit in self._last:
-                for exit in visit.fragment.exits:
-                    incoming.setdefault(exit.target, []).append((visit, exit))
-            visits = [self._arrive(target, ways, formulas) for target, ways in incoming.items()]
-        self._last = tuple(visit for visit in visits if not is_false(visit.fragment.formula))
+        visits = []
+        if not self.depth:
+            visits.append(
+                self._visit(entry, fresh_like(self._true), fresh_state(entry), (), formulas)
+            )
+        done = -1 if self.depth else 0
+        while ahead := [cutpoint for cutpoint in self._waiting if self._rank[cutpoint] > done]:
+            cutpoint = min(ahead, key=self._rank.__getitem__)
+            done = self._rank[cutpoint]
+            for _ in range(MOST_ROUNDS):
+                visits.append(self._arrive(cutpoint, self._waiting.pop(cutpoint), formulas))
+                if not self._counts(visits[-1]):
+                    break
         self.depth += 1
-        return Layer(self._last, tuple(formulas))
+        ways = (way for waiting in self._waiting.values() for way in waiting)
+        further = [all_of(context, (source.active, exit.guard)) for source, exit in ways]
+        return Layer(tuple(visits), tuple(formulas), any_of(context, further))
+
+    def _fragment(self, cutpoint: Cutpoint) -> Fragment:
+        return self._system.fragments.get(cutpoint) or Fragment(cutpoint, self._true, ())
+
+    def _counts(self, visit: Visit) -> bool:
+        """Whether a loop with something after it moves a known counter, and so may end soon."""
+        head = visit.cutpoint
+        return (
+            head in self._waiting
+            and any(exit.target is not head for exit in self._fragment(head).exits)
+            and any(
+                z3.is_int_value(new) and not _same(old, new)
+                for _, exit in self._waiting[head]
+                for old, new in zip(visit.state, exit.values, strict=False)
+                if z3.is_int_value(old)
+            )
+        )
 
     def _arrive(
         self, target: Cutpoint, ways: Sequence[tuple[Visit, Exit]], formulas: list[z3.BoolRef]
@@ -99,12 +133,14 @@ class Unrolling:
     ) -> Visit:
         self._meter.deadline.poll()
         if cutpoint not in self._copiers:
-            fragment = self._system.fragments.get(cutpoint) or Fragment(cutpoint, self._true, ())
-            self._copiers[cutpoint] = Copier(fragment)
+            self._copiers[cutpoint] = Copier(self._fragment(cutpoint))
         self._meter.charge(self._copiers[cutpoint].work)
         copy = self._copiers[cutpoint].copy(state)
         formulas.append(implies(active, all_of(active.ctx, (copy.formula, *copy.exact))))
-        return Visit(cutpoint, active, state, copy, arrivals)
+        visit = Visit(cutpoint, active, state, copy, arrivals)
+        for exit in () if is_false(copy.formula) else copy.exits:
+            self._waiting.setdefault(exit.target, []).append((visit, exit))
+        return visit
 
 
 def _same(left: z3.ExprRef, right: z3.ExprRef) -> bool:

@@ -8,6 +8,7 @@ from absint.frontend.encode import choices
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.search import Candidate, Proof, accelerated_search, bounded_search, k_induction
+from absint.smt import Solver
 from absint.work import Meter
 from support.flat_programs import INT, block, check, choose, encoded, op, procedure
 from support.searching import findings, loop
@@ -171,3 +172,29 @@ def test_the_deadline_stops_a_search(search):
     problem = loop("(= x y 0)", "(and (= X (+ x 1)) (= Y y))", "(< x 0)")
     with pytest.raises(OutOfTime):
         list(search(problem.system, problem.sites, {}, Meter(z3.main_ctx(), Deadline(0))))
+
+
+def test_a_row_of_short_loops_takes_one_layer():
+    blocks = []
+    for first in range(0, 60, 3):
+        blocks += [
+            block(s.Assign(x, e.Const(0)), choose(n), s.Jump(first + 1)),
+            block(s.Branch(op(op(x, "<", 3), "&&", op(x, "!=", n)), first + 2, first + 3)),
+            block(s.Assign(x, op(x, "+", 1)), s.Jump(first + 1)),
+        ]
+    blocks += [block(s.Jump(61)), block(check(op(x, "<=", 3)), s.Halt())]
+    (proof,) = findings(bounded_search, encoded(procedure(blocks)))
+    assert proof.depth <= 4
+
+
+@pytest.mark.parametrize("search", [bounded_search, k_induction])
+def test_an_interrupted_search_claims_nothing_afterwards(search, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    problem = loop("(= x y 0)", "false", "(< x 0)")
+    steps = search(problem.system, problem.sites, {}, Meter(z3.main_ctx(), Deadline()))
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Solver, "check", interrupt)
+        list(steps)
+    assert list(steps) == []
