@@ -2,20 +2,27 @@
 
 import argparse
 import sys
+from dataclasses import replace
 
-from absint.analysis.request import CHECKS, DOMAIN_NAMES, FIXPOINTS, Request
+from absint.analysis.request import CHECKS, DOMAIN_NAMES, FIXPOINTS, Request, require
 from absint.analysis.run import run as analyse
-from absint.cli.common import add_program_arguments, complain, progress, refuse_overwriting, write
-from absint.frontend.c.options import COptions
-from absint.reports import json, text
-from absint.results import Analysis, Verdict
+from absint.cli.common import BAD_INPUT, UNKNOWN, add_program_arguments, complain, count, progress
+from absint.cli.output import FORMATS, check_outputs, write_outputs
+from absint.cli.subject import Subject, read_subject, request_for
+from absint.frontend.source import InputError
+from absint.project.outcomes import summarise
+from absint.project.sources import linked
+from absint.reports.report import Report
+from absint.reports.text import statistics_text
+from absint.results import Verdict
 
-EXIT_STATUS = {Verdict.SAFE: 0, Verdict.UNSAFE: 1, Verdict.UNKNOWN: 3}
+EXIT_STATUS = {Verdict.SAFE: 0, Verdict.UNSAFE: 1, Verdict.UNKNOWN: UNKNOWN}
+MOST_WORKERS = 1024
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", nargs="+", metavar="FILE", help="C files, which are linked")
+    add("files", nargs="*", default=[], metavar="FILE", help="C files to link, or an SV-COMP task")
     add("--domain", choices=DOMAIN_NAMES, default="auto", help="(default: auto, the most precise)")
     add(
         "--template",
@@ -28,48 +35,75 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--fixpoint", choices=FIXPOINTS, default="auto", help="how loops converge (default: auto)")
     add(
         "--checks",
-        type=lambda names: tuple(filter(None, map(str.strip, names.split(",")))),
+        type=_kinds,
         default=CHECKS,
         metavar="KIND,...",
         help=f"any of {', '.join(CHECKS)} (default: all)",
     )
-    add("--format", choices=("text", "json"), default="text", help="of the report (default: text)")
+    add("--property", metavar="NAME", help="the one property to check of an SV-COMP task")
+    add("--effort", type=count, metavar="UNITS", help="stop searching after this much counted work")
+    add("--format", choices=FORMATS, default="text", help="of the report (default: text)")
     add_program_arguments(parser)
+    add = parser.add_argument_group("whole projects").add_argument
+    add("-p", "--compile-commands", metavar="PATH", help="take files and flags from this database")
+    add("--each-function", action="store_true", help="analyse every function as an entry")
+    add("--each-file", action="store_true", help="treat the files as separate programs")
+    add("-j", "--jobs", type=count, default=1, metavar="N", help="worker processes (default: 1)")
+    add("--scheduler", metavar="ADDRESS", help="send the jobs to this Dask cluster")
+
+
+def _kinds(text: str) -> tuple[str, ...]:
+    kinds = tuple(filter(None, map(str.strip, text.split(","))))
+    try:
+        for kind in kinds:
+            require("check", kind, CHECKS)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return kinds
 
 
 def run(arguments: argparse.Namespace) -> int:
-    refuse_overwriting([arguments.output, arguments.harness], arguments.files)
-    request = Request(
-        tuple(arguments.files),
-        entry=arguments.entry,
-        options=COptions(
-            arguments.data_model, tuple(arguments.include_dirs), tuple(arguments.defines)
-        ),
-        checks=arguments.checks,
-        domain=arguments.domain,
-        templates=tuple(arguments.templates),
-        fixpoint=arguments.fixpoint,
-        timeout=arguments.timeout,
+    subject = read_subject(arguments)
+    request = request_for(subject, arguments)
+    check_outputs(arguments, request.files)
+    for note in subject.notes:
+        complain(note)
+    has_jobs = arguments.each_function or arguments.each_file
+    report = (_analyse_jobs if has_jobs else _analyse_program)(request, subject, arguments)
+    report = replace(
+        report,
+        analysis=subject.qualified(report.analysis),
+        data_model=request.options.data_model,
+        kinds=request.checks,
+        specification=subject.specification,
+        statistics=arguments.stats,
     )
-    with progress() as show:
-        analysis = analyse(request, show)
-    for fault in analysis.internal_errors:
-        complain(fault)
-    as_json = arguments.format == "json"
-    write(
-        json.render(analysis, arguments.stats) if as_json else text.render(analysis),
-        arguments.output,
-    )
+    failures = [job.problem for job in report.jobs if job.error not in (None, "interrupted")]
+    for problem in (*failures, *report.analysis.internal_errors):
+        complain(problem)
+    write_outputs(report, arguments)
     if arguments.stats:
-        sys.stderr.write(text.statistics_text(analysis.statistics))
-    if arguments.harness:
-        _write_harness(analysis, arguments.harness)
-    return EXIT_STATUS[analysis.verdict]
+        sys.stderr.write(statistics_text(report.analysis.statistics))
+    if any(job.bad_input for job in report.jobs):
+        return BAD_INPUT
+    return EXIT_STATUS[report.analysis.verdict]
 
 
-def _write_harness(analysis: Analysis, path: str) -> None:
-    harness = next((check.harness for check in analysis.checks if check.harness), None)
-    if harness is None:
-        complain(f"{path} was not written: no check is violated")
-    else:
-        write(harness, path)
+def _analyse_program(request: Request, subject: Subject, arguments: argparse.Namespace) -> Report:
+    if arguments.scheduler is not None:
+        raise InputError("--scheduler runs the jobs of --each-function or --each-file")
+    with progress() as show:
+        return Report(analyse(linked(request, subject.sources), show))
+
+
+def _analyse_jobs(request: Request, subject: Subject, arguments: argparse.Namespace) -> Report:
+    from absint.project.jobs import Plan, run_jobs
+
+    if arguments.each_function and request.templates:
+        raise InputError("--template names variables of one program, so not with --each-function")
+    workers = min(arguments.jobs, MOST_WORKERS)
+    plan = Plan(arguments.each_function, arguments.each_file, workers, arguments.scheduler)
+    with progress(logged=True) as show:
+        outcomes = run_jobs(request, subject.sources, plan, show)
+    summary = summarise(outcomes, plan.each_function)
+    return Report(summary.analysis, tuple(outcomes), summary.origins)

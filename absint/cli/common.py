@@ -1,18 +1,20 @@
 """Options and behaviour that `analyze` and `cost` share."""
 
 import argparse
-import io
 import math
+import os
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
-from absint.cli.status import StatusLine
+from absint.cli.status import StatusLine, StatusLog
 from absint.frontend.c.options import DATA_MODELS
 from absint.frontend.source import InputError
+from absint.reports.escapes import visible
 
 BAD_INPUT = 2
+UNKNOWN = 3
 
 
 def seconds(text: str) -> float:
@@ -25,6 +27,12 @@ def seconds(text: str) -> float:
     return value
 
 
+def count(text: str) -> int:
+    if not (text.isascii() and text.isdecimal() and len(text) < 16 and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"expected a positive whole number, not '{text}'")
+    return int(text)
+
+
 def add_program_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--entry", default="main", metavar="F", help="where executions start (default: main)")
@@ -35,44 +43,61 @@ def add_program_arguments(parser: argparse.ArgumentParser) -> None:
     add("--stats", action="store_true", help="show SMT calls, pivots and time by phase")
     add("--harness", metavar="FILE.c", help="write C that reproduces the reported execution")
     add("-o", "--output", metavar="FILE", help="write the report here, not to standard output")
+    config = parser.add_mutually_exclusive_group().add_argument
+    config("--config", metavar="FILE.toml", help="further options (default: nearest absint.toml)")
+    config("--no-config", action="store_true", help="ignore absint.toml")
 
 
-def refuse_overwriting(outputs: list[str | None], inputs: list[str]) -> None:
+def refuse_overwriting(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
     """Checked before the work starts, so that neither a source file nor a long run is lost."""
-    taken = {Path(name).resolve(): "an input" for name in inputs}
-    for name in filter(None, outputs):
-        path = Path(name).resolve()
-        if path in taken:
-            raise InputError(f"cannot write {name}: it is {taken[path]}")
-        if path.is_dir() or not path.parent.is_dir():
-            problem = "it is a folder" if path.is_dir() else "its folder does not exist"
-            raise InputError(f"cannot write {name}: {problem}")
-        taken[path] = "another output"
+    taken = {_identity(name): "an input" for name in inputs}
+    for name in outputs:
+        if name is None or name == os.devnull:
+            continue
+        if _identity(name) in taken:
+            raise InputError(f"cannot write {name}: it is {taken[_identity(name)]}")
+        if os.path.isdir(name or "."):
+            raise InputError(f"cannot write {name!r}: it is a folder")
+        if not os.path.isdir(os.path.dirname(name) or "."):
+            raise InputError(f"cannot write {name}: its folder does not exist")
+        taken[_identity(name)] = "another output"
 
 
-def write(text: str, path: str | None) -> None:
-    """To the file, or else to standard output."""
-    if path is None:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
-        sys.stdout.write(text)
-        return
+def _identity(name: str) -> object:
+    """The same for all the names of one file, be they links of either kind."""
     try:
-        Path(path).write_text(text, encoding="utf-8", errors="backslashreplace")
+        status = os.stat(name)
+    except OSError:
+        return os.path.realpath(name)
+    return status.st_dev, status.st_ino
+
+
+def write(content: str | bytes, path: str | None) -> None:
+    """To the file, or else to standard output. Text is written as UTF-8."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    try:
+        if path is None:
+            sys.stdout.flush()
+            sys.stdout.buffer.write(data)
+            sys.stdout.buffer.flush()
+        else:
+            Path(path).write_bytes(data)
+    except BrokenPipeError:
+        raise
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+        target = path or "standard output"
+        raise InputError(f"cannot write {target}: {error.strerror or error}") from error
 
 
 def complain(message: object) -> None:
-    print(f"absint: {message}", file=sys.stderr)
+    print(f"absint: {visible(str(message))}", file=sys.stderr)
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str], None]]:
-    """A status line on a terminal. It appears only once a run has taken a moment."""
-    line = StatusLine() if sys.stderr.isatty() else None
-    try:
-        yield line.show if line else lambda _: None
-    finally:
-        if line:
-            line.close()
+def progress(logged: bool = False) -> Iterator[Callable[[str], None]]:
+    """A status line on a terminal, once a run has taken a moment. Elsewhere, a log if asked."""
+    if sys.stderr.isatty():
+        with closing(StatusLine()) as line:
+            yield line.show
+    else:
+        yield StatusLog(complain).show if logged else lambda _: None

@@ -1,12 +1,14 @@
 """The `absint` command. Each subcommand is a module that is imported only when it runs."""
 
-import argparse
+import gc
 import importlib
 import os
 import sys
 from collections.abc import Sequence
 
-from absint.cli.common import BAD_INPUT, complain
+from absint.cli.common import BAD_INPUT, UNKNOWN, complain
+from absint.cli.options import Parser
+from absint.faults import describe
 from absint.frontend.source import InputError
 
 COMMANDS = {
@@ -18,31 +20,46 @@ COMMANDS = {
 
 def run(words: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
-    parser = argparse.ArgumentParser(prog="absint", description="A sound analyser for C.")
-    parser.add_argument("--version", action="store_true", help="print the version and exit")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for name, purpose in COMMANDS.items():
-        command = commands.add_parser(name, help=purpose, description=purpose)
-        if words and words[0] == name:
-            module = importlib.import_module(f"absint.cli.{name}")
-            module.add_arguments(command)
-            command.set_defaults(run=module.run)
-    arguments = parser.parse_args(words)
-    if arguments.version:
-        from importlib.metadata import version
-
-        print("absint", version("absint"))
-        return 0
-    if arguments.command is None:
-        parser.error("name a command: " + ", ".join(COMMANDS))
     try:
-        return int(arguments.run(arguments))
+        if words and words[0] in COMMANDS:
+            return _run_command(words[0], words[1:])
+        return _run_without_command(words)
     except InputError as error:
         complain(error)
         return BAD_INPUT
+    except BrokenPipeError:
+        raise
+    except Exception as error:
+        if os.environ.get("ABSINT_TRACEBACK"):
+            sys.excepthook(type(error), error, error.__traceback__)
+        complain(describe(error))
+        return UNKNOWN
+
+
+def _run_command(name: str, words: Sequence[str]) -> int:
+    module = importlib.import_module(f"absint.cli.{name}")
+    parser = Parser(prog=f"absint {name}", description=COMMANDS[name])
+    module.add_arguments(parser)
+    return int(module.run(parser.parse(name, words)))
+
+
+def _run_without_command(words: Sequence[str]) -> int:
+    parser = Parser(prog="absint", description="A sound analyser for C.")
+    parser.add_argument("--version", action="store_true", help="print the version and exit")
+    commands = parser.add_subparsers(metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        commands.add_parser(name, help=purpose)
+    if not parser.parse_args(words).version:
+        parser.error("name a command: " + ", ".join(COMMANDS))
+    from importlib.metadata import version
+
+    print("absint", version("absint"))
+    return 0
 
 
 def main() -> None:
+    # Syntax trees and terms are many small objects that live long, so collections find little.
+    gc.set_threshold(100_000, 50, 50)
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()

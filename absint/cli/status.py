@@ -1,12 +1,14 @@
 """The status line of a long run."""
 
 import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rich.status import Status
 
 QUIET_SECONDS = 1.0
+LOG_SECONDS = 10.0
 
 
 class StatusLine:
@@ -32,3 +34,16 @@ class StatusLine:
     def close(self) -> None:
         if self._status is not None:
             self._status.stop()
+
+
+class StatusLog:
+    """Progress where lines cannot be redrawn, as in the log of a CI run."""
+
+    def __init__(self, write: Callable[[str], None]) -> None:
+        self._write = write
+        self._last = time.monotonic()
+
+    def show(self, text: str) -> None:
+        if time.monotonic() - self._last >= LOG_SECONDS:
+            self._last = time.monotonic()
+            self._write(text)

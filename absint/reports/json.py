@@ -6,11 +6,28 @@ from typing import Any
 
 from absint.frontend.run.trace import Trace, TraceFold, TraceStep
 from absint.frontend.source import Location
-from absint.results import Analysis, Check, Invariant
+from absint.project.outcomes import Outcome
+from absint.reports.report import Report
+from absint.results import Analysis, Check, Invariant, Status
 
 
-def render(analysis: Analysis, statistics: bool = False) -> str:
-    return json.dumps(document(analysis, statistics), indent=2) + "\n"
+def render(report: Report) -> str:
+    fields = document(report.analysis, report.statistics)
+    if report.jobs:
+        for check, origins in zip(fields["checks"], report.origins, strict=True):
+            check["jobs"] = origins
+        fields["jobs"] = [_job(job) for job in report.jobs]
+    return json.dumps(fields, indent=2) + "\n"
+
+
+def _job(job: Outcome) -> dict[str, Any]:
+    analysis = job.analysis or Analysis((job.file,), "", job.verdict)
+    counts = {status: sum(c.status is status for c in analysis.checks) for status in Status}
+    return (
+        _fields(job, "name file entry verdict error")
+        | _fields(analysis, "reason files interrupted undefined_functions")
+        | {"counts": counts}
+    )
 
 
 def document(analysis: Analysis, statistics: bool = False) -> dict[str, Any]:

@@ -1,26 +1,37 @@
 """The report for people, with places in the form that editors jump to."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
-from absint.frontend.run.trace import Trace, TraceFold
-from absint.results import Analysis, Check, CheckKind, Statistics, Status
+from absint.frontend.run.trace import Trace, TraceFold, TraceInput, TraceStep
+from absint.project.outcomes import Outcome
+from absint.reports.escapes import visible
+from absint.reports.report import Report, origins_text, tally
+from absint.results import Analysis, Check, CheckKind, Statistics, Status, Verdict
+
+__all__ = [
+    "input_text",
+    "ranges_text",
+    "render",
+    "statistics_text",
+    "step_text",
+    "trace_lines",
+    "visible",
+]
 
 MOST_STEPS = 40
 
 
-def render(analysis: Analysis) -> str:
-    sections = (_invariants(analysis), _checks(analysis), _notes(analysis), _verdict(analysis))
-    return "\n".join(filter(None, ("".join(f"{visible(line)}\n" for line in s) for s in sections)))
-
-
-def visible(line: str) -> str:
-    """Control characters from a user's file must not reach a terminal."""
-    return (
-        line
-        if line.isprintable()
-        else "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)
+def render(report: Report) -> str:
+    analysis = report.analysis
+    sections = (
+        _invariants(analysis),
+        _checks(report),
+        _notes(analysis),
+        _jobs(report.jobs),
+        _verdict(analysis),
     )
+    return "\n".join(filter(None, ("".join(f"{visible(line)}\n" for line in s) for s in sections)))
 
 
 def _invariants(analysis: Analysis) -> Iterator[str]:
@@ -31,11 +42,13 @@ def _invariants(analysis: Analysis) -> Iterator[str]:
             yield f"    {each.elements}"
 
 
-def _checks(analysis: Analysis) -> Iterator[str]:
+def _checks(report: Report) -> Iterator[str]:
     """Run-time checks that are proved are only counted: a program has very many."""
-    for check in analysis.checks:
+    for check, origins in report.checks():
         if check.status is not Status.PROVED or check.kind is CheckKind.ASSERT:
             yield f"{check.file}:{check.line}:{check.column}: {_claim(check)}"
+        if origins and check.status is not Status.PROVED:
+            yield f"    from: {origins_text(origins)}"
         if check.status is Status.UNKNOWN:
             yield f"    why: {check.reason}"
             if check.ranges:
@@ -59,9 +72,7 @@ def ranges_text(ranges: Mapping[str, tuple[int, int]]) -> str:
 def trace_lines(trace: Trace) -> Iterator[str]:
     yield "inputs:" if trace.inputs else "inputs: none"
     for each in trace.inputs:
-        times = f", {each.repeat} times" if each.repeat > 1 else ""
-        where = f"{each.location.file}:{each.location.line}"
-        yield f"  {where}: {each.name} = {each.value} ({each.kind}{times})"
+        yield f"  {each.location.file}:{each.location.line}: {input_text(each)}"
     if trace.omitted_inputs:
         yield f"  ... and {trace.omitted_inputs} more"
     yield "trace:"
@@ -70,13 +81,24 @@ def trace_lines(trace: Trace) -> Iterator[str]:
         if skipped > 1 and MOST_STEPS // 4 <= index < MOST_STEPS // 4 + skipped:
             if index == MOST_STEPS // 4:
                 yield f"  ... {skipped} lines, which --format json has"
-        elif not isinstance(step, TraceFold):
-            values = ", ".join(f"{name} = {value}" for name, value in step.assigned)
-            yield f"  {step.location.file}:{step.location.line}: {step.function}  {values}".rstrip()
-        elif step.iterations and step.location:
-            yield f"  ... {step.iterations} more iterations of the loop at line {step.location.line}"
+        elif isinstance(step, TraceFold):
+            yield f"  ... {step_text(step)}"
         else:
-            yield f"  ... {step.steps} more steps"
+            where = f"{step.location.file}:{step.location.line}"
+            yield f"  {where}: {step.function}  {step_text(step)}".rstrip()
+
+
+def input_text(each: TraceInput) -> str:
+    times = f", {each.repeat} times" if each.repeat > 1 else ""
+    return f"{each.name} = {each.value} ({each.kind}{times})"
+
+
+def step_text(step: TraceStep | TraceFold) -> str:
+    if isinstance(step, TraceStep):
+        return ", ".join(f"{name} = {value}" for name, value in step.assigned)
+    if step.iterations and step.location:
+        return f"{step.iterations} more iterations of the loop at line {step.location.line}"
+    return f"{step.steps} more steps"
 
 
 def _notes(analysis: Analysis) -> Iterator[str]:
@@ -88,12 +110,23 @@ def _notes(analysis: Analysis) -> Iterator[str]:
         yield from (f"    {assumption}" for assumption in analysis.assumptions)
 
 
+def _jobs(jobs: Sequence[Outcome]) -> Iterator[str]:
+    for job in jobs:
+        if job.analysis is None:
+            yield f"{'failed':<8} {job.problem}"
+        else:
+            reason = f" ({job.analysis.reason})" if job.analysis.reason else ""
+            yield f"{job.verdict:<8} {job.name}: {tally(job.analysis.checks)}{reason}"
+    if jobs:
+        counts = Counter(job.verdict if job.analysis else "failed" for job in jobs)
+        kinds = (kind for kind in (*Verdict, "failed") if counts[kind])
+        yield "jobs: " + ", ".join(f"{counts[kind]} {kind}" for kind in kinds)
+
+
 def _verdict(analysis: Analysis) -> Iterator[str]:
-    counts = Counter(check.status for check in analysis.checks)
-    tally = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
     if analysis.reason:
         yield analysis.reason
-    yield f"{analysis.verdict}: {tally or 'no checks'}"
+    yield f"{analysis.verdict}: {tally(analysis.checks)}"
 
 
 def statistics_text(statistics: Statistics) -> str:

@@ -1,0 +1,96 @@
+"""Writes the report of `analyze` in the format and to the place that the user chose."""
+
+import argparse
+import importlib
+import os
+from collections.abc import Sequence
+
+from absint.cli.common import complain, refuse_overwriting, write
+from absint.frontend.source import InputError
+from absint.reports.report import Report
+from absint.results import Analysis, Verdict
+
+FORMATS = ("text", "json", "sarif", "html", "acsl", "witness")
+
+
+def check_outputs(arguments: argparse.Namespace, files: Sequence[str]) -> None:
+    """Refuses, before the work starts, what could not be written afterwards."""
+    if arguments.format == "witness" and (arguments.each_file or arguments.each_function):
+        raise InputError(
+            "a witness is about one program: leave out --each-file and --each-function"
+        )
+    output = None if _into_folder(arguments, files) else arguments.output
+    if arguments.format == "acsl" and files[1:] and arguments.output is None:
+        raise InputError("--format acsl with several files needs -o FOLDER")
+    refuse_overwriting([output, arguments.harness], _inputs(arguments, files))
+
+
+def write_outputs(report: Report, arguments: argparse.Namespace) -> None:
+    analysis = report.analysis
+    refuse_overwriting([arguments.harness], _mentioned(analysis))
+    if arguments.format == "acsl":
+        _write_annotated(analysis, arguments)
+    elif arguments.format == "witness" and analysis.verdict is Verdict.UNSAFE:
+        complain("there is no correctness witness: the program is unsafe")
+    else:
+        refuse_overwriting([arguments.output], _mentioned(analysis))
+        module = importlib.import_module(f"absint.reports.{arguments.format}")
+        write(module.render(report), arguments.output)
+    if arguments.harness:
+        _write_harness(analysis, arguments.harness)
+
+
+def _inputs(arguments: argparse.Namespace, files: Sequence[str]) -> list[str]:
+    return [*files, *arguments.files, *filter(None, [arguments.config, arguments.compile_commands])]
+
+
+def _mentioned(analysis: Analysis) -> set[str]:
+    """Headers too, which are not known before the analysis."""
+    checks, invariants = analysis.checks, analysis.invariants
+    return {*analysis.files, *(c.file for c in checks), *(i.file for i in invariants)}
+
+
+def _into_folder(arguments: argparse.Namespace, files: Sequence[str]) -> bool:
+    if arguments.format != "acsl" or not arguments.output:
+        return False
+    return len(files) > 1 or arguments.output.endswith(os.sep) or os.path.isdir(arguments.output)
+
+
+def _write_annotated(analysis: Analysis, arguments: argparse.Namespace) -> None:
+    from absint.reports.acsl import annotate
+
+    files = dict.fromkeys([*analysis.files, *(each.file for each in analysis.invariants)])
+    targets: dict[str, str | None] = {analysis.files[0]: arguments.output}
+    if _into_folder(arguments, analysis.files):
+        targets = {
+            f: _mirrored(f, list(files), arguments.output) for f in files if os.path.isfile(f)
+        }
+    refuse_overwriting(targets.values(), _mentioned(analysis))
+    for file in files:
+        invariants = [each for each in analysis.invariants if each.file == file]
+        if file in targets:
+            source, omissions = annotate(file, invariants)
+            write(source, targets[file])
+        else:
+            omissions = [(each, "headers are written only with -o FOLDER/") for each in invariants]
+        for invariant, reason in omissions:
+            complain(f"{file}:{invariant.line}: the loop is not annotated: {reason}")
+
+
+def _mirrored(file: str, files: Sequence[str], folder: str) -> str:
+    """A place for `file` in a copy of the smallest tree that holds all the files."""
+    root = os.path.commonpath([os.path.dirname(os.path.abspath(each)) for each in files])
+    target = os.path.join(folder, os.path.relpath(file, root))
+    try:
+        os.makedirs(os.path.dirname(target), exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {target}: {error.strerror or error}") from error
+    return target
+
+
+def _write_harness(analysis: Analysis, path: str) -> None:
+    harness = next((check.harness for check in analysis.checks if check.harness), None)
+    if harness is None:
+        complain(f"{path} was not written: no check is violated")
+    else:
+        write(harness, path)

@@ -1,0 +1,1 @@
+"""Where tasks run: in worker processes here, or on a Dask cluster."""

@@ -1,0 +1,1 @@
+"""Files that say what to analyse: compilation databases and SV-COMP tasks."""

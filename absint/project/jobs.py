@@ -1,0 +1,101 @@
+"""Splits a project into jobs, one for each file or function, and runs them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from absint.analysis.request import Request
+from absint.analysis.session import DEFAULT_WORK
+from absint.frontend.source import InputError
+from absint.project.execution.cluster import Cluster
+from absint.project.execution.pool import Pool
+from absint.project.linking import Archive, reachable
+from absint.project.outcomes import Outcome
+from absint.project.sources import Source, linked
+from absint.project.tasks import INTERRUPTED, Analyse, Failure, Read
+from absint.project.units import Unit
+
+FUNCTION_EFFORT = 2_000
+FUNCTION_TIMEOUT = 30.0
+FILE_TIMEOUT = 300.0
+
+Progress = Callable[[str], None]
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    each_function: bool = False
+    each_file: bool = False
+    workers: int = 1
+    scheduler: str | None = None
+
+
+def run_jobs(
+    request: Request, sources: Sequence[Source], plan: Plan, progress: Progress
+) -> list[Outcome]:
+    """The order of the outcomes follows the sources alone. Ctrl-C keeps those that are there."""
+    request = _with_limits(request, plan)
+    with ExitStack() as stack:
+        pool = stack.enter_context(closing(Pool(plan.workers)))
+        cluster = stack.enter_context(closing(Cluster(plan.scheduler))) if plan.scheduler else None
+        reads = [Read(source, max(request.timeout or 0, FILE_TIMEOUT)) for source in sources]
+        read = _collect(pool.results(reads), len(reads), "files read", progress)
+        tasks = _tasks(request, [unit for unit in read if isinstance(unit, Unit)], plan)
+        arrivals = () if INTERRUPTED in read else (cluster or pool).results(tasks)
+        results = _collect(arrivals, len(tasks), "jobs done", progress)
+    outcomes = [
+        Outcome(source.file, None, error=unit.message, bad_input=unit.bad_input)
+        for source, unit in zip(sources, read, strict=True)
+        if isinstance(unit, Failure)
+    ]
+    outcomes += [_outcome(task, result) for task, result in zip(tasks, results, strict=True)]
+    if not outcomes:
+        raise InputError("the files define no function")
+    positions = {source.file: position for position, source in enumerate(sources)}
+    return sorted(outcomes, key=lambda outcome: positions[outcome.file])
+
+
+def _with_limits(request: Request, plan: Plan) -> Request:
+    """Work is the limit that normally binds: unlike time, it is the same on a busy machine."""
+    if plan.each_function:
+        effort, timeout = request.effort or FUNCTION_EFFORT, request.timeout or FUNCTION_TIMEOUT
+        return replace(request, effort=effort, timeout=timeout, arbitrary_globals=True)
+    if request.timeout is None:
+        return replace(request, effort=request.effort or DEFAULT_WORK, timeout=FILE_TIMEOUT)
+    return request
+
+
+def _tasks(request: Request, units: Sequence[Unit], plan: Plan) -> list[Analyse]:
+    def task(entry: str, members: Sequence[Unit]) -> Analyse:
+        sources = [member.source for member in members]
+        return Analyse(linked(replace(request, entry=entry), sources), tuple(members))
+
+    if not plan.each_function:
+        return [task(request.entry, [unit]) for unit in units]
+    archive = Archive([] if plan.each_file else units)
+    programs = ([unit] if plan.each_file else archive.link(unit) for unit in units)
+    return [task(entry, members) for members in programs for entry in members[0].functions]
+
+
+def _collect(
+    arrivals: Iterable[tuple[int, Any]], count: int, what: str, progress: Progress
+) -> list[Any]:
+    results: list[Any] = [INTERRUPTED] * count
+    with suppress(KeyboardInterrupt):
+        progress(f"0 of {count} {what}")
+        for done, (position, result) in enumerate(arrivals, 1):
+            results[position] = result
+            progress(f"{done} of {count} {what}")
+    return results
+
+
+def _outcome(task: Analyse, result: Any) -> Outcome:
+    file, entry = task.request.files[0], task.request.entry
+    if isinstance(result, Failure):
+        outcome = Outcome(file, entry, error=result.message, bad_input=result.bad_input)
+    else:
+        outcome = Outcome(file, entry, result)
+        if result.checks or not result.interrupted:
+            return outcome
+    return replace(outcome, unchecked=reachable(entry, task.units), linked=task.request.files)

@@ -1,0 +1,149 @@
+"""The results of jobs, and what they say together."""
+
+import os
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from absint.results import Analysis, Check, Invariant, Statistics, Status, Verdict
+
+_BADNESS = {Status.PROVED: 0, Status.UNKNOWN: 1, Status.VIOLATED: 2}
+
+T = TypeVar("T", bound=Hashable)
+N = TypeVar("N", int, float)
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    file: str
+    entry: str | None  # None if the file could not be read
+    analysis: Analysis | None = None
+    error: str | None = None  # why there is no analysis
+    bad_input: bool = False
+    unchecked: frozenset[str] = frozenset()  # functions that it may reach, and says nothing about
+    linked: tuple[str, ...] = ()  # the files that those are in
+
+    @property
+    def name(self) -> str:
+        return self.file if self.entry is None else f"{self.file}: {self.entry}"
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.analysis.verdict if self.analysis else Verdict.UNKNOWN
+
+    @property
+    def problem(self) -> str:
+        """The error, with the job's name unless it starts with a place in the job's file."""
+        error = self.error or ""
+        is_placed = self.entry is None and error.startswith(f"{self.file}:")
+        return error if is_placed else f"{self.name}: {error}"
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    analysis: Analysis  # each check and loop once
+    origins: tuple[tuple[str, ...], ...]  # for each check, the jobs that gave it its status
+
+
+def summarise(outcomes: Sequence[Outcome], each_function: bool) -> Summary:
+    analyses = [outcome.analysis for outcome in outcomes if outcome.analysis]
+    verdicts = {outcome.verdict for outcome in outcomes}
+    verdict = next((v for v in (Verdict.UNSAFE, Verdict.UNKNOWN) if v in verdicts), Verdict.SAFE)
+    undecided = sum(outcome.verdict is Verdict.UNKNOWN for outcome in outcomes)
+    checks = _checks(outcomes)
+    analysis = Analysis(
+        _distinct(outcome.file for outcome in outcomes),
+        "" if each_function else next((each.entry for each in analyses), ""),
+        verdict,
+        tuple(check for check, _ in checks),
+        _invariants(analyses, each_function),
+        f"{undecided} of {len(outcomes)} jobs are undecided" if verdict == "unknown" else None,
+        _distinct(text for each in analyses for text in each.assumptions),
+        tuple(sorted({name for each in analyses for name in each.undefined_functions})),
+        any(each.interrupted for each in analyses)
+        or any(outcome.error == "interrupted" for outcome in outcomes),
+        tuple(f"{o.name}: {e}" for o in outcomes if o.analysis for e in o.analysis.internal_errors),
+        Statistics(_sum(analyses, lambda s: s.counts), _sum(analyses, lambda s: s.seconds)),
+    )
+    return Summary(analysis, tuple(origins for _, origins in checks))
+
+
+def _distinct(items: Iterable[T]) -> tuple[T, ...]:
+    return tuple(dict.fromkeys(items))
+
+
+def _sum(
+    analyses: Sequence[Analysis], part: Callable[[Statistics], Mapping[str, N]]
+) -> dict[str, N]:
+    tables = [part(analysis.statistics) for analysis in analyses]
+    names = sorted({name for table in tables for name in table})
+    return {name: sum(table.get(name, 0) for table in tables) for name in names}
+
+
+def _place(item: Check | Invariant) -> tuple[str, int, int]:
+    return os.path.normpath(item.file), item.line, item.column
+
+
+def _source_name(function: str) -> str:
+    """Without the suffix that tells apart static functions of different files."""
+    return function.partition(".")[0]
+
+
+def _checks(outcomes: Sequence[Outcome]) -> list[tuple[Check, tuple[str, ...]]]:
+    """A check has the worst status that it has in any job."""
+    copies = defaultdict(list)
+    for outcome in outcomes:
+        seen: Counter[Hashable] = Counter()  # a macro can put equal checks in one place
+        for check in outcome.analysis.checks if outcome.analysis else ():
+            site = (_place(check), check.kind, check.message)
+            seen[site] += 1
+            copies[site, seen[site]].append((check, outcome))
+    failed = [outcome for outcome in outcomes if outcome.unchecked]
+    return [_worst(copies[key], failed) for key in sorted(copies)]
+
+
+def _worst(
+    copies: Sequence[tuple[Check, Outcome]], failed: Sequence[Outcome]
+) -> tuple[Check, tuple[str, ...]]:
+    status = max((check.status for check, _ in copies), key=_BADNESS.__getitem__)
+    deciding = [(check, outcome) for check, outcome in copies if check.status is status]
+    function = _source_name(deciding[0][0].function)
+    deciding.sort(key=lambda pair: pair[1].entry != function)
+    check = deciding[0][0]
+    if status is Status.PROVED:
+        blind = _distinct(
+            outcome.name
+            for outcome in failed
+            if function in outcome.unchecked
+            and (check.file in outcome.linked or not check.file.endswith((".c", ".i")))
+        )
+        if blind:
+            reason = "a job that may reach it gave no result"
+            return replace(check, status=Status.UNKNOWN, reason=reason), blind
+    if any(other.ranges != check.ranges for other, _ in deciding):
+        check = replace(check, ranges={})
+    return check, _distinct(outcome.name for _, outcome in deciding)
+
+
+def _invariants(analyses: Sequence[Analysis], each_function: bool) -> tuple[Invariant, ...]:
+    """With every function an entry, a loop is described by the job of its own function."""
+    copies = defaultdict(list)
+    for analysis in analyses:
+        seen: Counter[Hashable] = Counter()
+        for invariant in analysis.invariants:
+            if not each_function or _source_name(invariant.function) == analysis.entry:
+                seen[place := _place(invariant)] += 1
+                copies[place, seen[place]].append(invariant)
+    return tuple(_either(copies[key]) for key in sorted(copies))
+
+
+def _either(copies: Sequence[Invariant]) -> Invariant:
+    reached = list({each.expression: each for each in copies if each.cases}.values())
+    if len(set(copies)) == 1 or not reached:
+        return copies[0]
+    if len(reached) == 1:
+        return replace(reached[0], elements=None)
+    expression = " || ".join(f"({each.expression})" for each in reached)
+    cases = _distinct(case for each in reached for case in each.cases)
+    return replace(reached[0], expression=expression, cases=cases, elements=None)

@@ -1,0 +1,73 @@
+"""A parsed file in a form that travels between processes, with an outline of what it defines."""
+
+import hashlib
+import pickle
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from pycparser import c_ast
+
+from absint.frontend.c.lower.usage import usage_in
+from absint.frontend.c.syntax import parse_file
+from absint.frontend.c.syntax.nesting import recursion_room
+from absint.frontend.deadline import Deadline
+from absint.project.sources import Source
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    source: Source
+    digest: str
+    packed: bytes
+    functions: tuple[str, ...]  # those that it defines itself, not those of its headers
+    uses: Mapping[str, frozenset[str]]  # for each name that it defines, the names mentioned there
+    exports: frozenset[str]  # the names that it defines for other files
+    exclusive: frozenset[str]  # the exports that no other file of a program may define
+
+
+def read_unit(source: Source, deadline: Deadline) -> Unit:
+    tree = parse_file(source.file, source.options, deadline)
+    static = {node.name for node, _ in _declarations(tree) if "static" in node.storage}
+    functions, uses, exclusive = [], {}, set()
+    for node, body in _declarations(tree):
+        if body is not None:
+            uses[node.name] = frozenset(usage_in(body).mentioned)
+            if not _may_repeat(node):
+                exclusive.add(node.name)
+            is_own = node.coord.file == source.file or node.coord.file.endswith(".c")
+            if is_own and isinstance(node.type, c_ast.FuncDecl):
+                functions.append(node.name)
+        elif "extern" not in node.storage and not isinstance(node.type, c_ast.FuncDecl):
+            uses.setdefault(node.name, frozenset())
+    packed = _pack(tree)
+    exports = frozenset(uses.keys() - static)
+    digest = hashlib.sha256(packed).hexdigest()
+    return Unit(source, digest, packed, tuple(functions), uses, exports, exports & exclusive)
+
+
+def _declarations(tree: c_ast.FileAST) -> Iterator[tuple[c_ast.Decl, c_ast.Node | None]]:
+    """Each with its body or initialiser."""
+    for node in tree.ext:
+        if isinstance(node, c_ast.FuncDef):
+            yield node.decl, node.body
+        elif isinstance(node, c_ast.Decl) and node.name:
+            yield node, node.init
+
+
+def _may_repeat(node: c_ast.Decl) -> bool:
+    attributes = getattr(node, "attributes", ())
+    return "inline" in node.funcspec or any(each.name == "weak" for each in attributes)
+
+
+def _pack(tree: c_ast.FileAST) -> bytes:
+    """Children are pickled before their parents, so that a long chain needs no deep recursion."""
+    nodes = [tree]
+    for node in nodes:
+        nodes.extend(node)
+    with recursion_room():
+        return zlib.compress(pickle.dumps(nodes[::-1]), 1)
+
+
+def unpack(packed: bytes) -> c_ast.FileAST:
+    return pickle.loads(zlib.decompress(packed))[-1]
