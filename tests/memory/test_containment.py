@@ -41,7 +41,7 @@ def test_flat_program_contains_the_run(seed, budget):
     assert Ends(flat, observed(program)).explore(until=lambda paths: paths.ends).ends
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", [*range(15), 123, 129])
 def test_flat_program_has_no_other_run_where_layouts_agree(seed):
     program = lowered(memory_program(seed, exact=True))
     expected, results = observed(program), []

@@ -42,6 +42,13 @@ PROGRAMS = {
           assert(other == 0 && calls <= 5);
           assert(calls < 2); // may fail
         }""",
+    "undefined function calls back all that it can reach": """
+        int a, b, c; void f(void) { a = 1; } void g(void) { b = a; } void h(void) { c = 2 * a; }
+        void (*table[])(void) = {f, g, h}; void run(void (**)(void));
+        int main(void) { run(table);
+          assert(b <= a && c != 1);
+          assert(b == 0); // may fail
+        }""",
     "call through an unknown pointer is undefined code": """
         void (*find(void))(int *);
         int main(void) { int x = 0; void (*f)(int *) = find(); if (f) f(&x);

@@ -49,7 +49,7 @@ def test_array_index_and_pointer_offset_need_no_division():
     flat = flattened("""int a[100];
         int main(void) { int i = 3; for (int *p = a; p != a + 100; p++) *p = a[i++]; }""")
     (store,) = statements(flat, s.ArrayStore)
-    assert store.index.spelling.text in ("(p - a)", "((int *)p - (int *)a)")
+    assert store.index.spelling.text == "(p - a)"
     assert store.array.spelling.text == "a[{}]" and store.array.length == 100
     (load,) = [x.value for x in statements(flat, s.Assign) if isinstance(x.value, e.Select)]
     assert isinstance(load.index, e.Var)

@@ -5,11 +5,14 @@ from dataclasses import dataclass, field
 
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
-from absint.frontend.ir.program import Function, Program
+from absint.frontend.ir.program import ENTRY, Block, Function, Program
 from absint.frontend.ir.sites import Calls
-from absint.frontend.ir.statements import Call
+from absint.frontend.ir.statements import Call, Escape, Return, Statement
 from absint.frontend.memory.analysis.facts import Facts, gather, scan_expressions
 from absint.frontend.order import strong_components
+
+UNDEFINED_CODE = "(undefined code)"
+"""A procedure that runs any number of callbacks, so that not every caller has to list them."""
 
 
 @dataclass(eq=False, slots=True)
@@ -54,6 +57,7 @@ class CallTree:
             values = (i.value for i in static.contents if type(i.value) is not e.Const)
             scan_expressions(self.static_facts, tuple(values), {})
         self._deadline = deadline
+        self._functions = {**program.functions, UNDEFINED_CODE: _undefined_code(program)}
         self._facts: dict[str, Facts] = {}
         self._procedures: dict[str, Activation] = {}
         self._recursion_depth = recursion_depth
@@ -87,7 +91,7 @@ class CallTree:
         return {p for group in groups for p in group if len(group) > 1 or p in invoked[p]}
 
     def _inlines(self, caller: Activation, name: str) -> bool:
-        depth = caller.depth_in(self.program.functions[name])
+        depth = caller.depth_in(self._functions[name])
         if depth or name in self._recursive:
             unrolls = caller.root is self.start and depth < self._recursion_depth
             return unrolls and self._copied < self._budget
@@ -101,7 +105,7 @@ class CallTree:
         self._copied += facts.size if name in self._seen else 0
         self._seen.add(name)
         calls = (*parent.calls, call.site) if parent and call else ()
-        function = self.program.functions[name]
+        function = self._functions[name]
         self.activations.append(
             Activation(len(self.activations), function, facts, parent, call, calls, repeated)
         )
@@ -110,7 +114,7 @@ class CallTree:
     def _facts_of(self, name: str) -> Facts:
         if name not in self._facts:
             self._deadline.poll()
-            self._facts[name] = gather(self.program.functions[name], self.globals)
+            self._facts[name] = gather(self._functions[name], self.globals)
         return self._facts[name]
 
     def _direct_callees(self, name: str) -> list[str]:
@@ -131,6 +135,13 @@ class CallTree:
         sizes = {name: self._facts[name].size for name in graph}
         closed = _too_costly(graph, sizes, set(roots), recursive, self._budget, self._deadline)
         return recursive, closed
+
+
+def _undefined_code(program: Program) -> Function:
+    location = program.functions[program.entry].location
+    body: Block[Statement] = Block((Escape(0, location, "that runs callbacks", ()),), Return())
+    name = "an undefined function"
+    return Function(UNDEFINED_CODE, name, location, (), None, (), {ENTRY: body}, internal=True)
 
 
 def _cycle_breakers(roots: list[str], graph: dict[str, Counter[str]]) -> set[str]:

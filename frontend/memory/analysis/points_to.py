@@ -12,7 +12,7 @@ from absint.frontend.ir.types import PointerType
 from absint.frontend.memory.analysis.contents import Contents
 from absint.frontend.memory.analysis.estimates import Estimator
 from absint.frontend.memory.analysis.facts import is_pointer
-from absint.frontend.memory.analysis.inlining import Activation, CallTree
+from absint.frontend.memory.analysis.inlining import UNDEFINED_CODE, Activation, CallTree
 from absint.frontend.memory.analysis.regions import (
     Kind,
     Node,
@@ -26,6 +26,7 @@ from absint.frontend.memory.analysis.regions import (
 from absint.frontend.memory.analysis.spans import FAR, ZERO, Span
 from absint.frontend.memory.analysis.views import access_size, holds_pointer
 
+_CALLBACKS_LISTED = 2
 _FROM_CALLER = (InputKind.PARAMETER, InputKind.GLOBAL)
 
 
@@ -243,7 +244,10 @@ class PointsTo:
         for pointer in pointers:
             contents.escape(self.targets(here, pointer))
         functions = contents.read(contents.callbacks)
-        here.callbacks[site] = [self.tree.procedure(region.name) for region in functions]
+        names = [region.name for region in functions]
+        if len(names) > _CALLBACKS_LISTED and here.function.name != UNDEFINED_CODE:
+            names = [UNDEFINED_CODE]
+        here.callbacks[site] = list(map(self.tree.procedure, names))
         for callback in here.callbacks[site]:
             contents.expose(self.node(callback, None))
             for parameter in filter(is_pointer, callback.function.parameters):

@@ -16,7 +16,7 @@ from absint.frontend.memory.emit.values import FLOATING_POINT, Values
 
 REINTERPRETED = "memory used at another type"
 _TARGETS_PER_LOAD = 48
-_VIEWS_SPLICED = 4
+_SPLICES_PER_STORE = 48
 _CHOICES_PER_EXPRESSION = 16
 _OFFSETS_ENUMERATED = 512
 
@@ -150,9 +150,10 @@ class Access:
         size = access_size(type_, bit)
         for place in self.written_places(pointer, size):
             touched = self._state.touched(place.region, place.span, size)
+            many = sum(distance.members for _, distance in touched) > _SPLICES_PER_STORE
             for view, distance in touched:
                 unaligned = distance.stride and place.span.stride and not view.places.stride
-                if unaligned and len(touched) > _VIEWS_SPLICED:
+                if unaligned and many:
                     self._spoil(place, size, view)
                     continue
                 for start in distance.values():

@@ -8,7 +8,7 @@ from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.types import BOOL, IntType
-from absint.frontend.memory.analysis.inlining import Activation
+from absint.frontend.memory.analysis.inlining import UNDEFINED_CODE, Activation
 from absint.frontend.memory.analysis.regions import Kind
 from absint.frontend.memory.emit.access import Access
 from absint.frontend.memory.emit.builder import Builder, OpenInvoke
@@ -278,5 +278,5 @@ class Translation:
             callee = callbacks[index]
             holders = (self.state.variable(callee, p) for p in callee.function.parameters)
             self._emit_invoke(callee, [(holder, None) for holder in holders], reason)
-        out.end(s.Jump(head))
+        out.end(s.Jump(after if callbacks[0].function.name == UNDEFINED_CODE else head))
         out.enter(after)
