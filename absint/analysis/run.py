@@ -45,4 +45,11 @@ def _load(request: Request, deadline: Deadline) -> Program:
     elif not trees:
         each = zip(request.files, request.file_options or repeat(options), strict=False)
         trees = tuple(parse_file(file, own, deadline) for file, own in each)
-    return lower(trees, request.entry, options.data_model, deadline, request.arbitrary_globals)
+    return lower(
+        trees,
+        request.entry,
+        options.data_model,
+        deadline,
+        request.arbitrary_globals,
+        entry_in_first=request.entry_in_first,
+    )
