@@ -68,13 +68,13 @@ def _write_annotated(analysis: Analysis, arguments: argparse.Namespace) -> None:
     refuse_overwriting(targets.values(), _mentioned(analysis))
     for file in files:
         invariants = [each for each in analysis.invariants if each.file == file]
+        reason = "headers are written only with -o FOLDER/"
         if file in targets:
-            source, omissions = annotate(file, invariants)
+            source, invariants = annotate(file, invariants)
             write(source, targets[file])
-        else:
-            omissions = [(each, "headers are written only with -o FOLDER/") for each in invariants]
-        for invariant, reason in omissions:
-            complain(f"{file}:{invariant.line}: the loop is not annotated: {reason}")
+            reason = "it comes from a macro"
+        for line in dict.fromkeys(each.line for each in invariants):
+            complain(f"{file}:{line}: a loop is not annotated: {reason}")
 
 
 def _mirrored(file: str, files: Sequence[str], folder: str) -> str:

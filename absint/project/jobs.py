@@ -69,7 +69,9 @@ def _with_limits(request: Request, plan: Plan) -> Request:
 def _tasks(request: Request, units: Sequence[Unit], plan: Plan) -> list[Analyse]:
     def task(entry: str, members: Sequence[Unit]) -> Analyse:
         sources = [member.source for member in members]
-        return Analyse(linked(replace(request, entry=entry), sources), tuple(members))
+        return Analyse(
+            linked(replace(request, entry=entry, entry_in_first=True), sources), tuple(members)
+        )
 
     if not plan.each_function:
         return [task(request.entry, [unit]) for unit in units]

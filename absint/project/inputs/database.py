@@ -28,7 +28,8 @@ _CAVEATS = {
     "program does not define keep their standard meaning",
     r"-fopenmp(?:=.*)?": "is ignored: the program is analysed as sequential code",
     r"-ffast-math|-Ofast": "is ignored: floating-point arithmetic follows IEEE 754",
-    rf"--target=(?!{_X86_LINUX}$).*|-m(?:x32|16|thumb|arm|big-endian|(?:cpu|mcu)=.*)": _OTHER_TARGET,
+    rf"--target=(?!{_X86_LINUX}$).*": _OTHER_TARGET,
+    r"-m(?:x32|16|thumb|arm|big-endian|(?:cpu|mcu)=.*)": _OTHER_TARGET,
     r"--sysroot.*|-isysroot.*": "is ignored: this machine's headers are read",
 }
 _CROSS_COMPILER = re.compile(rf"(?!{_X86_LINUX}-)(?:[\w.]+-){{2,}}g?cc(?:-[0-9.]+)?|avr-gcc")

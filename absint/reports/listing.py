@@ -1,0 +1,77 @@
+"""Finds loops again in the text of a source file, for formats that point into it."""
+
+import re
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from absint.frontend.c.syntax.tokens import TOKEN, blank_comments
+from absint.results import Invariant
+
+_KEYWORD = re.compile(r"(?:for|while|do)(?![\w$])")
+_STATEMENT = re.compile(r"\b(?:for|while|do|goto)\b|;")
+_LABEL = re.compile(r"[\w$]+\s*:")
+_DIRECTIVE = re.compile(r"^[ \t]*#(?:\\\n|.)*", re.MULTILINE)
+_LOOP_ANNOTATION = re.compile(r"/[*/]@(?=[\s@]*loop\b)")
+
+Position = tuple[int, int]
+"""A line and a column."""
+
+
+@dataclass(frozen=True, slots=True)
+class Anchor:
+    """Where an invariant holds: at a loop's keyword, or after a label that a `goto` returns to."""
+
+    invariant: Invariant
+    statement: Position
+    label_end: Position | None = None
+    annotation: Position | None = None  # inside the ACSL annotation that the loop already has
+
+
+class Listing:
+    def __init__(self, text: str) -> None:
+        """Lines of `text` end with LF."""
+        self._text = text
+        self._code = _DIRECTIVE.sub(lambda m: re.sub(".", " ", m[0]), blank_comments(text))
+        self._starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
+
+    def anchors(self, invariants: Sequence[Invariant]) -> tuple[list[Anchor], list[Invariant]]:
+        """The invariants that have a place in the text, and those whose loops come from macros."""
+        copies = Counter((each.line, each.column) for each in invariants)
+        enclosed = list(self._parentheses())
+        anchors, others = [], []
+        for each in invariants:
+            start = self._starts[min(each.line, len(self._starts)) - 1] + each.column - 1
+            is_plain = copies[each.line, each.column] == 1 and not any(start in r for r in enclosed)
+            if anchor := is_plain and self._anchor(each, start):
+                anchors.append(anchor)
+            else:
+                others.append(each)
+        return anchors, others
+
+    def _anchor(self, invariant: Invariant, start: int) -> Anchor | None:
+        if _KEYWORD.match(self._code, start):
+            found = _LOOP_ANNOTATION.search(self._text, len(self._code[:start].rstrip()), start)
+            annotation = self._position(found.end()) if found else None
+            return Anchor(invariant, self._position(start), annotation=annotation)
+        label = _LABEL.match(self._code, start)
+        if label and (statement := TOKEN.search(self._code, label.end())):
+            return Anchor(invariant, self._position(statement.start()), self._position(label.end()))
+        return None
+
+    def _position(self, offset: int) -> Position:
+        line = bisect_right(self._starts, offset)
+        return line, offset - self._starts[line - 1] + 1
+
+    def _parentheses(self) -> Iterator[range]:
+        """Those around statements, which are then a macro's argument or in GNU's `({ })`."""
+        opened = []
+        for token in TOKEN.finditer(self._code):
+            if token[0] == "(":
+                opened.append(token.start())
+            elif token[0] == ")" and opened:
+                start = opened.pop()
+                if _STATEMENT.search(self._code, start, token.start()):
+                    yield range(start, token.start())

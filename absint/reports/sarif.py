@@ -1,0 +1,151 @@
+"""SARIF 2.1.0 (OASIS), for code scanning services and editors. One run holds all jobs."""
+
+import json
+import os
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from absint.frontend.run.trace import Trace, TraceFold, TraceStep
+from absint.frontend.source import Location
+from absint.reports.report import Report, origins_text
+from absint.reports.text import input_text, ranges_text, step_text
+from absint.results import Check, CheckKind, Status
+
+SCHEMA = (
+    "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+)
+_ROOT = "SRCROOT"
+_MOST_INPUTS = 10
+_LEVELS = {Status.VIOLATED: "error", Status.UNKNOWN: "warning"}
+_RULES = {
+    CheckKind.ASSERT: ("Assertion failure", "An assertion fails or an error function is called."),
+    CheckKind.OVERFLOW: ("Signed overflow", "A signed result does not fit its type."),
+    CheckKind.DIVISION: ("Division by zero", "The right operand of / or % is zero."),
+    CheckKind.SHIFT: ("Invalid shift", "A count is out of range or a negative value shifted left."),
+    CheckKind.BOUNDS: ("Out-of-bounds access", "Memory outside an object is read or written."),
+    CheckKind.NULL: ("Null dereference", "A null pointer is dereferenced."),
+    CheckKind.UNSUPPORTED: ("Unsupported construct", "Code that is not modelled may be reached."),
+}
+
+
+def render(report: Report) -> str:
+    analysis = report.analysis
+    run = {
+        "tool": {"driver": {"name": "absint", "version": version("absint"), "rules": _rules()}},
+        "invocations": [_invocation(report)],
+        "originalUriBaseIds": {_ROOT: {"uri": Path.cwd().as_uri().removesuffix("/") + "/"}},
+        "artifacts": [
+            {"location": _artifact(file), "roles": ["analysisTarget"], "sourceLanguage": "c"}
+            for file in dict.fromkeys(map(os.path.abspath, analysis.files))
+        ],
+        "columnKind": "unicodeCodePoints",
+        "results": [_result(c, origins) for c, origins in report.checks() if c.status in _LEVELS],
+        "properties": {
+            "verdict": analysis.verdict,
+            "checks": {s: sum(check.status is s for check in analysis.checks) for s in Status},
+            "assumptions": analysis.assumptions,
+            "undefinedFunctions": analysis.undefined_functions,
+        },
+    }
+    return json.dumps({"$schema": SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
+
+
+def _rules() -> list[dict[str, Any]]:
+    return [
+        {
+            "id": kind,
+            "name": title.title().replace(" ", "").replace("-", ""),
+            "shortDescription": {"text": title},
+            "fullDescription": {"text": description},
+            "help": {"text": "An error comes with replayed inputs. A warning is not decided."},
+            "defaultConfiguration": {"level": "error"},
+        }
+        for kind, (title, description) in _RULES.items()
+    ]
+
+
+def _invocation(report: Report) -> dict[str, Any]:
+    analysis = report.analysis
+    errors = [*(job.problem for job in report.jobs if job.error), *analysis.internal_errors]
+    warnings = [
+        f"{j.name}: {j.analysis.reason}" for j in report.jobs if j.analysis and j.analysis.reason
+    ]
+    warnings += filter(None, [analysis.reason])
+    return {
+        "executionSuccessful": not errors,
+        "toolExecutionNotifications": [
+            {"level": level, "message": _message(text)}
+            for level, texts in (("error", errors), ("warning", warnings))
+            for text in texts
+        ],
+    }
+
+
+def _message(text: str) -> dict[str, str]:
+    """Braces would start a placeholder (section 3.11.5), and `[a](b)` a link (3.11.6)."""
+    text = text.replace("{", "{{").replace("}", "}}")
+    return {"text": text.replace("](", "] (")}
+
+
+def _artifact(file: str) -> dict[str, str]:
+    relative = os.path.relpath(file)
+    if relative.split(os.sep)[0] == os.pardir:
+        return {"uri": Path(os.path.abspath(file)).as_uri()}
+    return {"uri": quote(os.fsencode(relative)), "uriBaseId": _ROOT}
+
+
+def _location(place: Location, function: str | None = None, text: str = "") -> dict[str, Any]:
+    physical: dict[str, Any] = {"artifactLocation": _artifact(place.file)}
+    if place.line:
+        column = {"startColumn": place.column} if place.column else {}
+        physical["region"] = {"startLine": place.line, **column}
+    location: dict[str, Any] = {"physicalLocation": physical}
+    if function:
+        location["logicalLocations"] = [{"name": function, "kind": "function"}]
+    return location | ({"message": _message(text)} if text else {})
+
+
+def _result(check: Check, origins: tuple[str, ...]) -> dict[str, Any]:
+    place = Location(check.file, check.line, check.column)
+    result = {
+        "ruleId": check.kind,
+        "ruleIndex": list(_RULES).index(check.kind),
+        "level": _LEVELS[check.status],
+        "message": _message(_explanation(check, origins)),
+        "locations": [_location(place, check.function)],
+        "properties": {"status": check.status} | ({"jobs": origins} if origins else {}),
+    }
+    if check.trace:
+        failure = {"location": _location(place, check.function, check.message)}
+        steps = [*_flow(check.trace), failure | {"importance": "essential"}]
+        result["codeFlows"] = [{"threadFlows": [{"locations": steps}]}]
+    return result
+
+
+def _explanation(check: Check, origins: tuple[str, ...]) -> str:
+    sentences = [f"{check.status.capitalize()}: {check.message}."]
+    if check.status is Status.UNKNOWN:
+        sentences.append(f"Why: {check.reason}.")
+    if check.ranges:
+        sentences.append(f"Known here: {ranges_text(check.ranges)}.")
+    if check.trace and (inputs := check.trace.inputs):
+        more = ", ..." if inputs[_MOST_INPUTS:] or check.trace.omitted_inputs else "."
+        sentences.append(f"Inputs: {', '.join(map(input_text, inputs[:_MOST_INPUTS]))}{more}")
+    if origins:
+        sentences.append(f"From {origins_text(origins)}.")
+    return " ".join(sentences)
+
+
+def _flow(trace: Trace) -> list[dict[str, Any]]:
+    steps, last = [], None
+    for step in trace.steps:
+        last = step.location or last
+        if last is not None:
+            function = step.function if isinstance(step, TraceStep) else None
+            text = step_text(step) or f"in {function}"
+            is_telling = isinstance(step, TraceFold) or step.assigned
+            importance = "important" if is_telling else "unimportant"
+            steps.append({"location": _location(last, function, text), "importance": importance})
+    return steps
