@@ -19,6 +19,7 @@ from absint.work import Meter
 FIRST_WORK = 100  # for one SMT call; it doubles whenever z3 gives up
 GROWTH = 4  # each round goes deeper by this fraction of the depth so far
 TRIES_PER_FAILURE = 2
+ARRAY_WORK = 0.02  # for each pair of visits with arrays, on which z3 works without counting
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,8 @@ class Search:
         self._open = sites
         self._sites = sites_of(system)
         self._taste = taste
+        self._meter = meter
+        self._array_visits = 0
         self._unrolling = Unrolling(system, meter)
         self._solver = meter.solver(FIRST_WORK, is_linear(system))
         self._failures: list[_Failure] = []  # those not yet shown to be impossible
@@ -72,6 +75,7 @@ class Search:
                     goes_on = self._extend()
                     yield None
             settled = yield from self._examine()
+            self._meter.charge(ARRAY_WORK * self._array_visits**2)
             if self._solver.check([goes_on]) is False:
                 goes_on = z3.BoolVal(False, self._context)
             if settled and is_false(goes_on):
@@ -91,6 +95,7 @@ class Search:
         self._solver.add(*layer.formulas)
         for visit in layer.visits:
             copy = visit.fragment
+            self._array_visits += bool(visit.cutpoint.arrays)
             self._failures += [
                 _Failure(each.site, visit, all_of(self._context, (visit.active, each.fails)))
                 for each in copy.obligations
