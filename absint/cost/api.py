@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import z3
+from pycparser.c_ast import FileAST
 
 from absint.cost.conclusion import conclude, outline
 from absint.cost.program.expression import charge_at_exit, refuse_reentry
@@ -17,10 +18,13 @@ from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_file, parse_text
 from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.ir.program import Program
+from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.source import InputError
 from absint.work import Meter
 
 Path = str | os.PathLike[str]
+
+_WRAPPING = (CheckKind.OVERFLOW, CheckKind.SHIFT)
 
 
 def worst_case(
@@ -84,8 +88,14 @@ def _run(request: Request, progress: Callable[[str], None]) -> CostAnalysis:
     try:
         progress("reading")
         with meter.phase("parsing"):
-            session = Session(request, _load(request, meter.deadline), meter, progress)
+            units = _parse(request, meter.deadline)
+            session = Session(request, _lower(request, units, meter.deadline), meter, progress)
         session.run()
+        if fault := next((site for site in session.known.faults if site.kind in _WRAPPING), None):
+            with meter.phase("parsing"):
+                program = _lower(request, units, meter.deadline, fault)
+            session = Session(request, program, meter, progress)
+            session.run()
     except OutOfTime:
         stop = "time ran out"
     except KeyboardInterrupt:
@@ -96,15 +106,25 @@ def _run(request: Request, progress: Callable[[str], None]) -> CostAnalysis:
     return conclude(session, meter, stop)
 
 
-def _load(request: Request, deadline: Deadline) -> Program:
-    options = request.options
+def _parse(request: Request, deadline: Deadline) -> list[FileAST]:
     if request.source is None:
-        units = [parse_file(file, options, deadline) for file in request.files]
+        units = [parse_file(file, request.options, deadline) for file in request.files]
     else:
-        units = [parse_text(request.source, request.files[0], options, deadline)]
+        units = [parse_text(request.source, request.files[0], request.options, deadline)]
     if request.expression is not None:
         charge_at_exit(units, request.entry, request.expression, deadline)
-    program = lower(units, request.entry, options.data_model, deadline)
+    return units
+
+
+def _lower(
+    request: Request, units: list[FileAST], deadline: Deadline, fault: CheckSite | None = None
+) -> Program:
+    """Given a `fault` that leaves no execution to measure, signed arithmetic wraps around."""
+    data_model = request.options.data_model
+    program = lower(units, request.entry, data_model, deadline, wrapping=fault is not None)
     if request.expression is not None:
         refuse_reentry(units, program)
-    return program
+    if fault is None:
+        return program
+    note = f"signed arithmetic wraps, as with -fwrapv, since {fault.location} has {fault.message}"
+    return replace(program, assumptions=(note, *program.assumptions))

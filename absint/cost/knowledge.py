@@ -27,6 +27,7 @@ class Knowledge:
     unsupported: list[CheckSite] | None = None  # those that may be reached
     recursive: list[str] = field(default_factory=list)  # functions, to no known depth
     vacuous: str | None = None  # why no execution counts
+    faults: list[CheckSite] = field(default_factory=list)  # the checks that make it so
     assumptions: tuple[str, ...] = ()
 
     @property
@@ -51,7 +52,8 @@ class Knowledge:
         if sightings.unsupported:
             return
         if found.account is None:
-            self.vacuous = _why_none(request, list(sightings.failures))
+            self.faults = list(sightings.failures)
+            self.vacuous = _why_none(request, self.faults)
             return
         for resource, tally in enumerate(found.account):
             low, high = tally.peak if request.peak else tally.level

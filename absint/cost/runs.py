@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from random import Random
 
+from absint.cost.program.instrument import Rules
 from absint.cost.program.meters import MeteredProgram
 from absint.cost.request import Request
 from absint.frontend.deadline import Deadline
@@ -23,8 +24,7 @@ from absint.work import Meter
 Scores = tuple[int, ...]
 """Costs, negated when the least is wanted."""
 
-FIRST_FUEL = 2_000_000
-_MOST_FUEL = 300_000_000
+_FIRST_FUEL = 500_000
 _MOST_KEPT = 200
 _FUEL_PER_RUN = 2_000  # what starting a run is worth
 _FUEL_PER_INPUT = 150
@@ -43,7 +43,8 @@ class Runs:
     def __init__(
         self, request: Request, program: Program, limits: Mapping[Loop, int], meter: Meter
     ) -> None:
-        self.metered = MeteredProgram(program, request.model, limits, request.peak, meter.deadline)
+        rules = Rules(request.model, limits, request.endings)
+        self.metered = MeteredProgram(program, rules, request.peak, meter.deadline)
         self.machine = Machine(self.metered.program)
         self.front: list[Run] = []
         self.reached: dict[Loop, int] = {}
@@ -51,7 +52,9 @@ class Runs:
         self.obstacle: Outcome | None = None  # a run that did not count
         self._request, self._program, self._meter = request, program, meter
         self._random = Random(0)
-        self._fuel = FIRST_FUEL  # for each run
+        self._fuel = _FIRST_FUEL  # for each run
+        self._first_ran_out_at = math.inf
+        self.may_be_only = False  # no input has mattered to the first run, which ran out of fuel
 
     def best(self, resource: int) -> Run | None:
         """Ties go to the other resources, in order."""
@@ -61,17 +64,21 @@ class Runs:
         return self._run(Script(choices), self._fuel)[1]
 
     def start(self) -> None:
-        """Runs the program with every input 0, for as long as no input matters."""
-        outcome, _ = self._run(Script(()), FIRST_FUEL)
-        self.only = outcome if outcome.exhaustive else None
+        """Runs the program for a moment, with every input 0."""
+        self._run_on_zeros(_FIRST_FUEL, self._meter.deadline)
 
-    def persist(self, most: int = _MOST_FUEL, deadline: Deadline | None = None) -> None:
+    def persist(self, fuel: int, deadline: Deadline) -> None:
         """Gives the first run more fuel, if it ran out."""
-        if self.obstacle is not None and self.obstacle.ending is Ending.OUT_OF_FUEL:
-            outcome, _ = self._run(Script(()), most, deadline)
-            self.only = outcome if outcome.exhaustive else None
-            if outcome.ending is not Ending.OUT_OF_FUEL:
-                self._fuel = max(FIRST_FUEL, 2 * outcome.fuel)
+        if self._first_ran_out_at < fuel:
+            self._run_on_zeros(fuel, deadline)
+
+    def _run_on_zeros(self, fuel: int, deadline: Deadline) -> None:
+        outcome, _ = self._run(Script(()), fuel, deadline)
+        self.only = outcome if outcome.exhaustive else None
+        self._first_ran_out_at = fuel if outcome.ending is Ending.OUT_OF_FUEL else math.inf
+        self.may_be_only = outcome.ending is Ending.OUT_OF_FUEL and not outcome.influenced
+        if outcome.ending is not Ending.OUT_OF_FUEL:
+            self._fuel = max(self._fuel, 2 * outcome.fuel)
 
     def climb(self, fuel: int, is_settled: Callable[[], bool]) -> None:
         """Edits the inputs of the dearest runs. Each improvement earns back some of the fuel."""
@@ -86,7 +93,7 @@ class Runs:
             left, total = left - spent, total - spent
             if known != [run.scores for run in self.front]:
                 left = max(left, fuel // 2)
-            if not outcome.influenced:
+            if not outcome.influenced:  # nor will any other input be
                 return
 
     def _violations(self, fuel: int) -> list[Oracle]:
@@ -111,7 +118,8 @@ class Runs:
             outcome = self.machine.run(oracle, deadline or self._meter.deadline, fuel=fuel)
         costs = self.metered.costs(outcome.globals)
         if costs is None or not self.counts(outcome):
-            self.obstacle = self.obstacle or outcome
+            if self.obstacle is None or self.obstacle.ending is Ending.OUT_OF_FUEL:
+                self.obstacle = outcome
             if costs is None or not self._is_telling_start(outcome):
                 return outcome, None
             fuel = min(fuel, outcome.fuel)

@@ -6,6 +6,7 @@ from itertools import islice
 
 from absint.cost.bounds.execution import AbstractProgram
 from absint.cost.knowledge import Knowledge
+from absint.cost.program.instrument import Rules
 from absint.cost.program.probes import probed_program
 from absint.cost.request import Request
 from absint.cost.runs import Runs
@@ -19,9 +20,9 @@ from absint.frontend.passes.access import size
 from absint.frontend.run import Ending, Outcome
 from absint.work import Meter
 
-ALLOWANCES = (3_000, 100_000)  # statements that unrolling one loop may take
+ALLOWANCES = (2_000, 40_000)  # statements that unrolling one loop may take
 SHORT_SEARCH, LONG_SEARCH = 300_000, 6_000_000  # fuel
-UNBOUNDED_FUEL = 40_000_000  # for a run that may never end
+SHORT_RUN, LONG_RUN = 30_000_000, 600_000_000  # fuel
 MOST_FOR_INVARIANTS = 1_500  # statements
 RECURSION_DEPTH = 16
 MOST_POINTS = 100
@@ -49,12 +50,14 @@ class Session:
         known, runs = self.known, self.runs
         self._progress("running the program")
         runs.start()
+        if runs.may_be_only:
+            self._persist(SHORT_RUN)
         if self._take_only_execution():
             return
         abstract = self._abstract(self.annotations)
         held_back = self._bound(abstract, 0)
-        is_finite = all(loop in known.loops for loop in known.user_loops) and not known.recursive
-        self._persist(is_finite)
+        if runs.may_be_only:
+            self._persist(LONG_RUN if self._ends or self._request.timeout else SHORT_RUN * 2)
         if self._take_only_execution() or known.vacuous:
             return
         self._search(SHORT_SEARCH)
@@ -63,24 +66,31 @@ class Session:
                 held_back = self._bound(abstract, allowance)
         if not known.is_void:
             self._bound_other_loops(abstract.simplified)
+        if self._ends or self._request.budget is not None:
+            self._persist(LONG_RUN // 4 if self._ends else SHORT_RUN)
+        if not known.is_void:
             self._solve(abstract)
-        self._search(LONG_SEARCH)
+        if self._request.budget is not None or min(known.bounds) < math.inf:
+            self._search(LONG_SEARCH)
 
-    def _persist(self, is_finite: bool) -> None:
+    @property
+    def _ends(self) -> bool:
+        """Whether every execution is known to end."""
+        known = self.known
+        return len(known.loops) == len(known.user_loops) and not known.recursive
+
+    def _persist(self, fuel: int) -> None:
+        """Lets the first run go on, for up to half of the time left."""
         left = self._meter.deadline.remaining
-        deadline = self._meter.deadline.within(math.inf if left is None else left / 3)
-        obstacle = self.runs.obstacle
-        if is_finite or (obstacle and not obstacle.influenced):
-            self.runs.persist(deadline=deadline)
-        else:
-            self.runs.persist(UNBOUNDED_FUEL, deadline)
+        self._progress("running the program")
+        self.runs.persist(fuel, self._meter.deadline.within(math.inf if left is None else left / 2))
 
     def _take_only_execution(self) -> bool:
         known, runs, only = self.known, self.runs, self.runs.only
         if only is None or (only.site and only.site.kind is CheckKind.UNSUPPORTED):
             return False
         if not runs.counts(only):
-            known.vacuous = _why_not(only)
+            known.vacuous, known.faults = _why_not(only), [only.site] if only.site else []
             return True
         if (costs := runs.metered.costs(only.globals)) is None:
             return False
@@ -93,8 +103,8 @@ class Session:
         self, limits: Mapping[Loop, int], checks: Collection[CheckKind], depth: int = 0
     ) -> Simplified:
         with self._meter.phase("slicing"):
-            model, deadline = self._request.model, self._meter.deadline
-            return probed_program(self._program, model, limits, checks, deadline, depth)
+            rules = Rules(self._request.model, limits, self._request.endings)
+            return probed_program(self._program, rules, checks, self._meter.deadline, depth)
 
     def _abstract(self, limits: Mapping[Loop, int]) -> AbstractProgram:
         self._progress("slicing")
@@ -148,7 +158,7 @@ class Session:
     def _solve(self, abstract: AbstractProgram) -> None:
         """Finds the optimum over feasible paths, if the program unrolls to a small one."""
         known, meter = self.known, self._meter
-        if self._is_cost_settled() or known.recursive or len(known.loops) < len(known.user_loops):
+        if self._is_cost_settled() or not self._ends:
             return
         procedures = abstract.simplified.program.procedures.values()
         if sum(unrolled_size(procedure, known.loops) for procedure in procedures) > MOST_STATEMENTS:

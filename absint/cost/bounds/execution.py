@@ -24,7 +24,7 @@ from absint.frontend.passes.access import invoked
 from absint.frontend.passes.intervals import Interval, evaluate, meet, range_of
 
 _DEEPEST_CALL = 1500
-_LEAST_WORK = 150_000  # statements, after which calls lose their context and loops stay rolled
+_LEAST_WORK = 60_000  # statements, after which calls lose their context and loops stay rolled
 _LARGEST_COEFFICIENT = 2**30  # a formula with a larger one only restates the limits of types
 
 Key = tuple[str, tuple[Interval, ...], bool]
@@ -96,9 +96,9 @@ class AbstractProgram:
 class _Execution:
     def __init__(self, program: AbstractProgram, allowance: int, deadline: Deadline) -> None:
         self._program, self._allowance = program, allowance
-        self._most_work = max(_LEAST_WORK, 2 * allowance)
+        self._most_work = max(_LEAST_WORK, 4 * allowance)
         self._sweeper = Sweeper(self, program.endings, program.normal, deadline)
-        self._loops = Loops(self._sweeper, self._most_work)
+        self._loops = Loops(self._sweeper, self._most_work, may_try=allowance > 0)
         self._effects: dict[Key, _Effect | None] = {}  # None while the call is being run
         self._cyclic: dict[Key, None] = {}
         self._depth = 0

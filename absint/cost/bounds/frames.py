@@ -14,7 +14,7 @@ from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Procedure
 from absint.frontend.ir.sites import CheckKind, Loop
-from absint.frontend.order import Component
+from absint.frontend.order import Component, nodes
 from absint.frontend.passes.access import reads, written
 from absint.frontend.passes.graph import Order, members
 from absint.frontend.passes.intervals import Place, Ranges
@@ -27,6 +27,7 @@ END, RETURN = -1, -2
 @dataclass(frozen=True, slots=True)
 class Cycle:
     labels: frozenset[int]
+    leaving: Order  # the body, up to the last block that can leave the loop
     changed: tuple[Place, ...]  # live at the head, and written
     steady: tuple[e.Var, ...]  # live at the head, and only read
 
@@ -54,10 +55,19 @@ class Routine:
             read.update(place for block in blocks for place in reads(block.terminator))
             self._cycles[loop.head] = Cycle(
                 frozenset(members(loop)),
+                self._up_to_last_exit(loop),
                 tuple(place for place in live if place in changed),
                 tuple(p for p in live if p in read and p not in changed and isinstance(p, e.Var)),
             )
         return self._cycles[loop.head]
+
+    def _up_to_last_exit(self, loop: Component[int]) -> Order:
+        blocks, inside = self.procedure.blocks, set(members(loop))
+        for length in range(len(loop.body), 0, -1):
+            labels = nodes(loop.body[length - 1 : length])
+            if not all(inside.issuperset(s.successors(blocks[at].terminator)) for at in labels):
+                return loop.body[:length]
+        return ()
 
 
 @dataclass(slots=True)

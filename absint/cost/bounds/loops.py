@@ -10,7 +10,7 @@ from absint.cost.bounds.frames import Pass, Sweeper
 from absint.cost.bounds.paths import Path, merged
 from absint.cost.bounds.ranking import Iteration, Ranking
 from absint.cost.bounds.sightings import Sightings
-from absint.cost.bounds.tally import Account, Amount, Tally
+from absint.cost.bounds.tally import Account, Tally
 from absint.cost.program.instrument import GHOST
 from absint.frontend.ir.expressions import Var
 from absint.frontend.order import Component
@@ -18,14 +18,15 @@ from absint.frontend.passes.intervals import Interval, Place, hull, meet, range_
 
 _WIDTH = 16  # ways round a loop that are ranked one by one
 _MOST_UNDECIDED = 130  # iterations that may also leave: enough to shift out the widest integer
-_TRIAL_WORK = 20_000
+_TRIAL_WORK = 6_000
 _MOST_FAILED_TRIALS = 2
 
 
 class Loops:
-    def __init__(self, sweeper: Sweeper, most_work: int) -> None:
+    def __init__(self, sweeper: Sweeper, most_work: int, may_try: bool) -> None:
         self._sweeper = sweeper
         self._most_work = most_work  # after which nothing more is unrolled
+        self._may_try = may_try  # to unroll a loop with no bound, in the hope that it ends
         self._failures: Counter[tuple[str, int]] = Counter()
         self.held_back = False  # a larger allowance would have unrolled more
 
@@ -39,7 +40,7 @@ class Loops:
         _name_values(loop, entry, at)
         iteration = self._scout(loop, entry, at, None, 1)
         work, ranking = self._sweeper.work - before, iteration.ranking()
-        if ranking is None or not ranking.steady:
+        if not (at.scouting or (ranking and ranking.steady)):
             iteration = self._scout(loop, entry, at, iteration, _WIDTH)
             ranking = iteration.ranking() or ranking
         if not self._try_unrolling(loop, entry, at, ranking, work):
@@ -75,9 +76,10 @@ class Loops:
             return self._unroll(
                 loop, entry, at, ranking, at.allowance // (ranking.iterations + 1), None
             )
-        self.held_back |= ranking is not None and ranking.iterations * work < self._most_work
+        self.held_back = True
         key = at.routine.procedure.name, loop.head
-        if (ranking and ranking.steady) or self._failures[key] >= _MOST_FAILED_TRIALS:
+        is_tight = ranking and (ranking.steady or ranking.iterations <= _MOST_UNDECIDED)
+        if is_tight or not self._may_try or self._failures[key] >= _MOST_FAILED_TRIALS:
             return False
         limit = self._sweeper.work + max(at.allowance, _TRIAL_WORK)
         succeeded = self._unroll(loop, entry, at, ranking, at.allowance // _MOST_UNDECIDED, limit)
@@ -107,7 +109,6 @@ class Loops:
                 break
             path, done = back[0], done + 1
             if limit is not None:
-                self.held_back |= self._sweeper.work > limit
                 is_stuck = state == [path.ranges.get(place) for place in changed]
                 if is_stuck or undecided > _MOST_UNDECIDED or self._sweeper.work > limit:
                     return False
@@ -120,39 +121,67 @@ class Loops:
     ) -> None:
         """Runs any iteration but the last possible one, and then that."""
         entry = iteration.entry
-        first = next(entry.serials)
-        most: Amount = ranking.iterations if ranking else math.inf
-        stages = [(0, GHOST.high)] if ranking is None else [(0, ranking.iterations - 1)]
-        stages += [(ranking.iterations, ranking.iterations)] if ranking else []
-        each: Account = tuple(Tally() for _ in entry.account)
-        for stage, numbers in enumerate(stages):
-            if numbers[0] > numbers[1]:
-                continue
-            number = entry.symbol(numbers, tracked=True)
-            if (path := _advance(loop, iteration, at, number, numbers)) is None:
-                break
-            for form in ranking.spent if ranking and stage else ():
+        summary = _Summary(entry, ranking, at)
+        last = ranking.iterations if ranking else GHOST.high
+        if last > 0:
+            number = entry.symbol((0, last - 1), tracked=True)
+            path = _advance(loop, iteration, at, number, (0, last - 1))
+            back, exits = self._stage(loop, path, at)
+            summary.repeat(back)
+            summary.leave(exits, number)
+            if not back and not at.scouting:
+                return
+        if ranking is None:
+            summary.stay()
+        elif path := _advance(loop, iteration, at, Form((), last), (last, last)):
+            for form in ranking.spent:
                 spent = iteration.values(form, path).times(-1)
                 path.facts.add(spent.shifted(-1) if form.is_integral else spent)
-            once = replace(at, allowance=at.allowance // 2, width=1, pending={})
-            back = self._iterate(loop, path, once)
-            if back and not stage:
-                each = _outside(back[0], first)
-            for label, (leaving,) in once.pending.items():
-                fewest, last = leaving.facts.range(number)
-                count = ranking.count if ranking else None
-                repeats = tuple(t.repeat(fewest, last if ranking else most, count) for t in each)
-                leaving.account = tally.then(
-                    tally.then(entry.account, repeats), _outside(leaving, first)
-                )
-                leaving.facts = leaving.facts.copy(before=first)
-                at.send(label, leaving)
-            if not back:
-                break
-            if ranking is None:  # an execution may stay in the loop for ever
-                at.end(
-                    entry, tally.then(entry.account, tuple(t.repeat(1, most, None) for t in each))
-                )
+            summary.leave(self._stage(loop, path, at)[1], Form((), last))
+
+    def _stage(
+        self, loop: Component[int], path: Path | None, at: Pass
+    ) -> tuple[list[Path], dict[int, list[Path]]]:
+        """The paths that come back and those that leave.
+
+        A scout needs only the latter, which keeps nested loops from taking exponential time.
+        """
+        cycle = at.routine.cycle(loop)
+        once = replace(at, allowance=at.allowance // 2, width=1, pending={})
+        part = Component(loop.head, cycle.leaving) if at.scouting else loop
+        back = self._iterate(part, path, once) if path else []
+        return back, {to: paths for to, paths in once.pending.items() if to not in cycle.labels}
+
+
+class _Summary:
+    """Charges the paths that leave a loop for the iterations before their last."""
+
+    def __init__(self, entry: Path, ranking: Ranking | None, at: Pass) -> None:
+        self._entry, self._ranking, self._at = entry, ranking, at
+        self._first = next(entry.serials)
+        self._each: Account = tuple(Tally() for _ in entry.account)
+
+    def repeat(self, back: list[Path]) -> None:
+        if back:
+            self._each = _outside(merged(back), self._first)
+
+    def leave(self, exits: dict[int, list[Path]], number: Form) -> None:
+        for label, paths in exits.items():
+            path = merged(paths)
+            before = self._after(*path.facts.range(number))
+            path.account = tally.then(before, _outside(path, self._first))
+            path.facts = path.facts.copy(before=self._first)
+            self._at.send(label, path)
+
+    def stay(self) -> None:
+        """An execution that never leaves the loop counts too."""
+        self._at.end(self._entry, self._after(0, 0))
+
+    def _after(self, fewest: int, most: int) -> Account:
+        ranking = self._ranking
+        limit, count = (most, ranking.count) if ranking else (math.inf, None)
+        repeats = tuple(each.repeat(fewest, limit, count) for each in self._each)
+        return tally.then(self._entry.account, repeats)
 
 
 def _name_values(loop: Component[int], entry: Path, at: Pass) -> None:

@@ -1,9 +1,10 @@
 """Replacing the markers of a program by code that accounts for cost and counts iterations."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from absint.cost.program.expression import EXPRESSION
 from absint.cost.program.model import CostModel, Resource, Term
@@ -11,7 +12,7 @@ from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Block, Function, Program
-from absint.frontend.ir.sites import Loop
+from absint.frontend.ir.sites import CheckKind, Loop
 from absint.frontend.ir.types import IntType
 from absint.frontend.source import InputError, Location
 
@@ -21,10 +22,20 @@ GHOST = IntType(512, True)
 Code = list[s.Statement]
 
 
+class Charge(NamedTuple):
+    resource: int
+    amount: e.Expr
+    function: str
+    location: Location
+
+
 class Bookkeeper(Protocol):
     """Gives the code for each event."""
 
-    def charge(self, resource: int, amount: e.Expr, function: str, location: Location) -> Code: ...
+    def charge(self, charge: Charge) -> Code: ...
+
+    def charge_together(self, charges: list[Charge]) -> Code:
+        """All are positive constants, and an execution that counts pays all of them or none."""
 
     def count(self, loop: Loop, iterations: e.Var) -> Code:
         """A loop's body starts to run for that many times since the loop was entered."""
@@ -33,19 +44,28 @@ class Bookkeeper(Protocol):
         """The execution ends normally. For an expression, that takes a return from the entry."""
 
 
-def instrument(
-    program: Program,
-    model: CostModel,
-    limits: Mapping[Loop, int],
-    keeper: Bookkeeper,
-    deadline: Deadline,
-) -> Program:
-    """Executions in which a loop exceeds its limit are assumed away."""
+@dataclass(frozen=True, slots=True)
+class Rules:
+    model: CostModel
+    limits: Mapping[Loop, int]  # executions in which a loop runs more often are assumed away
+    endings: Collection[CheckKind]  # an execution that fails such a check counts
+
+
+def instrument(program: Program, rules: Rules, keeper: Bookkeeper, deadline: Deadline) -> Program:
     functions = {}
     for name, function in program.functions.items():
         deadline.poll()
-        functions[name] = _Editor(function, model, limits, keeper).run(name == program.start)
+        functions[name] = _Editor(function, rules, keeper).run(name == program.start)
     return replace(program, functions=functions)
+
+
+def totals(charges: list[Charge]) -> dict[int, e.Const]:
+    """Of constant charges, by resource."""
+    found: Counter[int] = Counter()
+    for charge in charges:
+        assert isinstance(charge.amount, e.Const)
+        found[charge.resource] += charge.amount.value
+    return {resource: e.Const(total) for resource, total in found.items()}
 
 
 def prepend(function: Function, code: Code) -> Function:
@@ -55,17 +75,17 @@ def prepend(function: Function, code: Code) -> Function:
 
 
 class _Editor:
-    def __init__(
-        self, function: Function, model: CostModel, limits: Mapping[Loop, int], keeper: Bookkeeper
-    ) -> None:
-        self._function, self._model, self._limits, self._keeper = function, model, limits, keeper
+    def __init__(self, function: Function, rules: Rules, keeper: Bookkeeper) -> None:
+        self._function, self._rules, self._keeper = function, rules, keeper
         self._counters: dict[Loop, e.Var] = {}
+        self._owed: list[Charge] = []
 
     def run(self, is_start: bool) -> Function:
-        may_halt = not any(resource.expression for resource in self._model)
+        may_halt = not any(resource.expression for resource in self._rules.model)
         blocks = {}
         for label, block in self._function.blocks.items():
             code = [new for statement in block.statements for new in self._expand(statement)]
+            code += self._settle()
             end = block.terminator
             if (may_halt and isinstance(end, s.Halt)) or (is_start and isinstance(end, s.Return)):
                 code += self._keeper.finish()
@@ -74,14 +94,24 @@ class _Editor:
         return prepend(replace(self._function, blocks=blocks), resets)
 
     def _expand(self, statement: s.Statement) -> Iterator[s.Statement]:
+        may_end = isinstance(statement, s.Check) and statement.site.kind in self._rules.endings
+        if may_end or isinstance(statement, (s.Call, s.Escape)):
+            yield from self._settle()
         yield statement
-        if isinstance(statement, s.LoopEvent):
-            yield from () if statement.loop.internal else self._count(statement)
+        if isinstance(statement, s.LoopEvent) and not statement.loop.internal:
+            yield from self._count(statement)
         elif isinstance(statement, (s.Step, s.NamedCall, s.Charge)):
-            function = self._function.source_name
-            for index, resource in enumerate(self._model):
-                if (amount := _price(resource, statement)) != e.FALSE:
-                    yield from self._keeper.charge(index, amount, function, statement.location)
+            for index, resource in enumerate(self._rules.model):
+                amount = _price(resource, statement)
+                charge = Charge(index, amount, self._function.source_name, statement.location)
+                if not isinstance(amount, e.Const) or amount.value < 0:
+                    yield from (*self._settle(), *self._keeper.charge(charge))
+                elif amount.value:
+                    self._owed.append(charge)
+
+    def _settle(self) -> Code:
+        owed, self._owed = self._owed, []
+        return self._keeper.charge_together(owed) if owed else []
 
     def _count(self, event: s.LoopEvent) -> Code:
         loop = event.loop
@@ -92,8 +122,8 @@ class _Editor:
         if event.event == "enter":
             return [s.Assign(counter, e.FALSE)]
         code: Code = [s.Assign(counter, e.Binary("+", counter, e.TRUE))]
-        if loop in self._limits:
-            code.append(s.Assume(e.Compare("<=", counter, e.Const(self._limits[loop]))))
+        if loop in self._rules.limits:
+            code.append(s.Assume(e.Compare("<=", counter, e.Const(self._rules.limits[loop]))))
         return code + self._keeper.count(loop, counter)
 
 

@@ -1,10 +1,10 @@
 """A program that keeps its own books in global variables, for concrete runs."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from absint.cost.program.instrument import GHOST, Code, instrument, prepend
-from absint.cost.program.model import CostModel
+from absint.cost.program.instrument import GHOST, Charge, Code, Rules, instrument, prepend, totals
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
@@ -19,21 +19,14 @@ Line = tuple[str, Location]
 class MeteredProgram:
     """With `peak`, it also keeps the highest level of each resource."""
 
-    def __init__(
-        self,
-        program: Program,
-        model: CostModel,
-        limits: Mapping[Loop, int],
-        peak: bool,
-        deadline: Deadline,
-    ) -> None:
+    def __init__(self, program: Program, rules: Rules, peak: bool, deadline: Deadline) -> None:
         self._globals: list[e.Var] = []
-        self._lines: list[dict[Line, e.Var]] = [{} for _ in model]
+        self._entries: list[list[tuple[e.Var, int, Line]]] = [[] for _ in rules.model]  # weighted
         self._longest: dict[Loop, e.Var] = {}
-        self._levels = [(self._ghost(), self._ghost()) for _ in model if peak]
+        self._levels = [(self._ghost(), self._ghost()) for _ in rules.model if peak]
         self.finished = self._ghost()  # set at a normal end
         self.only_grows = True  # no charge can be negative
-        edited = instrument(program, model, limits, self, deadline)
+        edited = instrument(program, rules, self, deadline)
         start = prepend(
             edited.functions[edited.start], [s.Assign(v, e.FALSE) for v in self._globals]
         )
@@ -47,16 +40,29 @@ class MeteredProgram:
         self._globals.append(e.Var(f"@meter:{len(self._globals)}", GHOST))
         return self._globals[-1]
 
-    def charge(self, resource: int, amount: e.Expr, function: str, location: Location) -> Code:
-        self.only_grows &= isinstance(amount, e.Const) and amount.value >= 0
-        lines, line = self._lines[resource], (function, Location(location.file, location.line))
-        if line not in lines:
-            lines[line] = self._ghost()
-        code: Code = [add_to(lines[line], amount)]
-        if self._levels:
-            level, highest = self._levels[resource]
-            code += add_to(level, amount), raise_to(highest, level)
-        return code
+    def charge(self, charge: Charge) -> Code:
+        self.only_grows = False
+        total = self._ghost()
+        self._enter(total, 1, charge)
+        return [add_to(total, charge.amount), *self._move_level(charge.resource, charge.amount)]
+
+    def charge_together(self, charges: list[Charge]) -> Code:
+        visits = self._ghost()
+        for charge in charges:
+            assert isinstance(charge.amount, e.Const)
+            self._enter(visits, charge.amount.value, charge)
+        moves = (new for total in totals(charges).items() for new in self._move_level(*total))
+        return [add_to(visits, e.TRUE), *moves]
+
+    def _enter(self, variable: e.Var, weight: int, charge: Charge) -> None:
+        line = charge.function, Location(charge.location.file, charge.location.line)
+        self._entries[charge.resource].append((variable, weight, line))
+
+    def _move_level(self, resource: int, amount: e.Expr) -> Code:
+        if not self._levels:
+            return []
+        level, highest = self._levels[resource]
+        return [add_to(level, amount), raise_to(highest, level)]
 
     def count(self, loop: Loop, iterations: e.Var) -> Code:
         if loop not in self._longest:
@@ -72,10 +78,13 @@ class MeteredProgram:
             return None
         if self._levels:
             return tuple(values[highest] for _, highest in self._levels)
-        return tuple(sum(values[v] for v in lines.values()) for lines in self._lines)
+        return tuple(sum(values[v] * weight for v, weight, _ in each) for each in self._entries)
 
     def by_line(self, resource: int, values: Mapping[e.Var, int]) -> dict[Line, int]:
-        return {line: values[v] for line, v in self._lines[resource].items() if values[v]}
+        found: Counter[Line] = Counter()
+        for variable, weight, line in self._entries[resource]:
+            found[line] += values[variable] * weight
+        return {line: cost for line, cost in found.items() if cost}
 
     def iterations(self, values: Mapping[e.Var, int]) -> dict[Loop, int]:
         """The most that each loop ran for one entry."""
