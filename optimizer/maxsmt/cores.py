@@ -114,7 +114,7 @@ class _Search:
         """Put a price on one more false literal in each delayed sum. Tells if there was any."""
         instance, delayed, self._delayed = self._instance, self._delayed, []
         for total in delayed:
-            instance.check_time()
+            instance.oracle.check_time()
             total.allowed += 1
             known = len(total.counter.cnf.clauses) if total.counter else 0
             if total.counter is None:

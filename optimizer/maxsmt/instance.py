@@ -27,42 +27,47 @@ class Instance:
         self.variables = len(soft)
         self.lower, self.upper = 0, sum(self.weights.values())
         self.model: z3.ModelRef | None = None
-        self.check_time = oracle.check_time
-        self.ctx = oracle.ctx
+        self.oracle = oracle
         self._soft = [formula for formula, _ in soft]
-        self._deadline = oracle.deadline
         self._smt = oracle.new_solver()
         self.solver = self._smt.solver
         self._conflicts = 0
         self._terms: dict[int, z3.BoolRef] = {}
         self._literals: dict[int, int] = {}
+        self.selections = [z3.Implies(self.term(i), f) for i, f in enumerate(self._soft, 1)]
 
     def start(self, hard: Sequence[z3.BoolRef], listen: Callable[[], None] | None = None) -> bool:
         """Load the formulas and find a first model, if there is one.
 
         `listen` is called once the solver is configured, and before it has seen a formula.
         """
-        selected = [z3.Implies(self.term(i), soft) for i, soft in enumerate(self._soft, 1)]
-        differences = as_differences([*hard, *selected], self._deadline)
+        formulas = [*hard, *self.selections]
+        differences = as_differences(formulas, self.oracle.deadline)
         if differences is not None:
             self.solver.set("arith.solver", _DIFFERENCE_SOLVER, "relevancy", 0)
         if listen:
             listen()
-        self._smt.add([*hard, *selected] if differences is None else differences)
+        self._smt.add(formulas if differences is None else differences)
         if found := self.check([]):
             self.record()
         return found
 
     def term(self, literal: int) -> z3.BoolRef:
         if literal not in self._terms:
-            term = z3.Not(self.term(-literal)) if literal < 0 else z3.FreshBool("soft", self.ctx)
+            term = (
+                z3.Not(self.term(-literal))
+                if literal < 0
+                else z3.FreshBool("soft", self.oracle.ctx)
+            )
             self._terms[literal], self._literals[term.ast.value] = term, literal
         return self._terms[literal]
 
     def add_clause(self, clause: Iterable[int]) -> None:
         terms = [self.term(literal).ast for literal in clause]
         array: Any = (z3.Ast * len(terms))(*terms)
-        self._smt.add([z3.BoolRef(z3.Z3_mk_or(self.ctx.ref(), len(terms), array), self.ctx)])
+        self._smt.add(
+            [z3.BoolRef(z3.Z3_mk_or(self.oracle.ctx.ref(), len(terms), array), self.oracle.ctx)]
+        )
 
     def limit_cost(self, weights: Mapping[int, int], most: int) -> None:
         """Let the false ones among these literals weigh at most `most`."""
@@ -75,19 +80,21 @@ class Instance:
 
     def attempt(self, literals: Sequence[int], conflicts: int) -> bool | None:
         """None if the answer takes more conflicts than that."""
-        self.check_time()
+        self.oracle.check_time()
         if conflicts != self._conflicts:
             self._conflicts = conflicts
             self.solver.set("max_conflicts", conflicts)
         try:
-            return self._smt.check([self.term(literal) for literal in literals], self._deadline)
+            return self._smt.check(
+                [self.term(literal) for literal in literals], self.oracle.deadline
+            )
         except Interrupted:
             if "conflicts" in self.solver.reason_unknown():
                 return None
             raise
 
     def core(self) -> list[int]:
-        core, context = self.solver.unsat_core(), self.ctx.ref()
+        core, context = self.solver.unsat_core(), self.oracle.ctx.ref()
         members = (z3.Z3_ast_vector_get(context, core.vector, i) for i in range(len(core)))
         return [self._literals[member.value] for member in members]
 

@@ -11,25 +11,21 @@ from collections.abc import Sequence
 
 import z3
 
-from absint.optimizer.deadline import Interrupted
 from absint.optimizer.maxsmt.instance import Instance
 from absint.optimizer.maxsmt.maxsat import MaxSatSolver, rc2
 
 
 def minimize(instance: Instance, hard: Sequence[z3.BoolRef], maxsat: MaxSatSolver = rc2) -> None:
-    abstraction = _Abstraction(instance)
+    abstraction = _Abstraction(instance, hard)
     if not instance.start(hard, abstraction.listen):
         return
     weights = instance.weights
     chosen = set(weights)
     while True:
         _refute(instance, abstraction, chosen)
-        if instance.lower >= instance.upper:
+        if instance.lower == instance.upper:
             return
-        best = maxsat(abstraction.clauses(), weights, instance.check_time)
-        if best is None:  # The lemmas contradict a known model, so they cannot be trusted.
-            raise Interrupted
-        chosen = best
+        chosen = maxsat(abstraction.clauses(), weights, instance.oracle.check_time)
         instance.lower = sum(weight for index, weight in weights.items() if index not in chosen)
 
 
@@ -38,19 +34,27 @@ def _refute(instance: Instance, abstraction: _Abstraction, chosen: set[int]) -> 
     selectors = sorted(chosen, key=lambda index: (-instance.weights[index], index))
     while not instance.check(selectors):
         core = instance.core()
-        abstraction.add([-index for index in core])  # z3 does not report its last conflict.
+        abstraction.add_core(core)  # z3 does not report its last conflict.
         selectors.remove(min(core, key=instance.weights.__getitem__))
     instance.record()
 
 
 class _Abstraction:
-    """The clauses that z3 reports, input and lemmas alike, over numbered atoms."""
+    """The clauses that z3 reports, input and lemmas alike, over numbered atoms.
 
-    def __init__(self, instance: Instance) -> None:
+    Some reported clauses hold only under the assumptions of their check, and nothing marks them.
+    So a second solver confirms each clause before it is used.
+    """
+
+    def __init__(self, instance: Instance, hard: Sequence[z3.BoolRef]) -> None:
         self._instance = instance
-        self._clauses: dict[frozenset[int], None] = {}
-        self._numbers = {instance.term(index).get_id(): index for index in instance.weights}
-        self._atoms: list[z3.BoolRef] = []  # z3 reuses the id of a term that nobody holds.
+        self._confirmed: list[list[int]] = []
+        self._reported: list[list[int]] = []
+        self._seen: set[frozenset[int]] = set()
+        self._atoms = [instance.term(index) for index in instance.weights]
+        self._numbers = {atom.get_id(): index for index, atom in enumerate(self._atoms, 1)}
+        self._referee = instance.oracle.new_solver()
+        self._referee.add([*hard, *instance.selections])
 
     def listen(self) -> None:
         # z3.OnClause keeps its listener in a global, so it serves one solver at a time.
@@ -58,19 +62,26 @@ class _Abstraction:
         solver.listener = z3.Z3_on_clause_eh(self._on_clause)  # It must live as long as the solver.
         z3.Z3_solver_register_on_clause(solver.ctx.ref(), solver.solver, None, solver.listener)
 
-    def add(self, clause: Sequence[int]) -> None:
-        self._clauses[frozenset(clause)] = None
+    def add_core(self, core: Sequence[int]) -> None:
+        self._confirmed.append([-index for index in core])
 
     def clauses(self) -> list[list[int]]:
-        return [sorted(clause) for clause in self._clauses]
+        reported, self._reported = self._reported, []
+        self._confirmed += filter(self._is_implied, reported)
+        return self._confirmed
 
-    def _on_clause(self, _: int, hint: int, _count: int, _sources: object, literals: int) -> None:
-        ctx = self._instance.ctx
-        clause = z3.AstVector(z3.to_AstVectorObj(literals), ctx)
-        reason = z3.ExprRef(z3.to_Ast(hint), ctx).decl().name()
-        # The assumptions of a check are reported as unit clauses, but hold in that check only.
-        if reason != "del" and not (reason == "assumption" and len(clause) == 1):
-            self.add([self._number(literal) for literal in clause])
+    def _is_implied(self, clause: list[int]) -> bool:
+        oracle = self._instance.oracle
+        oracle.check_time()
+        denial = [z3.Not(self._atoms[x - 1]) if x > 0 else self._atoms[-x - 1] for x in clause]
+        return not self._referee.check(list(map(self._referee.guard, denial)), oracle.deadline)
+
+    def _on_clause(self, _: int, _hint: int, _count: int, _sources: object, literals: int) -> None:
+        vector = z3.AstVector(z3.to_AstVectorObj(literals), self._instance.oracle.ctx)
+        clause = frozenset(map(self._number, vector))
+        if clause not in self._seen:
+            self._seen.add(clause)
+            self._reported.append(sorted(clause))
 
     def _number(self, literal: z3.BoolRef) -> int:
         sign = 1
@@ -78,6 +89,6 @@ class _Abstraction:
             sign, literal = -sign, literal.arg(0)
         key = literal.get_id()
         if key not in self._numbers:
-            self._numbers[key] = len(self._numbers) + 1
             self._atoms.append(literal)
+            self._numbers[key] = len(self._atoms)
         return sign * self._numbers[key]

@@ -17,8 +17,8 @@ class MaxSatSolver(Protocol):
         hard: Sequence[Sequence[int]],
         weights: Mapping[int, int],
         check_time: Callable[[], None],
-    ) -> set[int] | None:
-        """The heaviest set of the weighted variables that can be true; None if `hard` has no model.
+    ) -> set[int]:
+        """The heaviest set of the weighted variables that can be true. `hard` has a model.
 
         `check_time` raises when the search must stop.
         """
@@ -26,7 +26,7 @@ class MaxSatSolver(Protocol):
 
 def rc2(
     hard: Sequence[Sequence[int]], weights: Mapping[int, int], check_time: Callable[[], None]
-) -> set[int] | None:
+) -> set[int]:
     formula = WCNF()
     formula.hard = [list(clause) for clause in hard]
     formula.nv = max((abs(literal) for clause in hard for literal in clause), default=0)
@@ -34,7 +34,7 @@ def rc2(
         formula.append([variable], weight=weight)
     with _Stoppable(formula, check_time) as solver:
         model = solver.compute()
-    return None if model is None else weights.keys() - {-literal for literal in model}
+    return weights.keys() - {-literal for literal in model}
 
 
 class _Stoppable(RC2Stratified):  # type: ignore[misc]

@@ -57,7 +57,7 @@ def _normalised(goal: MaxSMT) -> _Normal:
         math.lcm(*(soft.weight.denominator for soft in members)),
     )
     positive = [
-        (soft.formula if soft.weight > 0 else z3.Not(soft.formula), int(abs(soft.weight) / unit))
+        (soft.formula if soft.weight > 0 else z3.Not(soft.formula), int(abs(soft.weight / unit)))
         for soft in members
     ]
     return _Normal(positive, offset, unit)

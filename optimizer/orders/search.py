@@ -87,8 +87,8 @@ def _boxed(
 ) -> Optimum:
     search = search or goal.search
     if search == "hybrid":
-        parts = oracle.optimize_all(goal.goals, assumptions)
+        parts = oracle.optimize_all(goal.goals, assumptions)  # Linear goals share their search.
     else:
-        alone = [Lexicographic(part, search=search) for part in goal.goals]
-        parts = [found.parts[0] for found in oracle.optimize_all(alone, assumptions)]
+        alone = (Lexicographic(part, search=search) for part in goal.goals)
+        parts = [_search(oracle, part, assumptions, ())[1].parts[0] for part in alone]
     return outcomes.combined(parts, None)

@@ -44,6 +44,8 @@ class Problem:
         """The ids that formulas mention, whose constants the solver must know the meaning of."""
         self._named: dict[str, Objective] = {}
         self._every_id: set[str] = set()
+        self._names: set[str] = set()
+        self._names_read = 0
         self._parser = TermParser(self.optimizer.ctx, report)
         self._formulas: list[z3.BoolRef] = []
         self._scopes: list[list[int]] = []
@@ -140,6 +142,8 @@ class Problem:
             self.optimizer.pop(count)
             self._truncate(self._scopes[-count])
             del self._scopes[-count:]
+            if self._names_read > len(self.declarations):
+                self._names, self._names_read = set(), 0
 
     def reset_assertions(self, command: Expression) -> None:
         """Like z3, keep what was declared outside every scope."""
@@ -178,7 +182,10 @@ class Problem:
                 stack.popitem() if isinstance(stack, dict) else stack.pop()
 
     def _declared(self) -> set[str]:
-        return {command.items()[1].symbol for command in self.declarations}
+        """The declared names. Most scripts never need them, so they are read late."""
+        self._names.update(c.items()[1].symbol for c in self.declarations[self._names_read :])
+        self._names_read = len(self.declarations)
+        return self._names
 
     def _resolve_ids(self, source: Expression, ties: bool) -> None:
         """Declare an `:id` on its first use as a term. Until then, the name is free."""

@@ -94,15 +94,16 @@ class Query:
     def _optimize(
         self, goals: list[Goal], bounds: list[z3.BoolRef], deadline: Deadline
     ) -> Sequence[Optimum]:
-        if not goals or self._optimizer.cancelled:
-            return [Optimum(Status.INTERRUPTED) for _ in goals]
+        unknown = [Optimum(Status.INTERRUPTED)] * len(goals)
+        if not goals or deadline.expired:
+            return unknown
         given, search = [*self._given, *bounds], self._problem.settings.search
         if search == "hybrid":
             return self._optimizer.optimize(goals, given, deadline.remaining())
         from absint.optimizer.orders.goals import Boxed
 
         boxed = Boxed(*goals, search=search)
-        return self._optimizer.optimize([boxed], given, deadline.remaining())[0].parts
+        return self._optimizer.optimize([boxed], given, deadline.remaining())[0].parts or unknown
 
     def _in_order(self, goals: list[Goal], given: list[z3.BoolRef], deadline: Deadline) -> Optimum:
         from absint.optimizer.orders.goals import Lexicographic

@@ -60,6 +60,26 @@ def test_against_brute_force(seed, method):
     )
 
 
+@pytest.mark.parametrize("sort", [z3.Int, z3.Real])
+@pytest.mark.parametrize("seed", range(4))
+def test_lifted_lemmas_hold_beyond_the_check_that_gave_them(seed, sort):
+    """Equations make z3 add clauses in the middle of a search, shortened by its assumptions."""
+    rng = random.Random(seed)
+    variables = [sort(name) for name in "abcde"]
+
+    def atom():
+        a, b = rng.sample(variables, 2)
+        term, k = rng.choice([a - b, a]), rng.randint(-6, 3)
+        return rng.choice([term < k, term == k, term != k])
+
+    soft = [Soft(z3.And(atom(), atom()), rng.randint(-9, 99)) for _ in range(20)]
+    goal = MaxSMT(*soft, method="lemma-lifting")
+    (optimum,) = Optimizer().optimize([goal])
+    assert optimum.status is Status.ATTAINED
+    assert optimum.model.eval(goal.penalty, True).as_long() == optimum.value.finite
+    assert z3.Solver().check(goal.penalty < int(optimum.value.finite)) == z3.unsat
+
+
 @every_method
 def test_other_theories_and_assumptions(method):
     f, b = z3.Function("f", z3.IntSort(), z3.IntSort()), z3.BitVec("b", 4)

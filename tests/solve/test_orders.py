@@ -102,6 +102,41 @@ def test_an_infinite_front_is_lazy(strict):
     assert {a + b for a, b in values} == {5}
 
 
+def within_reach(term, outcome):
+    """Models near the value or limit of a maximised term, and models that it covers."""
+    if outcome.status is Status.UNBOUNDED:
+        return term > 10**6, z3.BoolVal(True)
+    value = z3.RealVal(outcome.value.finite)
+    if outcome.status is Status.APPROACHED:
+        return z3.And(value - z3.Q(1, 10**6) < term, term < value), term < value
+    return term == value, term <= value
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_real_fronts_with_limits_against_plain_smt(seed):
+    rng = random.Random(seed)
+
+    def atom():
+        term, k = rng.choice([r, s, r, s, r + s, r - s, s - r, -r]), rng.randint(-3, 3)
+        return rng.choice([term < k, term <= k, term == k])
+
+    formula = z3.Or([z3.And([atom() for _ in range(rng.randint(1, 3))]) for _ in range(3)])
+    solver = z3.Solver()
+    solver.add(formula)
+    points = list(itertools.islice(optimizer_for(formula).pareto([Maximize(r), Maximize(s)]), 5))
+    covered = []
+    for point in points:
+        if point.value is None or None in point.value:
+            return
+        (r_near, r_below), (s_near, s_below) = map(within_reach, (r, s), point.parts)
+        assert solver.check(r_near, s_near) == z3.sat
+        if point.status is Status.ATTAINED:
+            a, b = (z3.RealVal(value.finite) for value in point.value)
+            assert solver.check(r >= a, s >= b, r + s > a + b) == z3.unsat
+        covered.append(z3.And(r_below, s_below))
+    assert len(points) == 5 or solver.check(z3.Not(z3.Or(covered))) == z3.unsat
+
+
 def test_a_front_goes_on_after_an_unbounded_point():
     optimizer = optimizer_for(z3.Or(y <= 1, z3.And(x <= 3, y <= 7)))
     found = {point.value for point in optimizer.pareto([Maximize(x), Maximize(y)])}

@@ -58,7 +58,7 @@ def test_a_bounded_template_over_unbounded_variables(names):
         ("(and (< x 3) (<= y x))", f"(x {BELOW(3)}) (y {BELOW(3)})"),
         # Here y pays for x, so no value of y goes with the limit of x.
         ("(<= (+ x y) 0)", f"(x oo) (y (interval {NO_BOUND} oo))"),
-        ("(and (< 0 x 3) (<= y (- x)))", f"(x {BELOW(3)}) (y (interval {NO_BOUND} (* (- 1.0) epsilon)))"),
+        ("(and (<= 0 x) (< x 3) (<= y (- x)))", f"(x {BELOW(3)}) (y (interval {NO_BOUND} 0))"),
         ("(or (<= y 1) (and (= x 0) (= y 9)))", f"(x oo) (y (interval {NO_BOUND} 9))"),
     ],
 )  # fmt: skip
