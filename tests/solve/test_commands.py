@@ -19,7 +19,7 @@ LIKE_Z3 = [
     REALS + "(assert (< 0 x 1))" + BOX + "(minimize x)(maximize (- x))(minimize (- x))" + SOLVE,
     XY + BOX + "(assert (<= (- 4) x 5))(minimize x)(maximize (- x y 3))(minimize y)" + SOLVE,
     BYTE + BOX + "(assert (bvult #x03 b))(maximize b)(minimize b)" + SOLVE,
-    "(declare-const |a b| Real)(assert (= |a b| 2))(maximize (* 2   |a b|) :id t)" + SOLVE
+    "(declare-const |a b| Real)(assert (= |a b| 2))(maximize (* 2   |a b|))" + SOLVE
     + "(get-model)(get-value (|a b| (+ |a b|  0.5)))(eval (- |a b|))",
     X + "(assert (= x 0))(assert-soft (> x 7) :weight 2.5 :id A)(assert-soft (> x 8))"
     + "(assert-soft (> x 8) :weight -2 :id B)" + SOLVE,
