@@ -44,7 +44,7 @@ class Execution:
         self._namespace = unit.symbols.namespace
         self._budget = budget
         self._observer = observer
-        self._accelerator = Accelerator(unit, self.recorder)
+        self.accelerator = Accelerator(unit, self.recorder)
         self._window = WINDOW
         self._granted = int(min(budget.fuel, FIRST_SLICE))
         self._namespace.update(run=self, rec=self.recorder, fuel=self._granted, ret=None)
@@ -80,7 +80,7 @@ class Execution:
         self.refuel()
         if self._observer is not None:
             return state
-        later, cost = self._accelerator.offer(head, context, loop, state, self.spent)
+        later, cost = self.accelerator.offer(head, context, loop, state, self.spent)
         self._granted += cost
         if later is None:
             return state

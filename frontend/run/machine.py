@@ -107,8 +107,9 @@ class Image:
                 location = site.location if site else self._locate(stop)
         choices, globals = execution.inputs.choices(), self._symbols.global_integers()
         influenced = bool(choices) or execution.escaped
+        spent, skipped = execution.spent, execution.accelerator.skipped
         outcome = Outcome(
-            ending, site, location, reason, choices, influenced, globals, execution.spent
+            ending, site, location, reason, choices, influenced, globals, spent, skipped
         )
         if Probes.TRACE not in self.unit.probes:
             return outcome

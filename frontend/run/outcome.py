@@ -62,6 +62,7 @@ class Outcome:
     influenced: bool  # if not, every execution of the program starts with this one
     globals: Mapping[Var, int]  # the last values of the integer globals, where known
     fuel: int  # the work done, in IR statements; accelerated iterations are nearly free
+    skipped: int  # the source statements in accelerated iterations
     # Only when recorded:
     trace: Trace | None = None
     step_counts: Mapping[tuple[str, Location], int] = field(default_factory=dict)  # by function

@@ -20,6 +20,7 @@ class Accelerator:
     def __init__(self, unit: Unit, recorder: Recorder) -> None:
         self._unit = unit
         self._recorder = recorder
+        self.skipped = 0
         self._next_try: dict[Head, int] = {}  # in fuel spent
         self._failures: dict[Head, int] = {}
 
@@ -52,6 +53,7 @@ class Accelerator:
         self._next_try[head] = spent + cost + (cost << failures >> FREE_FAILURES) * (failures > 0)
         if not iterations:
             return None, cost
+        self.skipped += walk.steps.total()
         if loop is not None:
             self._recorder.skip(loop, iterations, walk.steps)
             self._recorder.readings += walk.readings

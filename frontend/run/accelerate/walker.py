@@ -113,7 +113,7 @@ class Walker:
                     if not walk.path.holds(condition, walk.state):
                         return None
                 case s.Input():
-                    writes = flow.effects[label][index][1]
+                    writes = flow.effects[label][index].writes
                     used = not writes or bool(writes & flow.live_within(label)[index + 1])
                     _read(walk, statement, context, used)
                 case s.Call():

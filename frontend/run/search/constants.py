@@ -1,14 +1,15 @@
 """Mines the constants of a program, and those that each input is compared with."""
 
 from collections import defaultdict
+from collections.abc import Callable
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Function, Program
 from absint.frontend.ir.sites import InputSite
-from absint.frontend.ir.walk import subexpressions
+from absint.frontend.ir.walk import operands, subexpressions
 from absint.frontend.run.translate.calls import direct_callee
-from absint.frontend.run.translate.flow import evaluated
+from absint.frontend.run.translate.flow import evaluated, is_uninitialised
 
 Holder = e.Var | InputSite | Function
 """Something that a value is copied from or to; a function stands for its result."""
@@ -18,6 +19,7 @@ class Constants:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._copies: dict[Holder, list[Holder]] = defaultdict(list)
+        self._flows: dict[Holder | None, list[Holder]] = defaultdict(list)  # None is any input
         self._compared: dict[Holder, set[int]] = defaultdict(set)
         self._integers = {0, 1}
         self._floats = {0.0, 1.0}
@@ -34,19 +36,20 @@ class Constants:
     def compared_with(self, site: InputSite) -> list[int]:
         """The constants that some copy of the input is compared with."""
         if site not in self._found:
-            reached: set[Holder] = {site}
-            waiting: list[Holder] = [site]
-            while waiting:
-                fresh = set(self._copies[waiting.pop()]) - reached
-                reached |= fresh
-                waiting += fresh
+            reached = _reachable(self._copies[site], self._copies.__getitem__)
             self._found[site] = sorted({k for holder in reached for k in self._compared[holder]})
         return self._found[site]
+
+    def data(self) -> set[Holder]:
+        """What may be computed from an input. The other variables are control state."""
+        return _reachable(self._flows[None], self._flows.__getitem__)
 
     def _follow_copies(self, function: Function, statement: s.Statement | s.Terminator) -> None:
         match statement:
             case s.Input(target, site):
                 self._copies[site].append(target)
+                if not is_uninitialised(statement):
+                    self._flows[None].append(target)
             case s.Assign(target, value):
                 self._copy(value, target)
             case s.Return((value,)):
@@ -59,10 +62,17 @@ class Constants:
                     self._copy(argument, parameter)
                 if statement.result:
                     self._copies[callee].append(statement.result)
+                    self._flows[callee].append(statement.result)
 
     def _copy(self, source: e.Expr, target: Holder) -> None:
         if variable := _variable(source):
             self._copies[variable].append(target)
+        waiting = [source]
+        while waiting:
+            if isinstance(part := waiting.pop(), e.Var):
+                self._flows[part].append(target)
+            elif not isinstance(part, e.Compare | e.Logic | e.Not):
+                waiting += operands(part)
 
     def _mine(self, root: e.Expr) -> None:
         for expr in subexpressions(root):
@@ -74,6 +84,15 @@ class Constants:
                         self._compared[variable].add(value)
                 case e.FloatConst(_, number) if number == number:
                     self._floats.add(number)
+
+
+def _reachable(roots: list[Holder], successors: Callable[[Holder], list[Holder]]) -> set[Holder]:
+    reached, waiting = set(roots), list(roots)
+    while waiting:
+        fresh = set(successors(waiting.pop())) - reached
+        reached |= fresh
+        waiting += fresh
+    return reached
 
 
 def _variable(expr: e.Expr) -> e.Var | None:

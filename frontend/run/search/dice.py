@@ -35,6 +35,7 @@ class Dice:
         self._bits = random.getrandbits
         self._distributions: tuple[Distribution, ...] = (
             *(self._bit, self._small, self._compared, self._proven, self._edge) * 2,
+            *(self._between,) * 2,
             *(self._constant, self._extreme, self._related, self._any_magnitude, self._modest),
         )
         self._proven_values: dict[InputSite, list[int]] = defaultdict(list)
@@ -120,6 +121,11 @@ class Dice:
     def _compared(self, site: InputSite, type: IntType) -> int:
         constants = self._constants.compared_with(site) or self._constants.integers
         return self.pick(constants) + self.pick(_NUDGES)
+
+    def _between(self, site: InputSite, type: IntType) -> int:
+        constants = self._constants.compared_with(site) or self._constants.integers
+        low, high = sorted((self.pick(constants), self.pick(constants)))
+        return low + self._bits(type.bits + 8) % (high - low + 1)
 
     def _constant(self, site: InputSite, type: IntType) -> int:
         value = self.pick(self._constants.integers) + self.pick(_NUDGES)

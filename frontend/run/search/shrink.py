@@ -5,14 +5,22 @@ from absint.frontend.ir.types import IntType
 from absint.frontend.run.machine import Image
 from absint.frontend.run.outcome import Outcome
 from absint.frontend.run.search.genes import Gene, Guided, genes_of
+from absint.frontend.run.state.inputs import UNFORCED
 from absint.frontend.run.state.script import Script
 
+LONG_EXECUTION = 1_000_000
 FUEL_PER_RUN = 1_000
 """What a run costs beside its statements."""
 
 
 def effort(outcome: Outcome) -> int:
     return outcome.fuel + FUEL_PER_RUN
+
+
+def drawbacks(outcome: Outcome) -> tuple[bool, bool]:
+    """Whether a harness cannot force its inputs, and whether it would run for long."""
+    unforced = any(choice.site.kind in UNFORCED for choice in outcome.choices)
+    return unforced, outcome.skipped > LONG_EXECUTION
 
 
 class Shrinker:
@@ -73,6 +81,8 @@ class Shrinker:
         outcome = self._image.run(oracle, self._deadline, 2 * self._best.fuel + 20_000)
         self.spent += effort(outcome)
         if outcome.site is not self._best.site or len(outcome.choices) > len(self._genes):
+            return False
+        if drawbacks(outcome) > drawbacks(self._best):
             return False
         self._best, self._genes = outcome, genes_of(outcome.choices)
         return True

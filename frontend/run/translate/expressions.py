@@ -3,6 +3,7 @@
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.types import FloatType, IntType
 from absint.frontend.run.state import floats, pointers, values
+from absint.frontend.run.state.inputs import Pending
 from absint.frontend.run.translate.symbols import Symbols
 
 _INFIX = {"+": "+", "-": "-", "*": "*", "&": "&", "|": "|", "^": "^", "div": "//", "mod": "%"}
@@ -18,6 +19,13 @@ _TRUTHS = (e.Compare, e.Not, e.Logic, e.Fits, e.PointerCompare, e.NotNull, e.Acc
 class Expressions:
     def __init__(self, symbols: Symbols) -> None:
         self._symbols = symbols
+        self.pending: set[e.Var] = set()  # to be drawn if evaluation comes to them
+
+    def drawn(self, variable: e.Var) -> str:
+        """The value of a variable that may still be uninitialised."""
+        name, type = self._symbols.variable(variable), self._symbols.type(variable.type)
+        test = f"{name}.__class__ is {self._symbols.constant(Pending)}"
+        return f"(({name} := {name}.draw({type})) if {test} else {name})"
 
     def call(self, helper: object, *arguments: e.Expr | str) -> str:
         texts = (a if isinstance(a, str) else self.value(a) for a in arguments)
@@ -27,7 +35,7 @@ class Expressions:
         value = self.value
         match expr:
             case e.Var():
-                return self._symbols.variable(expr)
+                return self.drawn(expr) if expr in self.pending else self._symbols.variable(expr)
             case e.Const():
                 return f"({expr.value:d})"
             case e.Compare():

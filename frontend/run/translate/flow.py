@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.expressions import Expr, Var
+from absint.frontend.ir.expressions import Expr, Ite, Logic, Var
 from absint.frontend.ir.program import ENTRY, Function
 from absint.frontend.ir.sites import InputKind
 from absint.frontend.ir.walk import operands
@@ -50,6 +51,18 @@ def is_uninitialised(statement: s.Statement | s.Terminator) -> bool:
     return isinstance(statement, s.Input) and statement.site.kind is InputKind.UNINITIALISED
 
 
+class Effect(NamedTuple):
+    """What a statement or terminator does to local variables."""
+
+    reads: int
+    always_reads: int  # whichever way `&&`, `||` and `?:` go
+    writes: int
+    uninitialises: int
+
+    def pending_after(self, pending: int) -> int:
+        return pending & ~(self.always_reads | self.writes) | self.uninitialises
+
+
 class Flow:
     """Sets of local variables are bit masks. Position `i` of a block lies before statement `i`."""
 
@@ -83,28 +96,32 @@ class Flow:
         for target in self._next[label]:
             live |= self.live[target]
         masks = [live]
-        for reads, writes, _ in reversed(self.effects[label]):
-            masks.append(live := live & ~writes | reads)
+        for effect in reversed(self.effects[label]):
+            masks.append(live := live & ~effect.writes | effect.reads)
         return masks[::-1]
 
-    def _effects(self, label: int) -> list[tuple[int, int, int]]:
-        """What each statement and the terminator reads, writes and leaves uninitialised."""
+    def _effects(self, label: int) -> list[Effect]:
         block, effects = self.function.blocks[label], []
         for statement in (*block.statements, block.terminator):
             target = assigned(statement)
             writes = self._bit(target) if target else 0
-            reads = self._reads(evaluated(statement))
-            effects.append((reads, writes, writes if is_uninitialised(statement) else 0))
+            reads, always = self._reads(evaluated(statement))
+            effects.append(Effect(reads, always, writes, writes * is_uninitialised(statement)))
         return effects
 
-    def _reads(self, expressions: Iterable[Expr]) -> int:
-        mask, waiting = 0, list(expressions)
+    def _reads(self, expressions: Iterable[Expr]) -> tuple[int, int]:
+        always = sometimes = 0
+        waiting = list(expressions)
         while waiting:
             if isinstance(expr := waiting.pop(), Var):
-                mask |= self._bit(expr)
+                always |= self._bit(expr)
+            elif isinstance(expr, Logic | Ite):
+                first, *others = operands(expr)
+                waiting.append(first)
+                sometimes |= self._reads(others)[0]
             else:
                 waiting += operands(expr)
-        return mask
+        return always | sometimes, always
 
     def _bit(self, variable: Var) -> int:
         if variable in self._globals:
@@ -129,8 +146,8 @@ class Flow:
             changed = False
             for label in self.labels:
                 pending = self.pending[label]
-                for reads, writes, uninitialised in self.effects[label]:
-                    pending = pending & ~(reads | writes) | uninitialised
+                for effect in self.effects[label]:
+                    pending = effect.pending_after(pending)
                 for target in self._next[label]:
                     if added := pending & self.live[target] & ~self.pending[target]:
                         self.pending[target] |= added

@@ -12,10 +12,9 @@ from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.types import PointerType
 from absint.frontend.order import Component
 from absint.frontend.run.outcome import Ending
-from absint.frontend.run.state.inputs import Pending
 from absint.frontend.run.state.pointers import NUMERIC, Region, State
 from absint.frontend.run.state.values import INDETERMINATE
-from absint.frontend.run.translate.flow import assigned
+from absint.frontend.run.translate.flow import Effect, assigned
 from absint.frontend.run.translate.statements import Statements
 from absint.frontend.run.translate.unit import Head, Probes, Unit
 from absint.frontend.source import Location
@@ -49,6 +48,7 @@ class _Writer:
         self._function = self._flow.function
         self._statements = Statements(unit, self._function)
         self._suspends = unit.conventions[name].suspends
+        self._reads_inputs = unit.conventions[name].reads_inputs
         self._roots: dict[int, int] = {}
         self._owner: dict[int, int] = {}  # the root that each block is nested in
         self._spinning: set[int] = set()  # roots that jump to themselves
@@ -87,15 +87,15 @@ class _Writer:
 
     def _prologue(self) -> None:
         function, symbols = self._function, self._symbols
-        parameters = ", ".join(["c", *map(self._value, function.parameters)])
+        parameters = ", ".join(["c", *map(symbols.variable, function.parameters)])
         written = {
-            self._value(target): None
+            symbols.variable(target): None
             for block in function.blocks.values()
             for statement in block.statements
             if (target := assigned(statement)) and target in symbols.globals
         }
         self._write(0, f"def {symbols.functions[function.name]}({parameters}):")
-        self._write(1, f"global {', '.join(['fuel', 'ret', *written])}")
+        self._write(1, f"global {', '.join(['fuel', 'ret', 'position', *written])}")
         self._write(1, "if fuel < 0: run.refuel()")
         for source in function.objects:
             live, size = symbols.constant(State.LIVE), str(source.size or 0)
@@ -187,7 +187,7 @@ class _Writer:
             self._write(depth, f"run.observe({self._symbols.constant(block.loop)}, locals())")
         pending, live, fuel = flow.pending[label], flow.live_within(label), fuel + 1
         for index, statement in enumerate(block.statements):
-            reads, writes, uninitialised = flow.effects[label][index]
+            effect = flow.effects[label][index]
             if isinstance(statement, s.Step | s.Call) and not self._function.internal:
                 self._place = statement.location
             elif isinstance(statement, s.Check):
@@ -195,22 +195,24 @@ class _Writer:
             if isinstance(statement, s.Call) and self._suspends:  # it may recurse for ever
                 self._write(depth, f"fuel -= {fuel + _FUEL[s.Call]}")
                 fuel = 0
-            self._force(reads & pending, depth)
-            pending = pending & ~(reads | writes) | uninitialised
-            lines = self._statements.lines(statement, not writes or bool(writes & live[index + 1]))
+            self._draw(effect, pending, depth)
+            pending = effect.pending_after(pending)
+            lines = self._statements.lines(statement, not effect.writes & ~live[index + 1])
             self._write(depth, *lines)
             if isinstance(statement, s.Assume):
                 self._cover(depth)
             fuel += _FUEL.get(type(statement), 1) if lines else 0
-        self._force(flow.effects[label][-1][0] & pending, depth)
+        self._draw(flow.effects[label][-1], pending, depth)
         return fuel
 
-    def _force(self, mask: int, depth: int) -> None:
-        """Draws the uninitialised variables that are about to be read."""
-        for variable in self._flow.variables(mask):
-            name, type = self._value(variable), self._symbols.type(variable.type)
-            test = f"{name}.__class__ is {self._symbols.constant(Pending)}"
-            self._write(depth, f"if {test}: {name} = {name}.draw({type})")
+    def _draw(self, effect: Effect, pending: int, depth: int) -> None:
+        """Makes the next statement draw the uninitialised variables that it reads."""
+        expressions = self._unit.expressions
+        for variable in self._flow.variables(pending & effect.always_reads):
+            self._write(depth, expressions.drawn(variable))
+        expressions.pending = set(
+            self._flow.variables(pending & effect.reads & ~effect.always_reads)
+        )
 
     def _head(self, label: int, depth: int) -> None:
         flow, loop = self._flow, self._function.blocks[label].loop
@@ -222,5 +224,7 @@ class _Writer:
             inner = (item.head for item in flow.loops[label].body if isinstance(item, Component))
             self._write(depth, *(f"{self._mark(child)} = None" for child in inner))
             self._write(depth, f"{mark} = rec.iterate({mark}, {head}.location)")
-        state = f"({''.join(self._value(variable) + ', ' for variable in live)})"
+        state = f"({''.join(self._symbols.variable(variable) + ', ' for variable in live)})"
+        if Probes.COVERAGE in self._unit.probes and self._reads_inputs:
+            self._write(depth, f"position = {head}, {state}")
         self._write(depth, f"if fuel < 0: {state} = run.pause({head}, c, {mark}, {state})")

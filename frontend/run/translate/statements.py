@@ -44,7 +44,9 @@ class Statements:
     def note(self, variable: Var) -> list[str]:
         if not self._tracing or variable.declaration is None or self._function.internal:
             return []
-        return [f"rec.assign({self._symbols.constant(variable)}, {self._value(variable)})"]
+        return [
+            f"rec.assign({self._symbols.constant(variable)}, {self._symbols.variable(variable)})"
+        ]
 
     def stop(self, ending: Ending) -> str:
         return f"raise {self._call(Stop, self._symbols.constant(ending))}"
@@ -57,7 +59,7 @@ class Statements:
                     return []
                 return [f"rec.step({constant(statement)}, {constant(self._function)})"]
             case s.Assign(target, source):
-                return [f"{value(target)} = {value(source)}"]
+                return [f"{self._symbols.variable(target)} = {value(source)}"]
             case s.Check(_, Const(holds)) if holds:
                 return []
             case s.Check(site, condition):
@@ -74,7 +76,7 @@ class Statements:
         return f"c[{self._symbols.constant(site)}]"
 
     def _input(self, statement: s.Input, used: bool) -> list[str]:
-        target, stream = self._value(statement.target), self._stream(statement.site)
+        target, stream = self._symbols.variable(statement.target), self._stream(statement.site)
         lazy = is_uninitialised(statement) and statement.target not in self._symbols.globals
         if not used:
             if self._tracing and not lazy:
@@ -91,12 +93,11 @@ class Statements:
         symbols, value, call = self._symbols, self._value, self._call
         match statement:
             case s.Load(target, address, None):
-                return [
-                    f"{value(target)} = {call(memory.load, address, symbols.type(target.type))}"
-                ]
+                loaded = call(memory.load, address, symbols.type(target.type))
+                return [f"{symbols.variable(target)} = {loaded}"]
             case s.Load(target, address, bit):
                 loaded = call(memory.load_field, address, symbols.type(target.type), str(bit))
-                return [f"{value(target)} = {loaded}"]
+                return [f"{self._symbols.variable(target)} = {loaded}"]
             case s.Store():
                 return self._store(statement)
             case s.Copy(destination, source, size):
@@ -130,7 +131,7 @@ class Statements:
 
     def _invoke(self, call: s.Call) -> list[str]:
         arguments = "".join(f"{self._value(argument)}, " for argument in call.arguments)
-        result = self._value(call.result) if call.result else "t"
+        result = self._symbols.variable(call.result) if call.result else "t"
         callee = direct_callee(self._unit.program, call)
         if callee is None:
             pointer, this = self._value(call.callee), self._symbols.constant(call)

@@ -1,5 +1,6 @@
 """One translation of a program, which grows as its functions are first called."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from enum import Flag, auto
 
@@ -16,7 +17,7 @@ class Probes(Flag):
     """What translated code reports while it runs."""
 
     NONE = 0
-    COVERAGE = auto()  # the branches taken
+    COVERAGE = auto()  # the branches `taken`, and the `position`: the last head and its state
     TRACE = auto()  # steps, assignments and readings
     HEADS = auto()  # the variables at loop heads
 
@@ -40,6 +41,8 @@ class Unit:
         self.conventions = conventions(program)
         self.places: dict[str, list[Location | None]] = {}  # of each line of each translation
         self.branches = 0
+        self.taken: dict[int, int] = defaultdict(int)  # how often, by branch
+        self.symbols.namespace["taken"] = self.taken
         self._flows: dict[str, Flow] = {}
 
     def flow(self, function: str) -> Flow:
