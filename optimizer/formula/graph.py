@@ -55,6 +55,7 @@ class _Rows(dict[int, Row]):
 
     def __missing__(self, literal: int) -> Row:
         coefficients, relation, constant, _ = self[-literal]
+        assert relation is not Relation.EQ, "a disequality has no row"
         opposite = {v: -c for v, c in coefficients.items()}
         if self._integers.issuperset(opposite):
             row = Row(opposite, Relation.LE, -constant - 1)

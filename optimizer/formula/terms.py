@@ -26,8 +26,8 @@ def literal_of(graph: Graph, literal: int) -> z3.BoolRef:
     """The formula of a literal, as the caller wrote it where that is known."""
     if literal in graph.sources:
         return z3.BoolRef(native.handle(z3.Ast, graph.sources[literal]), graph.ctx)
-    if -literal in graph.sources:
-        return z3.Not(native.wrap(graph.sources[-literal], graph.ctx))
+    if literal < 0 or -literal in graph.sources:
+        return z3.Not(literal_of(graph, -literal))
     return formula_of(graph, graph.rows[literal])
 
 

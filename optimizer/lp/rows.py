@@ -50,13 +50,9 @@ def quotient(numerator: Rational, denominator: Rational) -> Rational:
     """Exact division, as an `int` where possible because those are faster."""
     if denominator == 1:
         return numerator
-    if type(numerator) is int and type(denominator) is int:
-        return (
-            rational(numerator) / denominator
-            if numerator % denominator
-            else numerator // denominator
-        )
-    result = numerator / denominator
+    if type(numerator) is int and type(denominator) is int and not numerator % denominator:
+        return numerator // denominator
+    result = rational(numerator) / denominator
     return int(result) if result.denominator == 1 else result
 
 

@@ -87,7 +87,8 @@ class Simplex:
         stalled, improvable = 0, True
         while improvable:
             improvable = False
-            for entering in sorted(costs):
+            bland = stalled > _PATIENCE
+            for entering in sorted(costs, key=None if bland else lambda v: -abs(costs[v])):
                 cost = costs.get(entering)
                 if not cost or not self._can_move(entering, cost > 0):
                     continue

@@ -105,4 +105,4 @@ class Objective:
 def _exact(number: int | Fraction) -> Rational:
     if not hasattr(number, "denominator"):
         raise TypeError(f"beyond and limit must be integers or fractions, not {number!r}")
-    return quotient(number.numerator, number.denominator)
+    return quotient(int(number.numerator), int(number.denominator))

@@ -21,7 +21,7 @@ def run(search: Search, objectives: Sequence[Objective]) -> None:
         if objective.open and subsums.needs_help(search, objective):
             subsums.bound(search, objective, slices.run)
     if len(pending) == 1:
-        offline.adaptive(search, pending)
+        slices.run(search, pending, offline.adaptive)
         return
     singles = [objective for objective in objectives if len(objective.form.coefficients) == 1]
     if len(singles) < len(objectives):

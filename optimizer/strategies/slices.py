@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
-from absint.optimizer.strategies import guided
+from absint.optimizer.strategies import Strategy, guided
 
 # A cluster may have this many nodes, or this many times those of its widest cone.
 _SMALL = 300
@@ -15,14 +15,15 @@ _GROWTH = 1.5
 _WIDE = 0.7
 
 
-def run(search: Search, objectives: Sequence[Objective]) -> None:
-    """The guided search, with a solver of its own for each cluster that is worth one."""
+def run(search: Search, objectives: Sequence[Objective], solve: Strategy = guided.run) -> None:
+    """`solve`, with a solver of its own for each cluster that is worth one."""
     pending = [objective for objective in objectives if objective.open]
-    size = search.problem.definitions.size
-    if pending and size > 2 * _SMALL and search.problem.pure:
-        for cluster in _clusters(search, pending, _WIDE * size):
-            guided.run(search.sliced(cluster), cluster)
-    guided.run(search, pending)
+    problem = search.problem
+    if pending and problem.pure and len(problem.compiler.graph.nodes) > 2 * _SMALL:
+        size = max(problem.definitions.size, len(problem.cone(o.form for o in pending)))
+        for cluster in _clusters(search, pending, _WIDE * size) if size > 2 * _SMALL else ():
+            solve(search.sliced(cluster), cluster)
+    solve(search, pending)
 
 
 def _clusters(

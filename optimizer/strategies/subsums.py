@@ -8,49 +8,77 @@ Terms are grouped by their distance in the formula, nearest first, up to indepen
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
+from functools import reduce
+
+import z3
 
 from absint.optimizer.formula.graph import Kind
 from absint.optimizer.formula.terms import is_integral, sum_of
 from absint.optimizer.goals import Maximize
 from absint.optimizer.lp import delta
-from absint.optimizer.lp.delta import TOP, Delta
+from absint.optimizer.lp.delta import TOP
 from absint.optimizer.lp.rows import Linear
 from absint.optimizer.partition import Partition
 from absint.optimizer.search.objective import Objective
-from absint.optimizer.search.pivots import probe
 from absint.optimizer.search.state import Search
+from absint.optimizer.strategies import Strategy
 
 SHORTEST = 8
 """z3 needs no help with fewer terms than this."""
 
 
-def bound(
-    search: Search, objective: Objective, solve: Callable[[Search, Sequence[Objective]], None]
-) -> None:
+def bound(search: Search, objective: Objective, solve: Strategy) -> None:
     """Solve the parts of `objective`, tell z3 their maxima, and try for the sum of those."""
-    maxima: dict[tuple[int, ...], Delta] = {}
+    singles = [(summand,) for summand in objective.form.coefficients]
+    parts = _obvious_parts(search, objective)
+    if len(parts) == len(singles):
+        _try_all_maxima(search, objective, list(parts.values()))
+    if not objective.open:
+        return
     groupings = list(_groupings(search, objective))
     if not groupings or max(map(len, groupings[0])) >= SHORTEST:
-        groupings.insert(0, [(summand,) for summand in objective.form.coefficients])
+        groupings.insert(0, singles)
+    for part in parts.values():
+        search.learn(part)
     for groups in groupings:
-        parts = {group: _part(search, objective, group) for group in groups if group not in maxima}
-        solve(search, list(parts.values()))
-        for group, part in parts.items():
-            maxima[group] = part.upper
+        fresh = {group: _part(search, objective, group) for group in groups if group not in parts}
+        solve(search, list(fresh.values()))
+        for part in fresh.values():
             search.learn(part)
-        total = (objective.form.constant, 0)
-        for group in groups:
-            total = delta.add(total, maxima[group])
-        objective.cap(total)
-    if objective.open and objective.upper is not TOP and not objective.upper[1]:
-        probe(search, objective, objective.upper, [objective])
+        parts |= fresh
+    _try_all_maxima(search, objective, [parts[group] for group in groupings[-1]])
+
+
+def _obvious_parts(search: Search, objective: Objective) -> dict[tuple[int, ...], Objective]:
+    """A choice between two constants is bounded without a search."""
+    parts: dict[tuple[int, ...], Objective] = {}
+    for summand, factor in objective.form.coefficients.items():
+        node = search.problem.compiler.graph.nodes[summand]
+        if node.kind is Kind.CHOICE and not any(form.coefficients for form in node.operands):
+            part = parts[(summand,)] = _part(search, objective, (summand,))
+            part.cap((max(factor * form.constant for form in node.operands), 0))
+    return parts
+
+
+def _try_all_maxima(search: Search, objective: Objective, parts: list[Objective]) -> None:
+    """Ask for every part at its maximum, which spares z3 the long sum itself."""
+    total = reduce(delta.add, (part.upper for part in parts), (objective.form.constant, 0))
+    objective.cap(total)
+    if objective.open and objective.upper == total and total is not TOP and not total[1]:
+        everywhere = z3.And([part.reaches(part.upper) for part in parts])
+        valuation = search.sample(everywhere)
+        search.retire(everywhere)
+        if valuation is None:
+            objective.refute(total)
+        else:
+            search.climb(valuation, [objective])
 
 
 def needs_help(search: Search, objective: Objective) -> bool:
     """Whether it is a long sum. One over inputs that are only bounded is a plain LP."""
     variables = objective.form.coefficients
-    if len(variables) < SHORTEST:
+    if len(variables) < SHORTEST or not search.problem.pure:
         return False
     nodes = search.problem.compiler.graph.nodes
     return any(

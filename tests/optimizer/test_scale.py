@@ -87,6 +87,7 @@ def test_slices_give_the_optima_and_whole_models():
     rng, formulas = random.Random(2), []
     state = [z3.Int(f"in{n}") for n in range(24)]
     formulas += [bound for v in state for bound in (v >= 0, v <= 9)]
+    formulas.append(z3.Distinct(state[:3]))
     for step in range(70):
         slot = rng.randrange(len(state))
         test, new = state[slot] < state[slot - 1] + 2, z3.Int(f"v{step}")
@@ -100,3 +101,13 @@ def test_slices_give_the_optima_and_whole_models():
     sliced, whole = solve(formulas, goals), Optimizer(strategy="guided")
     whole.add(formulas)
     assert [r.value for r in sliced] == [r.value for r in whole.optimize(goals)]
+
+
+def test_a_long_sum_of_independent_choices():
+    optimizer, total = parsed(
+        "".join(f"(declare-const b{n} Bool)" for n in range(1000)),
+        "",
+        "(+ " + " ".join(f"(ite b{n} {n % 2 * 4} 1)" for n in range(1000)) + ")",
+    )
+    assert optimizer.optimize([Maximize(total)])[0].value == Value.of(2500)
+    assert optimizer.statistics.smt_calls <= 2

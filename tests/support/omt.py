@@ -121,6 +121,7 @@ class Generator:
             atoms = [left <= right, left >= right, left <= right + 5, left == right]
             if self.kind != "closed":
                 atoms += [left < right, left > right, left != right, rng.choice(self.flags)]
+                atoms.append(z3.Distinct(left, self.term(0), self.term(0)))
             return rng.choice(atoms)
         a, b = self.formula(depth - 1), self.formula(depth - 1)
         shapes = [z3.Or(a, b), z3.Or(a, b, self.formula(0)), z3.And(a, b)]
