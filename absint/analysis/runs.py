@@ -13,7 +13,7 @@ from absint.work import Meter, Steps
 FUEL_PER_UNIT = 10_000
 FIRST_FUEL = 100_000
 SLICE_FUEL = 1_000_000
-REPLAY_FUEL = 100_000_000
+FIRST_REPLAY_FUEL = 2_000_000
 
 
 class Runs:
@@ -36,28 +36,27 @@ class Runs:
             self._meter.charge((findings.fuel - spent) / FUEL_PER_UNIT)
             self._meter.counts["concrete_runs"] += findings.runs - runs
             spent, runs, steps = findings.fuel, findings.runs, steps + 1
-            for site, outcome in findings.violations.items():
-                if site not in self._ledger.violated:
-                    self.confirm(outcome.choices, "concrete runs")
+            for outcome in findings.violations.values():
+                self._record(outcome, "concrete runs")
             self.only = findings.only
             # While no input has mattered, each step starts the one run anew and must get further.
             fuel = 3 * fuel if runs <= steps else min(2 * fuel, SLICE_FUEL)
             yield
 
-    def confirm(self, choices: Iterable[Choice], method: str) -> CheckSite | None:
+    def confirm(self, choices: Iterable[Choice], method: str) -> None:
         """Replays inputs, and enters the wanted check that they violate, if any."""
-        choices, deadline = tuple(choices), self._meter.deadline
-        outcome = self._machine.replay(choices, deadline, fuel=REPLAY_FUEL)
+        # A wrong guess may run for ever, so a replay gets about as much as has been spent so far.
+        fuel = FIRST_REPLAY_FUEL + self._meter.spent * FUEL_PER_UNIT / 2
+        outcome = self._machine.replay(choices, self._meter.deadline, fuel=fuel)
         self._meter.charge(outcome.fuel / FUEL_PER_UNIT)
+        self._record(outcome, method)
+
+    def _record(self, outcome: Outcome, method: str) -> None:
         site = outcome.site
-        if site is None or site.kind not in self._kinds:
-            return None
-        if site not in self._ledger.violated:
-            recorded = self._machine.replay(choices, deadline, record=True)
-            if recorded.site is not site:
-                return None
-            self._ledger.violate(site, method, recorded)
-        return site
+        if site is not None and site.kind in self._kinds and site not in self._ledger.violated:
+            recorded = self._machine.replay(outcome.choices, self._meter.deadline, record=True)
+            if recorded.site is site:
+                self._ledger.violate(site, method, recorded)
 
     def certain_fault(self, hazards: Collection[CheckSite]) -> str | None:
         """The unchecked undefined behaviour that ends the only execution."""

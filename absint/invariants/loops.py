@@ -28,12 +28,23 @@ def loop_invariants(
         for point, (cutpoint, *twins) in _cutpoints_by_point(facts).items():
             if not twins:
                 known[point].append((cutpoint, facts[cutpoint]))
-    summaries = {loop: _Summary() for loop in program.loops if not loop.internal}
+    summaries = {loop: _Summary() for loop in _reported(program.loops)}
     for copy in copies:
         if copy.loop in summaries:
             summaries[copy.loop].add(copy, known[copy.loop, (copy.procedure, copy.calls)])
     widest = 128 if program.pointer.size == 8 else 64
     return tuple(summary.invariant(loop, widest, meter) for loop, summary in summaries.items())
+
+
+def _reported(loops: Sequence[Loop]) -> list[Loop]:
+    """A label on the line of a loop statement is left out: its invariant would pass for that's."""
+    lines = {(loop.location.file, loop.location.line) for loop in loops if loop.keyword != "goto"}
+    return [
+        loop
+        for loop in loops
+        if not loop.internal
+        and (loop.keyword != "goto" or (loop.location.file, loop.location.line) not in lines)
+    ]
 
 
 def _cutpoints_by_point(facts: Facts) -> dict[tuple[Loop, Hashable], list[Cutpoint]]:

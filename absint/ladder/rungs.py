@@ -56,12 +56,17 @@ def _first_iteration(scope: Scope) -> Plan:
 
 def _phases(most: int, role: Role) -> Callable[[Scope], Plan | None]:
     def plan(scope: Scope) -> Plan | None:
-        splits = [*scope.guards(most, role), *scope.remainders()]
+        splits = scope.guards(most, role)
         if not splits:
             return None
         return scope.plan(_relational(scope), scope.names, splits=splits, peeled=True)
 
     return plan
+
+
+def _remainders(scope: Scope) -> Plan | None:
+    splits = scope.remainders()
+    return scope.plan(_basic(scope), scope.names, modular=True, splits=splits) if splits else None
 
 
 def _states(widest: int) -> Callable[[Scope], Plan | None]:
@@ -100,6 +105,7 @@ LADDER = (
     Rung("arrays", _arrays, "widening"),
     OCTAGONS,
     Rung("congruences", _congruences),
+    Rung("remainders", _remainders),
     Rung("first iteration", _first_iteration),
     Rung("state variables", _states(4)),
     Rung("phases", _phases(4, Role.GUARD)),

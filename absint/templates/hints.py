@@ -13,7 +13,8 @@ from absint.templates.reading import Affine, Cases, Comparison, TermReader, sums
 from absint.work import Meter, Steps
 
 GHOST_INDEX = "@index"
-MOST_NAMES = 5
+MOST_NAMES = 8
+ROUNDS = 3
 MOST_CARRIED = 20_000
 """Pairs of an atom and an exit that one round of carrying may try."""
 HUGE = 2**31 - 2
@@ -45,6 +46,13 @@ class Transfer:
     source: Cutpoint
     target: Cutpoint
     values: Mapping[str, Cases]
+
+    def steps(self, form: Form) -> list[Number]:
+        """The constants other than 0 by which the form may change, if the target is the source."""
+        total: Cases = (Affine(-form),)
+        for name, k in form:
+            total = sums(total, self.values.get(name, ()), k)
+        return [step for terms, step in total if not terms and 0 < abs(step) < HUGE]
 
     def aliases(self) -> dict[str, Affine]:
         """Symbols that one of the target's variables holds, over that variable."""
@@ -89,6 +97,10 @@ class Hints:
                 cut_role = Role.RANGE if abs(limit) >= HUGE else role
                 atom.cuts[cut] = min(cut_role, atom.cuts.get(cut, cut_role))
 
+    def note_form(self, value: Affine, role: Role, home: Cutpoint) -> None:
+        """Keeps a form that is compared with nothing in particular."""
+        self.note(Comparison(value.plus(Affine((("#", 1),))), "<="), role, home)
+
     def neighbours(self) -> dict[str, dict[str, None]]:
         """For each variable, those that it meets in an atom."""
         found: dict[str, dict[str, None]] = defaultdict(dict)
@@ -103,7 +115,8 @@ def mine(system: TransitionSystem, goals: Collection[Obligation], meter: Meter) 
     for fragment in system.fragments.values():
         _mine_fragment(fragment, goals, hints, meter)
         yield
-    for _ in range(2):
+    for _ in range(ROUNDS):
+        _project_along_loops(hints)
         _carry(hints)
         meter.deadline.poll()
     return hints
@@ -181,6 +194,21 @@ def _note_indices(
         hints.indices |= {n: None for n in names if n not in ghosts and not n.startswith("#")}
 
 
+def _project_along_loops(hints: Hints) -> None:
+    """Adds what a goal will be worth once a loop has moved on to one of its guards.
+
+    If each round adds `a` to the goal and `b` to the guard, `b * goal - a * guard` stays put.
+    """
+    for loop in (transfer for transfer in hints.transfers if transfer.source is transfer.target):
+        moving: dict[Role, list[tuple[Form, Number]]] = defaultdict(list)
+        for form, atom in hints.atoms.items():
+            if atom.role <= Role.GUARD and loop.source in atom.homes:
+                moving[atom.role] += [(form, step) for step in loop.steps(form)[:2]]
+        for (goal, a), (guard, b) in product(moving[Role.GOAL][:6], moving[Role.GUARD][:3]):
+            steady = Affine().plus(Affine(goal), b).plus(Affine(guard), -a)
+            hints.note_form(steady, Role.GOAL, loop.source)
+
+
 def _carry(hints: Hints) -> None:
     """Restates atoms across the exits that rename or recompute their variables."""
     atoms = sorted(hints.atoms.items(), key=lambda item: item[1].role)
@@ -194,7 +222,7 @@ def _carry(hints: Hints) -> None:
                 for cut, role in cuts:
                     hints.note(Comparison(value.plus(Affine((), -cut)), "<="), role, home)
                 if not cuts:
-                    hints.note(Comparison(value.plus(Affine((("#", 1),))), "<="), atom.role, home)
+                    hints.note_form(value, atom.role, home)
 
 
 def _restatements(form: Form, atom: Atom, transfer: Transfer) -> Iterator[tuple[Cutpoint, Affine]]:

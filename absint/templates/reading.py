@@ -148,6 +148,8 @@ class TermReader:
                 return sums(zero, operands[1], factor)
             case z3.Z3_OP_MUL, [_, factor] if factor is not None:
                 return sums(zero, operands[0], factor)
+            case z3.Z3_OP_IDIV | z3.Z3_OP_DIV, [_, divisor] if divisor:
+                return sums(zero, operands[0], 1 / Fraction(divisor))
             case z3.Z3_OP_MOD, [_, int(modulus)] if modulus > 1:
                 if modulus >= WRAP_MODULUS and modulus.bit_count() == 1:
                     return operands[0]
