@@ -22,6 +22,8 @@ class Runs:
     ) -> None:
         self.only: Outcome | None = None
         """The program's only execution, once it is known to be that and has ended."""
+        self.misled: set[str] = set()
+        """The methods that have proposed inputs which violate nothing."""
         self._program = program
         self._kinds = kinds
         self._ledger = ledger
@@ -50,6 +52,8 @@ class Runs:
         outcome = self._machine.replay(choices, self._meter.deadline, fuel=fuel)
         self._meter.charge(outcome.fuel / FUEL_PER_UNIT)
         self._record(outcome, method)
+        if outcome.site not in self._ledger.violated:
+            self.misled.add(method)
 
     def _record(self, outcome: Outcome, method: str) -> None:
         site = outcome.site

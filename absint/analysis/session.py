@@ -36,6 +36,7 @@ class Session:
         self._program = program
         self._meter = meter
         self._progress = progress
+        self._whole_prover: Prover | None = None
         self._schedule = Schedule(meter, self._between_steps)
         self._runs = Runs(program, request.kinds, self.ledger, meter)
 
@@ -54,19 +55,21 @@ class Session:
         self.variants = variants = Variants(self._request, self._program, meter)
         ledger.track(variants.open_sites)
         ledger.prove(ledger.open.keys() - variants.open_sites, "ranges")
-        description = Task("invariants", self._describe(variants, has_checks))
+        description = Task("invariants", self._describe(has_checks))
         if self._request.domain != "auto":
             schedule.run(lambda: True, description)
         elif size(variants.base.program) <= SMALL_PROGRAM:
             schedule.run(lambda: description.spent < DESCRIPTION_FIRST, description)
-        techniques = Techniques(self._request, variants, ledger, self._runs, schedule, meter)
+        techniques = Techniques(
+            self._request, variants, ledger, self._runs, schedule, meter, self._whole
+        )
         schedule.add("slicing", techniques.start(self.describers))
         budget = DEFAULT_WORK if self._request.timeout is None else math.inf
         budget = self._request.effort or budget
         self._decide(meter.spent + budget)
         allowance = DESCRIPTION_LAST if has_checks else budget
         schedule.run(lambda: description.spent < allowance, description)
-        if ledger.proved and not ledger.violated and self.describers:
+        if ledger.proved and not ledger.violated and variants.hazards:
             schedule.run(lambda: True, Task("vacuity", self._check_vacuity(variants)))
 
     def _decide(self, limit: float) -> None:
@@ -84,16 +87,24 @@ class Session:
         self._progress(f"{task}; {len(self.ledger.open)} of {len(self.ledger.sites)} checks open")
 
     def _use_only_execution(self) -> None:
-        if self._runs.only is not None and self.variants is not None:
+        if (only := self._runs.only) is not None and self.variants is not None:
             if fault := self._runs.certain_fault(self.variants.hazards):
                 self.ledger.objection = self.ledger.objection or fault
             if fault or self._request.domain == "auto":
-                self.ledger.prove(self.ledger.open, "the only execution")
+                self.ledger.prove(self.ledger.open.keys() - {only.site}, "the only execution")
 
-    def _describe(self, variants: Variants, has_checks: bool) -> Steps[None]:
-        system = variants.system(variants.base)
-        prover = Prover(system, self.ledger, self._meter, variants.templates)
-        self.describers.insert(0, prover)
+    def _whole(self) -> Prover:
+        """The prover of the program with nothing sliced away, made on first use."""
+        variants = self.variants
+        assert variants is not None
+        if self._whole_prover is None:
+            system = variants.system(variants.base)
+            self._whole_prover = Prover(system, self.ledger, self._meter, variants.templates)
+            self.describers.append(self._whole_prover)
+        return self._whole_prover
+
+    def _describe(self, has_checks: bool) -> Steps[None]:
+        prover = self._whole()
         for rung in describing_rungs(self._request, has_checks):
             task = Task(rung.name, prover.attempt(rung, everywhere=True))
             while not task.finished:
@@ -103,6 +114,6 @@ class Session:
 
     def _check_vacuity(self, variants: Variants) -> Steps[None]:
         if size(variants.base.program) <= SMALL_PROGRAM:
-            site = yield from never_passed(self.describers[0].facts, variants.hazards, self._meter)
+            site = yield from never_passed(self._whole().facts, variants.hazards, self._meter)
             if site is not None:
                 self.ledger.objection = f"{site.location}: {certainty(site)}"

@@ -7,7 +7,7 @@ from absint.analysis.description import with_fixpoint
 from absint.analysis.ledger import Ledger
 from absint.analysis.request import Request
 from absint.analysis.runs import Runs
-from absint.analysis.variants import Variants, size
+from absint.analysis.variants import STATEMENTS_PER_UNIT, Variants, size
 from absint.frontend.encode import choices
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.passes import Simplified
@@ -38,6 +38,7 @@ class Techniques:
     runs: Runs
     schedule: Schedule
     meter: Meter
+    whole: Callable[[], Prover]  # of the program with nothing sliced away
 
     def start(self, describers: list[Prover]) -> Steps[None]:
         """Slices the program, and gives each technique that applies its share of the work."""
@@ -54,8 +55,8 @@ class Techniques:
             add("unrolling", self._unroll(sliced), 0.4)
             if any(fragment.products for fragment in fragments):
                 add("products", self._products(prover), 0.7)
-        add("bounded search", self._search("bounded search", bounded_search, prover), 0.5)
-        add("acceleration", self._search("acceleration", accelerated_search, prover), 0.2)
+        add("bounded search", self._refute("bounded search", bounded_search, prover), 0.5)
+        add("acceleration", self._refute("acceleration", accelerated_search, prover), 0.2)
         if len(sliced.program.procedures) > 1:
             add("recursion", self._deepen(), 0.5)
 
@@ -68,8 +69,18 @@ class Techniques:
         system = self.variants.system(simplified)
         return Prover(system, self.ledger, self.meter, self.variants.templates)
 
+    def _refute(self, name: str, search: Search, sliced: Prover) -> Steps[None]:
+        """The slice is quicker to search, but its inputs may trip over what was sliced away."""
+        for _ in self._search(name, search, sliced):
+            if name in self.runs.misled:
+                break
+            yield
+        else:
+            return
+        yield from self._search(name, search, self.whole())
+
     def _search(self, name: str, search: Search, prover: Prover) -> Steps[None]:
-        """Outlives the search, so as to start it again under better invariants."""
+        """Starts the search again whenever it has had a fair try and the invariants are better."""
         patience = FIRST_PATIENCE
         while True:
             facts = prover.facts
@@ -91,6 +102,9 @@ class Techniques:
 
     def _unroll(self, sliced: Simplified) -> Steps[None]:
         for budget in UNROLLING_BUDGETS:
+            # It cannot pause, so it pays first and waits for its turn.
+            self.meter.charge((budget + size(sliced.program)) / STATEMENTS_PER_UNIT)
+            yield
             unrolled = self.variants.unrolled(sliced, budget)
             if unrolled is not None:
                 self.ledger.prove(

@@ -49,7 +49,6 @@ class Variants:
         """None if no loop is short enough."""
         with self._meter.phase("pre-pass"):
             flat = unroll(sliced.program, self._meter.deadline, budget)
-        self._meter.charge(budget / STATEMENTS_PER_UNIT / 10)
         return None if flat is sliced.program else self._slice(flat)
 
     def deepened(self, depth: int, budget: int) -> Simplified:
