@@ -64,8 +64,8 @@ class Tapes:
         tables, cases, made = [], [], Counter[tuple[InputSite, Calls]]()
         for choice in self._outcome.choices:
             if isinstance(choice.type, PointerType) and choice.value:
-                key = (choice.site, choice.calls)
-                contents = self._memory.get((Pointee.of(choice.site), choice.calls, made[key]))
+                key = (Pointee.of(choice.site), choice.calls)
+                contents = self._memory.get((*key, made[key]))
                 made[key] += 1
                 if contents:
                     name = f"absint_contents_{choice.value}"

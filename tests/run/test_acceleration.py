@@ -23,6 +23,10 @@ from support.runs import Constant, final, program_of, run
             " for (y = 0; y < 1 << 28; y++) {}",
             (1 << 28, 1 << 28),
         ),
+        (
+            "for (int i = 0; i < 1 << 28; i++) for (x = y = 0; y < 1000; y++) x = y;",
+            (999, 1000),
+        ),
         ("while (__VERIFIER_nondet_int() && x < 4000000000u) y = ++x;", (4 * 10**9, 4 * 10**9)),
     ],
 )

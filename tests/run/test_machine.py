@@ -96,10 +96,12 @@ def test_addresses_whose_number_does_not_matter(body):
     assert (outcome.ending, final(outcome)["r"]) == (Ending.FINISHED, 7)
 
 
-def test_only_exact_floating_results_are_known_under_x87():
+def test_under_x87_rounding_decides_nothing():
     exact = main("double x = 1.5; if (x * 2 == 3) reach_error();")
     inexact = main("double x = 1; if (x / 3 * 3 == 1) reach_error();")
     assert run(exact, model="ILP32").ending is Ending.CHECK_FAILED
+    clear = main("float x = 10; x /= 3; if (-x < -3.3 && x != 4 && (int)x == 3) reach_error();")
+    assert run(clear, model="ILP32").ending is Ending.CHECK_FAILED
     assert run(inexact, model="ILP32").ending is Ending.INCONCLUSIVE
     assert run(inexact).ending is Ending.CHECK_FAILED
 
@@ -159,6 +161,13 @@ def test_replay_reads_memory_with_another_type_than_was_chosen():
 def test_a_machine_starts_each_run_afresh():
     machine = Machine(program_of(main("r += ++a[1];", "int r, a[2] = {0, 4};")))
     assert [final(machine.replay(()))["r"] for _ in range(2)] == [5, 5]
+
+
+def test_an_endless_chain_of_input_pointers():
+    before = "struct node { struct node *next; } *first(void);"
+    text = main("for (struct node *p = first(); p; p = p->next) {}", before)
+    outcome = run(text, value=1, fuel=500_000)
+    assert outcome.ending is Ending.OUT_OF_FUEL and len(outcome.choices) > 2000
 
 
 def test_deep_recursion():

@@ -69,7 +69,7 @@ class Walker:
             if not self._iterate(trial, flow, head, context, period):
                 continue
             times = _extent(trial)
-            if times >= FEWEST and all(trial.state[key] == expected[key] for key in steps):
+            if times >= FEWEST and not _changed(expected, trial.state, kept):
                 _commit(walk, trial, steps, times)
                 return times * period
         return 0
@@ -172,16 +172,22 @@ def _form(state: State, key: object) -> Form:
     return form
 
 
+def _changed(before: State, after: State, kept: frozenset[Var]) -> list[object]:
+    """Only the variables in `kept` and the streams matter."""
+    return [
+        key
+        for key, value in after.items()
+        if value != before.get(key) and (key in kept or isinstance(key, Stream))
+    ]
+
+
 def _steps(before: State, after: State, kept: frozenset[Var]) -> dict[object, int] | None:
-    """What was added to each variable that matters and was assigned, if these are constants."""
-    steps: dict[object, int] = {}
-    for key, value in after.items():
-        if (key in kept or isinstance(key, Stream)) and value is not before.get(key):
-            step = add(_form(after, key), _form(before, key), -1)
-            if len(step) > 1:
-                return None
-            steps[key] = step[0]
-    return steps
+    """What was added to each variable that changed, if these are constants."""
+    keys = _changed(before, after, kept)
+    steps = {key: add(_form(after, key), _form(before, key), -1) for key in keys}
+    if any(len(step) > 1 for step in steps.values()):
+        return None
+    return {key: step[0] for key, step in steps.items()}
 
 
 def _advance(state: State, steps: dict[object, int], times: Form) -> State:

@@ -1,5 +1,7 @@
 """Makes the inputs of a violation fewer and smaller."""
 
+from collections.abc import Callable
+
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.types import IntType
 from absint.frontend.run.machine import Image
@@ -37,11 +39,8 @@ class Shrinker:
         while size and self._may_go_on():
             self._drop_chunks(size)
             size //= 2
-        for field in ("repeat", "value"):
-            at = 0
-            while at < len(self._genes) and self._may_go_on():
-                self._lessen(at, field)
-                at += 1
+        for at in range(len(self._genes)):
+            self._lessen(at)
         return self._best
 
     def _may_go_on(self) -> bool:
@@ -55,26 +54,32 @@ class Shrinker:
             if len(self._genes) == before:
                 at += size
 
-    def _lessen(self, at: int, field: str) -> None:
-        """Tries the least magnitudes, and then bisects."""
-        gene = self._genes[at]
-        if field == "value" and not isinstance(gene.type, IntType):
+    def _lessen(self, at: int) -> None:
+        if at >= len(self._genes):
             return
-        number: int = getattr(gene, field)
-        sign, bad, good = (-1 if number < 0 else 1), (0 if field == "repeat" else -1), abs(number)
-        while good - bad > 1 and self._may_go_on():
-            if at >= len(self._genes) or self._genes[at].place != gene.place:
-                return
-            guess = bad + 1 if bad < 2 else good - 1 if good == abs(number) else (bad + good) // 2
-            changed = self._genes[at]._replace(**{field: sign * guess})  # type: ignore[arg-type]
-            if self._accept([*self._genes[:at], changed, *self._genes[at + 1 :]]):
-                good = guess
-            elif guess == abs(number) - 1 and guess > 1 << 16:
-                return  # a boundary, which bisection would take long to confirm
-            elif guess == abs(number) - 1 and guess > bad + 1:
-                good, number = guess, 0
-            else:
-                bad = guess
+        gene = self._genes[at]
+        repeat = self._least(1, gene.repeat, lambda n: self._swap(at, gene._replace(repeat=n)))
+        sign = -1 if gene.value < 0 else 1
+        # Only for an integer does a smaller number mean a smaller value.
+        most = abs(gene.value) if isinstance(gene.type, IntType) else min(1, gene.value)
+        self._least(0, most, lambda n: self._swap(at, gene._replace(value=sign * n, repeat=repeat)))
+
+    def _least(self, low: int, high: int, works: Callable[[int], bool]) -> int:
+        """A small number that works, as `high` does. Most are tiny, or at their limit already."""
+        for guess in range(low, min(low + 2, high)):
+            if self._may_go_on() and works(guess):
+                return guess
+        low += 2
+        if high <= low or not self._may_go_on() or not works(high - 1):
+            return high
+        high -= 1
+        while low < high and self._may_go_on():
+            middle = (low + high) // 2
+            low, high = (low, middle) if works(middle) else (middle + 1, high)
+        return high
+
+    def _swap(self, at: int, gene: Gene) -> bool:
+        return self._accept([*self._genes[:at], gene, *self._genes[at + 1 :]])
 
     def _accept(self, genes: list[Gene]) -> bool:
         oracle = Guided(genes, Script(()))

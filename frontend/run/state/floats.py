@@ -4,7 +4,6 @@ import math
 import operator
 import struct
 from collections.abc import Callable
-from fractions import Fraction
 
 from absint.frontend.ir.types import FloatType, IntType
 from absint.frontend.run.outcome import undefined
@@ -13,6 +12,8 @@ from absint.frontend.run.state.values import Unknown, Value
 OPAQUE = Unknown("a floating-point value that is not evaluated")
 EXCESS = Unknown("the excess precision of x87 arithmetic")
 FORMATS = {4: struct.Struct("<f"), 8: struct.Struct("<d")}
+_PRECISION = {4: (2.0**-22, 2.0**-148, 2.0**127), 8: (2.0**-50, 2.0**-1072, 2.0**1023)}
+"""Safe relative and absolute rounding errors, and a magnitude that is short of overflow."""
 _OPERATIONS: dict[str, Callable[[Value, Value], Value]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -31,31 +32,96 @@ def to_bits(value: float, size: int) -> int:
     return int.from_bytes(FORMATS[size].pack(_round(value, size)), "little")
 
 
+class Enclosure(Unknown):
+    """An inexact x87 result. It is rounded wherever the compiler spills it, so only bounds hold."""
+
+    __slots__ = ("high", "low")
+
+    def __init__(self, low: float, high: float) -> None:
+        super().__init__(EXCESS.cause)
+        self.low = low
+        self.high = high
+
+    def __neg__(self, _other: object = None, /) -> Value:
+        return Enclosure(-self.high, -self.low)
+
+    def __lt__(self, other: object = None, /) -> Value:
+        if (bounds := _bounds(other)) and (self.high < bounds[0] or self.low > bounds[1]):
+            return self.high < bounds[0]
+        return EXCESS
+
+    def __gt__(self, other: object = None, /) -> Value:
+        return (self < other) ^ True
+
+    def __eq__(self, other: object = None, /) -> Value:
+        return (self < other) & False
+
+    def __ne__(self, other: object = None, /) -> Value:
+        return (self < other) | True
+
+    __le__, __ge__, __hash__ = __lt__, __gt__, Unknown.__hash__
+
+
 def arithmetic(op: str, size: int, x87: bool, left: Value, right: Value) -> Value:
-    """With `x87`, rounding happens wherever the compiler spills, so only exact results count."""
-    if isinstance(left, Unknown) or isinstance(right, Unknown):
-        return left + right
     if size not in FORMATS:
         return OPAQUE
+    if isinstance(left, Unknown) or isinstance(right, Unknown):
+        return _enclosed(op, size, left, right)
     if op == "/" and right == 0:
         return left * math.copysign(math.inf, right)
     # Rounding twice is harmless here, as binary64 has over twice the digits of binary32.
     result = _round(_OPERATIONS[op](left, right), size)
     if x87 and math.isfinite(left) and math.isfinite(right):
-        return result if _OPERATIONS[op](Fraction(left), Fraction(right)) == result else EXCESS
+        return result if _is_exact(op, left, right, result) else _enclose(result, result, size)
     return result
 
 
 def convert(target: IntType | FloatType, x87: bool, value: Value) -> Value:
+    if isinstance(target, FloatType) and target.size not in FORMATS:
+        return OPAQUE
+    if isinstance(value, Enclosure):
+        if isinstance(target, FloatType):
+            return _enclose(value.low, value.high, target.size)
+        if int(value.low) == int(value.high) and target.bits > 1:
+            return _truncate(value.low, target)
     if isinstance(value, Unknown):
         return Unknown(value.cause)
     if isinstance(target, IntType):
         return _truncate(value, target)
-    if target.size not in FORMATS:
-        return OPAQUE
     narrow = isinstance(value, int) and target.size == 4
     result = _round(float(_round_to_odd(value) if narrow else value), target.size)
-    return EXCESS if x87 and result != value and not math.isnan(result) else result
+    inexact = x87 and result != value and not math.isnan(result)
+    return _enclose(result, result, target.size) if inexact else result
+
+
+def _is_exact(op: str, left: float, right: float, result: float) -> bool:
+    if not math.isfinite(result):
+        return False
+    (a, b), (c, d), (n, m) = (x.as_integer_ratio() for x in (left, right, result))
+    if op in "+-":
+        return bool(_OPERATIONS[op](a * d, c * b) * m == n * b * d)
+    return a * c * m == n * b * d if op == "*" else a * d * m == n * b * c
+
+
+def _bounds(value: object) -> tuple[float, float] | None:
+    if isinstance(value, Enclosure):
+        return value.low, value.high
+    return (value, value) if isinstance(value, float) and math.isfinite(value) else None
+
+
+def _enclosed(op: str, size: int, left: Value, right: Value) -> Value:
+    one, other = _bounds(left), _bounds(right)
+    if not one or not other or (op == "/" and other[0] <= 0 <= other[1]):
+        return left + right
+    corners = [_OPERATIONS[op](a, b) for a in one for b in other]
+    return _enclose(min(corners), max(corners), size)
+
+
+def _enclose(low: float, high: float, size: int) -> Unknown:
+    """Widens rounded bounds to hold the exact ones, and every rounding of those to this format."""
+    relative, tiny, largest = _PRECISION[size]
+    low, high = low - abs(low) * relative - tiny, high + abs(high) * relative + tiny
+    return Enclosure(low, high) if -largest < low and high < largest else EXCESS
 
 
 def _truncate(value: float, target: IntType) -> int:

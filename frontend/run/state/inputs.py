@@ -35,6 +35,9 @@ class Pointee(InputSite):
 
     @classmethod
     def of(cls, site: InputSite) -> "Pointee":
+        """All objects reached from one input share a site, however long the chain."""
+        if isinstance(site, Pointee):
+            return site
         return cls(site.kind, f"*{site.name}", site.location, site)
 
 

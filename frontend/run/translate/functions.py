@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.expressions import FloatOp
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.types import PointerType
 from absint.frontend.order import Component
@@ -27,6 +28,11 @@ _FUEL: dict[type, int] = {
     **dict.fromkeys((s.Copy, s.Fill, s.Clobber, s.Declare, s.Allocate), 40),
 }
 """Roughly in proportion to the time taken. Other statements cost 1."""
+
+
+def _fuel(statement: s.Statement) -> int:
+    floating = isinstance(statement, s.Assign) and isinstance(statement.value, FloatOp)
+    return 30 if floating else _FUEL.get(type(statement), 1)
 
 
 def translate(unit: Unit, name: str) -> Callable[..., Any]:
@@ -201,7 +207,7 @@ class _Writer:
             self._write(depth, *lines)
             if isinstance(statement, s.Assume):
                 self._cover(depth)
-            fuel += _FUEL.get(type(statement), 1) if lines else 0
+            fuel += _fuel(statement) if lines else 0
         self._draw(flow.effects[label][-1], pending, depth)
         return fuel
 
