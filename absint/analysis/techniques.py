@@ -14,7 +14,7 @@ from absint.frontend.passes import Simplified
 from absint.frontend.system import TransitionSystem
 from absint.ladder.products import with_products
 from absint.ladder.prover import Prover
-from absint.ladder.rungs import LADDER, PRODUCT_LADDER
+from absint.ladder.rungs import ARRAYS, GUARDS, LADDER, PRODUCT_LADDER
 from absint.search import Candidate, Proof, accelerated_search, bounded_search, k_induction
 from absint.search.preparation import Invariants
 from absint.work import Meter, Schedule, Steps, Task
@@ -111,7 +111,9 @@ class Techniques:
                     self.ledger.open.keys() - unrolled.open_checks.keys(), "unrolling"
                 )
                 yield
-                yield from self._prover(unrolled).climb(with_fixpoint(LADDER[:2], self.request))
+                yield from self._prover(unrolled).climb(
+                    with_fixpoint((GUARDS, ARRAYS), self.request)
+                )
             yield
 
     def _products(self, prover: Prover) -> Steps[None]:

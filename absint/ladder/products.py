@@ -21,6 +21,7 @@ MOST_EXPANSIONS = 3_000
 MOST_DEPTH = 60
 
 Monomial = tuple[str, str]
+_PREFIX = "@product:"
 
 
 def with_products(system: TransitionSystem, hints: Hints, meter: Meter) -> TransitionSystem:
@@ -66,8 +67,11 @@ def _monomials(cutpoint: Cutpoint, factors: Sequence[str]) -> list[Monomial]:
 
 
 def _variable(monomial: Monomial, meter: Meter) -> Variable:
-    name = "~{}*{}".format(*monomial)  # sorts last, so that equalities are solved for products
-    return Variable(name, z3.FreshInt("product", meter.context))
+    return Variable(_PREFIX + "*".join(monomial), z3.FreshInt("product", meter.context))
+
+
+def is_product(name: str) -> bool:
+    return name.startswith(_PREFIX)
 
 
 class _Expansion:

@@ -72,15 +72,19 @@ class Prover:
     def climb(self, rungs: Sequence[Rung]) -> Steps[None]:
         """Tries the rungs in order. One that takes long is put aside and resumed later."""
         yield from self.discharge(self.facts, "ranges")
-        tasks = [Task(rung.name, self.attempt(rung)) for rung in rungs]
+        tasks = {rung: Task(rung.name, self.attempt(rung)) for rung in rungs}
         allowance = FIRST_ALLOWANCE
-        while tasks := [task for task in tasks if not task.finished]:
-            for task in tasks:
+        while tasks:
+            for rung, task in list(tasks.items()):
+                if any(other.name == rung.after for other in tasks):
+                    continue
                 while not task.finished and task.spent < allowance:
                     if not self.obligations():
                         return
                     task.step(self._meter)
                     yield
+                if task.finished:
+                    del tasks[rung]
             allowance *= 2
 
     def attempt(self, rung: Rung, everywhere: bool = False) -> Steps[None]:

@@ -7,6 +7,7 @@ from itertools import combinations, product
 from absint.domains.forms import Form
 from absint.domains.templates import TemplateGenerator, intervals, octagons, octahedra
 from absint.fixpoint.state import Plan
+from absint.ladder.products import is_product
 from absint.templates.hints import Role, state_variables
 from absint.templates.scope import Scope
 
@@ -22,6 +23,7 @@ class Rung:
     name: str
     plan: Callable[[Scope], Plan | None]
     fixpoint: str = "policy"
+    after: str | None = None  # a cheaper rung that must end first: until then this is hopeless
 
 
 def chosen(name: str, generator: TemplateGenerator, fixpoint: str) -> Rung:
@@ -98,22 +100,33 @@ def _combinations(scope: Scope) -> Plan | None:
     return scope.plan(forms, scope.names) if len(scope.names) > 2 else None
 
 
+def _products(scope: Scope) -> Plan:
+    """Products enter equalities only: their bounds are dear, and follow from the factors'."""
+    forms = [form for form in _basic(scope) if not any(map(is_product, form.names))]
+    return scope.plan(forms, scope.names)
+
+
+def _product_bounds(scope: Scope) -> Plan:
+    return scope.plan(_basic(scope), scope.names, splits=scope.guards(2), peeled=True)
+
+
 GUARDS = Rung("guards", guards)
-OCTAGONS = Rung("octagons", _octagons)
+ARRAYS = Rung("arrays", _arrays, "widening")
+OCTAGONS = Rung("octagons", _octagons, after="guards")
 LADDER = (
     GUARDS,
-    Rung("arrays", _arrays, "widening"),
+    ARRAYS,
     OCTAGONS,
-    Rung("congruences", _congruences),
-    Rung("remainders", _remainders),
-    Rung("first iteration", _first_iteration),
+    Rung("congruences", _congruences, after="guards"),
     Rung("state variables", _states(4)),
-    Rung("phases", _phases(4, Role.GUARD)),
-    Rung("combinations", _combinations),
-    Rung("goal phases", _phases(10, Role.GOAL)),
-    Rung("small ranges", _states(64)),
+    Rung("remainders", _remainders, after="congruences"),
+    Rung("first iteration", _first_iteration, after="octagons"),
+    Rung("phases", _phases(4, Role.GUARD), after="octagons"),
+    Rung("combinations", _combinations, after="octagons"),
+    Rung("goal phases", _phases(10, Role.GOAL), after="phases"),
+    Rung("small ranges", _states(64), after="state variables"),
 )
 PRODUCT_LADDER = (
-    Rung("products", guards),
-    Rung("products by phase", _phases(2, Role.GUARD)),
+    Rung("products", _products),
+    Rung("product bounds", _product_bounds, "widening", after="products"),
 )
