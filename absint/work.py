@@ -67,7 +67,7 @@ class Meter:
         return Solver(self.context, self.deadline, effort, linear, self.counts)
 
     def optimizer(self, work: float) -> Optimizer:
-        self._optimizers.append(Optimizer(self.context, effort=int(work * RESOURCE_PER_UNIT)))
+        self._optimizers.append(Optimizer(self.context, "guided", effort=int(work * RESOURCE_PER_UNIT)))
         return self._optimizers[-1]
 
     @contextmanager
