@@ -14,8 +14,8 @@ from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.pivots import Bisection
 from absint.optimizer.search.state import Search
 
-# z3 answers a short clause much faster than one over all objectives.
-_GROUP = 16
+# z3 answers a short clause much faster than a long one. The clause grows while it is unsat.
+_GROUP = 2
 # An objective that improved this often is creeping up, and is searched by halves from then on.
 _CREEPING = 12
 
@@ -29,7 +29,7 @@ def run(search: Search, objectives: Sequence[Objective]) -> None:
         elif search.push(pending[:size], pending):
             size = _GROUP
         else:
-            size *= 2
+            size *= 4
         pending = [objective for objective in pending if objective.open]
         pending.sort(key=lambda objective: objective.improvements <= _CREEPING)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
@@ -33,12 +34,13 @@ def _clusters(
     shared = search.problem.cone([])
     if len(shared) > widest:
         return
+    cone_of = cache(lambda variable: search.problem.definitions.cone([variable], shared))
     cones: dict[tuple[int, ...], set[int]] = {}
     members: dict[tuple[int, ...], list[Objective]] = {}
     for objective in objectives:
         variables = tuple(sorted(objective.form.coefficients))
         if variables not in cones:
-            cones[variables] = search.problem.definitions.cone(variables, shared)
+            cones[variables] = set().union(*map(cone_of, variables))
         members.setdefault(variables, []).append(objective)
     pending = [key for key, cone in cones.items() if len(cone) + len(shared) <= widest]
     pending.sort(key=lambda key: -len(cones[key]))

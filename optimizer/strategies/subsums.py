@@ -30,7 +30,7 @@ SHORTEST = 8
 
 def bound(search: Search, objective: Objective, solve: Strategy) -> None:
     """Solve the parts of `objective`, tell z3 their maxima, and try for the sum of those."""
-    singles = [(summand,) for summand in objective.form.coefficients]
+    singles: list[tuple[int, ...]] = [(summand,) for summand in objective.form.coefficients]
     parts = _obvious_parts(search, objective)
     if len(parts) == len(singles):
         _try_all_maxima(search, objective, list(parts.values()))
