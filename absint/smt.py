@@ -11,6 +11,19 @@ from absint.frontend.deadline import Deadline
 _TIMEOUT_SLACK = 0.2  # setting a solver's timeout is dear, so it may be this stale, in seconds
 
 
+class Resources:
+    """z3's deterministic count of its own work, in one context."""
+
+    def __init__(self, context: z3.Context) -> None:
+        self._probe = z3.SimpleSolver(ctx=context)
+
+    @property
+    def used(self) -> int:
+        statistics = self._probe.statistics()
+        counters = (statistics[index] for index in reversed(range(len(statistics))))
+        return next((int(value) for key, value in counters if key == "rlimit count"), 0)
+
+
 class Solver:
     """An incremental solver. `effort` is z3's resource limit for each call; 0 is none."""
 
@@ -28,6 +41,7 @@ class Solver:
         self._solver = z3.SimpleSolver(ctx=context)
         self._literals: dict[int, tuple[z3.BoolRef, z3.BoolRef]] = {}
         self._effort = effort
+        self._resources = Resources(context)
         self._solver.set("rlimit", effort)
         if linear:
             self._solver.set("arith.solver", 2)
@@ -49,11 +63,14 @@ class Solver:
             solver.set("timeout", min(math.ceil(remaining * 1000) + 1, 2**32 - 1))
         self._counts["smt_calls"] += 1
         array = (z3.Ast * len(assumptions))(*(self._literal(f).ast for f in assumptions))
+        limit = self._resources.used + (self._effort or math.inf)
         answer = z3.Z3_solver_check_assumptions(solver.ctx.ref(), solver.solver, len(array), array)
         if answer != z3.Z3_L_UNDEF:
             return bool(answer == z3.Z3_L_TRUE)
         self._deadline.poll()
-        if "keyboard" in solver.reason_unknown():
+        # z3 catches Ctrl-C itself, and may give the same reason for it as for its limits.
+        reason = solver.reason_unknown()
+        if "keyboard" in reason or ("cancel" in reason and self._resources.used < limit):
             raise KeyboardInterrupt
         return None
 

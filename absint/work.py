@@ -16,7 +16,7 @@ import z3
 from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.source import InputError
 from absint.optimizer import Optimizer
-from absint.smt import Solver
+from absint.smt import Resources, Solver
 
 T = TypeVar("T")
 Steps: TypeAlias = Generator[None, None, T]
@@ -43,7 +43,7 @@ class Meter:
         self.counts: Counter[str] = Counter()
         self.faults: list[str] = []
         self.seconds: dict[str, float] = defaultdict(float)
-        self._probe = z3.SimpleSolver(ctx=context)
+        self._resources = Resources(context)
         self._optimizers: list[Optimizer] = []
         self._nested = 0.0
         self._charged = 0.0
@@ -51,11 +51,7 @@ class Meter:
 
     @property
     def spent(self) -> float:
-        statistics = self._probe.statistics()
-        used = (
-            statistics.get_key_value("rlimit count") if "rlimit count" in statistics.keys() else 0
-        )  # noqa: SIM118
-        return self._charged + float(used) / RESOURCE_PER_UNIT
+        return self._charged + self._resources.used / RESOURCE_PER_UNIT
 
     def charge(self, work: float) -> None:
         """Adds work done outside z3."""
@@ -67,7 +63,10 @@ class Meter:
         return Solver(self.context, self.deadline, effort, linear, self.counts)
 
     def optimizer(self, work: float) -> Optimizer:
-        self._optimizers.append(Optimizer(self.context, "guided", effort=int(work * RESOURCE_PER_UNIT)))
+        # The default strategy prepares for long searches, and most of ours are a round or two.
+        self._optimizers.append(
+            Optimizer(self.context, "guided", effort=int(work * RESOURCE_PER_UNIT))
+        )
         return self._optimizers[-1]
 
     @contextmanager

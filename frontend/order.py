@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 N = TypeVar("N", bound=Hashable)
 
@@ -15,12 +15,13 @@ class Component(Generic[N]):
     body: "tuple[N | Component[N], ...]"
 
 
-def weak_topological_order(
-    entry: N, successors: Callable[[N], Iterable[N]]
-) -> tuple[N | Component[N], ...]:
+Order = tuple[N | Component[N], ...]
+
+
+def weak_topological_order(entry: N, successors: Callable[[N], Iterable[N]]) -> Order[N]:
     """Orders the nodes that `entry` reaches. Recursion goes only as deep as loops nest."""
 
-    def order(roots: Iterable[N], within: set[N] | None) -> tuple[N | Component[N], ...]:
+    def order(roots: Iterable[N], within: set[N] | None) -> Order[N]:
         def inner(node: N) -> list[N]:
             return [n for n in successors(node) if within is None or n in within]
 
@@ -43,7 +44,7 @@ def nodes(items: Iterable[N | Component[N]]) -> Iterator[N]:
     for item in items:
         if isinstance(item, Component):
             yield item.head
-            yield from nodes(item.body)
+            yield from nodes(cast(Order[N], item.body))
         else:
             yield item
 
@@ -53,7 +54,7 @@ def components(items: Iterable[N | Component[N]]) -> Iterator[Component[N]]:
     for item in items:
         if isinstance(item, Component):
             yield item
-            yield from components(item.body)
+            yield from components(cast(Order[N], item.body))
 
 
 def strong_components(roots: Iterable[N], successors: Callable[[N], Iterable[N]]) -> list[list[N]]:

@@ -14,15 +14,17 @@ from absint.ladder.rungs import GUARDS, OCTAGONS, Rung, chosen
 from absint.templates.parse import parse_template
 
 
-def with_fixpoint(rungs: Sequence[Rung], request: Request) -> list[Rung]:
+def as_requested(rungs: Sequence[Rung], request: Request) -> list[Rung]:
+    """The rungs as the request wants them."""
+    allowed = [rung for rung in rungs if rung.name not in request.without]
     if request.fixpoint == "auto":
-        return list(rungs)
-    return [replace(rung, fixpoint=request.fixpoint) for rung in rungs]
+        return allowed
+    return [replace(rung, fixpoint=request.fixpoint) for rung in allowed]
 
 
 def describing_rungs(request: Request, has_checks: bool) -> list[Rung]:
     if request.domain == "auto":
-        return with_fixpoint([GUARDS] if has_checks else [GUARDS, OCTAGONS], request)
+        return as_requested([GUARDS] if has_checks else [GUARDS, OCTAGONS], request)
     fixpoints = ("widening", "policy") if request.fixpoint == "auto" else (request.fixpoint,)
     return [chosen(request.domain, DOMAINS[request.domain], fixpoint) for fixpoint in fixpoints]
 

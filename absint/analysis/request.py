@@ -32,6 +32,7 @@ class Request:
     arbitrary_globals: bool = False
     entry_in_first: bool = False  # the first file's function, even if others have one so named
     effort: int | None = None  # the work after which the searches stop, even with time left
+    without: tuple[str, ...] = ()  # techniques to leave out, to measure what they are worth
     file_options: tuple[COptions, ...] = ()  # one for each file, in place of `options`
     trees: tuple[FileAST, ...] = field(default=(), repr=False)  # the files, already parsed
 

@@ -49,7 +49,7 @@ class Session:
     def _run(self) -> None:
         ledger, schedule, meter = self.ledger, self._schedule, self._meter
         has_checks = bool(ledger.checks)
-        if has_checks:
+        if has_checks and "concrete runs" not in self._request.without:
             schedule.add("concrete runs", self._runs.explore(), share=0.5).step(meter)
         self._progress("pre-pass")
         self.variants = variants = Variants(self._request, self._program, meter)

@@ -1,9 +1,9 @@
 """The searches for proofs and violations that work on transition systems."""
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from absint.analysis.description import with_fixpoint
+from absint.analysis.description import as_requested
 from absint.analysis.ledger import Ledger
 from absint.analysis.request import Request
 from absint.analysis.runs import Runs
@@ -46,11 +46,11 @@ class Techniques:
         if self._automatic:
             self.ledger.prove(self.ledger.open.keys() - sliced.open_checks.keys(), "ranges")
         yield
-        prover, add = self._prover(sliced), self.schedule.add
+        prover, add = self._prover(sliced), self._add
         fragments = prover.system.fragments.values()
         if self._automatic:
             describers.append(prover)
-            add("ladder", prover.climb(with_fixpoint(LADDER, self.request)), 3)
+            add("ladder", prover.climb(as_requested(LADDER, self.request)), 3)
             add("k-induction", self._search("k-induction", k_induction, prover), 0.4)
             add("unrolling", self._unroll(sliced), 0.4)
             if any(fragment.products for fragment in fragments):
@@ -58,12 +58,16 @@ class Techniques:
         add("bounded search", self._refute("bounded search", bounded_search, prover), 0.5)
         add("acceleration", self._refute("acceleration", accelerated_search, prover), 0.2)
         if len(sliced.program.procedures) > 1:
-            add("recursion", self._deepen(), 0.5)
+            add("bounded recursion", self._deepen(), 0.5)
 
     @property
     def _automatic(self) -> bool:
         """A domain that is asked for by name must do the proving alone."""
         return self.request.domain == "auto"
+
+    def _add(self, name: str, steps: Steps[None], share: float) -> None:
+        if name not in self.request.without:
+            self.schedule.add(name, steps, share)
 
     def _prover(self, simplified: Simplified) -> Prover:
         system = self.variants.system(simplified)
@@ -111,15 +115,15 @@ class Techniques:
                     self.ledger.open.keys() - unrolled.open_checks.keys(), "unrolling"
                 )
                 yield
-                yield from self._prover(unrolled).climb(
-                    with_fixpoint((GUARDS, ARRAYS), self.request)
-                )
+                rungs = [replace(rung, name="unrolling") for rung in (GUARDS, ARRAYS)]
+                prover = self._prover(unrolled)
+                yield from prover.climb(as_requested(rungs, self.request), "unrolling")
             yield
 
     def _products(self, prover: Prover) -> Steps[None]:
         system = with_products(prover.system, (yield from prover.hints()), self.meter)
-        rungs = with_fixpoint(PRODUCT_LADDER, self.request)
-        yield from Prover(system, self.ledger, self.meter).climb(rungs)
+        rungs = as_requested(PRODUCT_LADDER, self.request)
+        yield from Prover(system, self.ledger, self.meter).climb(rungs, "products")
 
     def _deepen(self) -> Steps[None]:
         """Searches with ever more calls inlined, as a summary gives no inputs to replay."""

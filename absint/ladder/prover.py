@@ -69,9 +69,12 @@ class Prover:
             self._hints.requested = self._templates
         return self._hints
 
-    def climb(self, rungs: Sequence[Rung]) -> Steps[None]:
-        """Tries the rungs in order. One that takes long is put aside and resumed later."""
-        yield from self.discharge(self.facts, "ranges")
+    def climb(self, rungs: Sequence[Rung], start: str = "ranges") -> Steps[None]:
+        """Tries the rungs in order. One that takes long is put aside and resumed later.
+
+        `start` is the method to name for what holds before any rung.
+        """
+        yield from self.discharge(self.facts, start)
         tasks = {rung: Task(rung.name, self.attempt(rung)) for rung in rungs}
         allowance = FIRST_ALLOWANCE
         while tasks:
@@ -79,7 +82,7 @@ class Prover:
                 if any(other.name == rung.after for other in tasks):
                     continue
                 while not task.finished and task.spent < allowance:
-                    if not self.obligations():
+                    if not self._has_work():
                         return
                     task.step(self._meter)
                     yield
@@ -115,6 +118,10 @@ class Prover:
             ]
         left_sites = {each.site for found in self._undischarged.values() for each in found}
         self._agenda.prove([site for site in self._agenda.open if site not in left_sites], method)
+
+    def _has_work(self) -> bool:
+        left = (each for obligations in self._undischarged.values() for each in obligations)
+        return any(each.site in self._agenda.open for each in left)
 
     def _helps(self, facts: Facts) -> Steps[bool]:
         for fragment, obligations in self.obligations().items():
