@@ -10,7 +10,7 @@ from absint.cli.common import BAD_INPUT, UNKNOWN, add_program_arguments, complai
 from absint.cli.output import FORMATS, check_outputs, write_outputs
 from absint.cli.subject import Subject, read_subject, request_for
 from absint.frontend.source import InputError
-from absint.project.outcomes import summarise
+from absint.project.outcomes import failures, summarise
 from absint.project.sources import linked
 from absint.reports.report import Report
 from absint.reports.text import statistics_text
@@ -78,8 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
         specification=subject.specification,
         statistics=arguments.stats,
     )
-    failures = [job.problem for job in report.jobs if job.error not in (None, "interrupted")]
-    for problem in (*failures, *report.analysis.internal_errors):
+    for problem in (*failures(report.jobs), *report.analysis.internal_errors):
         complain(problem)
     write_outputs(report, arguments)
     if arguments.stats:

@@ -76,6 +76,8 @@ def write(content: str | bytes, path: str | None) -> None:
     """To the file, or else to standard output. Text is written as UTF-8."""
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     try:
+        if path is None and sys.stdout is None:
+            raise OSError("it is closed")
         if path is None:
             sys.stdout.flush()
             sys.stdout.buffer.write(data)

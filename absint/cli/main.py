@@ -2,9 +2,13 @@
 
 import gc
 import importlib
+import math
 import os
+import signal
 import sys
+import time
 from collections.abc import Sequence
+from contextlib import suppress
 
 from absint.cli.common import BAD_INPUT, UNKNOWN, complain
 from absint.cli.options import Parser
@@ -16,6 +20,7 @@ COMMANDS = {
     "cost": "bound the worst-case cost of a C function and find inputs that reach it",
     "solve": "run an SMT-LIB2 optimisation script",
 }
+_ECHO_SECONDS = 0.2
 
 
 def run(words: Sequence[str]) -> int:
@@ -57,16 +62,32 @@ def _run_without_command(words: Sequence[str]) -> int:
     return 0
 
 
+def _debounce_interrupts() -> None:
+    """`timeout` and CI runners signal a process and its group. That must count as one Ctrl-C."""
+    last = -math.inf
+
+    def interrupt(*_: object) -> None:
+        nonlocal last
+        previous, last = last, time.monotonic()
+        if last - previous > _ECHO_SECONDS:
+            raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
+
+
 def main() -> None:
+    _debounce_interrupts()
     # Syntax trees and terms are many small objects that live long, so collections find little.
     gc.set_threshold(100_000, 50, 50)
     try:
         status = run(sys.argv[1:])
-        sys.stdout.flush()
     except BrokenPipeError:
         status = 141
     except KeyboardInterrupt:
         status = 130
-    sys.stderr.flush()
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError):  # a failed write has been reported already
+            stream.flush()
     # Freeing z3's terms one by one at interpreter exit can take longer than the run itself.
     os._exit(status)

@@ -16,7 +16,7 @@ from absint.project.sources import Source, linked
 from absint.project.tasks import INTERRUPTED, Analyse, Failure, Read
 from absint.project.units import Unit
 
-FUNCTION_EFFORT = 2_000
+FUNCTION_EFFORT = 1_000
 FUNCTION_TIMEOUT = 30.0
 FILE_TIMEOUT = 300.0
 
@@ -100,4 +100,4 @@ def _outcome(task: Analyse, result: Any) -> Outcome:
         outcome = Outcome(file, entry, result)
         if result.checks or not result.interrupted:
             return outcome
-    return replace(outcome, unchecked=reachable(entry, task.units), linked=task.request.files)
+    return replace(outcome, unchecked=reachable(entry, task.units))

@@ -3,6 +3,7 @@
 A build holds several programs, so its files cannot all be linked at once.
 """
 
+import os
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -38,12 +39,16 @@ class Archive:
         return None if len(rivals) > 1 else next(iter(rivals or definers), None)
 
 
-def reachable(entry: str, members: Sequence[Unit]) -> frozenset[str]:
-    """The names of all the functions that `entry` may call, and perhaps more."""
+def reachable(entry: str, members: Sequence[Unit]) -> frozenset[tuple[str, str]]:
+    """The files and names of all the functions that `entry` may call, and perhaps more."""
     found, pending = {entry}, [entry]
     while pending:
         name = pending.pop()
         fresh = {used for unit in members for used in unit.uses.get(name, ())} - found
         found |= fresh
         pending += fresh
-    return frozenset(found)
+    return frozenset(
+        (os.path.normpath(unit.homes[name]), name)
+        for unit in members
+        for name in found & unit.homes.keys()
+    )

@@ -8,6 +8,9 @@ from typing import TypeVar
 
 from absint.results import Analysis, Check, Invariant, Statistics, Status, Verdict
 
+INTERRUPTION = "interrupted"
+"""The error of a job that Ctrl-C left without a result."""
+
 _BADNESS = {Status.PROVED: 0, Status.UNKNOWN: 1, Status.VIOLATED: 2}
 
 T = TypeVar("T", bound=Hashable)
@@ -21,8 +24,8 @@ class Outcome:
     analysis: Analysis | None = None
     error: str | None = None  # why there is no analysis
     bad_input: bool = False
-    unchecked: frozenset[str] = frozenset()  # functions that it may reach, and says nothing about
-    linked: tuple[str, ...] = ()  # the files that those are in
+    unchecked: frozenset[tuple[str, str]] = frozenset()
+    """The files and names of functions that it may reach, and says nothing about."""
 
     @property
     def name(self) -> str:
@@ -62,11 +65,23 @@ def summarise(outcomes: Sequence[Outcome], each_function: bool) -> Summary:
         _distinct(text for each in analyses for text in each.assumptions),
         tuple(sorted({name for each in analyses for name in each.undefined_functions})),
         any(each.interrupted for each in analyses)
-        or any(outcome.error == "interrupted" for outcome in outcomes),
+        or any(outcome.error == INTERRUPTION for outcome in outcomes),
         tuple(f"{o.name}: {e}" for o in outcomes if o.analysis for e in o.analysis.internal_errors),
         Statistics(_sum(analyses, lambda s: s.counts), _sum(analyses, lambda s: s.seconds)),
     )
     return Summary(analysis, tuple(origins for _, origins in checks))
+
+
+def failures(outcomes: Sequence[Outcome]) -> list[str]:
+    """Each error once: a fault in one file fails the jobs of all its functions."""
+    jobs = defaultdict(list)
+    for outcome in outcomes:
+        if outcome.error not in (None, INTERRUPTION):
+            jobs[outcome.file, outcome.error].append(outcome)
+    return [
+        first.problem + (f" (in {len(others) + 1} jobs)" if others else "")
+        for first, *others in jobs.values()
+    ]
 
 
 def _distinct(items: Iterable[T]) -> tuple[T, ...]:
@@ -112,13 +127,8 @@ def _worst(
     deciding.sort(key=lambda pair: pair[1].entry != function)
     check = deciding[0][0]
     if status is Status.PROVED:
-        blind = _distinct(
-            outcome.name
-            for outcome in failed
-            if function in outcome.unchecked
-            and (check.file in outcome.linked or not check.file.endswith((".c", ".i")))
-        )
-        if blind:
+        home = (os.path.normpath(check.file), function)
+        if blind := _distinct(outcome.name for outcome in failed if home in outcome.unchecked):
             reason = "a job that may reach it gave no result"
             return replace(check, status=Status.UNKNOWN, reason=reason), blind
     if any(other.ranges != check.ranges for other, _ in deciding):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from absint.analysis.request import Request
+from absint.project.outcomes import INTERRUPTION
 from absint.project.sources import Source
 from absint.project.units import Unit
 
@@ -33,4 +34,4 @@ class Failure:
     bad_input: bool = False
 
 
-INTERRUPTED = Failure("interrupted")
+INTERRUPTED = Failure(INTERRUPTION)

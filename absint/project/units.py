@@ -20,30 +20,35 @@ class Unit:
     source: Source
     digest: str
     packed: bytes
-    functions: tuple[str, ...]  # those that it defines itself, not those of its headers
     uses: Mapping[str, frozenset[str]]  # for each name that it defines, the names mentioned there
+    homes: Mapping[str, str]  # for each function, the file or header that has its body
     exports: frozenset[str]  # the names that it defines for other files
     exclusive: frozenset[str]  # the exports that no other file of a program may define
+
+    @property
+    def functions(self) -> list[str]:
+        """Those of the file itself and of C files that it includes, not those of its headers."""
+        file = self.source.file
+        return [name for name, home in self.homes.items() if home == file or home.endswith(".c")]
 
 
 def read_unit(source: Source, deadline: Deadline) -> Unit:
     tree = parse_file(source.file, source.options, deadline)
     static = {node.name for node, _ in _declarations(tree) if "static" in node.storage}
-    functions, uses, exclusive = [], {}, set()
+    uses, homes, exclusive = {}, {}, set()
     for node, body in _declarations(tree):
         if body is not None:
             uses[node.name] = frozenset(usage_in(body).mentioned)
             if not _may_repeat(node):
                 exclusive.add(node.name)
-            is_own = node.coord.file == source.file or node.coord.file.endswith(".c")
-            if is_own and isinstance(node.type, c_ast.FuncDecl):
-                functions.append(node.name)
+            if isinstance(node.type, c_ast.FuncDecl):
+                homes[node.name] = node.coord.file
         elif "extern" not in node.storage and not isinstance(node.type, c_ast.FuncDecl):
             uses.setdefault(node.name, frozenset())
     packed = _pack(tree)
     exports = frozenset(uses.keys() - static)
     digest = hashlib.sha256(packed).hexdigest()
-    return Unit(source, digest, packed, tuple(functions), uses, exports, exports & exclusive)
+    return Unit(source, digest, packed, uses, homes, exports, exports & exclusive)
 
 
 def _declarations(tree: c_ast.FileAST) -> Iterator[tuple[c_ast.Decl, c_ast.Node | None]]:

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run.trace import Trace, TraceFold, TraceStep
 from absint.frontend.source import Location
 from absint.reports.report import Report, origins_text
 from absint.reports.text import input_text, ranges_text, step_text
-from absint.results import Check, CheckKind, Status
+from absint.results import Check, Status
 
 SCHEMA = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
+from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run.trace import Trace, TraceFold, TraceInput, TraceStep
 from absint.project.outcomes import Outcome
 from absint.reports.escapes import visible
 from absint.reports.report import Report, origins_text, tally
-from absint.results import Analysis, Check, CheckKind, Statistics, Status, Verdict
+from absint.results import Analysis, Check, Statistics, Status, Verdict
 
 __all__ = [
     "input_text",
