@@ -69,7 +69,8 @@ def entry(program: Program, tapes: Tapes) -> str:
         arguments.append(name)
         if site is None:  # the vector of main's arguments
             body.append(f"{type} {name} = absint_arguments(argument0);")
-            lines.append(_ARGUMENTS)
+            lengths, texts = tapes.of_arguments()
+            lines += [tape("absint_lengths", lengths), tape("absint_texts", texts), _ARGUMENTS]
         else:
             source = f"absint_parameter_{index}"
             lines.append(tape(source, tapes.of({site}.__contains__, _wide(shape))))
@@ -90,7 +91,10 @@ def entry(program: Program, tapes: Tapes) -> str:
 _ARGUMENTS = """\
 static void *absint_arguments(int count) {
     char **vector = absint_allocate(((__SIZE_TYPE__)count + 1) * sizeof *vector);
-    while (count--) vector[count] = absint_allocate(1);
+    for (int i = 0; i < count; i++) {
+        vector[i] = absint_allocate(absint_next(&absint_lengths) % (1 << 17) + 1);
+        absint_patch(&absint_texts, vector[i]);
+    }
     return vector;
 }"""
 

@@ -2,7 +2,7 @@
 
 /* A tape holds the values that one function gives, in order. A step gives its value `times` times,
    or else goes `back` so many steps until those have run `times` times. */
-struct absint_step { long long value; unsigned long long times; int back; unsigned long long done; };
+struct absint_step { long long value, times; int back; long long done; };
 struct absint_tape { struct absint_step *at; };
 
 #define ABSINT_HELPER static __attribute__((unused))
@@ -34,7 +34,8 @@ ABSINT_HELPER void absint_patch(struct absint_tape *tape, void *memory) {
         char *to = (char *)memory + absint_next(tape);
         long long size = absint_next(tape), value = absint_next(tape);
         void *object = size ? 0 : absint_object(value);
-        __builtin_memcpy(to, size ? (void *)&value : &object, size ? (unsigned)size : sizeof object);
+        if (size) __builtin_memcpy(to, &value, (unsigned)size);
+        else __builtin_memcpy(to, &object, sizeof object);
     }
 }
 

@@ -1,5 +1,6 @@
 /* Stores the fields of a scanf format from a tape, in the order in which the model reads them. */
-ABSINT_HELPER int absint_scan(struct absint_tape *tape, const char *format, __builtin_va_list targets) {
+ABSINT_HELPER int absint_scan(struct absint_tape *tape, const char *format,
+                              __builtin_va_list targets) {
     int wanted = (int)absint_next(tape), stored = 0;
     while (*format && stored != wanted && wanted != -1) {
         if (*format++ != '%') continue;

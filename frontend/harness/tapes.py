@@ -9,7 +9,7 @@ from absint.frontend.harness.text import number
 from absint.frontend.ir.sites import Calls, Choice, InputKind, InputSite
 from absint.frontend.ir.types import PointerType
 from absint.frontend.run.outcome import Event, Outcome, Overwrite, Reading, Repeat
-from absint.frontend.run.state.inputs import Pointee
+from absint.frontend.run.state.inputs import ARGUMENTS, Pointee
 from absint.frontend.run.state.pointers import OPEN_SIZE
 
 _MOST_TIMES = 2**63 - 1
@@ -58,6 +58,17 @@ class Tapes:
             for choice in self._outcome.choices
             if choice.site.kind is InputKind.GLOBAL and choice.site.name == name
         )
+
+    def of_arguments(self) -> tuple[list[Step], list[Step]]:
+        """The lengths of the arguments of `main`, and a patch for each in turn."""
+        texts = {
+            index: choices
+            for (site, calls, index), choices in self._memory.items()
+            if site.name == ARGUMENTS and not calls
+        }
+        patches = (_patch(texts.get(index, ())) for index in range(max(texts, default=-1) + 1))
+        lengths = self.of(lambda site: site.name == ARGUMENTS and site.kind is InputKind.EXTERNAL)
+        return lengths, [step for patch in patches for step in patch]
 
     def objects(self) -> str:
         """C that makes the fresh objects which input pointers point to."""

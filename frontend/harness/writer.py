@@ -9,7 +9,8 @@ from absint.frontend.harness.text import comment
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, InputKind
 from absint.frontend.run.outcome import Outcome
-from absint.frontend.run.state.inputs import UNFORCED, Pointee
+from absint.frontend.run.spelling import spell_input
+from absint.frontend.run.state.inputs import ARGUMENTS, Pointee, is_forcible
 
 _LISTED_INPUTS = 20
 
@@ -22,7 +23,7 @@ def harness(program: Program, outcome: Outcome) -> str:
     defined = {external.name: external for external in program.externals}
     overrides = Overrides(tapes, "ILP32" if program.pointer.size == 4 else "LP64")
     for name in dict.fromkeys(s.name for s in tapes.sites() if s.kind is InputKind.EXTERNAL):
-        if name not in program.undefined:
+        if name not in (*program.undefined, ARGUMENTS):
             defined.pop(name, None)
             overrides.add(name)
     chosen = (choice.site for choice in outcome.choices if not isinstance(choice.site, Pointee))
@@ -70,13 +71,13 @@ def _instructions(program: Program, outcome: Outcome) -> list[str]:
 
 
 def _limits(outcome: Outcome, functions: list[str]) -> list[str]:
+    choices = (c for c in outcome.choices if not is_forcible(c) or c.site.name in functions)
     unforced = dict.fromkeys(
-        f"    {site.location}: {site.name} ({site.kind}) is {choice.value}"
-        for choice in outcome.choices
-        if (site := choice.site).kind in UNFORCED or site.name in functions
+        f"    {shown.location}: {shown.name} ({shown.kind}) is {shown.value}"
+        for shown in map(spell_input, choices)
     )
     if not unforced:
         return []
-    shown = [*unforced][:_LISTED_INPUTS]
-    more = [f"    and {len(unforced) - len(shown)} more"] if len(unforced) > len(shown) else []
-    return ["", "A harness cannot force these inputs, so the run may differ:", *shown, *more]
+    listed = [*unforced][:_LISTED_INPUTS]
+    more = [f"    and {len(unforced) - len(listed)} more"] if len(unforced) > len(listed) else []
+    return ["", "A harness cannot force these inputs, so the run may differ:", *listed, *more]

@@ -6,7 +6,7 @@ from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run import Ending, Explorer, replay
 from support.runs import program_of
 
-FUEL = 20_000_000
+FUEL = 60_000_000
 N = "__VERIFIER_nondet_int()"
 
 

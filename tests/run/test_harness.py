@@ -120,8 +120,11 @@ def test_other_entries(storage, main, command, tmp_path):
 
 
 def test_the_arguments_of_main(tmp_path):
-    text = "int main(int argc, char **argv) { if (argc == 3 && argv[2]) reach_error(); }"
+    text = """int main(int argc, char **argv) {
+        if (argc == 3) if (argv[2][0] == '-') if (argv[2][1] == 'v') reach_error();
+    }"""
     assert REACHED in reproduce(tmp_path, text)
+    assert "cannot force" not in (tmp_path / "harness.c").read_text()
 
 
 def test_names_stay_text(tmp_path):

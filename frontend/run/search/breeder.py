@@ -1,5 +1,6 @@
 """Chooses the inputs of each next run, from what earlier runs reached."""
 
+from dataclasses import dataclass
 from random import Random
 
 from absint.frontend.deadline import Deadline
@@ -15,8 +16,6 @@ from absint.frontend.run.search.unfinished import Unfinished
 
 SHORT_RUN = 3_000
 """The least fuel for a run. It grows with the program, and with the inputs given."""
-LONG_SHARE = 0.3
-"""The part of the fuel that goes to repeating runs that were cut short."""
 MAX_GENES, CUT_GENES = 2_000, 40
 """How many inputs are kept of a run that ended, and of one that was cut short."""
 
@@ -26,7 +25,18 @@ def is_cut_short(outcome: Outcome) -> bool:
     return outcome.ending is Ending.OUT_OF_FUEL and not outcome.reason
 
 
+@dataclass(slots=True)
+class _Seed:
+    """The inputs of a run that took a branch, or took it more often, as none before."""
+
+    genes: list[Gene]
+    needed: int  # the fuel that it took to end
+    spent: int = 0  # on edits of it
+
+
 class Breeder:
+    """Shares fuel, not runs, between its ways to make inputs, so long runs starve no others."""
+
     def __init__(self, image: Image, seed: int) -> None:
         constants = Constants(image.unit.program)
         self._image = image
@@ -34,43 +44,58 @@ class Breeder:
         self._dice = Dice(constants, self._random)
         self._frontier = Frontier(image.unit, constants.data())
         self._unfinished = Unfinished()
-        self._corpus: list[tuple[list[Gene], int]] = []  # with the fuel that it took to end
+        self._seeds: list[_Seed] = []
         self._features: set[tuple[int, int]] = set()  # a branch, and roughly how often it is taken
-        self._spent = self._spent_long = 0
+        self._shares = {self._fresh: 5, self._edited: 6, self._continued: 4, self._prolonged: 5}
+        self._spent = dict.fromkeys(self._shares, 0)
+        self._limits = (0.0, Deadline())  # of the run that is being made
 
     def run(self, most_fuel: float, deadline: Deadline) -> Outcome:
-        affordable = self._spent_long < LONG_SHARE * self._spent
-        longer = self._unfinished.take(self._dice) if affordable else None
-        genes, fuel = longer or self._next()
-        if longer:
-            fuel = min(fuel, self._spent // 2)
+        self._limits = (most_fuel, deadline)
+        ways = sorted(self._shares, key=lambda way: self._spent[way] / self._shares[way])
+        way, outcome = next((way, outcome) for way in ways if (outcome := way()))
+        self._spent[way] += effort(outcome)
+        return outcome
+
+    def _fresh(self) -> Outcome | None:
+        like_a_seed = self._seeds and self._random.random() < 0.3
+        return self._run_briefly([], self._dice.pick(self._seeds).needed if like_a_seed else 0)
+
+    def _edited(self) -> Outcome | None:
+        if not self._seeds:
+            return None
+        recent = (-1 - int(len(self._seeds) * self._random.random() ** 2) for _ in range(3))
+        seed = min((self._seeds[index] for index in recent), key=lambda seed: seed.spent)
+        outcome = self._run_briefly(mutate(seed.genes, self._dice, self._random), seed.needed)
+        seed.spent += effort(outcome)
+        return outcome
+
+    def _continued(self) -> Outcome | None:
+        return self._run_briefly(self._frontier.pick(self._random), 0) if self._frontier else None
+
+    def _prolonged(self) -> Outcome | None:
+        if longer := self._unfinished.take(self._dice):
+            return self._run(longer[0], min(longer[1], sum(self._spent.values()) // 2))
+        return None
+
+    def _run_briefly(self, genes: list[Gene], needed: int) -> Outcome:
+        fuel = SHORT_RUN + 10 * self._image.unit.branches + max(250 * len(genes), needed)
+        while self._random.random() < 0.3:
+            fuel *= 2
+        outcome = self._run(genes, fuel)
+        if is_cut_short(outcome):
+            self._unfinished.offer(genes_of(outcome.choices), fuel)
+        return outcome
+
+    def _run(self, genes: list[Gene], fuel: int) -> Outcome:
+        most_fuel, deadline = self._limits
         self._dice.shake([gene.value for gene in genes[-8:]])
         self._frontier.watch(Guided(genes, self._dice))
         self._image.unit.taken.clear()
         outcome = self._image.run(self._frontier, deadline, min(fuel, most_fuel))
-        self._spent += effort(outcome)
-        if longer:
-            self._spent_long += effort(outcome)
-        elif is_cut_short(outcome):
-            self._unfinished.offer(genes_of(outcome.choices), fuel)
         self._frontier.learn(outcome)
         self._learn(outcome)
         return outcome
-
-    def _next(self) -> tuple[list[Gene], int]:
-        roll, genes, needed = self._random.random(), [], 0
-        if roll < 0.3 and self._frontier:
-            genes = self._frontier.pick(self._random)
-        elif roll < 0.7 and self._corpus:
-            recent = -1 - int(len(self._corpus) * self._random.random() ** 2)
-            genes, needed = self._corpus[recent]
-            genes = mutate(genes, self._dice, self._random)
-        elif roll < 0.8 and self._corpus:
-            needed = self._dice.pick(self._corpus)[1]
-        fuel = SHORT_RUN + 10 * self._image.unit.branches + max(250 * len(genes), needed)
-        while self._random.random() < 0.3:
-            fuel *= 2
-        return genes, fuel
 
     def _learn(self, outcome: Outcome) -> None:
         taken = self._image.unit.taken
@@ -78,6 +103,6 @@ class Breeder:
         if not features <= self._features:
             self._features |= features
             kept, needed = (CUT_GENES, 0) if is_cut_short(outcome) else (MAX_GENES, outcome.fuel)
-            self._corpus.append((genes_of(outcome.choices[:kept]), needed))
+            self._seeds.append(_Seed(genes_of(outcome.choices[:kept]), needed))
             for choice in outcome.choices[:-1][-16:]:
                 self._dice.reward(choice.site, choice.value)

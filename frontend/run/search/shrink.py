@@ -7,7 +7,7 @@ from absint.frontend.ir.types import IntType
 from absint.frontend.run.machine import Image
 from absint.frontend.run.outcome import Outcome
 from absint.frontend.run.search.genes import Gene, Guided, genes_of
-from absint.frontend.run.state.inputs import UNFORCED
+from absint.frontend.run.state.inputs import is_forcible
 from absint.frontend.run.state.script import Script
 
 LONG_EXECUTION = 1_000_000
@@ -21,8 +21,7 @@ def effort(outcome: Outcome) -> int:
 
 def drawbacks(outcome: Outcome) -> tuple[bool, bool]:
     """Whether a harness cannot force its inputs, and whether it would run for long."""
-    unforced = any(choice.site.kind in UNFORCED for choice in outcome.choices)
-    return unforced, outcome.skipped > LONG_EXECUTION
+    return not all(map(is_forcible, outcome.choices)), outcome.skipped > LONG_EXECUTION
 
 
 class Shrinker:

@@ -14,10 +14,17 @@ from absint.frontend.run.state.pointers import NULL, OPEN_SIZE, Region, State
 from absint.frontend.run.state.values import Value
 
 FOREVER = 1 << 200
-UNFORCED = (InputKind.UNINITIALISED, InputKind.VOLATILE)
-"""The inputs that a harness cannot set."""
+ARGUMENTS = "argv"
+"""The name of the sites that give the lengths and the contents of the arguments of `main`."""
 MAX_INPUT_DEPTH = 2000
 """Each choice holds its whole call string, so deeper inputs would take quadratic space."""
+
+
+def is_forcible(choice: Choice) -> bool:
+    """Whether a harness can set this input."""
+    if choice.site.kind is InputKind.UNINITIALISED:
+        return choice.site.name == ARGUMENTS and not choice.calls
+    return choice.site.kind is not InputKind.VOLATILE
 
 
 class Oracle(Protocol):
