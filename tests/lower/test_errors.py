@@ -29,6 +29,7 @@ INVALID = {
     "case 1:;": "outside any switch",
     "switch (1) { case 1: case 0 ... 2:; }": "the case 1 appears twice",
     "int n = 1; switch (1) { case n:; }": "an integer constant is needed",
+    "int a[1 << 30][1 << 30][8];": "too large",
     "int a[-1];": "negative",
     "int a[2] = {[2] = 1};": "the index 2 is outside",
     "int a[2] = 1;": "invalid initialiser",

@@ -35,6 +35,8 @@ class Local:
     home: Var | Object
     declaration: Declaration
     used: bool = False
+    aligned: int | None = None
+    constant: Value | None = None  # of a `const` number
 
 
 @dataclass(eq=False, slots=True)
@@ -44,6 +46,7 @@ class Global:
     type: t.CType
     declaration: Declaration
     addressed: bool = False
+    aligned: int | None = None
     defined: bool = False
     weak: bool = False
     initialiser: c_ast.Node | None = None

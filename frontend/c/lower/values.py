@@ -64,6 +64,7 @@ class Memory:
     valid: bool  # whether it is known to lie within a live object
     bit: int | None = None
     open_ended: bool = False  # it ends a record behind a pointer, so more room may follow
+    alignment: int | None = None  # of a member
 
 
 Place = Register | Memory

@@ -91,6 +91,7 @@ class Field:
     type: CType  # a bit-field's has the field's width
     offset: int
     bit: int | None = None
+    alignment: int | None = None
 
 
 @dataclass(frozen=True, slots=True)

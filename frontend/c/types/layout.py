@@ -70,7 +70,7 @@ def lay_out(
         start = 0 if is_union else end
         if member.width is None:
             start = round_up(start, 8 * alignment)
-            fields.append(t.Field(member.name, member.type, start // 8))
+            fields.append(t.Field(member.name, member.type, start // 8, None, alignment))
             end = max(end, start + 8 * (size_of(member.type) or 0))
         else:
             start = _bit_position(member, start, 8 * natural, pack)

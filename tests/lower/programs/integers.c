@@ -10,6 +10,9 @@ typedef unsigned byte __attribute__((mode(QI)));
 const int limit = 4;
 const double half = 0.5;
 double quarter = half * half;
+const char *const word = "w", *same_word = word;
+int folded[] = {__builtin_strlen("abc"), __builtin_clzll(1), __builtin_bswap16(1)};
+_Alignas(32) char wide_apart;
 int twice_limit = 2 * limit;
 
 int main(void) {
@@ -51,6 +54,12 @@ int main(void) {
     assert(__sync_bool_compare_and_swap(&j, INT_MAX, 1) && __atomic_exchange_n(&j, 2, 5) == 1);
     assert(!__atomic_compare_exchange_n(&j, &i, 9, 0, 5, 5) && i == 2);
     assert(__sync_or_and_fetch(&j, 1) == 3 && __sync_fetch_and_and(&j, 1) == 3 && j == 1);
+
+    const int three = 3;
+    static int nine = three * three;
+    struct __attribute__((packed)) { char c; int i; } tight;
+    assert(nine == 9 && *same_word == 'w' && folded[0] == 3 && folded[1] + folded[2] == 319);
+    assert(__alignof__(wide_apart) == 32 && __alignof__(tight.i) == 1);
 
     double d = 2.5;
     assert((int)-2.9 == -2 && (int)(d * 3) == 7 && 0.1f != 0.1 && 0x1.8p1 == 3 && (_Bool)0.5);

@@ -4,7 +4,7 @@ from pycparser import c_ast
 
 from absint.frontend.c.lower.calls import builtins, models, variadic, verifier
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.expressions import casts
+from absint.frontend.c.lower.expressions import casts, constants
 from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.symbols import FunctionName, Routine
 from absint.frontend.c.lower.values import NOTHING, Value, any_of
@@ -86,7 +86,8 @@ def _call_known(
             run_exit_handlers(cx, node)
         cx.out.end(s.Halt())
         return NOTHING
-    return verifier.call(cx, symbol, values, node) or models.call(cx, name, values, node)
+    folded = constants.builtin(cx, symbol.routine.name, values)
+    return folded or verifier.call(cx, symbol, values, node) or models.call(cx, name, values, node)
 
 
 def adapted(cx: Context, value: Value | None, type: t.CType, node: c_ast.Node) -> Value:

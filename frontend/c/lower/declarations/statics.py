@@ -8,8 +8,8 @@ from dataclasses import replace
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.declarations import initialisers, typenames
-from absint.frontend.c.lower.expressions import casts, places, rvalues
+from absint.frontend.c.lower.declarations import attributes, initialisers, typenames
+from absint.frontend.c.lower.expressions import casts, constants, places, rvalues
 from absint.frontend.c.lower.linker import MODEL_PREFIX, Linker
 from absint.frontend.c.lower.symbols import Global, GlobalName, Scope, declaration_of
 from absint.frontend.c.lower.values import Memory, Place, Value, number, zero
@@ -20,7 +20,7 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Initial, Static
 from absint.frontend.ir.sites import InputKind, InputSite
 from absint.frontend.ir.walk import subexpressions
-from absint.frontend.source import Location
+from absint.frontend.source import InputError, Location
 
 
 def declare_local(cx: Context, node: c_ast.Decl, type: t.CType) -> None:
@@ -42,22 +42,32 @@ def define(cx: Context, variable: Global, node: c_ast.Decl, scope: Scope) -> Non
     """Learns from the initialiser what the variable's users need to know."""
     variable.defined, variable.initialiser, variable.scope = True, node.init, scope
     type = variable.type
+    variable.aligned = attributes.alignment(cx, node) or variable.aligned
     if node.init is None:
         return
+    if not variable.weak:
+        variable.constant = constant_value(cx, type, node.init)
+    if _is_open(type):
+        try:
+            plan = initialisers.plan(replace(cx.unevaluated(), static=True), type, node.init)
+            variable.type, variable.extent = plan.type, plan.size
+        except Unsupported as refusal:
+            variable.refusal = refusal.what
+
+
+def constant_value(cx: Context, type: t.CType, source: c_ast.Node) -> Value | None:
+    """The value of a `const` number whose initialiser folds without a fault."""
+    if not isinstance(type, t.Arithmetic) or not type.const or type.volatile:
+        return None
+    if isinstance(source, c_ast.InitList):
+        return None
     trial = replace(cx.unevaluated(), static=True)
     try:
-        if _is_open(type):
-            plan = initialisers.plan(trial, type, node.init)
-            variable.type, variable.extent = plan.type, plan.size
-        elif isinstance(type, t.Arithmetic) and type.const and not type.volatile:
-            contents = _contents(trial, initialisers.plan(trial, type, node.init))
-            value = contents[0].value if contents else zero(type)
-            folded = isinstance(value, e.Const | e.FloatConst) and trial.out.untouched(ENTRY)
-            if folded and not variable.weak:
-                bound = value.value if isinstance(value, e.Const) else 0
-                variable.constant = Value(value, type.unqualified(), bound, bound)
-    except Unsupported as refusal:
-        variable.refusal = refusal.what
+        value = casts.convert(trial, rvalues.value(trial, source), type, source)
+    except (Unsupported, InputError):  # lowering it in earnest reports these
+        return None
+    folded = isinstance(value.expr, e.Const | e.FloatConst) and trial.out.untouched(ENTRY)
+    return value if folded else None
 
 
 def _is_open(type: t.CType) -> bool:
@@ -156,17 +166,26 @@ def initialise(linker: Linker, variable: Global) -> None:
 
 def _contents(cx: Context, plan: initialisers.Plan) -> list[Initial]:
     contents = []
+    last: tuple[c_ast.Node | int, t.CType] | None = None  # a range of elements shares its value
     for part, source in plan.items:
-        cx.linker.deadline.poll()
-        value = number(source) if isinstance(source, int) else rvalues.value(cx, source)
         if not isinstance(part.type, t.Scalar):
             raise Unsupported("a static record that is initialised from another", cx.at(source))
-        expr = casts.convert(cx, value, part.type, source).expr
-        if not all(map(_is_static, subexpressions(expr))):
-            raise cx.error("the initialiser of a static object must be constant", source)
+        if last != (source, part.type):
+            last, expr = (source, part.type), _static_value(cx, source, part.type)
         if expr not in (e.FALSE, e.Null()):
             contents.append(Initial(part.offset, part.type.ir, expr, part.bit))
     return contents
+
+
+def _static_value(cx: Context, source: c_ast.Node | int, type: t.Scalar) -> e.Expr:
+    cx.linker.deadline.poll()
+    value = number(source) if isinstance(source, int) else rvalues.value(cx, source)
+    expr = casts.convert(cx, value, type, source).expr
+    if all(map(_is_static, subexpressions(expr))):
+        return expr
+    if constants.gcc_may_fold(cx, source):
+        raise Unsupported("a static initialiser that is not a constant expression", cx.at(source))
+    raise cx.error("the initialiser of a static object must be constant", source)
 
 
 def _is_static(expr: e.Expr) -> bool:

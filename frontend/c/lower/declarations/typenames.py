@@ -106,6 +106,8 @@ def _array(cx: Context, element: t.CType, node: c_ast.ArrayDecl) -> t.Array:
     if not is_complete(element):
         raise cx.error(f"an array of the incomplete type {element}", node)
     length = None if node.dim is None else _length(cx, node.dim)
+    if isinstance(length, int) and length * (size_of(element) or 0) > cx.model.ptrdiff_t.ir.high:
+        raise cx.error("this array is too large", node)
     return t.Array(element, length, const=element.const, volatile=element.volatile)
 
 

@@ -28,10 +28,10 @@ def declare(cx: Context, node: c_ast.Decl) -> None:
     else:
         if attributes.find(node, "cleanup"):
             cx.refuse("the attribute cleanup", cx.at(node))
-        _automatic(cx, node, type)
+        _automatic(cx, node, type).aligned = attributes.alignment(cx, node)
 
 
-def _automatic(cx: Context, node: c_ast.Decl, type: t.CType) -> None:
+def _automatic(cx: Context, node: c_ast.Decl, type: t.CType) -> Local:
     if node.init is None:
         local = create(cx, node, type)
         size = None
@@ -40,7 +40,7 @@ def _automatic(cx: Context, node: c_ast.Decl, type: t.CType) -> None:
             size = operators.byte_size(cx, type, node)
             cx.out.emit(s.Assume(integers.fits(size, cx.model.ptrdiff_t)))
         cx.out.emit(uninitialised(local, size.expr if size else None))
-        return
+        return local
     if isinstance(type, t.Array) and type.length is None:
         # The initialiser may mention the array before its length is known.
         cx.scope.names.setdefault(node.name, Value(e.Null(), cx.model.pointer(type.element)))
@@ -56,6 +56,8 @@ def _automatic(cx: Context, node: c_ast.Decl, type: t.CType) -> None:
         _initialise(cx, place, initialisers.plan(cx, type, node.init), node)
         if local.used and isinstance(type, t.Scalar):  # by its own initialiser
             cx.out.insert(mark, uninitialised(local))
+    local.constant = statics.constant_value(cx, type, node.init)
+    return local
 
 
 def create(cx: Context, node: c_ast.Node, type: t.CType) -> Local:

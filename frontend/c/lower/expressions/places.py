@@ -150,4 +150,6 @@ def _field(cx: Context, place: Memory, position: int) -> Memory:
     expr = shifted(place.address.expr, member.offset)
     pointer = Value(expr, cx.model.pointer(type), depth=place.address.depth + 1)
     last = record.is_union or position == len(record.fields) - 1
-    return Memory(pointer, type, place.valid, member.bit, last and not place.valid)
+    return Memory(
+        pointer, type, place.valid, member.bit, last and not place.valid, member.alignment
+    )

@@ -13,6 +13,7 @@ from absint.frontend.c.lower.expressions import (
     assignments,
     casts,
     conditions,
+    constants,
     floats,
     integers,
     operators,
@@ -30,18 +31,10 @@ from absint.frontend.ir.statements import Check
 
 
 def value(cx: Context, node: c_ast.Node) -> Value:
-    if isinstance(node, c_ast.ID) and (known := _constant_variable(cx, node)):
+    if isinstance(node, c_ast.ID) and (known := constants.variable(cx, node)):
         return known
     found = places.designate(cx, node)
     return found if isinstance(found, Value) else access.read(cx, found, node)
-
-
-def _constant_variable(cx: Context, node: c_ast.ID) -> Value | None:
-    symbol = cx.scope.find(node.name)
-    if isinstance(symbol, symbols.GlobalName) and symbol.variable.constant is not None:
-        same = symbol.variable.constant.type == symbol.type and not symbol.type.volatile
-        return symbol.variable.constant if same else None
-    return None
 
 
 def discard(cx: Context, node: c_ast.Node) -> None:
@@ -179,12 +172,22 @@ def _unary(cx: Context, node: c_ast.UnaryOp) -> Value:
             size = operators.byte_size(cx, _full_width(type_of(cx, node.expr)), node)
             return integers.wrapped(size, cx.model.size_t)
         case "_Alignof" | "__alignof__":
-            preferred = node.op == "__alignof__" and not isinstance(node.expr, c_ast.StructRef)
-            alignment = alignment_of(type_of(cx, node.expr), cx.model, preferred)
-            return number(alignment, cx.model.size_t)
+            return number(_alignment(cx, node.expr, node.op == "__alignof__"), cx.model.size_t)
         case "__real__" | "__imag__":
             raise Unsupported(node.op, cx.at(node))
     return operators.unary(cx, node.op, value(cx, node.expr), node)
+
+
+def _alignment(cx: Context, node: c_ast.Node, preferred: bool) -> int:
+    if isinstance(node, c_ast.Typename):
+        return alignment_of(type_of(cx, node), cx.model, preferred)
+    place = places.designate(cx.unevaluated(), node)
+    if isinstance(place, Memory) and place.alignment:
+        return place.alignment
+    symbol = cx.scope.find(node.name) if isinstance(node, c_ast.ID) else None
+    variable = symbol.variable if isinstance(symbol, symbols.GlobalName) else symbol
+    asked = variable.aligned if isinstance(variable, symbols.Local | symbols.Global) else None
+    return asked or alignment_of(place.type, cx.model, preferred=True)
 
 
 def _full_width(type: t.CType) -> t.CType:
