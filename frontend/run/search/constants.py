@@ -11,8 +11,8 @@ from absint.frontend.ir.walk import operands, subexpressions
 from absint.frontend.run.translate.calls import direct_callee
 from absint.frontend.run.translate.flow import evaluated, is_uninitialised
 
-Holder = e.Var | InputSite | Function
-"""Something that a value is copied from or to; a function stands for its result."""
+Holder = e.Var | InputSite | Function | Program
+"""What a value is copied from or to. A function stands for its result, the program for memory."""
 
 
 class Constants:
@@ -36,7 +36,8 @@ class Constants:
     def compared_with(self, site: InputSite) -> list[int]:
         """The constants that some copy of the input is compared with."""
         if site not in self._found:
-            reached = _reachable(self._copies[site], self._copies.__getitem__)
+            first = self._copies[site] or [self._program]
+            reached = _reachable(first, self._copies.__getitem__)
             self._found[site] = sorted({k for holder in reached for k in self._compared[holder]})
         return self._found[site]
 
@@ -52,6 +53,10 @@ class Constants:
                     self._flows[None].append(target)
             case s.Assign(target, value):
                 self._copy(value, target)
+            case s.Store(value=value) if variable := _variable(value):
+                self._copies[variable].append(self._program)
+            case s.Load(target):
+                self._copies[self._program].append(target)
             case s.Return((value,)):
                 self._copy(value, function)
             case s.Branch(condition) if variable := _variable(condition):
