@@ -1,1 +1,64 @@
-"""A sound analyser for C on its own optimisation-modulo-theories core."""
+"""A sound analyser for C on its own optimisation-modulo-theories core.
+
+The names here are the public surface, together with those of `absint.optimizer`. Each is imported
+on first use. docs/library.md describes them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from absint.cost.api import worst_case
+    from absint.cost.results import Cost, CostAnalysis, Execution, LineCost, LoopBound
+    from absint.frontend.source import InputError
+    from absint.library.abstraction import Abstraction, Bounds, Transformer, abstract
+    from absint.library.programs import analyze
+    from absint.library.system import Solution, TransitionSystem
+    from absint.library.templates import TemplateGenerator
+    from absint.results import Analysis, Check, Constraint, Invariant, Status, Verdict
+
+__all__ = [
+    "Abstraction",
+    "Analysis",
+    "Bounds",
+    "Check",
+    "Constraint",
+    "Cost",
+    "CostAnalysis",
+    "Execution",
+    "InputError",
+    "Invariant",
+    "LineCost",
+    "LoopBound",
+    "Solution",
+    "Status",
+    "TemplateGenerator",
+    "Transformer",
+    "TransitionSystem",
+    "Verdict",
+    "abstract",
+    "analyze",
+    "worst_case",
+]
+
+_HOMES = {
+    "cost.api": ("worst_case",),
+    "cost.results": ("Cost", "CostAnalysis", "Execution", "LineCost", "LoopBound"),
+    "frontend.source": ("InputError",),
+    "library.abstraction": ("Abstraction", "Bounds", "Transformer", "abstract"),
+    "library.programs": ("analyze",),
+    "library.system": ("Solution", "TransitionSystem"),
+    "library.templates": ("TemplateGenerator",),
+    "results": ("Analysis", "Check", "Constraint", "Invariant", "Status", "Verdict"),
+}
+
+if not TYPE_CHECKING:  # so that type checkers still report a misspelt name
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)

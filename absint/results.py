@@ -120,3 +120,5 @@ class Analysis:
     interrupted: bool = False  # by the timeout or Ctrl-C
     internal_errors: tuple[str, ...] = ()  # faults of absint's own; no result rests on them
     statistics: Statistics = field(default=Statistics(), compare=False)
+    model: str | None = None  # of satisfiable Horn clauses, as define-funs
+    certificate: str | None = field(default=None, repr=False)  # an SMT-LIB script, if asked for

@@ -51,6 +51,10 @@ class Solver:
         for formula in formulas:
             z3.Z3_solver_assert(solver.ctx.ref(), solver.solver, formula.ast)
 
+    @property
+    def assertions(self) -> list[z3.BoolRef]:
+        return list(self._solver.assertions())
+
     def check(self, assumptions: Sequence[z3.BoolRef] = ()) -> bool | None:
         """Whether there is a model, or None if z3 gave up.
 

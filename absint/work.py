@@ -6,7 +6,7 @@ Its unit is meant to be about a millisecond.
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
@@ -21,6 +21,9 @@ from absint.smt import Resources, Solver
 T = TypeVar("T")
 Steps: TypeAlias = Generator[None, None, T]
 """A computation that pauses after each piece of work."""
+
+QueryObserver = Callable[[str, Sequence[z3.BoolRef], Sequence[z3.ArithRef]], None]
+"""Sees each call of a best transformer: its title, its formulas and the terms to maximise."""
 
 RESOURCE_PER_UNIT = 4_000  # of z3's resource count
 STEP = 0.3
@@ -42,6 +45,7 @@ class Meter:
         self.deadline = deadline
         self.counts: Counter[str] = Counter()
         self.faults: list[str] = []
+        self.on_query: QueryObserver | None = None
         self.seconds: dict[str, float] = defaultdict(float)
         self._resources = Resources(context)
         self._optimizers: list[Optimizer] = []
@@ -122,10 +126,13 @@ class Schedule:
         self._progress = progress
         self._turns: dict[Task, tuple[float, float]] = {}
 
-    def add(self, name: str, steps: Steps[None], share: float = 1) -> Task:
-        """The task gets `share` times the work of one with share 1, from now on."""
+    def add(self, name: str, steps: Steps[None], share: float = 1, delay: float = 0) -> Task:
+        """The task gets `share` times the work of one with share 1, from now on.
+
+        One whose first step is long waits until its share would have come to `delay`.
+        """
         start = min(map(self._clock, self._running()), default=0)
-        self._turns[task := Task(name, steps)] = (start, share)
+        self._turns[task := Task(name, steps)] = (start + delay / share, share)
         return task
 
     def run(self, going: Callable[[], object], only: Task | None = None) -> None:

@@ -19,6 +19,7 @@ class Variable:
     type_range: tuple[int, int] | None = None
     text: str | None = None  # as a C expression, if it is visible here
     ghost: bool = False  # an arbitrary array index, or an array's element at that index
+    factors: tuple[str, ...] = ()  # if any, it stands for the product of these variables
 
 
 @dataclass(frozen=True, eq=False)

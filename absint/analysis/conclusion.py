@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from absint.analysis.request import CHECKS, Request
 from absint.analysis.session import Session
+from absint.analysis.stopping import GRACE
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, CheckSite
@@ -11,9 +12,6 @@ from absint.frontend.passes import LoopRanges
 from absint.invariants.loops import loop_invariants
 from absint.results import Analysis, Check, Invariant, Statistics, Status, Verdict
 from absint.work import Meter
-
-GRACE = 0.4
-"""Seconds past the deadline for making invariants readable."""
 
 _UNDEFINED_BEHAVIOUR = {
     CheckKind.OVERFLOW: "signed overflow",

@@ -26,6 +26,8 @@ def describing_rungs(request: Request, has_checks: bool) -> list[Rung]:
     if request.domain == "auto":
         return as_requested([GUARDS] if has_checks else [GUARDS, OCTAGONS], request)
     fixpoints = ("widening", "policy") if request.fixpoint == "auto" else (request.fixpoint,)
+    if generator := request.generator:
+        return [Rung("templates", lambda s: s.plan(generator(s.cutpoint)), f) for f in fixpoints]
     return [chosen(request.domain, DOMAINS[request.domain], fixpoint) for fixpoint in fixpoints]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.run import Outcome
+from absint.proof.evidence import Evidence
 from absint.work import InternalError
 
 
@@ -15,6 +16,7 @@ class Ledger:
         self.sites: dict[CheckSite, None] = {}
         self.open: dict[CheckSite, None] = {}
         self.proved: dict[CheckSite, str] = {}
+        self.evidence: dict[CheckSite, Evidence] = {}
         self.violated: dict[CheckSite, tuple[str, Outcome]] = {}
         self.objection: str | None = None
         """Why no proof counts, whatever becomes of the obstacles."""
@@ -25,11 +27,15 @@ class Ledger:
             if site not in self.sites and site.kind in (*self._kinds, CheckKind.UNSUPPORTED):
                 self.sites[site] = self.open[site] = None
 
-    def prove(self, sites: Iterable[CheckSite], method: str) -> None:
+    def prove(
+        self, sites: Iterable[CheckSite], method: str, evidence: Evidence | None = None
+    ) -> None:
         for site in list(sites):
             if site in self.open:
                 del self.open[site]
                 self.proved[site] = method
+                if evidence is not None:
+                    self.evidence[site] = evidence
 
     def violate(self, site: CheckSite, method: str, outcome: Outcome) -> None:
         """`outcome` is the recorded replay."""

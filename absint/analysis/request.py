@@ -1,19 +1,24 @@
 """What to analyse, and how."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from pycparser.c_ast import FileAST
 
+from absint.domains.forms import Form
 from absint.domains.templates import DOMAINS
 from absint.frontend.c.options import COptions
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.source import InputError
+from absint.frontend.system import Cutpoint
 from absint.templates.parse import parse_template
 
 CHECKS = tuple(kind.value for kind in CheckKind if kind is not CheckKind.UNSUPPORTED)
 DOMAIN_NAMES = ("auto", *DOMAINS)
 FIXPOINTS = ("auto", "policy", "widening")
+DEFAULT_WORK = 12_000
+"""Without a timeout, the searches stop after this much work."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,9 @@ class Request:
     without: tuple[str, ...] = ()  # techniques to leave out, to measure what they are worth
     file_options: tuple[COptions, ...] = ()  # one for each file, in place of `options`
     trees: tuple[FileAST, ...] = field(default=(), repr=False)  # the files, already parsed
+    generator: Callable[[Cutpoint], Iterable[Form]] | None = None  # in place of a named domain's
+    certify: bool = False
+    query_folder: str | None = None  # each transformer query is written there
 
     def __post_init__(self) -> None:
         if not self.files:
@@ -49,6 +57,11 @@ class Request:
             )
         for template in self.templates:
             parse_template(template)
+
+    @property
+    def budget(self) -> float:
+        """The work after which the searches stop."""
+        return self.effort or (DEFAULT_WORK if self.timeout is None else math.inf)
 
     @property
     def kinds(self) -> frozenset[CheckKind]:

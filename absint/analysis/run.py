@@ -1,41 +1,42 @@
 """Carries out a request."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import repeat
-
-import z3
 
 from absint.analysis.conclusion import conclude
 from absint.analysis.request import Request
 from absint.analysis.session import Session
+from absint.analysis.stopping import Stop, start_meter
 from absint.frontend.c.lower import lower
 from absint.frontend.c.syntax import parse_file, parse_text
-from absint.frontend.deadline import Deadline, OutOfTime
+from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
 from absint.results import Analysis, Verdict
-from absint.work import Meter
 
 
 def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> Analysis:
     """Raises `InputError`. A timeout or Ctrl-C gives what is established by then."""
-    meter = Meter(z3.Context(), Deadline.after(request.timeout))
-    session, stop = None, None
-    try:
+    meter, deadline = start_meter(request)
+    session = None
+    with Stop() as stop:
         progress("reading")
         with meter.phase("parsing"):
             program = _load(request, meter.deadline)
         session = Session(request, program, meter, progress)
         session.run()
-    except OutOfTime:
-        stop = "time ran out"
-    except KeyboardInterrupt:
-        stop = "interrupted"
     if session is None:
-        reason = f"{stop} before the program was read"
+        reason = f"{stop.reason} before the program was read"
         return Analysis(
             request.files, request.entry, Verdict.UNKNOWN, reason=reason, interrupted=True
         )
-    return conclude(request, program, session, meter, stop)
+    analysis = conclude(request, program, session, meter, stop.reason)
+    if request.certify:
+        from absint.exports.programs import certificate
+
+        meter.deadline = deadline
+        analysis = replace(analysis, certificate=certificate(request, session, meter))
+    return analysis
 
 
 def _load(request: Request, deadline: Deadline) -> Program:

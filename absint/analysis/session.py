@@ -14,9 +14,9 @@ from absint.frontend.ir.program import Program
 from absint.ladder.prover import Prover
 from absint.work import Meter, Schedule, Steps, Task
 
-DEFAULT_WORK = 12_000
-"""Without a timeout, the searches stop after this much work."""
 WORK_AFTER_VIOLATION = 1_000
+WORK_FOR_CERTIFICATE = 5_000
+"""A run of the only execution cannot be certified, so other proofs get this much work first."""
 DESCRIPTION_FIRST = 300
 DESCRIPTION_LAST = 1_000
 SMALL_PROGRAM = 500  # statements
@@ -64,8 +64,7 @@ class Session:
             self._request, variants, ledger, self._runs, schedule, meter, self._whole
         )
         schedule.add("slicing", techniques.start(self.describers))
-        budget = DEFAULT_WORK if self._request.timeout is None else math.inf
-        budget = self._request.effort or budget
+        budget = self._request.budget
         self._decide(meter.spent + budget)
         allowance = DESCRIPTION_LAST if has_checks else budget
         schedule.run(lambda: description.spent < allowance, description)
@@ -74,11 +73,13 @@ class Session:
 
     def _decide(self, limit: float) -> None:
         def going(violations: float) -> bool:
-            self._use_only_execution()
+            if meter.spent >= patience:
+                self._use_only_execution()
             ledger = self.ledger
             return bool(ledger.open) and len(ledger.violated) <= violations and meter.spent < limit
 
         meter = self._meter
+        patience = meter.spent + WORK_FOR_CERTIFICATE if self._request.certify else 0
         self._schedule.run(lambda: going(0))
         limit = min(limit, meter.spent + WORK_AFTER_VIOLATION)  # the verdict is settled
         self._schedule.run(lambda: going(math.inf))

@@ -1,7 +1,8 @@
 """The searches for proofs and violations that work on transition systems."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from absint.analysis.description import as_requested
 from absint.analysis.ledger import Ledger
@@ -9,25 +10,17 @@ from absint.analysis.request import Request
 from absint.analysis.runs import Runs
 from absint.analysis.variants import STATEMENTS_PER_UNIT, Variants, size
 from absint.frontend.encode import choices
-from absint.frontend.ir.sites import CheckSite
 from absint.frontend.passes import Simplified
-from absint.frontend.system import TransitionSystem
 from absint.ladder.products import with_products
 from absint.ladder.prover import Prover
 from absint.ladder.rungs import ARRAYS, GUARDS, LADDER, PRODUCT_LADDER
-from absint.search import Candidate, Proof, accelerated_search, bounded_search, k_induction
-from absint.search.preparation import Invariants
+from absint.ladder.searches import Search, evidence, restarting
+from absint.search import Candidate, accelerated_search, bounded_search, k_induction
 from absint.work import Meter, Schedule, Steps, Task
 
-UNROLLING_BUDGETS = (2_000, 20_000)  # statements
+UNROLLING_BUDGETS = (3_000, 30_000)  # statements
 RECURSION_DEPTHS = {2: 1_000, 8: 3_000, 32: 10_000}  # and the statements that each may take
-FIRST_PATIENCE = 150
-"""The work after which a search starts anew if the invariants have improved. It then doubles."""
 WORK_PER_DEPTH = 500
-
-Search = Callable[
-    [TransitionSystem, Collection[CheckSite], Invariants, Meter], Iterator[Candidate | Proof | None]
-]
 
 
 @dataclass(frozen=True)
@@ -52,7 +45,9 @@ class Techniques:
             describers.append(prover)
             add("ladder", prover.climb(as_requested(LADDER, self.request)), 3)
             add("k-induction", self._search("k-induction", k_induction, prover), 0.4)
-            add("unrolling", self._unroll(sliced), 0.4)
+            for budget in UNROLLING_BUDGETS:
+                cost = (budget / 4 + size(sliced.program)) / STATEMENTS_PER_UNIT
+                add("unrolling", self._unroll(sliced, budget), 0.3, cost)
             if any(fragment.products for fragment in fragments):
                 add("products", self._products(prover), 0.7)
         add("bounded search", self._refute("bounded search", bounded_search, prover), 0.5)
@@ -65,9 +60,9 @@ class Techniques:
         """A domain that is asked for by name must do the proving alone."""
         return self.request.domain == "auto"
 
-    def _add(self, name: str, steps: Steps[None], share: float) -> None:
+    def _add(self, name: str, steps: Steps[None], share: float, delay: float = 0) -> None:
         if name not in self.request.without:
-            self.schedule.add(name, steps, share)
+            self.schedule.add(name, steps, share, delay)
 
     def _prover(self, simplified: Simplified) -> Prover:
         system = self.variants.system(simplified)
@@ -84,41 +79,23 @@ class Techniques:
         yield from self._search(name, search, self.whole())
 
     def _search(self, name: str, search: Search, prover: Prover) -> Steps[None]:
-        """Starts the search again whenever it has had a fair try and the invariants are better."""
-        patience = FIRST_PATIENCE
-        while True:
-            facts = prover.facts
-            task = Task(name, self._follow(name, search, prover))
-            while not task.finished and (prover.facts is facts or task.spent < patience):
-                task.step(self.meter)
-                yield
-            if task.finished:
-                return
-            patience *= 2
+        return restarting(name, partial(self._follow, name, search, prover), prover, self.meter)
 
     def _follow(self, name: str, search: Search, prover: Prover) -> Steps[None]:
         for finding in search(prover.system, self.ledger.open, prover.facts.formulas(), self.meter):
             if isinstance(finding, Candidate):
                 self.runs.confirm(choices(finding.readings), name)
             elif finding is not None and self._automatic:
-                self.ledger.prove(finding.sites, name)
+                self.ledger.prove(finding.sites, name, evidence(search, prover, finding))
             yield
 
-    def _unroll(self, sliced: Simplified) -> Steps[None]:
-        for budget in UNROLLING_BUDGETS:
-            # It cannot pause, so it pays first and waits for its turn.
-            self.meter.charge((budget + size(sliced.program)) / STATEMENTS_PER_UNIT)
+    def _unroll(self, sliced: Simplified, budget: int) -> Steps[None]:
+        unrolled = self.variants.unrolled(sliced, budget)
+        if unrolled is not None:
+            self.ledger.prove(self.ledger.open.keys() - unrolled.open_checks.keys(), "unrolling")
             yield
-            unrolled = self.variants.unrolled(sliced, budget)
-            if unrolled is not None:
-                self.ledger.prove(
-                    self.ledger.open.keys() - unrolled.open_checks.keys(), "unrolling"
-                )
-                yield
-                rungs = [replace(rung, name="unrolling") for rung in (GUARDS, ARRAYS)]
-                prover = self._prover(unrolled)
-                yield from prover.climb(as_requested(rungs, self.request), "unrolling")
-            yield
+            rungs = [replace(rung, name="unrolling") for rung in (GUARDS, ARRAYS)]
+            yield from self._prover(unrolled).climb(as_requested(rungs, self.request), "unrolling")
 
     def _products(self, prover: Prover) -> Steps[None]:
         system = with_products(prover.system, (yield from prover.hints()), self.meter)

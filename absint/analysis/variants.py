@@ -39,6 +39,8 @@ class Variants:
         self.unsupported = [site for site in base.open_checks if site.kind is CheckKind.UNSUPPORTED]
         guarded, guards = guard_hazards(base.program, self.hazards)
         self.base = replace(base, program=guarded)
+        self.stages = [("the whole program", flat), ("the simplified program", guarded)]
+        """Each program in which a pre-pass may have decided checks."""
         self.open_sites = [*base.open_checks, *guards]
 
     def sliced(self) -> Simplified:
@@ -49,7 +51,10 @@ class Variants:
         """None if no loop is short enough."""
         with self._meter.phase("pre-pass"):
             flat = unroll(sliced.program, self._meter.deadline, budget)
-        return None if flat is sliced.program else self._slice(flat)
+        if flat is sliced.program:
+            return None
+        self.stages.append(("a simplified program with loops unrolled", flat))
+        return self._slice(flat)
 
     def deepened(self, depth: int, budget: int) -> Simplified:
         """With recursion inlined to this depth. It lacks the sites of certain faults."""

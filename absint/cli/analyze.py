@@ -4,10 +4,11 @@ import argparse
 import sys
 from dataclasses import replace
 
+from absint import horn
 from absint.analysis.request import CHECKS, DOMAIN_NAMES, FIXPOINTS, Request, require
 from absint.analysis.run import run as analyse
 from absint.cli.common import BAD_INPUT, UNKNOWN, add_program_arguments, complain, count, progress
-from absint.cli.output import FORMATS, check_outputs, write_outputs
+from absint.cli.output import FORMATS, check_outputs, write_certificate, write_outputs
 from absint.cli.subject import Subject, read_subject, request_for
 from absint.frontend.source import InputError
 from absint.project.outcomes import failures, summarise
@@ -22,7 +23,13 @@ MOST_WORKERS = 1024
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", nargs="*", default=[], metavar="FILE", help="C files to link, or an SV-COMP task")
+    add(
+        "files",
+        nargs="*",
+        default=[],
+        metavar="FILE",
+        help="C files to link, an SV-COMP task (.yml) or Horn clauses (.smt2)",
+    )
     add("--domain", choices=DOMAIN_NAMES, default="auto", help="(default: auto, the most precise)")
     add(
         "--template",
@@ -43,6 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--property", metavar="NAME", help="the one property to check of an SV-COMP task")
     add("--effort", type=count, metavar="UNITS", help="stop searching after this much counted work")
     add("--format", choices=FORMATS, default="text", help="of the report (default: text)")
+    add("--certificate", metavar="FILE.smt2", help="write the proof obligations for another solver")
+    add("--dump-queries", metavar="DIR", help="write each transformer query as a script")
     add_program_arguments(parser)
     add = parser.add_argument_group("whole projects").add_argument
     add("-p", "--compile-commands", metavar="PATH", help="take files and flags from this database")
@@ -66,6 +75,10 @@ def run(arguments: argparse.Namespace) -> int:
     subject = read_subject(arguments)
     request = request_for(subject, arguments)
     check_outputs(arguments, request.files)
+    if horn.is_meant(request.files):
+        from absint.cli.horn import answer
+
+        return _finish(Report(answer(request, arguments)), arguments)
     for note in subject.notes:
         complain(note)
     has_jobs = arguments.each_function or arguments.each_file
@@ -81,6 +94,12 @@ def run(arguments: argparse.Namespace) -> int:
     for problem in (*failures(report.jobs), *report.analysis.internal_errors):
         complain(problem)
     write_outputs(report, arguments)
+    return _finish(report, arguments)
+
+
+def _finish(report: Report, arguments: argparse.Namespace) -> int:
+    if arguments.certificate is not None:
+        write_certificate(report.analysis, arguments.certificate)
     if arguments.stats:
         sys.stderr.write(statistics_text(report.analysis.statistics))
     if any(job.bad_input for job in report.jobs):

@@ -19,10 +19,18 @@ def check_outputs(arguments: argparse.Namespace, files: Sequence[str]) -> None:
         raise InputError(
             "a witness is about one program: leave out --each-file and --each-function"
         )
+    exports = arguments.certificate is not None or arguments.dump_queries is not None
+    if exports and (arguments.each_file or arguments.each_function):
+        raise InputError(
+            "--certificate and --dump-queries are about one program: "
+            "leave out --each-file and --each-function"
+        )
     output = None if _into_folder(arguments, files) else arguments.output
     if arguments.format == "acsl" and files[1:] and arguments.output is None:
         raise InputError("--format acsl with several files needs -o FOLDER")
-    refuse_overwriting([output, arguments.harness], _inputs(arguments, files))
+    refuse_overwriting(
+        [output, arguments.harness, arguments.certificate], _inputs(arguments, files)
+    )
 
 
 def write_outputs(report: Report, arguments: argparse.Namespace) -> None:
@@ -38,6 +46,16 @@ def write_outputs(report: Report, arguments: argparse.Namespace) -> None:
         write(module.render(report), arguments.output)
     if arguments.harness:
         _write_harness(analysis, arguments.harness)
+
+
+def write_certificate(analysis: Analysis, path: str) -> None:
+    if analysis.certificate is None:
+        complain(f"{path} was not written: {analysis.reason}")
+        return
+    refuse_overwriting([path], _mentioned(analysis))
+    write(analysis.certificate, path)
+    summary = analysis.certificate.partition("\n")[0].removeprefix("; ")
+    complain(f"{path}: {summary}")
 
 
 def _inputs(arguments: argparse.Namespace, files: Sequence[str]) -> list[str]:

@@ -85,4 +85,6 @@ def request_for(subject: Subject, arguments: argparse.Namespace) -> Request:
         fixpoint=arguments.fixpoint,
         timeout=arguments.timeout,
         effort=arguments.effort,
+        certify=arguments.certificate is not None,
+        query_folder=arguments.dump_queries,
     )

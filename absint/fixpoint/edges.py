@@ -120,6 +120,10 @@ class Edge:
         outflow, meter = self.outflow, self.outflow.meter
         optimizer = outflow.transformers[outflow.fragment]
         assumptions = [*self.setting(region), *source]
+        if meter.on_query:
+            title = f"from {self.source.cutpoint.name} to {self.target.cutpoint.name}"
+            goals = [self.space.term(form) for form in floors]
+            meter.on_query(title, [*optimizer.assertions, *assumptions], goals)
         rounds = optimizer.statistics.rounds
         reached = post(
             optimizer,

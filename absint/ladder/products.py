@@ -45,6 +45,15 @@ def with_products(system: TransitionSystem, hints: Hints, meter: Meter) -> Trans
     )
 
 
+def as_polynomial(cutpoint: Cutpoint, formula: z3.BoolRef) -> z3.BoolRef:
+    """A formula over an extended cutpoint, said of the variables that it had before."""
+    terms = {variable.name: variable.term for variable in cutpoint.variables}
+    products = (v for v in cutpoint.variables if v.factors)
+    return z3.substitute(
+        formula, *((v.term, z3.Product([terms[f] for f in v.factors])) for v in products)
+    )
+
+
 def _factors(system: TransitionSystem, hints: Hints, meter: Meter) -> list[str]:
     """The variables that are multiplied, then those that they meet."""
     found: dict[str, None] = {}
@@ -67,7 +76,9 @@ def _monomials(cutpoint: Cutpoint, factors: Sequence[str]) -> list[Monomial]:
 
 
 def _variable(monomial: Monomial, meter: Meter) -> Variable:
-    return Variable(_PREFIX + "*".join(monomial), z3.FreshInt("product", meter.context))
+    return Variable(
+        _PREFIX + "*".join(monomial), z3.FreshInt("product", meter.context), factors=monomial
+    )
 
 
 def is_product(name: str) -> bool:

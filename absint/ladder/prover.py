@@ -14,6 +14,7 @@ from absint.frontend.ir.sites import CheckSite
 from absint.frontend.order import nodes, weak_topological_order
 from absint.frontend.system import Cutpoint, Fragment, Obligation, TransitionSystem
 from absint.ladder.rungs import Rung, guards
+from absint.proof.evidence import Evidence
 from absint.proof.facts import Facts
 from absint.proof.obligations import undischarged
 from absint.proof.recheck import recheck
@@ -31,7 +32,7 @@ class Agenda(Protocol):
     @property
     def open(self) -> Collection[CheckSite]: ...
 
-    def prove(self, sites: Iterable[CheckSite], method: str) -> None: ...
+    def prove(self, sites: Iterable[CheckSite], method: str, evidence: Evidence) -> None: ...
 
 
 class Prover:
@@ -117,7 +118,8 @@ class Prover:
                 o for o in self._undischarged[fragment] if o not in done
             ]
         left_sites = {each.site for found in self._undischarged.values() for each in found}
-        self._agenda.prove([site for site in self._agenda.open if site not in left_sites], method)
+        proved = [site for site in self._agenda.open if site not in left_sites]
+        self._agenda.prove(proved, method, Evidence(self))
 
     def _has_work(self) -> bool:
         left = (each for obligations in self._undischarged.values() for each in obligations)

@@ -30,6 +30,13 @@ def k_induction(
     yield from _Induction(assume_invariants(focus(system, sites), invariants), sites, meter).run()
 
 
+def induction_query(
+    system: TransitionSystem, sites: Collection[CheckSite], depth: int, meter: Meter
+) -> tuple[list[z3.BoolRef], z3.BoolRef]:
+    """The paths of k steps, and a failure at their end. All obligations must be of `sites`."""
+    return _Induction(system, sites, meter).query(depth)
+
+
 @dataclass(frozen=True)
 class _Visit:
     active: z3.BoolRef
@@ -69,6 +76,12 @@ class _Induction:
                 return
             self._layer = self._step_back(self._layer)
             yield None
+
+    def query(self, depth: int) -> tuple[list[z3.BoolRef], z3.BoolRef]:
+        for _ in range(depth):
+            self._layer = self._step_back(self._layer)
+        paths = [*self._solver.assertions, *self._hypotheses.values()]
+        return paths, any_of(self._context, self._failures.values())
 
     def _inductive(self, sites: Sequence[CheckSite]) -> Generator[None, None, list[CheckSite]]:
         """The largest subset whose sites support each other, as far as z3 can tell."""

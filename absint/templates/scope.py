@@ -25,7 +25,7 @@ class Scope:
         self, cutpoint: Cutpoint, hints: Hints, facts: Facts, nearby: Collection[Cutpoint]
     ) -> None:
         self.hints = hints
-        self._cutpoint = cutpoint
+        self.cutpoint = cutpoint
         self._nearby = nearby
         self._ranges = facts.ranges(cutpoint)
         free = [v for v in cutpoint.variables if self._width(v.name) != 0]
@@ -37,7 +37,7 @@ class Scope:
     def _priority(self, item: tuple[Form, Atom]) -> tuple[bool, Role, bool, int]:
         form, atom = item
         far = not any(home in self._nearby for home in atom.homes)
-        return far and atom.role > Role.GOAL, atom.role, self._cutpoint not in atom.homes, len(form)
+        return far and atom.role > Role.GOAL, atom.role, self.cutpoint not in atom.homes, len(form)
 
     def _width(self, name: str) -> float:
         low, high = self._ranges[name]
@@ -57,7 +57,7 @@ class Scope:
         return Plan(signed, thresholds, tuple(names[:MOST_RELATED]), modular, tuple(splits), peeled)
 
     def _requested(self) -> Iterator[Form]:
-        names = {v.text: v.name for v in self._cutpoint.variables if not v.ghost}
+        names = {v.text: v.name for v in self.cutpoint.variables if not v.ghost}
         for form in self.hints.requested:
             if names.keys() >= set(form.names):
                 yield Form.of({names[text]: k for text, k in form})

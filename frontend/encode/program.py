@@ -1,9 +1,11 @@
 """Large-block encoding (Beyer, Cimatti, Griggio, Keremoglu and Sebastiani, FMCAD 2009)."""
 
+from collections.abc import Mapping
+
 import z3
 
 from absint.frontend.deadline import Deadline
-from absint.frontend.encode.cutpoints import lay_out
+from absint.frontend.encode.cutpoints import Layout, lay_out
 from absint.frontend.encode.execution import execute
 from absint.frontend.encode.fragments import build_fragment
 from absint.frontend.ir.program import ENTRY
@@ -14,6 +16,12 @@ from absint.frontend.system import TransitionSystem
 def encode(simplified: Simplified, context: z3.Context, deadline: Deadline) -> TransitionSystem:
     """Cuts each procedure at its entry, at the heads of its loops and, if invoked, at its end."""
     layouts = lay_out(simplified, context, deadline)
+    return connect(layouts, simplified.program.start, context, deadline)
+
+
+def connect(
+    layouts: Mapping[str, Layout], start: str, context: z3.Context, deadline: Deadline
+) -> TransitionSystem:
     fragments = {
         station.cutpoint: build_fragment(
             execute(layouts, layout, label, deadline), context, deadline
@@ -22,5 +30,5 @@ def encode(simplified: Simplified, context: z3.Context, deadline: Deadline) -> T
         for label, station in layout.stations.items()
     }
     ends = [layout.end.cutpoint for layout in layouts.values() if layout.end]
-    entry = layouts[simplified.program.start].stations[ENTRY].cutpoint
+    entry = layouts[start].stations[ENTRY].cutpoint
     return TransitionSystem(context, entry, (*fragments, *ends), fragments)

@@ -1,5 +1,5 @@
 """Linear constrained Horn clauses, in the SMT-LIB format of CHC-COMP."""
 
-from absint.frontend.horn.problem import HornProblem, read_horn
+from absint.frontend.horn.problem import HornProblem, horn_problem, read_horn
 
-__all__ = ["HornProblem", "read_horn"]
+__all__ = ["HornProblem", "horn_problem", "read_horn"]

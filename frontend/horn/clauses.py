@@ -8,7 +8,7 @@ import z3
 from absint.frontend.deadline import Deadline
 from absint.frontend.horn.script import Declaration
 from absint.frontend.source import InputError, Location
-from absint.frontend.z3_terms import subterms
+from absint.frontend.z3_terms import substitute, subterms
 
 _SORTS = (z3.Z3_INT_SORT, z3.Z3_REAL_SORT, z3.Z3_BOOL_SORT)
 
@@ -74,6 +74,27 @@ def to_clause(formula: z3.BoolRef, location: Location, deadline: Deadline) -> Cl
     _check_constraints([*constraints, *arguments], names, location, deadline)
     body, head = (found[0] if found else None for found in (bodies, heads))
     return Clause(body, tuple(constraints), head, names, tuple(variables), location)
+
+
+def clause_of(
+    body: z3.BoolRef | None, constraint: z3.BoolRef, head: z3.BoolRef | None, location: Location
+) -> Clause:
+    """The clause that holds for all values of the constants in these formulas."""
+    arguments = [term for atom in (body, head) if atom is not None for term in atom.children()]
+    renaming = []
+    for term, parts in subterms([constraint, *arguments]):
+        if z3.is_quantifier(term):
+            raise InputError("a quantifier is not supported", location)
+        if z3.is_app_of(term, z3.Z3_OP_UNINTERPRETED):
+            if parts:
+                message = f"the function {term.decl().name()} is not supported: use an array"
+                raise InputError(message, location)
+            _check_sort(term.sort(), location)
+            renaming.append((term, z3.FreshConst(term.sort(), "clause")))
+    body, head = (None if atom is None else substitute(atom, renaming) for atom in (body, head))
+    names = {new.get_id(): old.decl().name() for old, new in renaming}
+    variables = tuple(new for _, new in renaming)
+    return Clause(body, (substitute(constraint, renaming),), head, names, variables, location)
 
 
 def _open(quantifier: z3.QuantifierRef, position: int, location: Location) -> z3.ExprRef:

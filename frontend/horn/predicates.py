@@ -27,10 +27,15 @@ class Predicate:
         own = (*(variable.term for variable in cutpoint.variables), *cutpoint.arrays)
         return z3.substitute(invariant, *zip(own, (*exit.values, *exit.arrays), strict=True))
 
-    def definition(self, invariant: z3.BoolRef) -> str:
-        body = self.applied(invariant, self.parameters)
-        if any(map(z3.is_bool, self.parameters)):
+    def readable(self, invariant: z3.BoolRef, arguments: Sequence[z3.ExprRef]) -> z3.BoolRef:
+        """As `applied`, with Bool arguments as formulas again where they stand alone."""
+        body = self.applied(invariant, arguments)
+        if any(map(z3.is_bool, arguments)):
             body = z3.simplify(body, ite_extra_rules=True, push_ite_arith=True, pull_cheap_ite=True)
+        return body
+
+    def definition(self, invariant: z3.BoolRef) -> str:
+        body = self.readable(invariant, self.parameters)
         bound = " ".join(f"({p.sexpr()} {p.sort().sexpr()})" for p in self.parameters)
         return f"(define-fun {self.declaration.spelling} ({bound}) Bool\n  {_indented(body)})"
 

@@ -10,7 +10,7 @@ from absint.frontend.deadline import Deadline
 from absint.frontend.horn.clauses import Clause, check_declaration, to_clause
 from absint.frontend.horn.predicates import Predicate, to_predicate
 from absint.frontend.horn.rules import DIVISIONS, to_rule
-from absint.frontend.horn.script import parse_script
+from absint.frontend.horn.script import Declaration, parse_script
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.system import Cutpoint, Fragment, Obligation, Read, Reading, TransitionSystem
 from absint.frontend.z3_terms import all_of, any_of, fresh_like, substitute, subterms
@@ -32,27 +32,32 @@ class HornProblem:
 
     system: TransitionSystem
     sites: tuple[CheckSite, ...]  # one for each query, in the order of the script
-    _predicates: tuple[Predicate, ...]
+    predicates: tuple[Predicate, ...]  # in the order of their declarations
     _edges: tuple[_Edge, ...]
 
     def definitions(self, invariants: Invariants) -> str:
         """A `define-fun` for each predicate. One without an invariant is true."""
-        return "\n".join(p.definition(self._invariant(p, invariants)) for p in self._predicates)
+        return "\n".join(p.definition(self._invariant(p, invariants)) for p in self.predicates)
 
     def is_model(self, invariants: Invariants, deadline: Deadline) -> bool:
         """Whether z3 shows that `definitions` satisfy every clause.
 
         Invariants that prove the queries only by k-induction or unrolling do not.
         """
+        refutations = self.refutations(invariants)
+        return all(self._check(parts, deadline) == z3.unsat for _, _, parts in refutations)
+
+    def refutations(
+        self, invariants: Invariants
+    ) -> Iterator[tuple[Clause, CheckSite | None, list[z3.BoolRef]]]:
+        """Each clause, its site if it is a query, and formulas that say the invariants break it."""
         for edge in self._edges:
             clause, parts = edge.clause, list(edge.clause.constraints)
             if edge.source:
-                parts.append(self._applied(edge.source, invariants, clause.body))
+                parts.insert(0, self._applied(edge.source, invariants, clause.body))
             if isinstance(edge.target, Predicate):
                 parts.append(z3.Not(self._applied(edge.target, invariants, clause.head)))
-            if self._check(parts, deadline) != z3.unsat:
-                return False
-        return True
+            yield clause, edge.target if isinstance(edge.target, CheckSite) else None, parts
 
     def confirms(self, site: CheckSite, readings: Sequence[Reading], deadline: Deadline) -> bool:
         """Whether z3 derives the query from the original clauses along a candidate's path."""
@@ -102,6 +107,15 @@ def read_horn(text: str, name: str, context: z3.Context, deadline: Deadline) -> 
     for declaration in script.declarations:
         check_declaration(declaration)
     clauses = [to_clause(formula, location, deadline) for formula, location in script.assertions]
+    return horn_problem(script.declarations, clauses, context, deadline)
+
+
+def horn_problem(
+    declarations: Sequence[Declaration],
+    clauses: Sequence[Clause],
+    context: z3.Context,
+    deadline: Deadline,
+) -> HornProblem:
     uses: dict[int, list[Clause]] = defaultdict(list)
     for clause in clauses:
         for atom in (clause.body, clause.head):
@@ -109,7 +123,7 @@ def read_horn(text: str, name: str, context: z3.Context, deadline: Deadline) -> 
                 uses[atom.decl().get_id()].append(clause)
     predicates = {
         (key := declaration.function.get_id()): to_predicate(number, declaration, uses[key])
-        for number, declaration in enumerate(script.declarations)
+        for number, declaration in enumerate(declarations)
     }
     edges = tuple(_edge(clause, predicates) for clause in clauses)
     sites = tuple(edge.target for edge in edges if isinstance(edge.target, CheckSite))

@@ -52,7 +52,7 @@ def bound_by_invariants(
 class _NoChecks:
     open: Collection[CheckSite] = ()
 
-    def prove(self, sites: Iterable[CheckSite], method: str) -> None:
+    def prove(self, sites: Iterable[CheckSite], method: str, evidence: object) -> None:
         """There is nothing to prove: the invariants are what is wanted."""
 
 

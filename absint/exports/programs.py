@@ -1,0 +1,108 @@
+"""The certificate for a C program."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from absint.analysis.request import Request
+from absint.analysis.session import Session
+from absint.analysis.stopping import Stop
+from absint.exports.certificate import Certificate
+from absint.exports.induction import Induction
+from absint.exports.steps import show_by_steps
+from absint.frontend.encode.claims import encode_with_claims
+from absint.frontend.ir.program import FlatProgram
+from absint.frontend.ir.sites import CheckSite
+from absint.frontend.ir.statements import Check
+from absint.frontend.passes.annotation import annotate
+from absint.proof.evidence import Argument, Evidence, Knower
+from absint.search.preparation import sites_of
+from absint.work import Meter
+
+_TRUSTED = (
+    "absint's translation of C into these formulas: parsing, inlining, the memory model and the "
+    "encoder, which folds what constants and intervals decide within one loop-free piece. A part "
+    "on a simplified program also trusts the rewriting by ranges, slicing, unrolling and naming of "
+    "products that made it, and any assertion marked ASSUMED. The assumptions in absint's report "
+    "apply. The optimizer, the fixpoints and the searches are not trusted."
+)
+_TRANSLATION = "the translation of C, which leaves no path to a failure"
+
+
+def certificate(request: Request, session: Session, meter: Meter) -> str:
+    ledger, variants = session.ledger, session.variants
+    proved = {} if ledger.doubt else dict(ledger.proved)
+    document = Certificate(proved, [site for site in ledger.checks if site not in proved])
+    with Stop() as stop, meter.phase("certificate"):
+        if variants is not None and proved:
+            _add_parts(document, variants.stages, ledger.evidence, meter)
+    return document.text(request.files, _TRUSTED, stop.reason)
+
+
+def _add_parts(
+    document: Certificate,
+    stages: Sequence[tuple[str, FlatProgram]],
+    evidence: Mapping[CheckSite, Evidence],
+    meter: Meter,
+) -> None:
+    (name, flat), *later = stages
+    checked = {site for _, stage in stages for site in _checked(stage)}
+    document.pending |= {s: _TRANSLATION for s in document.pending if s not in checked}
+    confirmed = _add_ranges(document, name, flat, False, meter)
+    if not confirmed:
+        _add_ranges(document, name, flat, True, meter)
+    by_prover: dict[Knower, dict[CheckSite, Evidence]] = defaultdict(dict)
+    for site, each in evidence.items():
+        by_prover[each.prover][site] = each
+    for prover, proofs in by_prover.items():
+        _add_invariants(document, prover, proofs, meter)
+    for name, flat in stages if confirmed else later:
+        _add_ranges(document, name, flat, True, meter)
+
+
+def _checked(flat: FlatProgram) -> set[CheckSite]:
+    blocks = (
+        block for procedure in flat.procedures.values() for block in procedure.blocks.values()
+    )
+    return {s.site for block in blocks for s in block.statements if isinstance(s, Check)}
+
+
+def _add_ranges(
+    document: Certificate, name: str, flat: FlatProgram, trusting: bool, meter: Meter
+) -> bool:
+    """Adds the checks that the pre-pass's ranges exclude, and tells whether they are inductive.
+
+    If `trusting`, the encoder uses the ranges, and those that are not inductive are assumed.
+    """
+    sites = _checked(flat) & document.pending.keys()
+    if not sites:
+        return False
+    annotated = annotate(flat, meter.deadline)
+    system, claims = encode_with_claims(annotated, trusting, meter.context, meter.deadline)
+    title = f"the ranges of the pre-pass, on {name}."
+    title += " The encoder has used them to simplify its formulas." * trusting
+    induction = Induction(title, system, claims, {}, document.printer, meter)
+    if not induction.show_inductive(trusting):
+        return False
+    shown = induction.show_safe(sites)
+    covered = [site for site in document.pending if site in sites and shown.get(site, True)]
+    if covered or not trusting:
+        document.include(induction.section, covered)
+    return True
+
+
+def _add_invariants(
+    document: Certificate, prover: Knower, proofs: Mapping[CheckSite, Evidence], meter: Meter
+) -> None:
+    facts = prover.facts
+    sites = [site for site in sites_of(facts.system) if site in proofs and site in document.pending]
+    if not sites:
+        return
+    methods = ", ".join(dict.fromkeys(document.pending[site] for site in sites))
+    title = f"the proofs by {methods}, on a simplified program."
+    induction = Induction(title, facts.system, {}, facts.formulas(), document.printer, meter)
+    if induction.show_inductive(trusting=True):
+        direct = {site for site in sites if proofs[site].argument is Argument.INVARIANTS}
+        covered = [site for site, whole in induction.show_safe(direct).items() if whole]
+        if len(direct) < len(sites):
+            covered += show_by_steps(induction.section, facts.system, proofs)
+        document.include(induction.section, covered)

@@ -1,0 +1,72 @@
+"""Checks of what callers pass in. A wrong type is a `TypeError`, all else an `InputError`."""
+
+import math
+from collections.abc import Iterable
+
+import z3
+
+from absint.frontend.source import InputError
+from absint.frontend.z3_terms import subterms
+
+
+def formula_in(context: z3.Context | None, formula: object, what: str) -> z3.BoolRef:
+    if isinstance(formula, bool) and context is not None:
+        return z3.BoolVal(formula, context)
+    if not z3.is_bool(formula):
+        raise TypeError(f"{what} must be a z3 formula, not {shown(formula)}")
+    require_context(context, formula, what)
+    return formula
+
+
+def require_context(context: z3.Context | None, term: z3.ExprRef, what: str) -> None:
+    if context is not None and term.ctx.ref().value != context.ref().value:
+        raise InputError(f"{what} belongs to another z3 context")
+
+
+def constants_in(
+    context: z3.Context | None, terms: Iterable[z3.ExprRef], what: str
+) -> tuple[z3.ExprRef, ...]:
+    """Distinct constants of one context."""
+    if isinstance(terms, str | z3.ExprRef) or not isinstance(terms, Iterable):
+        raise TypeError(f"{what} must be a list of z3 constants, not {shown(terms)}")
+    found: dict[int, z3.ExprRef] = {}
+    for term in terms:
+        if not is_constant(term):
+            raise TypeError(f"{what} must be z3 constants, and {shown(term)} is not one")
+        require_context(context := context or term.ctx, term, str(term))
+        if term.get_id() in found:
+            raise InputError(f"{term} occurs twice in {what}")
+        found[term.get_id()] = term
+    return tuple(found.values())
+
+
+def numbers_in(
+    context: z3.Context | None, terms: Iterable[z3.ArithRef], what: str
+) -> tuple[z3.ArithRef, ...]:
+    found = constants_in(context, terms, what)
+    if not found:
+        raise InputError(f"{what} must not be empty")
+    for term in found:
+        if not z3.is_arith(term):
+            raise TypeError(f"{what} must be Int or Real, and {term} is {term.sort()}")
+    return found
+
+
+def is_constant(term: object) -> bool:
+    return bool(z3.is_const(term) and z3.is_app_of(term, z3.Z3_OP_UNINTERPRETED))
+
+
+def constants_of(roots: Iterable[z3.ExprRef]) -> list[z3.ExprRef]:
+    return [term for term, parts in subterms(roots) if not parts and is_constant(term)]
+
+
+def check_timeout(timeout: float | None) -> None:
+    if timeout is not None and not isinstance(timeout, int | float):
+        raise TypeError(f"the timeout must be a number of seconds, not {shown(timeout)}")
+    if timeout is not None and not 0 < timeout < math.inf:
+        raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
+
+
+def shown(value: object) -> str:
+    text = " ".join(repr(value).split())
+    return text if len(text) <= 60 else f"{text[:57]}..."

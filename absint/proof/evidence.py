@@ -1,0 +1,27 @@
+"""How a check was proved, kept so that a certificate can restate the proof."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Protocol
+
+from absint.proof.facts import Facts
+
+
+class Argument(Enum):
+    INVARIANTS = auto()
+    INDUCTION = auto()
+    UNROLLING = auto()
+
+
+class Knower(Protocol):
+    """Its facts only get stronger, so the latest serve every earlier proof."""
+
+    @property
+    def facts(self) -> Facts: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    prover: Knower
+    argument: Argument = Argument.INVARIANTS
+    depth: int = 0

@@ -1,0 +1,53 @@
+"""What the pre-pass claims at each cutpoint, as formulas that a solver can confirm."""
+
+from collections.abc import Iterator, Mapping
+
+import z3
+
+from absint.frontend.deadline import Deadline
+from absint.frontend.encode.cutpoints import Station, indices_in_use, lay_out
+from absint.frontend.encode.program import connect
+from absint.frontend.ir.program import ENTRY
+from absint.frontend.passes.annotation import Annotated
+from absint.frontend.passes.intervals import Interval, Place, Ranges, range_of, type_range
+from absint.frontend.system import Cutpoint, TransitionSystem
+
+Claims = Mapping[Cutpoint, list[z3.BoolRef]]
+
+
+def encode_with_claims(
+    annotated: Annotated, scalar_ranges: bool, context: z3.Context, deadline: Deadline
+) -> tuple[TransitionSystem, Claims]:
+    """The claims are those that the ranges of the cutpoints' variables do not already make."""
+    layouts = lay_out(annotated.for_encoding(scalar_ranges, deadline), context, deadline)
+    claims = {}
+    for name, layout in layouts.items():
+        states, results = annotated.ranges[name], annotated.results[name]
+        at_entry = states.get(ENTRY, {})
+        parameters = [range_of(parameter, at_entry) for parameter in layout.procedure.parameters]
+        copies: dict[Place, Interval] = dict(zip(layout.entry_values, parameters, strict=False))
+        for label, station in layout.stations.items():
+            known = {**states[label], **copies} if label in states else None
+            claims[station.cutpoint] = list(_claims(station, known, context))
+        if end := layout.end:
+            known = dict(zip(end.scalars, (*parameters, *(results or ())), strict=False))
+            claims[end.cutpoint] = list(_claims(end, None if results is None else known, context))
+    return connect(layouts, annotated.program.start, context, deadline), claims
+
+
+def _claims(station: Station, known: Ranges | None, context: z3.Context) -> Iterator[z3.BoolRef]:
+    if known is None:
+        yield z3.BoolVal(False, context)
+        return
+    variables = station.cutpoint.variables
+    for scalar, variable in zip(station.scalars, variables, strict=False):
+        low, high = range_of(scalar, known)
+        yield from [] if low == variable.low else [variable.term >= low]
+        yield from [] if high == variable.high else [variable.term <= high]
+    if station.arrays:
+        index, *elements = variables[len(station.scalars) :]
+        for array, element in zip(station.arrays, elements, strict=True):
+            low, high = range_of(array, known)
+            if (low, high) not in (type_range(array), (element.low, element.high)):
+                within = z3.And(element.term >= low, element.term <= high)
+                yield z3.Implies(index.term <= indices_in_use(array)[1], within)
