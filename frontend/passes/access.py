@@ -19,11 +19,15 @@ def places(expressions: Iterable[e.Expr]) -> list[Place]:
     pending = list(expressions)
     while pending:
         expr = pending.pop()
-        if isinstance(expr, e.Var):
+        if type(expr) is e.Var:
             found.append(expr)
-        elif isinstance(expr, (e.Binary, e.Compare)):
+        elif type(expr) is e.Const:
+            continue
+        elif type(expr) is e.Binary or type(expr) is e.Compare:
             pending += expr.left, expr.right
-        elif not isinstance(expr, e.Const):
+        elif type(expr) is e.Ite:
+            pending += expr.condition, expr.then, expr.otherwise
+        else:
             if isinstance(expr, e.Select):
                 found.append(expr.array)
             pending += operands(expr)

@@ -13,10 +13,11 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, FlatProgram, Procedure
 from absint.frontend.passes.access import FlatBlock, invoked, reads, writes
 from absint.frontend.passes.intervals import Place
-from absint.frontend.passes.liveness import Observed, liveness, mask_of, solve_backward
+from absint.frontend.passes.liveness import Observed, mask_of, solve_backward
 
 Indices = dict[str, list[bool]]
 """For each procedure, which of its parameters or results are needed."""
+_Step = tuple[s.FlatStatement, tuple[Place, ...], dict[Place, bool]]  # with its writes and reads
 
 
 def input_key(choose: s.Choose) -> Hashable:
@@ -73,8 +74,14 @@ class _Needs:
         self._parameters, self._results = parameters, results
         self._keep = keep
         self._deadline = deadline
-        crossing = [*keep, *(place for found in observed.values() for place in found)]
-        self._numbers = liveness(procedure.blocks, deadline, {ENTRY: crossing}).numbers
+        self._steps: dict[int, list[_Step]] = {}  # last first
+        crossing = dict.fromkeys([*keep, *(p for found in observed.values() for p in found)])
+        for label, block in procedure.blocks.items():
+            deadline.poll()
+            steps = [(x, writes(x), dict.fromkeys(reads(x), True)) for x in block.statements]
+            self._steps[label] = steps[::-1]
+            crossing.update(_exposed(steps, block.terminator))
+        self._numbers = {place: number for number, place in enumerate(crossing)}
         self._observed = {label: self._mask(found) for label, found in observed.items()}
         self._masks: dict[int, int] = {}
         self.callees = invoked(procedure)
@@ -93,7 +100,7 @@ class _Needs:
             after = 0
             for target in s.successors(block.terminator):
                 after |= self._masks[target]
-            kept, _ = self._walk(block, after)
+            kept, _ = self._walk(label, after)
             end = self._terminator(block.terminator)
             blocks[label] = replace(block, statements=tuple(reversed(kept)), terminator=end)
         return Procedure(
@@ -112,11 +119,11 @@ class _Needs:
         return end
 
     def _before(self, label: int, after: int) -> int:
-        return self._walk(self._procedure.blocks[label], after)[1] | self._observed.get(label, 0)
+        return self._walk(label, after)[1] | self._observed.get(label, 0)
 
-    def _walk(self, block: FlatBlock, after: int) -> tuple[list[s.FlatStatement], int]:
+    def _walk(self, label: int, after: int) -> tuple[list[s.FlatStatement], int]:
         """The needed statements, last first, and what is needed before them."""
-        numbers = self._numbers
+        numbers, block = self._numbers, self._procedure.blocks[label]
         changed = dict.fromkeys(reads(self._terminator(block.terminator)), True)
         if isinstance(block.terminator, (s.Return, s.Halt)):
             changed.update(dict.fromkeys(self._keep, True))
@@ -128,10 +135,10 @@ class _Needs:
             )
 
         kept: list[s.FlatStatement] = []
-        for statement in reversed(block.statements):
-            targets = writes(statement)
+        for statement, targets, sources in self._steps[label]:
             if isinstance(statement, s.Invoke):
                 statement = self._call(statement, list(map(is_needed, targets)))
+                sources = dict.fromkeys(reads(statement), True)
             elif targets and (not is_needed(targets[0]) or _is_idle(statement)):
                 if isinstance(statement, s.Choose):
                     kept.append(replace(statement, target=None))
@@ -139,8 +146,7 @@ class _Needs:
             kept.append(statement)
             for place in targets:
                 changed[place] = False
-            for place in reads(statement):
-                changed[place] = True
+            changed.update(sources)
         return kept, after & ~self._mask(changed) | self._mask(compress(changed, changed.values()))
 
     def _call(self, call: s.Invoke, used: list[bool]) -> s.Invoke:
@@ -148,6 +154,16 @@ class _Needs:
         results[:] = [old or new for old, new in zip(results, used, strict=True)]
         arguments = tuple(compress(call.arguments, self._parameters[call.procedure]))
         return s.Invoke(call.procedure, arguments, tuple(compress(call.results, results)))
+
+
+def _exposed(steps: list[_Step], end: s.Terminator) -> dict[Place, None]:
+    """What a block reads before it writes it."""
+    found = dict.fromkeys(reads(end))
+    for _, targets, sources in reversed(steps):
+        for place in targets:
+            found.pop(place, None)
+        found.update(dict.fromkeys(sources))
+    return found
 
 
 def _is_idle(statement: s.FlatStatement) -> bool:

@@ -80,20 +80,24 @@ def evaluate(expr: e.Expr, ranges: Ranges, tables: Tables = NO_TABLES) -> Interv
 
 
 def _choose(expr: e.Ite, ranges: Ranges, tables: Tables) -> Interval:
-    test = expr.condition
+    test, then, otherwise = expr.condition, expr.then, expr.otherwise
     decided = truth(evaluate(test, ranges, tables))
     if decided != MAYBE:
-        return evaluate(expr.then if decided == ALWAYS else expr.otherwise, ranges, tables)
+        return evaluate(then if decided == ALWAYS else otherwise, ranges, tables)
     if not isinstance(test, e.Compare):
-        return hull(evaluate(expr.then, ranges, tables), evaluate(expr.otherwise, ranges, tables))
-    sides = evaluate(test.left, ranges, tables), evaluate(test.right, ranges, tables)
+        return hull(evaluate(then, ranges, tables), evaluate(otherwise, ranges, tables))
 
     def arm(value: e.Expr, op: e.Relation) -> Interval:
+        """The test matters in minima and absolute values, not in a choice among many cells."""
+        is_other = isinstance(value, e.Var) and value is not test.left and value is not test.right
+        if is_other or isinstance(value, (e.Const, e.Ite)):
+            return evaluate(value, ranges, tables)
+        sides = evaluate(test.left, ranges, tables), evaluate(test.right, ranges, tables)
         narrowed = zip((test.left, test.right), related(op, *sides) or sides, strict=True)
         known: dict[Place, Interval] = {v: r for v, r in narrowed if isinstance(v, e.Var)}
         return evaluate(value, ChainMap(known, ranges), tables)  # type: ignore[arg-type]
 
-    return hull(arm(expr.then, test.op), arm(expr.otherwise, NEGATION[test.op]))
+    return hull(arm(then, test.op), arm(otherwise, NEGATION[test.op]))
 
 
 def select(array: e.Array, index: Interval, ranges: Ranges, tables: Tables) -> Interval:

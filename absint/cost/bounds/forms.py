@@ -59,10 +59,13 @@ class Form(NamedTuple):
         constant = self.constant + other.constant * factor
         if not other.terms:
             return Form(self.terms, constant)
+        added = other.terms if factor == 1 else other.times(factor).terms
+        if not added or not self.terms or self.terms[-1][0].serial < added[0][0].serial:
+            return Form(self.terms + added, constant)
         sums = dict(self.terms)
-        for symbol, c in other.terms:
-            sums[symbol] = sums.get(symbol, 0) + c * factor
-        terms = sorted((term for term in sums.items() if term[1]), key=lambda t: t[0].serial)
+        for symbol, c in added:
+            sums[symbol] = sums.get(symbol, 0) + c
+        terms = sorted([term for term in sums.items() if term[1]], key=lambda t: t[0].serial)
         return Form(tuple(terms), constant)
 
     def substituted(self, values: Mapping[Symbol, "Form"]) -> "Form":
@@ -119,12 +122,15 @@ class Facts:
 
     def _extreme(self, symbol: Symbol, c: Number) -> Number:
         """The value of the symbol at which `c * symbol` is greatest."""
+        low, high = symbol.range
         if c > 0:
-            return min(symbol.range[1], self.constants.get(((symbol, -1),), symbol.range[1]))
-        return max(symbol.range[0], -self.constants.get(((symbol, 1),), -symbol.range[0]))
+            return min(high, self.constants.get(((symbol, -1),), high)) if self.constants else high
+        return max(low, -self.constants.get(((symbol, 1),), -low)) if self.constants else low
 
     def _direct_upper(self, form: Form) -> Number:
-        found: Number = sum(c * self._extreme(symbol, c) for symbol, c in form.terms)
+        found: Number = 0
+        for symbol, c in form.terms:
+            found += c * self._extreme(symbol, c)
         if len(form.terms) > 1 and self.constants:
             found = min(found, self.constants.get(form.times(-1).terms, found))
         return found + form.constant
@@ -132,7 +138,7 @@ class Facts:
     def upper(self, form: Form) -> Number:
         best = self._direct_upper(form)
         for _ in range(_MOST_EXPANSIONS):
-            if not form.terms or (len(form.terms) == 1 and not _origin(*form.terms[0])):
+            if len(form.terms) <= 2 and not any(_origin(*term) for term in form.terms):
                 break
             form = self._expand(form, len(form.terms) - 1)
             best = min(best, self._direct_upper(form))

@@ -11,6 +11,8 @@ from absint.frontend.ir.expressions import Var
 from absint.frontend.passes.intervals import Interval, Place, range_of
 from absint.frontend.passes.ranges.state import State, absorb
 
+_MOST_TERMS = 6
+
 
 @dataclass(slots=True)
 class Path:
@@ -38,8 +40,8 @@ class Path:
         """A new unknown value."""
         if found[0] == found[1]:
             return Form((), found[0])
-        below, above = (form if form and form.terms else None for form in (below, above))
-        tracked = tracked or any(form and form.tracked for form in (below, above))
+        below, above = (form if form and form.tracked else None for form in (below, above))
+        tracked = tracked or below is not None or above is not None
         return Form.of(Symbol(next(self.serials), found, below, above, tracked))
 
     def form(self, variable: Var) -> Form:
@@ -49,13 +51,15 @@ class Path:
         return form
 
     def set_form(self, variable: Place, form: Form | None) -> None:
-        if form is not None and form.terms:
+        if form is not None and 0 < len(form.terms) <= _MOST_TERMS:
             self.forms[variable] = form
         else:
             self.forms.pop(variable, None)
 
-    def either(self, found: Interval, mine: Form, other: "Path", theirs: Form) -> Form:
+    def either(self, found: Interval, mine: Form, other: "Path", theirs: Form) -> Form | None:
         """A value that is `mine` on this path and `theirs` on the other."""
+        if not (mine.tracked and theirs.tracked):
+            return None
         above = self.facts.common_above(mine, other.facts, theirs)
         below = self.facts.common_above(mine.times(-1), other.facts, theirs.times(-1)).times(-1)
         return self.symbol(found, below, above)

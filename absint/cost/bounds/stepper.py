@@ -36,7 +36,7 @@ class Stepper:
         if isinstance(statement, s.Assign):
             form = self._exact(statement.value)
             self.cursor.execute(statement)
-            return self._bind(statement.target, form, relates=_is_sum(statement.value))
+            return self._bind(statement.target, form, statement.value)
         self.cursor.execute(statement)
         for place in writes(statement):
             path.forms.pop(place, None)
@@ -55,10 +55,10 @@ class Stepper:
         for target, form in zip(call.results, forms, strict=True):
             self.path.set_form(target, form)
 
-    def _bind(self, variable: e.Var, form: Form | None, relates: bool) -> bool:
+    def _bind(self, variable: e.Var, form: Form | None, value: e.Expr) -> bool:
         path = self.path
         path.set_form(variable, form)
-        if form is not None and relates:  # in `end - p`, the symbols may cancel
+        if form is not None and _has_cancelled(value, form):  # as in `end - p`
             found = meet(intervals.range_of(variable, path.ranges), path.facts.range(form))
             if found is None:
                 return False
@@ -67,7 +67,7 @@ class Stepper:
 
     def value(self, expr: e.Expr) -> tuple[Interval, Form]:
         found, form = self.cursor.evaluate(expr), self.form(expr)
-        if form.terms or found[0] < found[1]:
+        if found[0] < found[1] and not isinstance(expr, e.Select):
             found = meet(found, self.path.facts.range(form)) or found
         return found, form
 
@@ -93,8 +93,9 @@ class Stepper:
                 decided = intervals.truth(self.cursor.evaluate(condition))
                 if decided != intervals.MAYBE:
                     return self._exact(then if decided == intervals.ALWAYS else otherwise)
-                found, path = self.cursor.evaluate(expr), self.path
-                return path.either(found, self.form(then), path, self.form(otherwise))
+                if not isinstance(then, e.Ite) and not isinstance(otherwise, e.Ite):
+                    found, path = self.cursor.evaluate(expr), self.path
+                    return path.either(found, self.form(then), path, self.form(otherwise))
         return None
 
     def _nonlinear(self, expr: e.Binary) -> Form | None:
@@ -170,5 +171,5 @@ class Stepper:
         return True
 
 
-def _is_sum(expr: e.Expr) -> bool:
-    return isinstance(expr, (e.Binary, e.Wrap)) and len(places([expr])) > 1
+def _has_cancelled(value: e.Expr, form: Form) -> bool:
+    return isinstance(value, (e.Binary, e.Wrap)) and len(places([value])) > max(1, len(form.terms))
