@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import z3
 
 from absint.optimizer.formula import native
-from absint.optimizer.formula.graph import Graph, Kind
+from absint.optimizer.formula.graph import TRUE, Graph, Kind
 from absint.optimizer.lp.rows import Rational, Relation, Row, text
 
 
@@ -26,6 +26,8 @@ def literal_of(graph: Graph, literal: int) -> z3.BoolRef:
     """The formula of a literal, as the caller wrote it where that is known."""
     if literal in graph.sources:
         return z3.BoolRef(native.handle(z3.Ast, graph.sources[literal]), graph.ctx)
+    if abs(literal) == TRUE:
+        return z3.BoolVal(literal == TRUE, graph.ctx)
     if literal < 0 or -literal in graph.sources:
         return z3.Not(literal_of(graph, -literal))
     return formula_of(graph, graph.rows[literal])

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import z3
 
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.formula import chains
 from absint.optimizer.formula.compiler import Compiler
 from absint.optimizer.formula.definitions import Definitions
 from absint.optimizer.results import Statistics
@@ -71,13 +72,21 @@ class Assertions:
             self._asserted = self._pushed = 0
         self._oracle = None  # It is of no use if Ctrl-C leaves it half filled.
         for mark in self._marks[self._pushed :]:
-            oracle.add(self.formulas[self._asserted : mark])
+            oracle.add(self._batch(self._asserted, mark))
             oracle.push()
             self._asserted = mark
-        oracle.add(self.formulas[self._asserted :])
+        oracle.add(self._batch(self._asserted, len(self.formulas)))
         self._asserted, self._pushed = len(self.formulas), len(self._marks)
         self._oracle = oracle
         return oracle
+
+    def _batch(self, start: int, end: int) -> list[z3.BoolRef]:
+        """Some assertions of one level, or an equivalent that is easier for z3."""
+        graph = self.compiler.graph
+        conjuncts = [c for literal in self._literals[start:end] for c in graph.conjuncts(literal)]
+        if graph.has_foreign or not chains.shortcuts(graph, conjuncts):
+            return self.formulas[start:end]
+        return chains.formulas_of(graph, conjuncts)
 
     def _is_stale(self, oracle: Oracle, assumptions: int) -> bool:
         return oracle.guards_made > _MOST_GUARDS + 4 * assumptions

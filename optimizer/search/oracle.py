@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from time import perf_counter
 
 import z3
@@ -11,7 +12,7 @@ from absint.optimizer.deadline import Deadline, Interrupted
 from absint.optimizer.formula import native
 from absint.optimizer.results import Statistics
 
-_NO_TIMEOUT = 2**32 - 1
+_NO_TIMEOUT = _UNSIGNED_MAX = 2**32 - 1
 # Setting z3's timeout is slow, so it is set this many milliseconds late and kept while it fits.
 _GRACE = 100
 
@@ -28,7 +29,7 @@ class Oracle:
         if linear:
             self.solver.set("arith.solver", 2)  # The older simplex is faster, but linear only.
         if effort is not None:
-            self.solver.set("rlimit", effort)
+            self._set_effort(effort)
         self.guards_made = 0
         self._statistics, self._effort = statistics, effort
         self._timeout = _NO_TIMEOUT
@@ -39,6 +40,16 @@ class Oracle:
     def blank(self) -> Oracle:
         """Another solver with the same settings."""
         return Oracle(self.ctx, self._statistics, self._effort, self.linear)
+
+    @contextmanager
+    def limited(self, effort: int) -> Iterator[None]:
+        """A lower limit on each check, for a while."""
+        usual = self._effort
+        self._set_effort(min(effort, usual or effort))
+        try:
+            yield
+        finally:
+            self._set_effort(usual)
 
     def add(self, formulas: Iterable[z3.BoolRef]) -> None:
         context, solver = self.ctx.ref(), self.solver.solver
@@ -120,6 +131,10 @@ class Oracle:
             if key == "rlimit count":
                 return int(value)
         return 0
+
+    def _set_effort(self, effort: int | None) -> None:
+        self._effort = effort
+        self.solver.set("rlimit", min(effort or 0, _UNSIGNED_MAX))
 
     def _arm(self, deadline: Deadline) -> None:
         remaining = deadline.remaining()

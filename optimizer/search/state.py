@@ -9,7 +9,7 @@ from time import perf_counter
 import z3
 
 from absint.optimizer.deadline import Deadline, Interrupted
-from absint.optimizer.formula.terms import literal_of
+from absint.optimizer.formula.chains import formulas_of
 from absint.optimizer.formula.valuation import ModelValuation, Valuation, is_irrational
 from absint.optimizer.lp.branching import TRUNCATED
 from absint.optimizer.lp.delta import BOTTOM, TOP
@@ -45,10 +45,11 @@ class Search:
 
     def sliced(self, objectives: Sequence[Objective]) -> Search:
         """The same search on a new solver that only knows what `objectives` depend on."""
+        assert self.problem.base is not None, "the rest of the formula must be satisfiable"
         graph = self.problem.compiler.graph
         oracle = self.oracle.blank()
         cone = self.problem.cone(objective.form for objective in objectives)
-        oracle.add(literal_of(graph, conjunct) for conjunct in self.problem.conjuncts(cone))
+        oracle.add(formulas_of(graph, self.problem.conjuncts(cone)))
         lemmas = [lemma for lemma in self.lemmas if cone.issuperset(lemma[0].coefficients)]
         return replace(self, oracle=oracle, lemmas=lemmas)
 

@@ -3,23 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
+from absint.optimizer.deadline import Interrupted
 from absint.optimizer.lp import delta
-from absint.optimizer.lp.delta import TOP, Delta
+from absint.optimizer.lp.delta import BOTTOM, TOP, Delta
 from absint.optimizer.lp.rows import Rational
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
-from absint.optimizer.strategies import offline, slices, subsums
+from absint.optimizer.strategies import guided, offline, slices, subsums
+
+# What the plain search may spend on long sums before their parts are bounded.
+_TRIAL_EFFORT, _TRIAL_EFFORT_PER_NODE = 20_000, 25
+_TRIAL_ROUNDS = 4
+# On a longer sum z3 is slow in ways that its resource count does not see.
+_LONGEST_TRIED = 200
 
 
 def run(search: Search, objectives: Sequence[Objective]) -> None:
     pending = [objective for objective in objectives if objective.open]
+    sums = [o for o in pending if len(o.form.coefficients) >= subsums.SHORTEST]
+    if sums and search.problem.pure:
+        _solve_sums(search, sums, pending)
+        pending = [objective for objective in pending if objective.open]
     # One question about all of them settles a call in which nothing beats `beyond`.
     if not pending or not search.push(pending, pending):
         return
-    for objective in pending:
-        if objective.open and subsums.needs_help(search, objective):
-            subsums.bound(search, objective, slices.run)
     if len(pending) == 1:
         slices.run(search, pending, offline.adaptive)
         return
@@ -28,6 +38,38 @@ def run(search: Search, objectives: Sequence[Objective]) -> None:
         slices.run(search, singles)
         _cap_by_terms(singles, pending)
     slices.run(search, pending)
+
+
+def _solve_sums(search: Search, sums: Sequence[Objective], pending: Sequence[Objective]) -> None:
+    """Bounding the parts of a sum is costly, so it is kept for those that turn out to be hard."""
+    if _try_plainly(search, sums, pending):
+        return
+    valuation = search.sample()
+    if valuation is None:
+        for objective in pending:
+            objective.cap(BOTTOM)
+        return
+    search.climb(valuation, pending)
+    for objective in sums:
+        if objective.open and (
+            len(sums) == 1 or not _try_plainly(search, [objective], [objective])
+        ):
+            subsums.bound(search, objective, slices.run)
+
+
+def _try_plainly(search: Search, sums: Sequence[Objective], pending: Sequence[Objective]) -> bool:
+    """Whether a small budget was enough to solve `sums`."""
+    if any(len(objective.form.coefficients) > _LONGEST_TRIED for objective in sums):
+        return False
+    effort = _TRIAL_EFFORT + _TRIAL_EFFORT_PER_NODE * len(search.problem.compiler.graph.nodes)
+    last = search.statistics.rounds + _TRIAL_ROUNDS + 2 * len(sums)
+    trial = replace(
+        search, last_round=last if search.last_round is None else min(last, search.last_round)
+    )
+    with search.oracle.limited(effort), suppress(Interrupted):
+        if trial.push(pending, pending):
+            guided.run(trial, sums)
+    return not any(objective.open for objective in sums)
 
 
 def _cap_by_terms(singles: Sequence[Objective], objectives: Sequence[Objective]) -> None:

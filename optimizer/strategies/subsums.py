@@ -75,18 +75,6 @@ def _try_all_maxima(search: Search, objective: Objective, parts: list[Objective]
             search.climb(valuation, [objective])
 
 
-def needs_help(search: Search, objective: Objective) -> bool:
-    """Whether it is a long sum. One over inputs that are only bounded is a plain LP."""
-    variables = objective.form.coefficients
-    if len(variables) < SHORTEST or not search.problem.pure:
-        return False
-    nodes = search.problem.compiler.graph.nodes
-    return any(
-        nodes[index].kind not in (Kind.ATOM, Kind.VARIABLE)
-        for index in search.problem.cone([objective.form])
-    )
-
-
 def _part(search: Search, objective: Objective, group: tuple[int, ...]) -> Objective:
     graph = search.problem.compiler.graph
     coefficients = {v: objective.form.coefficients[v] for v in group}

@@ -6,7 +6,7 @@ import random
 import pytest
 import z3
 
-from absint.optimizer import Maximize, Minimize, Optimizer, Value
+from absint.optimizer import Maximize, Minimize, Optimizer, Status, Value
 from support.omt import confirm, solve
 
 SIZE = 10_000
@@ -111,3 +111,22 @@ def test_a_long_sum_of_independent_choices():
     )
     assert optimizer.optimize([Maximize(total)])[0].value == Value.of(2500)
     assert optimizer.statistics.smt_calls <= 2
+
+
+def test_a_long_chain_of_equalities():
+    optimizer, last = parsed(
+        "".join(f"(declare-const x{n} Int)" for n in range(1501)),
+        "".join(f"(assert (= x{n + 1} (+ x{n} 2)))" for n in range(1500))
+        + "(assert (or (< x0 1) (= x700 1404)))",
+        "x1500",
+    )
+    (result,) = optimizer.optimize([Maximize(last)], timeout=20)
+    assert result.value == Value.of(3004)
+    assert optimizer.check([last == 3002]) == z3.unsat
+
+
+def test_a_hard_sum_that_nothing_beats():
+    xs = z3.Ints(" ".join(f"x{n}" for n in range(40)))
+    total = z3.Sum([z3.If(test, 7, 2) for x in xs for test in (x > 10, x <= 5)])
+    (result,) = Optimizer().optimize([Maximize(total, beyond=360)], timeout=60)
+    assert (result.status, result.upper) == (Status.INFEASIBLE, Value.of(360))

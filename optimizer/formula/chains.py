@@ -1,0 +1,43 @@
+"""Shortens chains such as `x1 == x0 + 1, x2 == x1 + 1, ...`, on which z3's simplex is cubic."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import z3
+
+from absint.optimizer.formula.graph import Graph
+from absint.optimizer.formula.terms import formula_of, literal_of
+from absint.optimizer.lp.rows import Linear, Relation, Row, combine, quotient
+
+_LONGEST = 24
+_WIDEST = 3
+"""A variable is only replaced by a form with at most this many others."""
+
+
+def formulas_of(graph: Graph, conjuncts: Sequence[int]) -> list[z3.BoolRef]:
+    """Formulas whose conjunction is equivalent to that of `conjuncts`."""
+    rows = shortcuts(graph, conjuncts)
+    return [formula_of(graph, rows[c]) if c in rows else literal_of(graph, c) for c in conjuncts]
+
+
+def shortcuts(graph: Graph, conjuncts: Iterable[int]) -> dict[int, Row]:
+    """For each equality far down a chain, the same one with the earlier ones substituted."""
+    origins: dict[int, Linear] = {}
+    depths: dict[int, int] = {}
+    rows: dict[int, Row] = {}
+    for conjunct in conjuncts:
+        row = graph.rows.get(conjunct)
+        if row is None or row.relation is not Relation.EQ:
+            continue
+        terms = [(c, origins.get(v) or Linear({v: 1})) for v, c in row.coefficients.items()]
+        form = combine((-1, Linear({}, row.constant)), *terms)
+        depth = 1 + max(depths.get(v, 0) for v in row.coefficients)
+        if depth > _LONGEST:
+            rows[conjunct] = Row(form.coefficients, Relation.EQ, -form.constant)
+        newest = max(row.coefficients)
+        if newest not in origins and newest in form[0] and len(form[0]) <= _WIDEST + 1:
+            factor = quotient(-1, form.coefficients[newest])
+            origins[newest] = combine((factor, form), (1, Linear({newest: 1})))
+            depths[newest] = depth
+    return rows
