@@ -3,6 +3,7 @@
 import argparse
 import sys
 from dataclasses import replace
+from functools import partial
 
 from absint import horn
 from absint.analysis.request import CHECKS, DOMAIN_NAMES, FIXPOINTS, Request, require
@@ -55,8 +56,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_program_arguments(parser)
     add = parser.add_argument_group("whole projects").add_argument
     add("-p", "--compile-commands", metavar="PATH", help="take files and flags from this database")
-    add("--each-function", action="store_true", help="analyse every function as an entry")
-    add("--each-file", action="store_true", help="treat the files as separate programs")
+    switch = partial(add, action=argparse.BooleanOptionalAction, default=False)
+    switch("--each-function", help="analyse every function as an entry")
+    switch("--each-file", help="treat the files as separate programs")
     add("-j", "--jobs", type=count, default=1, metavar="N", help="worker processes (default: 1)")
     add("--scheduler", metavar="ADDRESS", help="send the jobs to this Dask cluster")
 

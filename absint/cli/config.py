@@ -19,7 +19,7 @@ SHARED_KEYS = ("files", "entry", "include-dirs", "defines", "data-model", "timeo
 
 _OUTPUTS = ("output", "harness", "certificate", "dump-queries")
 _PATHS = ("files", "include-dirs", "compile-commands", "cost-model", *_OUTPUTS)
-_NOT_KEYS = ("help", "config", "no-config")
+_NOT_KEYS = ("help", "config")
 _ERROR_PLACE = re.compile(r"(.*) \(at (?:line ([0-9]+), column ([0-9]+)|end of document)\)", re.S)
 
 
@@ -50,7 +50,7 @@ def read_config(
 ) -> dict[str, Any]:
     """Values by the destinations of `actions`."""
     config = Config(path, read_text(path), trusted)
-    by_key = {key: action for action in actions for key in _keys(action) if key not in _NOT_KEYS}
+    by_key = {key: action for action in actions for key in _keys(action)}
     values = {}
     for table, key, value in _entries(config, command):
         name = key.replace("_", "-")
@@ -64,7 +64,8 @@ def read_config(
 
 def _keys(action: argparse.Action) -> list[str]:
     options = [option[2:] for option in action.option_strings if option.startswith("--")]
-    return [*options, action.dest.replace("_", "-")]
+    keys = [*options, action.dest.replace("_", "-")]
+    return [key for key in keys if key not in _NOT_KEYS and not key.startswith("no-")]
 
 
 def _entries(config: Config, command: str) -> Iterator[tuple[str | None, str, Any]]:

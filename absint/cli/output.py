@@ -26,7 +26,8 @@ def check_outputs(arguments: argparse.Namespace, files: Sequence[str]) -> None:
             "leave out --each-file and --each-function"
         )
     output = None if _into_folder(arguments, files) else arguments.output
-    if arguments.format == "acsl" and files[1:] and arguments.output is None:
+    is_folder = output is None and arguments.output and not os.path.isfile(arguments.output)
+    if arguments.format == "acsl" and files[1:] and not is_folder:
         raise InputError("--format acsl with several files needs -o FOLDER")
     refuse_overwriting(
         [output, arguments.harness, arguments.certificate], _inputs(arguments, files)

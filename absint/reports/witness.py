@@ -17,7 +17,6 @@ from absint.reports.report import Report
 _FORMULAS = {
     "assert": "G ! call(reach_error())",
     "overflow": "G ! overflow",
-    "bounds": "G valid-deref",
 }
 _LAST_SECOND = 253402300799  # of the year 9999
 

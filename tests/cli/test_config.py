@@ -44,6 +44,7 @@ def test_the_command_line_wins(project):
 def test_cost_has_its_own_table(shell):
     config = 'entry = "f"\n[cost]\nmaximize = "g"\nformat = "json"\n[analyze]\neach-file = true\n'
     shell.write({"absint.toml": config, "p.c": "int g; void f(int x) { g = x > 0 ? 41 : 5; }"})
+    assert "jobs" not in shell.report("p.c", "--no-each-file")
     assert shell.run("cost", "p.c").json["upper"] == 41
     assert shell.run("cost", "p.c", "--minimize", "g").json["lower"] == 5
 

@@ -64,6 +64,7 @@ def test_files_may_stand_between_options_or_after_two_dashes(shell):
         ("p.c --each-file --format witness", "one program"),
         ("p.c --each-function --template i", "--each-function"),
         ("p.c broken.c --format acsl", "-o FOLDER"),
+        ("p.c broken.c --format acsl -o p.c", "-o FOLDER"),
     ],
 )
 def test_bad_usage_gets_one_line(shell, words, phrase):

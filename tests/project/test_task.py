@@ -40,11 +40,12 @@ def test_a_property_file_says_more_than_its_name(shell):
     assert (report["entry"], report["verdict"]) == ("f", "unsafe")
 
 
-def test_memory_safety_is_refuted_but_never_claimed(shell):
-    shell.write(task("valid-memsafety") | {"set/p.c": "int a[2]; int main() { return a[1]; }"})
+@pytest.mark.parametrize("name", ["valid-memsafety", "valid-deref"])
+def test_memory_safety_is_refuted_but_never_claimed(shell, name):
+    shell.write(task(name) | {"set/p.c": "int a[2]; int main() { return a[1]; }"})
     report = shell.report("set/t.yml")
     assert report["verdict"] == "unknown"
-    assert report["reason"] == "only a part of valid-memsafety is checked"
+    assert report["reason"] == f"only a part of {name} is checked"
     shell.write({"set/p.c": "int a[2]; int main() { return a[2]; }"})
     assert shell.report("set/t.yml")["verdict"] == "unsafe"
 

@@ -21,6 +21,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._child: tuple[subprocess.Popen[bytes], Connection] | None = None
+        self._killed = False
 
     def perform(self, task: Read | Analyse) -> Any:
         """What the task gives, or a `Failure`."""
@@ -36,6 +37,8 @@ class Worker:
             return Failure(self.close() or f"cannot start a worker: {error}")
 
     def kill(self) -> None:
+        """Fails the task at hand and all that follow."""
+        self._killed = True
         if child := self._child:
             child[0].kill()
 
@@ -66,5 +69,7 @@ class Worker:
                     start_new_session=True,
                 )
             self._child = (process, ours)
+            if self._killed:  # while it was being started
+                process.kill()
             ours.recv()  # starting up does not count against the first task
         return self._child[1]

@@ -20,6 +20,7 @@ _CHECKS = {
     "G!overflow": ("overflow",),
     "Gvalid-deref": ("bounds", "null"),
 }
+_PARTLY_CHECKED = ("Gvalid-deref",)  # accesses after the end of a lifetime are assumed absent
 _FORMULAS_BY_NAME = {
     "unreach-call": ("G ! call(reach_error())",),
     "no-overflow": ("G ! overflow",),
@@ -126,7 +127,8 @@ def _property(path: str) -> Property:
     entry = known[0][1] if known else "main"
     known = [match for match in known if match[1] == entry]
     checks = tuple(check for match in known for check in _CHECKS[match[2]])
-    return Property(name, "\n".join(lines), entry, checks, 0 < len(known) == len(lines))
+    decided = sum(match[2] not in _PARTLY_CHECKED for match in known)
+    return Property(name, "\n".join(lines), entry, checks, 0 < decided == len(lines))
 
 
 def _stem(path: str) -> str:

@@ -103,7 +103,8 @@ function plot() {
   for (const { x, y, scale } of corners) {
     draw("circle", { class: "corner", cx: across.pixel(x, scale), cy: up.pixel(y, scale), r: 3 });
   }
-  const labels = [...new Set(corners.map((corner) => corner.label))].sort();
+  const labels = [...new Set(corners.map((corner) => corner.label))]
+    .sort(new Intl.Collator("en", { numeric: true }).compare);
   const more = labels.length > MOST_LISTED_CORNERS ? " \u2026" : "";
   byId("plot-corners").textContent = labels.length
     ? `Corners: ${labels.slice(0, MOST_LISTED_CORNERS).join(" ")}${more}`
