@@ -19,6 +19,8 @@ _TRIAL_EFFORT, _TRIAL_EFFORT_PER_NODE = 20_000, 25
 _TRIAL_ROUNDS = 4
 # On a longer sum z3 is slow in ways that its resource count does not see.
 _LONGEST_TRIED = 200
+# A call made for one long sum, such as a cost, seldom gets by without its parts.
+_LONGEST_TRIED_ALONE = 24
 
 
 def run(search: Search, objectives: Sequence[Objective]) -> None:
@@ -42,7 +44,8 @@ def run(search: Search, objectives: Sequence[Objective]) -> None:
 
 def _solve_sums(search: Search, sums: Sequence[Objective], pending: Sequence[Objective]) -> None:
     """Bounding the parts of a sum is costly, so it is kept for those that turn out to be hard."""
-    if _try_plainly(search, sums, pending):
+    alone_and_long = len(pending) == 1 and len(sums[0].form.coefficients) > _LONGEST_TRIED_ALONE
+    if not alone_and_long and _try_plainly(search, sums, pending):
         return
     valuation = search.sample()
     if valuation is None:
