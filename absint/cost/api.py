@@ -18,13 +18,11 @@ from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_file, parse_text
 from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.ir.program import Program
-from absint.frontend.ir.sites import CheckKind, CheckSite
+from absint.frontend.ir.sites import CheckSite
 from absint.frontend.source import InputError
 from absint.work import Meter
 
 Path = str | os.PathLike[str]
-
-_WRAPPING = (CheckKind.OVERFLOW, CheckKind.SHIFT)
 
 
 def worst_case(
@@ -89,12 +87,13 @@ def _run(request: Request, progress: Callable[[str], None]) -> CostAnalysis:
         progress("reading")
         with meter.phase("parsing"):
             units = _parse(request, meter.deadline)
-            session = Session(request, _lower(request, units, meter.deadline), meter, progress)
+            program = _lower(request, units, meter.deadline)
+            session = Session(request, program, False, meter, progress)
         session.run()
-        if fault := next((site for site in session.known.faults if site.kind in _WRAPPING), None):
+        if fault := session.known.needs_wrapping:
             with meter.phase("parsing"):
                 program = _lower(request, units, meter.deadline, fault)
-            session = Session(request, program, meter, progress)
+            session = Session(request, program, True, meter, progress)
             session.run()
     except OutOfTime:
         stop = "time ran out"

@@ -77,7 +77,7 @@ def _cost(resource: int, session: Session, witnesses: "_Witnesses") -> Cost:
 def _loops(session: Session) -> Iterator[LoopBound]:
     known = session.known
     for loop in known.user_loops:
-        bound = None if known.is_void else known.loops.get(loop)
+        bound = None if known.unsupported else known.loops.get(loop)
         reached, at = session.runs.reached.get(loop, 0), loop.location
         if bound is not None and reached > bound:
             raise InternalError(f"{at}: a replayed execution contradicts a proved loop bound")

@@ -7,7 +7,7 @@ from absint.cost.bounds.execution import Bounds
 from absint.cost.bounds.tally import Amount
 from absint.cost.request import Request
 from absint.frontend.ir.program import Program
-from absint.frontend.ir.sites import CheckSite, Loop
+from absint.frontend.ir.sites import CheckKind, CheckSite, Loop
 
 _ENDLESS = 2**256  # a count beyond this comes only from the counter's type
 
@@ -18,6 +18,7 @@ class Knowledge:
 
     request: Request
     program: Program
+    wraps: bool  # signed arithmetic does, in this program
     bounds: list[Amount]
     formulas: dict[int, str] = field(default_factory=dict)  # by resource
     loops: dict[Loop, int] = field(default_factory=dict)
@@ -33,6 +34,12 @@ class Knowledge:
     @property
     def is_void(self) -> bool:
         return bool(self.unsupported or self.vacuous)
+
+    @property
+    def needs_wrapping(self) -> CheckSite | None:
+        """An overflow that leaves no execution, where the compiled program is likely to go on."""
+        kinds = CheckKind.OVERFLOW, CheckKind.SHIFT
+        return None if self.wraps else next((s for s in self.faults if s.kind in kinds), None)
 
     @property
     def user_loops(self) -> list[Loop]:
@@ -52,8 +59,8 @@ class Knowledge:
         if sightings.unsupported:
             return
         if found.account is None:
-            self.faults = list(sightings.failures)
-            self.vacuous = _why_none(request, self.faults)
+            self.faults = self.faults or list(sightings.failures)
+            self.vacuous = self.vacuous or _why_none(request, self.faults)
             return
         for resource, tally in enumerate(found.account):
             low, high = tally.peak if request.peak else tally.level

@@ -49,7 +49,7 @@ class Runs:
         self.front: list[Run] = []
         self.reached: dict[Loop, int] = {}
         self.only: Outcome | None = None  # the program's only execution
-        self.obstacle: Outcome | None = None  # a run that did not count
+        self.obstacle: Outcome | None = None  # the first run, if it did not count
         self._request, self._program, self._meter = request, program, meter
         self._random = Random(0)
         self._fuel = _FIRST_FUEL  # for each run
@@ -73,7 +73,8 @@ class Runs:
             self._run_on_zeros(fuel, deadline)
 
     def _run_on_zeros(self, fuel: int, deadline: Deadline) -> None:
-        outcome, _ = self._run(Script(()), fuel, deadline)
+        outcome, scores = self._run(Script(()), fuel, deadline)
+        self.obstacle = outcome if scores is None else None
         self.only = outcome if outcome.exhaustive else None
         self._first_ran_out_at = fuel if outcome.ending is Ending.OUT_OF_FUEL else math.inf
         self.may_be_only = outcome.ending is Ending.OUT_OF_FUEL and not outcome.influenced
@@ -118,8 +119,6 @@ class Runs:
             outcome = self.machine.run(oracle, deadline or self._meter.deadline, fuel=fuel)
         costs = self.metered.costs(outcome.globals)
         if costs is None or not self.counts(outcome):
-            if self.obstacle is None or self.obstacle.ending is Ending.OUT_OF_FUEL:
-                self.obstacle = outcome
             if costs is None or not self._is_telling_start(outcome):
                 return outcome, None
             fuel = min(fuel, outcome.fuel)

@@ -30,7 +30,12 @@ MOST_POINTS = 100
 
 class Session:
     def __init__(
-        self, request: Request, program: Program, meter: Meter, progress: Callable[[str], None]
+        self,
+        request: Request,
+        program: Program,
+        wraps: bool,
+        meter: Meter,
+        progress: Callable[[str], None],
     ) -> None:
         self._request, self._program, self._meter, self._progress = (
             request,
@@ -43,7 +48,7 @@ class Session:
             for loop in program.loops
             if request.annotations and loop.annotation
         }
-        self.known = Knowledge(request, program, [math.inf] * len(request.model))
+        self.known = Knowledge(request, program, wraps, [math.inf] * len(request.model))
         self.runs = Runs(request, program, self.annotations, meter)
 
     def run(self) -> None:
@@ -52,13 +57,13 @@ class Session:
         runs.start()
         if runs.may_be_only:
             self._persist(SHORT_RUN)
-        if self._take_only_execution():
+        if self._take_only_execution() or known.needs_wrapping:
             return
         abstract = self._abstract(self.annotations)
         held_back = self._bound(abstract, 0)
         if runs.may_be_only:
             self._persist(LONG_RUN if self._ends or self._request.timeout else SHORT_RUN * 2)
-        if self._take_only_execution() or known.vacuous:
+        if self._take_only_execution() or known.needs_wrapping:
             return
         self._search(SHORT_SEARCH)
         for allowance in ALLOWANCES:
@@ -86,12 +91,13 @@ class Session:
         self.runs.persist(fuel, self._meter.deadline.within(math.inf if left is None else left / 2))
 
     def _take_only_execution(self) -> bool:
+        """Whether there is just one execution, which then answers everything."""
         known, runs, only = self.known, self.runs, self.runs.only
         if only is None or (only.site and only.site.kind is CheckKind.UNSUPPORTED):
             return False
         if not runs.counts(only):
             known.vacuous, known.faults = _why_not(only), [only.site] if only.site else []
-            return True
+            return False
         if (costs := runs.metered.costs(only.globals)) is None:
             return False
         known.unsupported, known.recursive, known.front_complete = [], [], True
