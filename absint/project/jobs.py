@@ -5,8 +5,7 @@ from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from absint.analysis.request import Request
-from absint.analysis.session import DEFAULT_WORK
+from absint.analysis.request import DEFAULT_WORK, Request
 from absint.frontend.source import InputError
 from absint.project.execution.cluster import Cluster
 from absint.project.execution.pool import Pool
