@@ -42,6 +42,7 @@ class Solver:
         self._literals: dict[int, tuple[z3.BoolRef, z3.BoolRef]] = {}
         self._effort = effort
         self._resources = Resources(context)
+        self._linear = linear
         self._solver.set("rlimit", effort)
         if linear:
             self._solver.set("arith.solver", 2)
@@ -77,6 +78,21 @@ class Solver:
         if "keyboard" in reason or ("cancel" in reason and self._resources.used < limit):
             raise KeyboardInterrupt
         return None
+
+    def decide(self, assumptions: Sequence[z3.BoolRef] = ()) -> bool | None:
+        """As `check`, but if z3's quick arithmetic gives up, its general one takes over for good.
+
+        That one is much the better at divisibility.
+        """
+        answer = self.check(assumptions)
+        if answer is not None or not self._linear:
+            return answer
+        assertions = self._solver.assertions()
+        self._linear, self._timeout = False, math.inf
+        self._solver = z3.SimpleSolver(ctx=assertions.ctx)
+        self._solver.set("rlimit", self._effort)
+        self.add(*assertions)
+        return self.check(assumptions)
 
     def try_harder(self) -> bool:
         """Doubles the effort of each call, unless it is as high as z3 can count."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import combinations
 
 from absint.domains.forms import Form, Number, Point
 from absint.domains.polyhedron import Bound, Congruence, Polyhedron
@@ -33,7 +34,8 @@ class Hull:
             row = self._basis.get(name)
             if row is None:
                 self._basis[name] = vector if self._modular else _primitive(vector)
-                return True
+                grew = True
+                break
             if not self._modular:
                 vector = _primitive(_combine(row[name], vector, -vector[name], row))
                 continue
@@ -42,7 +44,16 @@ class Hull:
             while name in vector:  # Euclid's algorithm on the two pivots
                 row, vector = vector, _combine(1, row, -(row[name] // vector[name]), vector)
             self._basis[name] = row
+        if grew and self._modular:
+            self._reduce()
         return grew
+
+    def _reduce(self) -> None:
+        """Hermite normal form, in which congruences have the fewest variables."""
+        pivots = [name for name in self._origin if name in self._basis]
+        for upper, lower in combinations(pivots, 2):
+            row, below = self._basis[upper], self._basis[lower]
+            self._basis[upper] = _combine(1, row, -(row.get(lower, 0) // below[lower]), below)
 
     def fixes(self, form: Form) -> bool:
         """Whether the form has one value throughout."""

@@ -21,6 +21,11 @@ from absint.work import Meter, Schedule, Steps, Task
 UNROLLING_BUDGETS = (3_000, 30_000)  # statements
 RECURSION_DEPTHS = {2: 1_000, 8: 3_000, 32: 10_000}  # and the statements that each may take
 WORK_PER_DEPTH = 500
+SIMILAR_SIZE = 2
+
+
+def _width(prover: Prover) -> int:
+    return sum(len(cutpoint.variables) + 1 for cutpoint in prover.system.cutpoints)
 
 
 @dataclass(frozen=True)
@@ -40,9 +45,16 @@ class Techniques:
             self.ledger.prove(self.ledger.open.keys() - sliced.open_checks.keys(), "ranges")
         yield
         prover, add = self._prover(sliced), self._add
+        if (
+            describers
+            and size(self.variants.base.program) <= SIMILAR_SIZE * size(sliced.program)
+            and _width(describers[0]) <= _width(prover)
+        ):
+            prover = describers[0]  # the slice saves nothing, and this one has made a start
+        elif self._automatic:
+            describers.append(prover)
         fragments = prover.system.fragments.values()
         if self._automatic:
-            describers.append(prover)
             add("ladder", prover.climb(as_requested(LADDER, self.request)), 3)
             add("k-induction", self._search("k-induction", k_induction, prover), 0.4)
             for budget in UNROLLING_BUDGETS:

@@ -40,12 +40,14 @@ class Variants:
         guarded, guards = guard_hazards(base.program, self.hazards)
         self.base = replace(base, program=guarded)
         self.stages = [("the whole program", flat), ("the simplified program", guarded)]
-        """Each program in which a pre-pass may have decided checks."""
+        """Each program in which the pre-pass or the encoder may have decided checks."""
         self.open_sites = [*base.open_checks, *guards]
 
     def sliced(self) -> Simplified:
         """Only what the checks depend on."""
-        return self._slice(self.base.program)
+        sliced = self._slice(self.base.program)
+        self.stages.append(("a slice of the simplified program", sliced.program))
+        return sliced
 
     def unrolled(self, sliced: Simplified, budget: int) -> Simplified | None:
         """None if no loop is short enough."""
@@ -53,8 +55,9 @@ class Variants:
             flat = unroll(sliced.program, self._meter.deadline, budget)
         if flat is sliced.program:
             return None
-        self.stages.append(("a simplified program with loops unrolled", flat))
-        return self._slice(flat)
+        unrolled = self._slice(flat)
+        self.stages += [("an unrolled slice", flat), ("a simplified, unrolled slice", unrolled.program)]
+        return unrolled
 
     def deepened(self, depth: int, budget: int) -> Simplified:
         """With recursion inlined to this depth. It lacks the sites of certain faults."""

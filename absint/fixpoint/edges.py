@@ -14,7 +14,7 @@ from absint.proof.facts import Facts
 from absint.smt import Solver
 from absint.work import GaveUp, Meter
 
-WORK_PER_CALL = 2_000
+WORK_PER_CALL = 400
 ROUNDS_PER_GOAL = 20
 
 
@@ -107,7 +107,7 @@ class Edge:
 
     def successor(self, assumptions: Sequence[z3.BoolRef]) -> Point | None:
         solver = self.outflow.solver
-        answer = solver.check([*assumptions, self.outflow.facts.spaces.arrival(self._exit)])
+        answer = solver.decide([*assumptions, self.outflow.facts.spaces.arrival(self._exit)])
         if answer is None:
             raise GaveUp
         self.outflow.meter.charge(len(self.target.tracked) / 20 if answer else 0)

@@ -47,6 +47,7 @@ class Prover:
         self._meter = meter
         self._templates = templates
         self._transformers = Transformers(meter)
+        self._done: set[Rung] = set()
         self._hints: Hints | None = None
         self._undischarged = {f: list(f.obligations) for f in system.fragments.values()}
         self._graph = dependents(system)
@@ -76,7 +77,9 @@ class Prover:
         `start` is the method to name for what holds before any rung.
         """
         yield from self.discharge(self.facts, start)
-        tasks = {rung: Task(rung.name, self.attempt(rung)) for rung in rungs}
+        tasks = {
+            rung: Task(rung.name, self.attempt(rung)) for rung in rungs if rung not in self._done
+        }
         allowance = FIRST_ALLOWANCE
         while tasks:
             for rung, task in list(tasks.items()):
@@ -108,6 +111,7 @@ class Prover:
             yield from recheck(facts, invariants, self._meter)
             self.facts = self.facts.with_invariants(invariants)
             yield from self.discharge(self.facts, rung.name)
+        self._done.add(rung)
 
     def discharge(self, facts: Facts, method: str) -> Steps[None]:
         before = self.obligations()

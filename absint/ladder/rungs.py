@@ -61,7 +61,7 @@ def _phases(most: int, role: Role) -> Callable[[Scope], Plan | None]:
         splits = scope.guards(most, role)
         if not splits:
             return None
-        return scope.plan(_relational(scope), scope.names, splits=splits, peeled=True)
+        return scope.plan(_relational(scope), scope.names, splits=splits)
 
     return plan
 
@@ -82,7 +82,7 @@ def _states(widest: int) -> Callable[[Scope], Plan | None]:
 def _arrays(scope: Scope) -> Plan | None:
     if not scope.ghosts:
         return None
-    forms = [*intervals([*scope.names, *scope.ghosts]), *scope.mined(ghosts=True)]
+    forms = [*intervals([*scope.names, *scope.ghosts]), *scope.mined(Role.GUARD, ghosts=True)]
     forms += [Form.of({a: 1, b: -1}) for a, b in combinations(scope.ghosts[:5], 2)]
     return scope.plan(forms, [*scope.names, *scope.ghosts], splits=scope.index_splits())
 

@@ -8,7 +8,7 @@ from absint.proof.facts import Facts
 from absint.smt import Solver, holds
 from absint.work import Meter, Steps
 
-LINEAR_WORK = 3_000
+LINEAR_WORK = 600
 EXACT_WORK = 100
 
 
@@ -37,7 +37,7 @@ def _possible(
     groups = [obligations]
     while groups:
         group = groups.pop()
-        answer = solver.check([disjunction(meter.context, [each.fails for each in group])])
+        answer = solver.decide([disjunction(meter.context, [each.fails for each in group])])
         if answer is None or (answer and len(group) == 1):
             possible += group
         elif answer:

@@ -8,7 +8,7 @@ from absint.frontend.system import Fragment
 from absint.proof.facts import Facts, Invariants
 from absint.work import GaveUp, InternalError, Meter, Steps
 
-WORK_PER_CALL = 10_000
+WORK_PER_CALL = 2_000
 _ANY_STATE = (Polyhedron(),)
 
 
@@ -40,7 +40,7 @@ def _recheck_fragment(
             summary = spaces[premise].union(invariants[premise.cutpoint])
             solver.add(z3.Implies(premise.guard, summary))
     for part in invariants.get(fragment.source, _ANY_STATE):
-        escaped = solver.check(spaces[fragment.source].conjuncts(part))
+        escaped = solver.decide(spaces[fragment.source].conjuncts(part))
         if escaped is None:
             raise GaveUp
         if escaped:
