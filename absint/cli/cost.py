@@ -8,6 +8,7 @@ from absint.cost import CostAnalysis, reports, worst_case
 from absint.cost.request import ORDERS
 from absint.reports.text import statistics_text
 
+FORMATS = ("text", "json", "html")
 BUDGET_STATUS = {True: 0, False: 1, None: 3}
 
 
@@ -24,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--counterexample", action="store_true", help="count only executions that fail a check")
     add("--budget", type=int, metavar="N", help="exit 0 if within N, 1 if above it, else 3")
     add("--ignore-loop-annotations", action="store_true", help="do not trust loopbound pragmas")
-    add("--format", choices=("text", "json"), default="text", help="of the report (default: text)")
+    add("--format", choices=FORMATS, default="text", help="of the report (default: text)")
     add_program_arguments(parser)
 
 
@@ -51,14 +52,21 @@ def run(arguments: argparse.Namespace) -> int:
             timeout=arguments.timeout,
             progress=show,
         )
-    as_json = arguments.format == "json"
-    report = reports.as_json(analysis, arguments.stats) if as_json else reports.as_text(analysis)
-    write(report, arguments.output)
+    write(_render(analysis, arguments), arguments.output)
     if arguments.stats:
         sys.stderr.write(statistics_text(analysis.statistics))
     if arguments.harness:
         _write_harness(analysis, arguments.harness)
     return 0 if arguments.budget is None else BUDGET_STATUS[analysis.within_budget]
+
+
+def _render(analysis: CostAnalysis, arguments: argparse.Namespace) -> str:
+    if arguments.format == "html":
+        from absint.reports.html import heat_map
+
+        return heat_map.render(analysis)
+    as_json = arguments.format == "json"
+    return reports.as_json(analysis, arguments.stats) if as_json else reports.as_text(analysis)
 
 
 def _write_harness(analysis: CostAnalysis, path: str) -> None:
