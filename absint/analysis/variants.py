@@ -56,7 +56,10 @@ class Variants:
         if flat is sliced.program:
             return None
         unrolled = self._slice(flat)
-        self.stages += [("an unrolled slice", flat), ("a simplified, unrolled slice", unrolled.program)]
+        self.stages += [
+            ("an unrolled slice", flat),
+            ("a simplified, unrolled slice", unrolled.program),
+        ]
         return unrolled
 
     def deepened(self, depth: int, budget: int) -> Simplified:

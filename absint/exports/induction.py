@@ -1,7 +1,7 @@
 """Initiation, consecution and safety on the fragments of a transition system."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import z3
 
@@ -67,6 +67,12 @@ class Induction:
                 for way in ways if not whole and ways[1:] else ():
                     block.add(f"safety of one copy: {described(site)}", [way])
         return shown
+
+    def note_pathless(self, sites: Iterable[CheckSite]) -> None:
+        """Gives sites without obligations a check-sat too: there is nothing to show."""
+        block = Block(self.section, "checks to which the encoder found no path", ())
+        for site in sites:
+            block.add(f"safety: {described(site)}", [z3.BoolVal(False, self._system.context)])
 
     def _block(self, fragment: Fragment) -> Block:
         section, source = self.section, fragment.source

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import product
 
 from absint.analysis.request import Request
 from absint.analysis.session import Session
@@ -44,19 +45,20 @@ def _add_parts(
     evidence: Mapping[CheckSite, Evidence],
     meter: Meter,
 ) -> None:
-    (name, flat), *later = stages
     checked = {site for _, stage in stages for site in _checked(stage)}
     document.pending |= {s: _TRANSLATION for s in document.pending if s not in checked}
-    confirmed = _add_ranges(document, name, flat, False, meter)
-    if not confirmed:
-        _add_ranges(document, name, flat, True, meter)
+    # The simplified programs rest on these ranges, so they go in even if they cover no check.
+    trusting = not _add_ranges(document, stages[0], False, meter, always=True)
+    if trusting:
+        _add_ranges(document, stages[0], True, meter, always=True)
     by_prover: dict[Knower, dict[CheckSite, Evidence]] = defaultdict(dict)
     for site, each in evidence.items():
         by_prover[each.prover][site] = each
     for prover, proofs in by_prover.items():
         _add_invariants(document, prover, proofs, meter)
-    for name, flat in stages if confirmed else later:
-        _add_ranges(document, name, flat, True, meter)
+    attempts = list(product(stages, (False, True)))
+    for stage, trust in attempts[1 + trusting :]:
+        _add_ranges(document, stage, trust, meter)
 
 
 def _checked(flat: FlatProgram) -> set[CheckSite]:
@@ -67,12 +69,17 @@ def _checked(flat: FlatProgram) -> set[CheckSite]:
 
 
 def _add_ranges(
-    document: Certificate, name: str, flat: FlatProgram, trusting: bool, meter: Meter
+    document: Certificate,
+    stage: tuple[str, FlatProgram],
+    trusting: bool,
+    meter: Meter,
+    always: bool = False,
 ) -> bool:
     """Adds the checks that the pre-pass's ranges exclude, and tells whether they are inductive.
 
     If `trusting`, the encoder uses the ranges, and those that are not inductive are assumed.
     """
+    name, flat = stage
     sites = _checked(flat) & document.pending.keys()
     if not sites:
         return False
@@ -85,7 +92,8 @@ def _add_ranges(
         return False
     shown = induction.show_safe(sites)
     covered = [site for site in document.pending if site in sites and shown.get(site, True)]
-    if covered or not trusting:
+    if covered or always:
+        induction.note_pathless([site for site in covered if site not in shown])
         document.include(induction.section, covered)
     return True
 

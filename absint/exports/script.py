@@ -23,14 +23,14 @@ class Printer:
     def __init__(self) -> None:
         self._taken: Counter[str] = Counter()
         self._renamed: dict[int, tuple[z3.ExprRef, z3.ExprRef]] = {}
-        self._functions: set[int] = set()
+        self._functions: dict[int, z3.FuncDeclRef] = {}  # held, so that their ids stay theirs
 
     def function(
         self, name: str, parameters: Sequence[z3.ExprRef], result: z3.SortRef
     ) -> z3.FuncDeclRef:
         """A new symbol, which keeps its name and is never declared."""
         function = z3.Function(self._symbol(name), *(p.sort() for p in parameters), result)
-        self._functions.add(function.get_id())
+        self._functions[function.get_id()] = function
         return function
 
     def definition(
