@@ -34,7 +34,7 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
     if request.certify:
         from absint.exports.programs import certificate
 
-        meter.deadline = deadline
+        meter.deadline = stop.extended(deadline)
         analysis = replace(analysis, certificate=certificate(request, session, meter))
     return analysis
 

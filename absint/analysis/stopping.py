@@ -12,6 +12,7 @@ from absint.work import Meter
 GRACE = 0.4
 """Seconds past the deadline for putting the result together."""
 SHARE_BEFORE_CERTIFICATE = 0.75
+_INTERRUPTED = "interrupted"
 
 
 def start_meter(request: Request) -> tuple[Meter, Deadline]:
@@ -31,6 +32,12 @@ class Stop:
 
     reason: str | None = None
 
+    def extended(self, deadline: Deadline) -> Deadline:
+        """The time for what follows the block: next to none after Ctrl-C."""
+        return (
+            Deadline.after(GRACE) if self.reason == _INTERRUPTED else Deadline(deadline.at + GRACE)
+        )
+
     def __enter__(self) -> Self:
         return self
 
@@ -38,5 +45,5 @@ class Stop:
         self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
     ) -> bool:
         if isinstance(error, OutOfTime | KeyboardInterrupt):
-            self.reason = "time ran out" if isinstance(error, OutOfTime) else "interrupted"
+            self.reason = "time ran out" if isinstance(error, OutOfTime) else _INTERRUPTED
         return self.reason is not None

@@ -115,7 +115,7 @@ class Block:
         """What makes the formulas unsatisfiable beyond the given ones; None if nothing does."""
         assumptions = [self._section.expanded(formula) for formula in formulas]
         for exact in (False, True) if self._exact else (False,):
-            if self._solver(exact).check(assumptions) is False:
+            if self._solver(exact).decide(assumptions) is False:
                 return self._exact if exact else ()
         return None
 

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from absint.analysis.request import Request
-from absint.analysis.stopping import GRACE, Stop, start_meter
+from absint.analysis.stopping import Stop, start_meter
 from absint.domains.forms import Form
-from absint.frontend.deadline import Deadline
 from absint.frontend.horn import HornProblem, read_horn
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.source import InputError
@@ -37,7 +36,7 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
     if session is None:
         reason = f"{stop.reason} before the clauses were read"
         return Analysis(request.files, "", Verdict.UNKNOWN, reason=reason, interrupted=True)
-    meter.deadline = Deadline(deadline.at + GRACE)
+    meter.deadline = stop.extended(deadline)
     result = _conclude(request, session, meter, stop.reason)
     if request.certify:
         from absint.exports.horn import certificate

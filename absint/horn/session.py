@@ -13,6 +13,7 @@ from absint.frontend.horn import HornProblem
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.system import Cutpoint
 from absint.frontend.z3_terms import all_of
+from absint.horn.formulas import readable_formulas
 from absint.ladder.products import as_polynomial, with_products
 from absint.ladder.prover import Prover
 from absint.ladder.rungs import LADDER, PRODUCT_LADDER
@@ -87,9 +88,9 @@ class Session:
 
     def invariants(self) -> dict[Cutpoint, z3.BoolRef]:
         """They are inductive together."""
-        found = self._prover.facts.formulas()
+        found = readable_formulas(self._prover.facts)
         if self._product_prover is not None:
-            products = self._product_prover.facts.formulas().items()
+            products = readable_formulas(self._product_prover.facts).items()
             for cutpoint, (extended, formula) in zip(list(found), products, strict=True):
                 parts = (found[cutpoint], as_polynomial(extended, formula))
                 found[cutpoint] = all_of(formula.ctx, (p for p in parts if not z3.is_true(p)))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from types import MappingProxyType
+from typing import TypeAlias
 
 import z3
 
@@ -22,7 +23,7 @@ from absint.library.templates import TemplateGenerator, generated_forms
 from absint.results import Status, Verdict
 from absint.work import Meter
 
-Value = z3.ExprRef | int | Fraction
+Value: TypeAlias = z3.ExprRef | int | Fraction
 
 
 @dataclass(frozen=True, slots=True, eq=False)

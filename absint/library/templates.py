@@ -97,7 +97,7 @@ def _apply(term: z3.ExprRef, operands: Sequence[_Sum]) -> _Sum | None:
         case z3.Z3_OP_UMINUS:
             return _combine([(-1, operands[0])])
         case z3.Z3_OP_MUL if len(varying) <= 1:
-            product = varying[0] if varying else {None: 1}
+            product: _Sum = varying[0] if varying else {None: 1}
             for factor in (operand[None] for operand in operands if operand.keys() == {None}):
                 product = _combine([(factor, product)])
             return product

@@ -16,6 +16,7 @@ from absint.frontend.system import Cutpoint, Fragment, Obligation, Read, Reading
 from absint.frontend.z3_terms import all_of, any_of, fresh_like, substitute, subterms
 
 LONGEST_DERIVATION = 5000
+_EFFORT = 100_000_000  # z3's resource limit for one check
 Invariants = Mapping[Cutpoint, z3.BoolRef]
 
 
@@ -91,6 +92,7 @@ class HornProblem:
     def _check(self, formulas: Sequence[z3.BoolRef], deadline: Deadline) -> z3.CheckSatResult:
         deadline.poll()
         solver = z3.SimpleSolver(ctx=self.system.context)
+        solver.set("rlimit", _EFFORT)
         if (remaining := deadline.remaining) is not None:
             solver.set("timeout", min(int(remaining * 1000) + 10, 2**32 - 1))
         solver.add(*formulas)

@@ -1,0 +1,43 @@
+"""Invariants as people write them: `x <= 2*y + 1`, with no negative coefficient."""
+
+import operator
+
+import z3
+
+from absint.domains.forms import Form, Number
+from absint.domains.polyhedron import Bound
+from absint.domains.space import Space
+from absint.frontend.system import Cutpoint
+from absint.proof.facts import Facts
+
+
+def readable_formulas(facts: Facts) -> dict[Cutpoint, z3.BoolRef]:
+    context = facts.system.context
+    return {
+        cutpoint: facts[cutpoint].formula(_TwoSided(context, facts.spaces[cutpoint].terms))
+        for cutpoint in facts.system.cutpoints
+    }
+
+
+class _TwoSided(Space):
+    def row(self, form: Form, bound: Bound, equal: bool = False) -> z3.BoolRef:
+        left = Form((name, k) for name, k in form if k > 0)
+        right = Form((name, -k) for name, k in form if k < 0)
+        real = not self.integral(form) or bound.value.denominator > 1
+        if left:
+            make = z3.Z3_mk_eq if equal else z3.Z3_mk_le if bound.closed else z3.Z3_mk_lt
+            sides = self._side(left, 0, real), self._side(right, bound.value, real)
+        else:
+            make = z3.Z3_mk_eq if equal else z3.Z3_mk_ge if bound.closed else z3.Z3_mk_gt
+            sides = self._side(right, 0, real), self._side(left, -bound.value, real)
+        return z3.BoolRef(make(self.context.ref(), sides[0].ast, sides[1].ast), self.context)
+
+    def _side(self, form: Form, constant: Number, real: bool) -> z3.ArithRef:
+        number = z3.RealVal if real else z3.IntVal
+        if not form:
+            return number(str(constant), self.context)
+        term = z3.ToReal(self.term(form)) if real and self.integral(form) else self.term(form)
+        if not constant:
+            return term
+        combine = operator.add if constant > 0 else operator.sub
+        return combine(term, number(str(abs(constant)), self.context))
