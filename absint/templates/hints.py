@@ -204,7 +204,12 @@ def _project_along_loops(hints: Hints) -> None:
         for form, atom in hints.atoms.items():
             if atom.role <= Role.GUARD and loop.source in atom.homes:
                 moving[atom.role] += [(form, step) for step in loop.steps(form)[:2]]
-        for (goal, a), (guard, b) in product(moving[Role.GOAL][:6], moving[Role.GUARD][:3]):
+        # A guard on the way to a check counts as a goal too.
+        guards = [
+            move for move in (*moving[Role.GUARD], *moving[Role.GOAL]) if hints.atoms[move[0]].cuts
+        ]
+        guards.sort(key=lambda move: -len(move[0]))
+        for (goal, a), (guard, b) in product(moving[Role.GOAL][:6], guards[:3]):
             steady = Affine().plus(Affine(goal), b).plus(Affine(guard), -a)
             hints.note_form(steady, Role.GOAL, loop.source)
 

@@ -38,7 +38,8 @@ def slice_program(
             if isinstance(end, (s.Branch, s.Jump)) and ("branch", name, label) not in relevant:
                 meeting = graph.post_dominators[name][label]
                 end = s.Halt() if meeting == _EXIT else s.Jump(meeting)
-            blocks[label] = Block(kept, end, block.loop, block.calls)
+            loop = block.loop if graph.keeps_every_visit(name, label, relevant) else None
+            blocks[label] = Block(kept, end, loop, block.calls)
         procedures[name] = replace(procedure, blocks=blocks)
     return replace(program, procedures=procedures)
 
@@ -81,6 +82,10 @@ class _Dependences:
         if isinstance(statement, s.Invoke) and statement.procedure in self._effectful:
             return True
         return not relevant.isdisjoint(writes(statement))
+
+    def keeps_every_visit(self, name: str, label: int, relevant: set[Hashable]) -> bool:
+        """If not, as where a jump into a loop now always skips its head, it has no invariant."""
+        return relevant.issuperset(self._needs.get(("block", name, label), ()))
 
     def _is_effect(self, statement: s.FlatStatement) -> bool:
         if isinstance(statement, s.Check):
@@ -146,6 +151,10 @@ class _Dependences:
                     controlled = parents[controlled]
 
 
+def _fails(block: FlatBlock) -> bool:
+    return any(isinstance(x, s.Check) and x.condition == e.FALSE for x in block.statements)
+
+
 def _towards_exit(blocks: Blocks) -> dict[int, tuple[int, ...]]:
     """Successors, with an edge to the exit from each last block and from each endless loop."""
     following = {label: s.successors(block.terminator) for label, block in blocks.items()}
@@ -153,7 +162,10 @@ def _towards_exit(blocks: Blocks) -> dict[int, tuple[int, ...]]:
     order = postorder(blocks)
     leaving: set[int] = set()
     # Heads first: every iteration of an endless loop passes its head anyway.
-    for label in sorted(order, key=lambda at: (bool(following[at]), blocks[at].loop is None)):
+    ends = [at for at in order if not following[at] and not _fails(blocks[at])]
+    heads = [at for at in order if blocks[at].loop is not None]
+    # A loop that only a failing check leaves counts as endless, or the slice would always fail.
+    for label in (*ends, *heads, *(at for at in order if not following[at]), *order):
         if label not in leaving:
             following[label] += (_EXIT,)
             leaving.update(

@@ -93,3 +93,16 @@ def test_a_failed_recheck_is_an_internal_error_and_no_proof(monkeypatch):
     analysis = run(Request(("p.c",), COUNT, checks=("assert",), domain="octagon", effort=200))
     assert analysis.verdict == "unknown"
     assert "not inductive" in analysis.internal_errors[0]
+
+
+def test_a_loop_that_only_a_failure_leaves_survives_slicing():
+    source = """
+    void reach_error(void);
+    int main(void) {
+        unsigned ticks = 0, twice = 0, unrelated = 1;
+        for (;;) {
+            ticks++, twice += 2, unrelated *= 3;
+            if (twice != 2 * ticks) reach_error();
+        }
+    }"""
+    assert analyse(source, checks=("assert",), effort=3000).verdict == "safe"
