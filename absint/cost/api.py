@@ -8,7 +8,7 @@ import z3
 from pycparser.c_ast import FileAST
 
 from absint.cost.conclusion import conclude, outline
-from absint.cost.program.expression import charge_at_exit, refuse_reentry
+from absint.cost.program.expression import EXPRESSION, charge_at_exit, refuse_reentry
 from absint.cost.program.model import DEFAULT_MODEL, Resource, read_model
 from absint.cost.request import Request
 from absint.cost.results import CostAnalysis
@@ -50,7 +50,7 @@ def worst_case(
 
     Raises `InputError`. A timeout or Ctrl-C gives what is established by then.
     """
-    names = tuple(map(os.fspath, [files] if isinstance(files, (str, os.PathLike)) else files))
+    names = _names([files] if isinstance(files, (str, os.PathLike)) else files)
     if source is not None and len(names) > 1:
         raise InputError("a source text has at most one file name")
     model = DEFAULT_MODEL if cost_model is None else read_model(cost_model)
@@ -65,7 +65,7 @@ def worst_case(
         names or (() if source is None else ("<text>",)),
         source,
         entry,
-        COptions(data_model, tuple(map(os.fspath, include_dirs)), tuple(defines)),
+        COptions(data_model, _names(include_dirs), tuple(defines)),
         model,
         expression=next(iter(expressions), None),
         best=best or minimize is not None,
@@ -78,6 +78,10 @@ def worst_case(
         timeout=timeout,
     )
     return _run(request, progress)
+
+
+def _names(paths: Sequence[Path]) -> tuple[str, ...]:
+    return tuple(os.fspath(path) for path in paths)
 
 
 def _run(request: Request, progress: Callable[[str], None]) -> CostAnalysis:
@@ -120,7 +124,12 @@ def _lower(
 ) -> Program:
     """Given a `fault` that leaves no execution to measure, signed arithmetic wraps around."""
     data_model = request.options.data_model
-    program = lower(units, request.entry, data_model, deadline, wrapping=fault is not None)
+    try:
+        program = lower(units, request.entry, data_model, deadline, wrapping=fault is not None)
+    except InputError as error:
+        if error.location is None or error.location.file != EXPRESSION:
+            raise
+        raise InputError(f"in {request.expression!r}: {error.message}") from error
     if request.expression is not None:
         refuse_reentry(units, program)
     if fault is None:

@@ -71,7 +71,9 @@ def _cost(resource: int, session: Session, witnesses: "_Witnesses") -> Cost:
     replayed = None if run is None else request.sign * run.scores[resource]
     lower, upper = (proved, replayed) if request.best else (replayed, proved)
     formula = None if proved is None else known.formulas.get(resource)
-    return Cost(request.model[resource].name, lower, upper, formula, run and witnesses.of(run))
+    return Cost(
+        request.model[resource].name, lower, upper, formula, witnesses.of(run) if run else None
+    )
 
 
 def _loops(session: Session) -> Iterator[LoopBound]:
@@ -136,7 +138,8 @@ class _Witnesses:
     def _make(self, run: Run) -> Execution:
         request, outcome = self._known.request, run.outcome
         names = [resource.name for resource in request.model]
-        recorded = self._record(run)
+        is_traced = request.always_trace or outcome.fuel <= _LONGEST_TRACED
+        recorded = self._runs.record(run, self._deadline) if is_traced else None
         inputs = tuple(map(spell_input, outcome.choices[:KEPT_INPUTS]))
         bare = Trace(inputs, (), len(outcome.choices) - len(inputs))
         return Execution(
@@ -144,18 +147,9 @@ class _Witnesses:
             (recorded and recorded.trace) or bare,
             self._lines(names, outcome),
             outcome.ending is not Ending.OUT_OF_FUEL,
-            outcome.site and f"{outcome.site.location}: {outcome.site.message}",
-            recorded and harness(self._known.program, recorded),
+            f"{outcome.site.location}: {outcome.site.message}" if outcome.site else None,
+            harness(self._known.program, recorded) if recorded else None,
         )
-
-    def _record(self, run: Run) -> Outcome | None:
-        outcome = run.outcome
-        if outcome.fuel > _LONGEST_TRACED and not self._known.request.always_trace:
-            return None
-        again = self._runs.machine.replay(
-            outcome.choices, self._deadline, fuel=run.fuel, record=True
-        )
-        return again if again.ending is outcome.ending else None
 
     def _lines(self, names: list[str], outcome: Outcome) -> tuple[LineCost, ...]:
         totals = [self._runs.metered.by_line(n, outcome.globals) for n in range(len(names))]

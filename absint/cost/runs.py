@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 from absint.cost.program.instrument import Rules
-from absint.cost.program.meters import MeteredProgram
+from absint.cost.program.meters import CUT, MeteredProgram
 from absint.cost.request import Request
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
@@ -25,6 +25,7 @@ Scores = tuple[int, ...]
 """Costs, negated when the least is wanted."""
 
 _FIRST_FUEL = 500_000
+_ENDLESS = 2**66  # iterations, more than any counter of the program can count
 _MOST_KEPT = 200
 _FUEL_PER_RUN = 2_000  # what starting a run is worth
 _FUEL_PER_INPUT = 150
@@ -44,8 +45,9 @@ class Runs:
         self, request: Request, program: Program, limits: Mapping[Loop, int], meter: Meter
     ) -> None:
         rules = Rules(request.model, limits, request.endings)
-        self.metered = MeteredProgram(program, rules, request.peak, meter.deadline)
-        self.machine = Machine(self.metered.program)
+        cut = None if request.budget is None else max(request.budget + 1, _ENDLESS)
+        self.metered = MeteredProgram(program, rules, request.peak, cut, meter.deadline)
+        self._machine = Machine(self.metered.program)
         self.front: list[Run] = []
         self.reached: dict[Loop, int] = {}
         self.only: Outcome | None = None  # the program's only execution
@@ -116,12 +118,11 @@ class Runs:
     ) -> tuple[Outcome, Scores | None]:
         self._meter.counts["concrete_runs"] += 1
         with self._meter.phase("concrete runs"):
-            outcome = self.machine.run(oracle, deadline or self._meter.deadline, fuel=fuel)
+            outcome = self._execute(oracle, deadline or self._meter.deadline, fuel)
         costs = self.metered.costs(outcome.globals)
         if costs is None or not self.counts(outcome):
             if costs is None or not self._is_telling_start(outcome):
                 return outcome, None
-            fuel = min(fuel, outcome.fuel)
         else:
             for loop, count in self.metered.iterations(outcome.globals).items():
                 self.reached[loop] = max(count, self.reached.get(loop, 0))
@@ -129,6 +130,19 @@ class Runs:
         scores = tuple(self._request.sign * cost for cost in costs)
         self._keep(Run(scores, outcome, fuel))
         return outcome, scores
+
+    def record(self, run: Run, deadline: Deadline) -> Outcome | None:
+        """The run once more with its trace, if there is time."""
+        again = self._execute(Script(run.outcome.choices), deadline, run.fuel, record=True)
+        return again if again.ending is run.outcome.ending else None
+
+    def _execute(
+        self, oracle: Oracle, deadline: Deadline, fuel: float, record: bool = False
+    ) -> Outcome:
+        outcome = self._machine.run(oracle, deadline, fuel=fuel, record=record)
+        if outcome.site is CUT:
+            return replace(outcome, ending=Ending.OUT_OF_FUEL, site=None, location=None, reason="")
+        return outcome
 
     def counts(self, outcome: Outcome) -> bool:
         """Whether this is a whole execution of the kind that is asked about."""

@@ -1,6 +1,6 @@
 // Each iteration halves high - low, so 100 elements take at most 7.
 // absint cost binary_search.c --entry find
-// expect: exact 0
+// expect: exact 39
 
 enum { N = 100 };
 

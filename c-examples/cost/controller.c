@@ -1,6 +1,6 @@
 // Heating and cooling exclude each other, so no execution pays for both.
 // absint cost controller.c --entry control --cost-model controller.toml --order pareto
-// expect: exact 0
+// expect: exact 960
 
 void run_heater(void);
 void run_compressor(void);

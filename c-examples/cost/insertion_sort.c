@@ -1,6 +1,6 @@
 // The worst input is in descending order: every element then moves to the front.
 // absint cost insertion_sort.c
-// expect: exact 0
+// expect: exact 155
 
 extern int __VERIFIER_nondet_int(void);
 

@@ -1,6 +1,6 @@
 // The scratch buffer is freed before the reply is allocated, so the peak is below the total.
 // absint cost peak_allocation.c --entry serve --cost-model peak_allocation.toml --peak
-// expect: exact 0
+// expect: exact 1291
 
 #include <stdlib.h>
 

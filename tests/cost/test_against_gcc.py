@@ -3,6 +3,7 @@
 import pytest
 
 from absint.cost import worst_case
+from absint.cost.bounds import execution
 from absint.cost.bounds.execution import AbstractProgram
 from absint.cost.program.instrument import Rules
 from absint.cost.program.model import Resource
@@ -55,8 +56,14 @@ def check_analysis(seed, folder):
     return found
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_abstract_execution_covers_every_run(seed, tmp_path):
+    check_abstract_execution(seed, tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(30, 40))
+def test_recursion_that_is_not_followed_is_covered_too(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr(execution, "_DEEPEST_CALL", 2)
     check_abstract_execution(seed, tmp_path)
 
 

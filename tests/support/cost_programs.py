@@ -46,6 +46,8 @@ LOOPS = [
     ("int I = E;", "for (; I > V; I -= S) {", "", "}"),
     ("unsigned I = b;", "while (I--) {", "", "}"),
     ("int I = 0;", "for (; I != 2 * b; I += 2) {", "", "}"),
+    ("unsigned I = 0, J = b + E * E;", "for (; I != J; I++) {", "", "}"),
+    ("int I = -3, J = b;", "for (; I != J; I++) {", "if (C && I + 1 < J) I++;", "}"),
     ("unsigned char I = 253;", "for (; I != b; I++) {", "", "}"),
     ("int I = 3 * E;", "for (; I > 0; I /= 2) {", "", "}"),
     ("int I = 1;", "for (; I < E; I <<= 1) {", "", "}"),
@@ -136,6 +138,7 @@ def measured_program(seed, folder):
     writer = _Writer(seed)
     writer.loop(["a", "b"], 2)
     writer.block(["a", "b"], 2, False)
+    writer.lines.append("down(a + b);" * (seed % 2))
     path = folder / "program.c"
     path.write_text("\n".join([*writer.lines, "}", ""]))
     (folder / "driver.c").write_text(DRIVER)

@@ -1,14 +1,16 @@
 """Abstract execution of a whole program, with its calls."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 from absint.cost.bounds import formulas, tally
 from absint.cost.bounds.frames import END, RETURN, Pass, Routine, Sweeper
 from absint.cost.bounds.loops import Loops
 from absint.cost.bounds.paths import Path
+from absint.cost.bounds.recursion import Activation, bind, calls_itself_once
 from absint.cost.bounds.sightings import Sightings
 from absint.cost.bounds.stepper import Stepper
 from absint.cost.bounds.tally import Account, Tally
@@ -22,6 +24,7 @@ from absint.frontend.order import Component, strong_components
 from absint.frontend.passes import Simplified
 from absint.frontend.passes.access import invoked
 from absint.frontend.passes.intervals import Interval, evaluate, meet, range_of
+from absint.frontend.passes.ranges.state import State
 
 _DEEPEST_CALL = 1500
 _LEAST_WORK = 60_000  # statements, after which calls lose their context and loops stay rolled
@@ -65,11 +68,13 @@ class AbstractProgram:
             for name, procedure in procedures.items()
         }
         callees = {name: invoked(procedure) for name, procedure in procedures.items()}
-        self.recursive = {
+        groups = strong_components(procedures, callees.__getitem__)
+        self.recursive = {n for group in groups for n in group if len(group) > 1 or n in callees[n]}
+        self.linear = {
             name
-            for group in strong_components(procedures, callees.__getitem__)
-            for name in group
-            if len(group) > 1 or name in callees[name]
+            for name, *others in groups
+            if name in self.recursive and not others and calls_itself_once(procedures[name])
+            if all(each.level[0] == 0 for each in self.anything)
         }
 
     def bounds(self, allowance: int, deadline: Deadline) -> Bounds:
@@ -101,6 +106,8 @@ class _Execution:
         self._loops = Loops(self._sweeper, self._most_work, may_try=allowance > 0)
         self._effects: dict[Key, _Effect | None] = {}  # None while the call is being run
         self._cyclic: dict[Key, None] = {}
+        self._activations: dict[str, Activation] = {}
+        self._open: Counter[str] = Counter()  # the calls that are being run
         self._depth = 0
 
     def run(self) -> Bounds:
@@ -118,7 +125,7 @@ class _Execution:
         ]
         spelled = tuple(
             formulas.spell(total, end.facts)
-            if total and max(map(abs, total.values())) < _LARGEST_COEFFICIENT
+            if total and all(abs(c) < _LARGEST_COEFFICIENT for c in total.values())
             else None
             for total in totals
         )
@@ -134,21 +141,9 @@ class _Execution:
         self._loops.run(loop, at)
 
     def call(self, call: Invoke, stepper: Stepper, at: Pass) -> bool:
-        program, path, name = self._program, stepper.path, call.procedure
-        routine = program.routines[name]
-        arguments = [stepper.value(argument) for argument in call.arguments]
-        is_spent = self._sweeper.work > self._most_work or self._depth > _DEEPEST_CALL
-        if is_spent or name in program.recursive or not any(form.tracked for _, form in arguments):
-            effect = self._by_ranges(routine, [found for found, _ in arguments], is_spent, path, at)
-            is_shared = True
-        else:
-            entry = path.bare(program.empty)
-            for parameter, (found, form) in zip(
-                routine.procedure.parameters, arguments, strict=True
-            ):
-                entry.ranges[parameter] = found
-                entry.set_form(parameter, form)
-            effect, is_shared = self._enter(routine, entry, at.allowance, at.scouting), False
+        routine, path = self._program.routines[call.procedure], stepper.path
+        entry = bind(call, stepper, routine.procedure.parameters, self._program.empty)
+        effect = self._effect(routine, entry, path, at)
         at.sightings.include(effect.sightings)
         if effect.ending:
             at.end(path, tally.then(path.account, effect.ending.account))
@@ -156,43 +151,83 @@ class _Execution:
             return False
         path.account = tally.then(path.account, back.account)
         ranges = tuple(range_of(result, back.ranges) for result in routine.results)
-        stepper.receive(
-            call, ranges, [None if is_shared else back.forms.get(r) for r in routine.results]
-        )
+        stepper.receive(call, ranges, [back.forms.get(result) for result in routine.results])
         return True
+
+    def _effect(self, routine: Routine, entry: Path, caller: Path, at: Pass) -> _Effect:
+        program, name = self._program, routine.procedure.name
+        if activation := self._activations.get(name):
+            entry.account = caller.account
+            activation.calls.append(entry)
+            return _Effect(self._any_return(routine, program.empty), None, Sightings())
+        is_spent = self._sweeper.work > self._most_work or self._depth > _DEEPEST_CALL
+        is_outermost = not self._open[name]
+        if (
+            name in program.linear
+            and is_outermost
+            and (effect := self._like_loop(routine, entry, at))
+        ):
+            return effect
+        if (
+            is_spent
+            or name in program.recursive
+            or not any(f.tracked for f in entry.forms.values())
+        ):
+            return self._by_ranges(routine, entry, is_spent, at)
+        return self._enter(routine, entry, at.allowance, at.scouting)
+
+    def _like_loop(self, routine: Routine, entry: Path, at: Pass) -> _Effect | None:
+        """Of a recursion that is too deep to follow, if its depth has a bound."""
+        name = routine.procedure.name
+        activation = Activation.below(
+            entry, routine.procedure.parameters, routine.invariants[ENTRY]
+        )
+        self._activations[name] = activation
+        one = self._enter(routine, activation.start, 0, at.scouting)
+        del self._activations[name]
+        ranking = activation.ranking()
+        if ranking is None or ranking.iterations < _DEEPEST_CALL // 2:
+            return None
+        paths = filter(None, (one.returning, one.ending, *activation.calls))
+        total = activation.total(ranking, reduce(tally.join, (path.account for path in paths)))
+        returning = one.returning and self._any_return(routine, total)
+        return _Effect(returning, one.ending and Path(total), one.sightings)
 
     def _enter(self, routine: Routine, entry: Path, allowance: int, scouting: bool) -> _Effect:
         at = Pass(routine, allowance, Sightings(), scouting, pending={ENTRY: [entry]})
         self._depth += 1
+        self._open[routine.procedure.name] += 1
         self._sweeper.sweep(routine.flow.order, at)
         self._depth -= 1
+        self._open[routine.procedure.name] -= 1
         returning, ending = (next(iter(at.pending.get(label, ())), None) for label in (RETURN, END))
         return _Effect(returning, ending, at.sightings)
 
-    def _by_ranges(
-        self, routine: Routine, ranges: list[Interval], is_spent: bool, caller: Path, at: Pass
-    ) -> _Effect:
-        """The effect of a call, which is shared by all calls with these ranges."""
+    def _by_ranges(self, routine: Routine, entry: Path, is_spent: bool, at: Pass) -> _Effect:
+        """The effect of a call, which is shared by all calls with the same ranges."""
         name, parameters = routine.procedure.name, routine.procedure.parameters
         widest = [range_of(parameter, routine.invariants[ENTRY]) for parameter in parameters]
-        key = name, tuple(meet(a, b) or a for a, b in zip(ranges, widest, strict=True)), at.scouting
-        if key not in self._effects and (is_spent or (name, tuple(widest), key[2]) in self._cyclic):
-            key = name, tuple(widest), at.scouting
+        ranges = (meet(entry.ranges[p], r) or r for p, r in zip(parameters, widest, strict=True))
+        key, general = (name, tuple(ranges), at.scouting), (name, tuple(widest), at.scouting)
+        if key not in self._effects and (is_spent or general in self._cyclic):
+            key = general
         if key not in self._effects:
             self._effects[key] = None
-            entry = Path(
-                self._program.empty,
-                dict(zip(parameters, key[1], strict=True)),
-                serials=caller.serials,
-            )
-            self._effects[key] = self._enter(routine, entry, at.allowance, at.scouting)
+            known: State = dict(zip(parameters, key[1], strict=True))
+            start = Path(self._program.empty, known, serials=entry.serials)
+            self._effects[key] = effect = self._enter(routine, start, at.allowance, at.scouting)
+            if effect.returning:  # two calls must not seem to give the same value
+                effect.returning.forms.clear()
         return self._effects[key] or self._endless(routine, key)
 
     def _endless(self, routine: Routine, key: Key) -> _Effect:
         self._cyclic[key] = None
-        name, anything = routine.procedure.name, self._program.anything
-        results = self._program.simplified.results[name]
-        returning = None
-        if results is not None:
-            returning = Path(anything, dict(zip(routine.results, results, strict=True)))
-        return _Effect(returning, Path(anything), Sightings(recursive={name: None}))
+        anything = self._program.anything
+        sightings = Sightings(recursive={routine.procedure.name: None})
+        return _Effect(self._any_return(routine, anything), Path(anything), sightings)
+
+    def _any_return(self, routine: Routine, account: Account) -> Path | None:
+        results = self._program.simplified.results[routine.procedure.name]
+        if results is None:
+            return None
+        return Path(account, dict(zip(routine.results, results, strict=True)))

@@ -108,7 +108,8 @@ class Facts:
         if older:
             self._note(form)
         rest = self.upper(Form(tuple(older), form.constant))
-        self._note(Form(((symbol, 1 if c > 0 else -1),), rest // abs(c)))
+        sign = 1 if c > 0 else -1
+        self._note(Form(((symbol, sign),), rest // (sign * c)))
 
     def add_nonzero(self, form: Form) -> None:
         if len(self.nonzero) < _MOST_FACTS:

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 from absint.cost.bounds import tally
@@ -38,10 +39,10 @@ class Loops:
             return
         entry, before = merged(arrivals), self._sweeper.work
         _name_values(loop, entry, at)
-        iteration = self._scout(loop, entry, at, None, 1)
+        iteration = self._scout(loop, entry, at)
         work, ranking = self._sweeper.work - before, iteration.ranking()
         if not (at.scouting or (ranking and ranking.steady)):
-            iteration = self._scout(loop, entry, at, iteration, _WIDTH)
+            iteration = self._scout_closely(loop, iteration, at)
             ranking = iteration.ranking() or ranking
         if not self._try_unrolling(loop, entry, at, ranking, work):
             self._summarise(loop, iteration, ranking, at)
@@ -53,9 +54,14 @@ class Loops:
         return at.pending.pop(loop.head, [])
 
     def _scout(
-        self, loop: Component[int], entry: Path, at: Pass, earlier: Iteration | None, width: int
+        self,
+        loop: Component[int],
+        entry: Path,
+        at: Pass,
+        earlier: Iteration | None = None,
+        guesses: Sequence[Form] = (),
     ) -> Iteration:
-        """Runs one iteration from any state that the known ranges allow."""
+        """Runs one iteration from any state that the known ranges and the guesses allow."""
         path, heads = _restart(entry), {}
         for place in at.routine.cycle(loop).changed:
             found = range_of(place, at.routine.invariants.get(loop.head, {}))
@@ -63,9 +69,19 @@ class Loops:
             if isinstance(place, Var):
                 heads[place] = Symbol(next(path.serials), found, tracked=True)
                 path.forms[place] = Form.of(heads[place])
+        assumed = [earlier.values(guess, path) for guess in guesses] if earlier else []
+        for form in assumed:
+            path.facts.add(form)
         fresh = next(path.serials)
-        scouting = Pass(at.routine, 0, Sightings(), scouting=True, width=width)
-        return Iteration(entry, heads, fresh, self._iterate(loop, path, scouting))
+        scouting = Pass(at.routine, 0, Sightings(), scouting=True, width=_WIDTH if earlier else 1)
+        return Iteration(entry, heads, fresh, self._iterate(loop, path, scouting), assumed)
+
+    def _scout_closely(self, loop: Component[int], earlier: Iteration, at: Pass) -> Iteration:
+        """Again, with the ways round the loop kept apart, and any guess that proves inductive."""
+        iteration = self._scout(loop, earlier.entry, at, earlier, earlier.guesses())
+        if all(map(iteration.preserves, iteration.invariants)):
+            return iteration
+        return self._scout(loop, earlier.entry, at, earlier)
 
     def _try_unrolling(
         self, loop: Component[int], entry: Path, at: Pass, ranking: Ranking | None, work: int
@@ -239,6 +255,8 @@ def _advance(
         path.ranges[variable] = found
         below, above = (entry.form(variable).plus(number, step) for step in (least, most))
         path.set_form(variable, below if least == most else path.symbol(found, below, above, True))
+    for form in iteration.invariants:
+        path.facts.add(iteration.values(form, path))
     return path
 
 

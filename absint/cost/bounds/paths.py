@@ -45,9 +45,9 @@ class Path:
         return Form.of(Symbol(next(self.serials), found, below, above, tracked))
 
     def form(self, variable: Var) -> Form:
-        form = self.forms.get(variable)
-        if form is None and (form := self.symbol(range_of(variable, self.ranges))).terms:
-            self.forms[variable] = form
+        if (form := self.forms.get(variable)) is None:
+            form = self.symbol(range_of(variable, self.ranges))
+            self.set_form(variable, form)
         return form
 
     def set_form(self, variable: Place, form: Form | None) -> None:

@@ -5,7 +5,7 @@ step or by a factor, and no other makes it larger, its value on entry bounds tho
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -31,11 +31,17 @@ class Iteration:
     """One iteration from an arbitrary state, in which `heads` name the variables that change."""
 
     def __init__(
-        self, entry: Path, heads: Mapping[Var, Symbol], fresh: int, returns: list[Path]
+        self,
+        entry: Path,
+        heads: Mapping[Var, Symbol],
+        fresh: int,
+        returns: list[Path],
+        invariants: Sequence[Form] = (),
     ) -> None:
         """Symbols from serial `fresh` on were made within the iteration."""
         self.entry, self.heads, self.returns = entry, heads, returns
         self._fresh = fresh
+        self.invariants = invariants  # over `heads`: each is at least 0 at the head
         self._variables = {symbol: variable for variable, symbol in heads.items()}
 
     def values(self, form: Form, path: Path) -> Form:
@@ -49,6 +55,20 @@ class Iteration:
         """How much one iteration changes a form whose value is an integer."""
         steps = [path.facts.range(self.values(form, path).plus(form, -1)) for path in self.returns]
         return min(low for low, _ in steps), max(high for _, high in steps)
+
+    def guesses(self) -> list[Form]:
+        """A loop that runs while `form != 0` is likely to keep the sign that it starts with."""
+        tested = (form for path in self.returns for form in path.facts.nonzero)
+        return [
+            form
+            for nonzero in dict.fromkeys(tested)
+            if nonzero.newest < self._fresh and any(s in self._variables for s, _ in nonzero.terms)
+            for form in (nonzero, nonzero.times(-1))
+            if self._greatest(form.times(-1)) <= 0
+        ]
+
+    def preserves(self, form: Form) -> bool:
+        return all(path.facts.lower(self.values(form, path)) >= 0 for path in self.returns)
 
     def ranking(self) -> Ranking | None:
         if not self.returns:
@@ -138,7 +158,7 @@ class Iteration:
             is_whole = ranking is not None and len(covered) == len(paths)
             if rounds is not None and not (ranking and is_whole and ranking.iterations <= rounds):
                 return set(passed), Ranking(rounds, (form,))
-        return ranking and (covered, ranking)
+        return (covered, ranking) if ranking else None
 
     def _shrinking(
         self, form: Form, path: Path, value: Form, step: Number

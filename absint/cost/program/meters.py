@@ -9,17 +9,25 @@ from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Program
-from absint.frontend.ir.sites import Loop
+from absint.frontend.ir.sites import CheckKind, CheckSite, Loop
 from absint.frontend.source import Location
 
 Line = tuple[str, Location]
 """A function, and a place in it without a column."""
+CUT = CheckSite(CheckKind.BOUNDS, Location(""), "", "a loop does not end")
 
 
 class MeteredProgram:
-    """With `peak`, it also keeps the highest level of each resource."""
+    """With `peak`, it also keeps the highest level of each resource.
 
-    def __init__(self, program: Program, rules: Rules, peak: bool, deadline: Deadline) -> None:
+    With `cut`, a loop that runs more often fails the check `CUT`. The interpreter gives up on a
+    loop that it finds to be endless, and this makes it run that many iterations first.
+    """
+
+    def __init__(
+        self, program: Program, rules: Rules, peak: bool, cut: int | None, deadline: Deadline
+    ) -> None:
+        self._cut = cut
         self._globals: list[e.Var] = []
         self._entries: list[list[tuple[e.Var, int, Line]]] = [[] for _ in rules.model]  # weighted
         self._longest: dict[Loop, e.Var] = {}
@@ -67,7 +75,10 @@ class MeteredProgram:
     def count(self, loop: Loop, iterations: e.Var) -> Code:
         if loop not in self._longest:
             self._longest[loop] = self._ghost()
-        return [raise_to(self._longest[loop], iterations)]
+        code: Code = [raise_to(self._longest[loop], iterations)]
+        if self._cut is not None:
+            code.append(s.Check(CUT, e.Compare("<=", iterations, e.Const(self._cut))))
+        return code
 
     def finish(self) -> Code:
         return [s.Assign(self.finished, e.TRUE)]

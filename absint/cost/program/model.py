@@ -93,7 +93,8 @@ class _Reader:
             summand = _SUMMAND.match(value, position)
             if summand is None or (position and not summand[1]):
                 raise malformed
-            coefficient, arguments = -1 if summand[1] == "-" else 1, []
+            coefficient = -1 if summand[1] == "-" else 1
+            arguments: list[int] = []
             for factor in re.findall(r"\w+", summand[2]):
                 if re.fullmatch(r"\d{1,30}", factor):
                     coefficient *= int(factor)

@@ -20,6 +20,7 @@ from absint.frontend.passes import simplify, unroll
 from absint.frontend.passes.access import FlatBlock, reads, size, writes
 from absint.frontend.passes.graph import Order, block_order, dominators, postorder, predecessors
 from absint.frontend.passes.intervals import Interval, Place
+from absint.frontend.passes.scalars import split_arrays
 from absint.frontend.system import Fragment
 
 MOST_STATEMENTS = 12_000
@@ -60,7 +61,7 @@ def straighten(
 ) -> Straight | None:
     """None if a loop or a call remains after unrolling, or no execution is left."""
     flat = unroll(flat, deadline, 3 * MOST_STATEMENTS, undecided=MOST_STATEMENTS)
-    procedure = flat.procedures[flat.start]
+    procedure = split_arrays(flat.procedures[flat.start], MOST_STATEMENTS)
     if len(flat.procedures) > 1 or any(components(block_order(procedure.blocks))):
         return None
     books = _Books(procedure, request, deadline)

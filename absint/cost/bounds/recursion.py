@@ -1,0 +1,79 @@
+"""Bounding a procedure that calls itself at most once per activation, as if it were a loop."""
+
+from dataclasses import dataclass
+
+from absint.cost.bounds import formulas
+from absint.cost.bounds.forms import Form, Symbol
+from absint.cost.bounds.paths import Path
+from absint.cost.bounds.ranking import Iteration, Ranking
+from absint.cost.bounds.stepper import Stepper
+from absint.cost.bounds.tally import Account, Tally
+from absint.frontend.ir.expressions import Var
+from absint.frontend.ir.program import ENTRY, Procedure
+from absint.frontend.ir.statements import Invoke, successors
+from absint.frontend.passes.graph import depth_first
+from absint.frontend.passes.intervals import Ranges, range_of
+
+
+def calls_itself_once(procedure: Procedure) -> bool:
+    """Whether no path has two calls of the procedure itself."""
+    blocks = procedure.blocks
+    calls = {
+        label: sum(isinstance(x, Invoke) and x.procedure == procedure.name for x in b.statements)
+        for label, b in blocks.items()
+    }
+
+    def later(label: int) -> list[int]:
+        first = successors(blocks[label].terminator)
+        found = depth_first(
+            ENTRY - 1, lambda at: successors(blocks[at].terminator) if at >= ENTRY else first
+        )
+        return found[:-1]
+
+    return all(
+        count == 1 and not any(map(calls.get, later(label)))
+        for label, count in calls.items()
+        if count
+    )
+
+
+def bind(call: Invoke, stepper: Stepper, parameters: tuple[Var, ...], account: Account) -> Path:
+    """The path on which the callee starts."""
+    path = stepper.path.bare(account)
+    for parameter, argument in zip(parameters, call.arguments, strict=True):
+        path.ranges[parameter], form = stepper.value(argument)
+        path.set_form(parameter, form)
+    return path
+
+
+@dataclass(frozen=True, slots=True)
+class Activation:
+    """Any one activation below `entry`. Its own call is not followed, but noted in `calls`."""
+
+    entry: Path
+    start: Path
+    heads: dict[Var, Symbol]
+    calls: list[Path]
+    serials: tuple[int, int]  # before and after `heads`
+
+    @staticmethod
+    def below(entry: Path, parameters: tuple[Var, ...], ranges: Ranges) -> "Activation":
+        for parameter in parameters:
+            entry.form(parameter)
+        start, first = entry.bare(entry.account), next(entry.serials)
+        heads = {
+            p: Symbol(next(entry.serials), range_of(p, ranges), tracked=True) for p in parameters
+        }
+        for parameter, symbol in heads.items():
+            start.ranges[parameter], start.forms[parameter] = symbol.range, Form.of(symbol)
+        return Activation(entry, start, heads, [], (first, next(entry.serials)))
+
+    def ranking(self) -> Ranking | None:
+        return Iteration(self.entry, self.heads, self.serials[1], self.calls).ranking()
+
+    def total(self, ranking: Ranking, each: Account) -> Account:
+        """Of all activations, given what one costs at most. No charge may be negative."""
+        count = ranking.count and formulas.add(ranking.count, formulas.constant(1))
+        facts, first = self.entry.facts, self.serials[0]
+        dearest = (t.enlarged(lambda form: facts.above(form, first)) for t in each)
+        return tuple(Tally.repeat(t, 0, ranking.iterations + 1, count) for t in dearest)

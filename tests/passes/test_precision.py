@@ -1,0 +1,113 @@
+"""What the passes must find and remove, on small C programs."""
+
+import pytest
+
+from absint.frontend.c.lower import lower
+from absint.frontend.c.syntax import parse_text
+from absint.frontend.deadline import Deadline
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir.sites import CheckKind
+from absint.frontend.ir.walk import subexpressions
+from absint.frontend.memory import flatten
+from absint.frontend.order import components
+from absint.frontend.passes import simplify, unroll
+from absint.frontend.passes.access import expressions, written
+from absint.frontend.passes.graph import block_order
+
+
+def flat(body, prelude=""):
+    text = f"int __VERIFIER_nondet_int(void); {prelude} int f(int n) {{ {body} return 0; }}"
+    return flatten(lower([parse_text(text)], "f", "LP64", Deadline()), Deadline())
+
+
+def simplified(body, prelude="", **options):
+    return simplify(flat(body, prelude), list(CheckKind), Deadline(), **options)
+
+
+def blocks(program):
+    return program.procedures[program.start].blocks
+
+
+def loops(program):
+    return len(list(components(block_order(blocks(program)))))
+
+
+def user_variables(program):
+    return {place.spelling.text for place in written(blocks(program).values()) if place.spelling}
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "int i; for (i = 0; i < 100; i++); assert(i == 100);",
+        "int i = 0; while (i != 10) i++; assert(i == 10);",
+        "int i = 0; while (__VERIFIER_nondet_int()) if (i < 40) i++; assert(i <= 40);",
+        "int a[900], i = 0; while (i++ < 900) a[i - 1] = 0;",
+        "for (int i = 0; i < 9; i++) for (int j = 0; j < i; j++) assert(j < 8);",
+        "int ok = n > 0 && n < 5; if (ok) assert(100 / n >= 25);",
+        "static const char t[99] = {7, 8, 9}; if (n >= 0 && n < 3) assert(t[n] > 6);",
+    ],
+)
+def test_ranges_discharge_every_check(body):
+    assert not simplified(body).open_checks
+
+
+def test_a_recursive_procedure_gets_result_ranges():
+    prelude = "int odd(int n) { return n <= 0 ? 0 : !odd(n - 1); }"
+    assert not simplified("assert(odd(n) <= 1);", prelude).open_checks
+
+
+def test_an_open_check_has_the_ranges_of_what_it_tests():
+    (known,) = simplified("if (n > 3 && n < 9) assert(n != 5);").open_checks.values()
+    assert known.ranges == {"n": (4, 8)}
+
+
+def test_loop_heads_show_constant_and_dead_variables():
+    (head,) = simplified("int k = 7, unused = n & 3; for (int i = 0; i < k; i++);").loops
+    ranges = {place.spelling.text: found for place, found in head.ranges.items()}
+    assert (ranges["k"], ranges["unused"], ranges["i"]) == ((7, 7), (0, 3), (0, 7))
+
+
+def test_arithmetic_becomes_linear():
+    program = simplified(
+        "unsigned char u = n; assert((u >> 2) + (u & 12) + u % 5 + u / 3 != n);"
+    ).program
+    found = {
+        part.op
+        for block in blocks(program).values()
+        for statement in block.statements
+        for expr in expressions(statement)
+        for part in subexpressions(expr)
+        if isinstance(part, e.Binary)
+    }
+    assert found == {"+", "*", "div", "mod"}
+
+
+def test_slicing_drops_what_no_wanted_check_needs():
+    source = flat(
+        "int s = 0, x = 0; for (int i = 0; i < n; i++) s += i; while (x < n) x++; assert(x != 5);"
+    )
+    whole = simplify(source, [CheckKind.ASSERT], Deadline()).program
+    sliced = simplify(source, [CheckKind.ASSERT], Deadline(), slice=True).program
+    assert (loops(whole), loops(sliced)) == (2, 1)
+    assert {"s", "i"} <= user_variables(whole) - user_variables(sliced)
+    kept = [p for p in written(blocks(source).values()) if p.spelling and p.spelling.text == "s"]
+    assert (
+        loops(simplify(source, [CheckKind.ASSERT], Deadline(), slice=True, keep=kept).program) == 2
+    )
+
+
+def test_unrolling_turns_an_array_into_variables():
+    source = flat("""int a[300], s = 0;
+        for (int i = 0; i < 20; i++) a[i] = i;
+        for (int i = 0; i < 4; i++) for (int j = 0; j < 5; j++) s += a[5 * i + j];
+        assert(s == 190);""")
+    unrolled = unroll(source, Deadline())
+    assert loops(unrolled) == 0
+    assert not simplify(unrolled, list(CheckKind), Deadline()).open_checks
+
+
+@pytest.mark.parametrize("limit", ["n", "1000000"])
+def test_a_long_loop_is_left_alone(limit):
+    source = flat(f"for (int i = 0; i < {limit}; i++) assert(i != n);")
+    assert unroll(source, Deadline(), budget=500) is source
