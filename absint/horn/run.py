@@ -58,7 +58,7 @@ def _templates(request: Request, problem: HornProblem) -> list[Form]:
 def _conclude(request: Request, session: Session, meter: Meter, stop: str | None) -> Analysis:
     verdict = session.verdict
     with meter.phase("report"):
-        model = _model(session, meter) if verdict is Verdict.SAFE else None
+        model = _model(session) if verdict is Verdict.SAFE else None
     unknown = "another query is derivable" if session.violated else stop or _UNDECIDED
     return Analysis(
         request.files,
@@ -73,11 +73,10 @@ def _conclude(request: Request, session: Session, meter: Meter, stop: str | None
     )
 
 
-def _model(session: Session, meter: Meter) -> str | None:
-    invariants = session.invariants()
+def _model(session: Session) -> str | None:
     with Stop():
-        if session.problem.is_model(invariants, meter.deadline):
-            return session.problem.definitions(invariants)
+        if (model := session.model()) is not None:
+            return session.problem.definitions(model)
     return None
 
 

@@ -20,10 +20,11 @@ from absint.ladder.rungs import LADDER, PRODUCT_LADDER
 from absint.ladder.searches import Search, evidence, restarting
 from absint.results import Status, Verdict
 from absint.search import Candidate, accelerated_search, bounded_search, k_induction
+from absint.search.preparation import Invariants
 from absint.work import InternalError, Meter, Schedule, Steps
 
 WORK_FOR_MODEL = 3_000
-"""What the ladder still gets once every query is settled, but not every one by invariants."""
+"""What the ladder still gets once every query is proved, if there is no model yet."""
 
 
 class Session:
@@ -46,6 +47,7 @@ class Session:
         self._schedule = Schedule(meter, progress)
         self._prover = Prover(problem.system, self.by_invariants, meter, templates)
         self._product_prover: Prover | None = None
+        self._model: Invariants | None = None
 
     def describe(self) -> None:
         """Computes invariants for all predicates, whether or not a query needs them."""
@@ -70,8 +72,17 @@ class Session:
             return (every_query or not self.violated) and meter.spent < limit
 
         schedule.run(lambda: self._undecided() and going())
-        limit = min(limit, meter.spent + WORK_FOR_MODEL)
-        schedule.run(lambda: self.by_invariants.open and going())
+        if self.verdict is Verdict.SAFE and self.by_invariants.open and self.model() is None:
+            limit = min(limit, meter.spent + WORK_FOR_MODEL)
+            schedule.run(lambda: self.by_invariants.open and going())
+
+    def model(self) -> Invariants | None:
+        """Formulas that z3 has confirmed against every original clause."""
+        if self._model is None:
+            problem, found = self.problem, self.invariants()
+            guess = problem.without_queries(found) if self.by_invariants.open else found
+            self._model = guess if problem.is_model(guess, self._meter.deadline) else None
+        return self._model
 
     def status(self, site: CheckSite) -> tuple[Status, str | None]:
         """With the method that established it."""

@@ -48,6 +48,20 @@ class HornProblem:
         refutations = self.refutations(invariants)
         return all(self._check(parts, deadline) == z3.unsat for _, _, parts in refutations)
 
+    def without_queries(self, invariants: Invariants) -> Invariants:
+        """Also excludes each query that speaks only of its predicate's arguments.
+
+        That makes a model where the queries hold by induction over one step.
+        """
+        stronger = dict(invariants)
+        for edge in self._edges:
+            if edge.source and isinstance(edge.target, CheckSite):
+                query = _over_arguments(edge.clause, edge.source, self.system.context)
+                if query is not None:
+                    known = self._invariant(edge.source, stronger)
+                    stronger[edge.source.cutpoint] = z3.And(known, z3.Not(query))
+        return stronger
+
     def refutations(
         self, invariants: Invariants
     ) -> Iterator[tuple[Clause, CheckSite | None, list[z3.BoolRef]]]:
@@ -185,6 +199,16 @@ def _fragment(
         reads=(Read(z3.BoolVal(True, context), None, source),),  # so that readings spell the path
         products=tuple(product for rule in rules for product in rule.products),
     )
+
+
+def _over_arguments(clause: Clause, source: Predicate, context: z3.Context) -> z3.BoolRef | None:
+    """The clause's constraints at its source, if they mention only variables of the body."""
+    given = [] if clause.body is None else clause.body.children()
+    pairs = {a.get_id(): (a, b) for a, b in zip(given, source.arguments, strict=True)}
+    mentioned = {term.get_id() for term, _ in subterms(clause.constraints)} & clause.names.keys()
+    if len(pairs) < len(given) or not mentioned <= pairs.keys() <= clause.names.keys():
+        return None
+    return substitute(all_of(context, clause.constraints), pairs.values())
 
 
 def _instance(

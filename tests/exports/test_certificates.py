@@ -141,11 +141,11 @@ def test_what_is_not_covered_is_listed():
     assert re.search(r"; NOT covered:\n; +p.c:7:.*the only execution", script)
 
 
-@pytest.mark.parametrize("name", ["DOUBLE", "SQUARES", "HALVING", "CREEPING", "TOGGLE", "STORED"])
+@pytest.mark.parametrize("name", ["DOUBLE", "SQUARES", "HALVING", "CREEPING", "TOGGLE", "SWAPPED"])
 def test_horn_clauses(name):
     script = accepted(absint.analyze("p.smt2", source=getattr(clauses, name), certificate=True))
     assert "sat" in answers(with_invariants(script, "false"))
-    assert name == "STORED" or "sat" in answers(with_invariants(script, "true"))
+    assert "k-induction, k" in script or "sat" in answers(with_invariants(script, "true"))
 
 
 def test_names_stay_text():

@@ -24,7 +24,7 @@ def assert_model(text, model):
     assert answers(f"(set-logic ALL){model}{checks}") == ["unsat"] * 3
 
 
-@pytest.mark.parametrize("name", ["DOUBLE", "SQUARES", "HALVING", "CREEPING", "TOGGLE"])
+@pytest.mark.parametrize("name", ["DOUBLE", "SQUARES", "HALVING", "CREEPING", "TOGGLE", "STORED"])
 def test_sat_comes_with_a_model(solve, name):
     result = solve(text := getattr(clauses, name))
     answer, opening, *model, closing = result.text.splitlines()
@@ -46,8 +46,8 @@ def test_unsat(solve):
     assert (query["line"], query["status"]) == (5, "violated")
 
 
-def test_a_proof_by_k_induction_prints_no_model(solve):
-    result = solve(clauses.STORED)
+def test_induction_over_two_steps_prints_no_model(solve):
+    result = solve(clauses.SWAPPED)
     assert (result.status, result.text) == (0, "sat\n")
     assert "k-induction" in result.errors
 

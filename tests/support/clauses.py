@@ -29,7 +29,14 @@ TOGGLE = one_loop(
     "(ite b (+ x 1) (- x 1)) (not b)",
     "(> x 1)",
 )
-# Invariants say nothing of arrays, so only k-induction proves this.
+# Invariants say nothing of arrays, so only k-induction proves these two: in 2 steps, and in 1.
+SWAPPED = one_loop(
+    {"a": "(Array Int Int)"},
+    "(= (select a 0) (select a 1) 0)",
+    "true",
+    "(store (store a 0 (select a 1)) 1 (select a 0))",
+    "(< (select a 0) 0)",
+)
 STORED = one_loop(
     {"a": "(Array Int Int)"},
     "(= (select a 0) 0)",
