@@ -95,8 +95,9 @@ class Execution:
 
     def escape(self, pointer: Pointer) -> None:
         """Undefined code does nothing here, but might have done more with this pointer."""
-        region = pointer[0]
-        if region is NULL[0] or self.escaped:
+        region, offset = pointer
+        is_number = region is NUMERIC and not isinstance(offset, Unknown)
+        if region is NULL[0] or is_number or self.escaped:
             return
         constant = region.state is State.LIVE and not region.writable
         self.escaped = not constant or any(

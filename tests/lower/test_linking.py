@@ -104,9 +104,11 @@ def test_arbitrary_values():
         entry="f",
     )
     assert sorted(inputs(program)) == [
-        *[("global", "outside"), ("nondet", "__VERIFIER_nondet_int"), ("parameter", "n")],
+        *[("nondet", "__VERIFIER_nondet_int"), ("parameter", "n")],
         *[("uninitialised", "self"), ("uninitialised", "unset"), ("volatile", "port")],
     ]
+    [outside] = program.statics
+    assert (outside.arbitrary.kind, outside.arbitrary.name) == ("global", "outside")
 
 
 def test_a_copy_reads_volatile_members_anew():

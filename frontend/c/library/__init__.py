@@ -6,11 +6,16 @@ from pycparser import c_ast
 
 from absint.frontend.c.library import bits, characters, mathematics, printing, scanning
 from absint.frontend.c.library.call import Argument, LibraryCall
-from absint.frontend.c.library.catalogue import standard_name, with_declarations, written_model
+from absint.frontend.c.library.catalogue import (
+    is_another_function,
+    standard_name,
+    with_declarations,
+    written_model,
+)
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_text
 
-__all__ = ["Argument", "model"]
+__all__ = ["Argument", "is_another_function", "model"]
 
 _SOURCES: tuple[Callable[[LibraryCall], str | None], ...] = (
     written_model,

@@ -37,9 +37,18 @@ def standard_name(name: str) -> str:
     return _SYNONYMS.get(name, name)
 
 
+def is_another_function(name: str, arguments: int) -> bool:
+    """A program may declare a `read` or a `random` of its own, which takes other arguments."""
+    head, brace, _ = _items().get(standard_name(name), "").partition("{")
+    parameters = re.sub(r"\([^()]*\)", "", head.partition("(")[2]).rpartition(")")[0]
+    return bool(brace) and arguments != (parameters != "void") + parameters.count(",")
+
+
 def written_model(call: LibraryCall) -> str | None:
     text = _items().get(call.name)
     if text is None or "{" not in text:
+        return None
+    if call.arguments is not None and is_another_function(call.name, len(call.arguments)):
         return None
     head = text[: text.index("{")]
     for index, parameter in enumerate(re.findall(r"(\w+)\s*[,)]", head)):

@@ -114,6 +114,10 @@ class Context:
         self.out.enter(self.out.new_block())
         return replace(self, scope=scope)
 
+    def selecting(self) -> Context:
+        """In the scope of an `if` or `switch`, which can declare tags and enumerators alone."""
+        return replace(self, scope=Scope(self.scope, self.out.current))
+
     def unevaluated(self) -> Context:
         """Its code and checks are thrown away, and it makes nothing part of the program."""
         frame = replace(self.frame, labels={}, gotos=[], dispatches=[])
@@ -191,6 +195,10 @@ class Context:
             return value
         self.out.insert(mark, s.Assign(variable := self.holder(value.type), value.expr))
         return Value(variable, value.type, value.low, value.high)
+
+    def expose(self, pointer: e.Expr) -> None:
+        """Lets arbitrary pointers lead where this one does, as converting it to an integer does."""
+        self.out.emit(s.Assign(self.temporary(self.model.size_t), e.ToInteger(pointer)))
 
     def scratch(self, type: t.CType, name: str) -> Memory:
         """A new automatic object that the user has no name for."""

@@ -40,4 +40,7 @@ def externals(linker: Linker) -> Iterator[External]:
 def _is_missing(linker: Linker, routine: Routine) -> bool:
     if targets.resolved(linker, FunctionName(routine, IMPLICIT)).routine.definition:
         return False
+    parameters = routine.type.parameters if routine.type else None
+    if parameters is not None and library.is_another_function(routine.name, len(parameters)):
+        return True
     return library.model(routine.name, None, linker.model.name) is None

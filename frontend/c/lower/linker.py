@@ -30,7 +30,6 @@ class Linker:
     arbitrary_globals: bool
     wrapping: bool
     exit_handlers: bool = False  # whether the program is known to call `atexit`
-    has_unknown_code: bool = False  # whether it mentions a function without a body or a model
 
     externals: dict[str, Global | Routine] = field(default_factory=dict)
     definitions: list[FunctionName] = field(default_factory=list)

@@ -56,7 +56,6 @@ def lower(
 
 def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) -> Program:
     scopes = [units.read_unit(linker, tree) for tree in trees]
-    linker.has_unknown_code = any(each.kind == "function" for each in externals(linker))
     entry = _find_entry(linker, scopes[0] if entry_in_first else None)
     assert entry.routine.definition
     node = entry.routine.definition.node.decl

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import islice
 
 from pycparser import c_ast
 
@@ -123,6 +122,8 @@ class Scope:
     tags: dict[str, t.CType] = field(default_factory=dict)
     bodies: dict[c_ast.Node, t.CType] = field(default_factory=dict)  # declarators share these
     labels: set[str] = field(default_factory=set)  # declared by `__label__`
+    _order: list[str] = field(default_factory=list)
+    _ranks: dict[str, int] = field(default_factory=dict)
 
     def outwards(self) -> Iterator[Scope]:
         scope: Scope | None = self
@@ -151,6 +152,20 @@ class Scope:
             copy.tags |= scope.tags
         return copy
 
+    def among_first(self, name: str, count: int) -> bool:
+        self._number()
+        return self._ranks.get(name, count) < count
+
+    def first_names(self, count: int) -> Iterator[str]:
+        """The first `count` names, from the last of them back."""
+        self._number()
+        return (self._order[rank] for rank in reversed(range(min(count, len(self._order)))))
+
+    def _number(self) -> None:
+        if len(self._order) != len(self.names):
+            self._order = list(self.names)
+            self._ranks = {name: rank for rank, name in enumerate(self._order)}
+
     def position(self) -> Position:
         return {scope: len(scope.names) for scope in self.outwards()}
 
@@ -159,15 +174,35 @@ Position = Mapping[Scope, int]
 """A point in a function: how many names each enclosing scope has by then, innermost first."""
 
 
-def visible_variables(position: Position, file_names: int) -> dict[str, Declaration]:
-    """Only the first `file_names` names of the file precede the function."""
-    visible = {}
-    for scope, count in reversed(list(position.items())):
-        for name, symbol in islice(scope.names.items(), count if scope.parent else file_names):
-            if isinstance(symbol, Local):
-                visible[name] = symbol.declaration
-            elif isinstance(symbol, GlobalName):
-                visible[name] = symbol.variable.declaration
-            else:
-                visible.pop(name, None)
-    return visible
+class VisibleVariables(Mapping[str, Declaration]):
+    """Those that an invariant may read, so none that is volatile, the nearest first.
+
+    Only the first `file_names` names of the file precede the function. This is a view, because a
+    copy for each loop would take quadratic space.
+    """
+
+    def __init__(self, position: Position, file_names: int) -> None:
+        self._counts = [(s, count if s.parent else file_names) for s, count in position.items()]
+
+    def __getitem__(self, name: str) -> Declaration:
+        scope = self._home(name)
+        symbol = scope.names[name] if scope else None
+        if isinstance(symbol, Local) and not symbol.type.volatile:
+            return symbol.declaration
+        if isinstance(symbol, GlobalName) and not symbol.type.volatile:
+            return symbol.variable.declaration
+        raise KeyError(name)
+
+    def __iter__(self) -> Iterator[str]:
+        for scope, count in self._counts:
+            for name in scope.first_names(count):
+                is_variable = isinstance(scope.names[name], Local | GlobalName)
+                if is_variable and self._home(name) is scope and name in self:
+                    yield name
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def _home(self, name: str) -> Scope | None:
+        scopes = (s for s, count in self._counts if name in s.names and s.among_first(name, count))
+        return next(scopes, None)

@@ -9,7 +9,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.expressions import Expr, Var
+from absint.frontend.ir.expressions import Expr, ToPointer, Var
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.order import nodes
 from absint.frontend.run.accelerate.affine import Form, NotSimple, Path, add, trim
@@ -119,7 +119,9 @@ class Walker:
                 case s.Call():
                     if not self._call(walk, statement, context):
                         return None
-                case s.LoopEvent() | s.NamedCall() | s.Charge() | s.Escape(pointers=()):
+                case s.Escape(pointers=pointers):
+                    _evaluate_all(walk, tuple(map(_number_in, pointers)))
+                case s.LoopEvent() | s.NamedCall() | s.Charge():
                     pass
                 case _:
                     raise NotSimple
@@ -147,6 +149,13 @@ class Walker:
 
 def _evaluate_all(walk: Walk, expressions: tuple[Expr, ...]) -> list[Form]:
     return [walk.path.evaluate(expr, walk.state) for expr in expressions]
+
+
+def _number_in(pointer: Expr) -> Expr:
+    """Undefined code gains nothing from a plain number."""
+    if not isinstance(pointer, ToPointer):
+        raise NotSimple
+    return pointer.address
 
 
 def _read(walk: Walk, statement: s.Input, context: Context, used: bool) -> None:

@@ -29,6 +29,7 @@ class Unknown:
 
 
 INDETERMINATE = Unknown("an indeterminate value")
+NOT_MODELLED = Unknown("a value that is not modelled")
 
 
 def known(value: Value) -> int:

@@ -90,6 +90,8 @@ class Expressions:
                 return self.call(floats.convert, self._symbols.type(expr.type), x87, *parts)
             case op, IntType() if op in pointers.RELATIONS:
                 return f"({parts[0]} {op} {parts[1]})"
+            case "opaque", IntType():
+                return self._symbols.constant(values.NOT_MODELLED)
         return self._symbols.constant(floats.OPAQUE)
 
     def _pointer(self, expr: e.Expr) -> str:

@@ -4,7 +4,7 @@ from pycparser import c_ast
 
 from absint.frontend.c.lower.calls import builtins, models, variadic, verifier
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.expressions import casts, constants
+from absint.frontend.c.lower.expressions import casts, constants, integers
 from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.symbols import FunctionName, Routine
 from absint.frontend.c.lower.values import NOTHING, Value, any_of
@@ -12,6 +12,7 @@ from absint.frontend.c.types import kinds as t
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import InputKind
+from absint.frontend.ir.types import BOOL
 
 ENDINGS = ("abort", "exit", "_exit", "_Exit", "quick_exit")
 _REFUSED = {
@@ -20,7 +21,10 @@ _REFUSED = {
     ),
     **dict.fromkeys(("getcontext", "setcontext", "swapcontext"), "a non-local jump"),
     **dict.fromkeys(("pthread_create", "thrd_create", "clone", "timer_create"), "a thread"),
-    **dict.fromkeys(("signal", "sysv_signal", "bsd_signal", "sigaction"), "a signal handler"),
+    **dict.fromkeys(
+        ("signal", "sysv_signal", "bsd_signal", "ssignal", "sigset", "sigvec", "sigaction"),
+        "a signal handler",
+    ),
     **dict.fromkeys(("on_exit", "at_quick_exit", "cxa_atexit"), "an exit handler"),
 }
 COMPILER_PREFIXES = ("__builtin_", "__atomic_", "__sync_")
@@ -157,8 +161,19 @@ def _call_unknown(
         cx.linker.undefined.add(name)
     escape(cx, name, values, node)
     if symbol.routine.noreturn:
-        cx.out.end(s.Halt())
+        _end_somehow(cx, node)
     return cx.arbitrary(symbol.type.result, InputKind.EXTERNAL, name, cx.at(node))
+
+
+def _end_somehow(cx: Context, node: c_ast.Node) -> None:
+    """As by `exit` or by `abort`. No run can know which, so none goes on to the handlers."""
+    if cx.linker.exit_handlers or cx.linker.destructors:
+        exits, after = cx.out.new_block(), cx.out.new_block()
+        cx.out.fork(cx.out.current, e.FloatOp("opaque", BOOL, ()), exits, after)
+        cx.out.current = exits
+        run_exit_handlers(cx, node)
+        cx.out.enter(after)
+    cx.out.end(s.Halt())
 
 
 def _sets_no_handler(name: str, values: list[Value]) -> bool:
@@ -170,7 +185,7 @@ def _sets_no_handler(name: str, values: list[Value]) -> bool:
 def escape(cx: Context, name: str, values: list[Value], node: c_ast.Node) -> None:
     pointers = [
         pointer
-        for pointer in map(_pointer_in, values)
+        for pointer in (_pointer_in(cx, value) for value in values)
         if pointer not in (None, e.Null())
         and not (isinstance(pointer, e.AddressOf) and pointer.object in cx.linker.texts)
     ]
@@ -179,11 +194,17 @@ def escape(cx: Context, name: str, values: list[Value], node: c_ast.Node) -> Non
     cx.out.writes.append(None)
 
 
-def _pointer_in(value: Value) -> e.Expr | None:
+def _pointer_in(cx: Context, value: Value) -> e.Expr | None:
+    """Any integer that is wide enough may be an address."""
     if isinstance(value.type, t.Pointer | t.Record):
         return value.expr
     expr = value.expr.operand if isinstance(value.expr, e.Wrap) else value.expr
-    return expr.pointer if isinstance(expr, e.ToInteger) else None
+    if isinstance(expr, e.ToInteger):
+        return expr.pointer
+    is_wide = isinstance(value.type, t.Integer) and value.type.ir.size >= cx.model.word
+    if is_wide and value.constant is None:
+        return e.ToPointer(integers.wrapped(value, cx.model.size_t).expr)
+    return None
 
 
 def run_exit_handlers(cx: Context, node: c_ast.Node) -> None:

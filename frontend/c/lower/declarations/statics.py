@@ -108,7 +108,7 @@ def _home(cx: Context, variable: Global, node: c_ast.ID) -> e.Var | e.Object:
         else variable.declaration
     )
     addressed = variable.addressed or node.name in cx.linker.usage.addressed
-    if isinstance(type, t.Scalar) and not addressed and not _is_foreign(cx.linker, variable):
+    if isinstance(type, t.Scalar) and not addressed and not _is_foreign(variable):
         cx.linker.globals[home := e.Var(name, type.ir, shown)] = None
         return home
     if variable.defined and isinstance(type, t.Array) and type.length is None:
@@ -120,19 +120,19 @@ def _home(cx: Context, variable: Global, node: c_ast.ID) -> e.Var | e.Object:
     return e.Object(name, e.Storage.STATIC, size, shape_of(type), shown, read_only)
 
 
-def _is_foreign(linker: Linker, variable: Global) -> bool:
-    return linker.has_unknown_code and not variable.defined and not variable.type.const
+def _is_foreign(variable: Global) -> bool:
+    return not variable.defined and not variable.type.const
 
 
 def expose_undefined(linker: Linker, location: Location) -> None:
-    """Unknown code may write the variables that it must be the one to define, such as `optind`."""
+    """Unknown code and pointers may reach the variables defined elsewhere, such as `optind`."""
     pointers = tuple(
         e.AddressOf(each.home)
         for each in linker.externals.values()
-        if isinstance(each, Global)
-        and isinstance(each.home, e.Object)
-        and _is_foreign(linker, each)
+        if isinstance(each, Global) and isinstance(each.home, e.Object) and _is_foreign(each)
     )
+    for pointer in pointers:
+        Context.outside(linker, Scope()).expose(pointer)
     if pointers and linker.undefined:
         linker.start.emit(
             s.Escape(next(linker.call_sites), location, min(linker.undefined), pointers)

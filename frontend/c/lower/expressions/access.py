@@ -71,6 +71,11 @@ def read(cx: Context, place: Place, node: c_ast.Node) -> Value:
     if isinstance(type, t.Integer) and isinstance(place, Memory) and place.bit is not None:
         type = bit_field_value(type)
     if place.type.volatile:
+        # The arbitrary value may well be a pointer that the program stored there.
+        if isinstance(place, Memory):
+            cx.expose(place.address.expr)
+        elif isinstance(type, t.Pointer):
+            cx.expose(place.variable)
         name = place.name if isinstance(place, Register) else describe(node)
         return cx.arbitrary(type, InputKind.VOLATILE, name, cx.at(node))
     if isinstance(place, Register):
@@ -85,6 +90,7 @@ def _record(cx: Context, place: Memory, node: c_ast.Node) -> Value:
     """The record where it lies, or a copy in which its volatile members are inputs."""
     value = replace(place.address, type=place.type.unqualified())
     if parts := _volatile_parts(place.type):
+        cx.expose(value.expr)
         value = copied(cx, value, node)
         for part in parts:
             member = Memory(value, part.type, True, part.bit)

@@ -17,6 +17,7 @@ from absint.frontend.c.lower.expressions import (
     floats,
     integers,
     operators,
+    ordering,
     places,
 )
 from absint.frontend.c.lower.statements import blocks
@@ -158,7 +159,8 @@ def _binary_chain(cx: Context, node: c_ast.BinaryOp) -> Value:
         cx.linker.deadline.poll()
         mark = cx.out.mark()
         right = value(cx, link.right)
-        left = operators.binary(cx, link.op, cx.kept(left, mark), right, link)
+        left = ordering.left_operand(cx, link, left, mark)
+        left = operators.binary(cx, link.op, left, right, link)
     return left
 
 

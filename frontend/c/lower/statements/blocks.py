@@ -43,7 +43,7 @@ def statement(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None 
         return
     match node:
         case c_ast.If():
-            _if_chain(cx, node)
+            _if_chain(cx.selecting(), node)
         case c_ast.Compound():
             sequence(cx.nested(), node.block_items)
         case c_ast.For() | c_ast.While() | c_ast.DoWhile():
@@ -58,7 +58,7 @@ def statement(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None 
             jumps.label(cx, node)
             statement(cx, node.stmt, annotation)
         case c_ast.Switch():
-            jumps.switch(cx, node)
+            jumps.switch(cx.selecting(), node)
         case c_ast.Case() | c_ast.Default():
             jumps.case(cx, node)
             sequence(cx, node.stmts)

@@ -11,8 +11,9 @@ from absint.frontend.c.lower.expressions import access, casts, places
 from absint.frontend.c.lower.graph import Graph
 from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.statements import blocks, jumps
+from absint.frontend.c.lower.statements.steps import step
 from absint.frontend.c.lower.symbols import Definition, FunctionName, Scope
-from absint.frontend.c.lower.usage import Usage
+from absint.frontend.c.lower.usage import Usage, usage_in
 from absint.frontend.c.lower.values import NOTHING, Memory, Value, any_of, number
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.model import INT, VOID
@@ -57,7 +58,8 @@ def lower_stub(linker: Linker, key: str, symbol: FunctionName, location: Locatio
     if type.parameters is None:
         cx.refuse(f"a pointer to '{name}', which has neither a body nor a prototype,", location)
     else:
-        leave(cx, targets.call_named(cx, symbol, arguments, node), node)
+        with step(cx, node):
+            leave(cx, targets.call_named(cx, symbol, arguments, node), node)
     return _function(cx, key, location, parameters, internal=True)
 
 
@@ -80,6 +82,7 @@ def _with_hidden(cx: Context, parameters: list[e.Var], type: t.Signature) -> tup
 
 
 def _parameter(cx: Context, node: c_ast.Node, passed: t.CType) -> e.Var:
+    _evaluate_length(cx, node)
     if not node.name:
         return cx.holder(passed)
     local = variables.create(cx, node, typenames.parameter_type(cx, node))
@@ -95,6 +98,15 @@ def _parameter(cx: Context, node: c_ast.Node, passed: t.CType) -> e.Var:
         place = places.place_of(cx, local.home, local.type, node.name)
         access.write(cx, place, any_of(holder, type), node)
     return holder
+
+
+def _evaluate_length(cx: Context, parameter: c_ast.Node) -> None:
+    """The outermost length of an array parameter means nothing, but its side effects happen."""
+    outer = getattr(parameter, "type", None)
+    if isinstance(outer, c_ast.ArrayDecl) and outer.dim is not None:
+        usage = usage_in(outer.dim)
+        if usage.called or usage.assigned:
+            blocks.statement(cx, outer.dim)
 
 
 def leave(cx: Context, value: Value | None, node: c_ast.Node) -> None:

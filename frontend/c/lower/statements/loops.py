@@ -1,13 +1,14 @@
 """`for`, `while` and `do`."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.statements import blocks
-from absint.frontend.c.lower.symbols import Position, visible_variables
-from absint.frontend.ir.sites import Loop
+from absint.frontend.c.lower.symbols import Position, VisibleVariables
+from absint.frontend.ir.sites import Declaration, Loop
 from absint.frontend.ir.statements import LoopEvent
 from absint.frontend.source import Location
 
@@ -22,7 +23,7 @@ def new_loop(
     annotation: tuple[int, int] | None = None,
 ) -> Loop:
     internal = cx.library is not None
-    visible = {} if internal else visible_variables(position, cx.frame.file_names)
+    visible: Mapping[str, Declaration] = {} if internal else VisibleVariables(position, cx.frame.file_names)
     site = Loop(cx.frame.name, location, keyword, visible, annotation, internal)
     if cx.evaluated:
         cx.linker.loops.append(site)
