@@ -1,6 +1,6 @@
 """One invariant for each loop of the source, from every copy of it in every system."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 
@@ -28,10 +28,13 @@ def loop_invariants(
         for point, (cutpoint, *twins) in _cutpoints_by_point(facts).items():
             if not twins:
                 known[point].append((cutpoint, facts[cutpoint]))
-    summaries = {loop: _Summary() for loop in _reported(program.loops)}
+    by_loop = defaultdict(list)
     for copy in copies:
-        if copy.loop in summaries:
-            summaries[copy.loop].add(copy, known[copy.loop, (copy.procedure, copy.calls)])
+        by_loop[copy.loop].append(copy)
+    summaries = {loop: _Summary(_undefined(by_loop[loop])) for loop in _reported(program.loops)}
+    for loop, summary in summaries.items():
+        for copy in by_loop[loop]:
+            summary.add(copy, known[loop, (copy.procedure, copy.calls)])
     widest = 128 if program.pointer.size == 8 else 64
     return tuple(summary.invariant(loop, widest, meter) for loop, summary in summaries.items())
 
@@ -47,6 +50,16 @@ def _reported(loops: Sequence[Loop]) -> list[Loop]:
     ]
 
 
+def _undefined(copies: Sequence[LoopRanges]) -> set[str]:
+    """The distances `p - a` whose pointer, at some visit, may lead into another object."""
+    inside: Counter[str] = Counter()
+    for copy in copies:
+        for place, interval in copy.ranges.items():
+            if place.spelling is not None and len(place.spelling.needs) > 1:
+                inside[place.spelling.text] += interval != type_range(place)
+    return {text for text, count in inside.items() if count < len(copies)}
+
+
 def _cutpoints_by_point(facts: Facts) -> dict[tuple[Loop, Hashable], list[Cutpoint]]:
     found = defaultdict(list)
     for cutpoint in facts.system.cutpoints:
@@ -58,7 +71,8 @@ def _cutpoints_by_point(facts: Facts) -> dict[tuple[Loop, Hashable], list[Cutpoi
 class _Summary:
     """The cases of one loop, over its variables' C text."""
 
-    def __init__(self) -> None:
+    def __init__(self, hidden: set[str]) -> None:
+        self._hidden = hidden
         self._types: dict[str, Interval] = {}
         self._cases: list[Polyhedron] = []
         self._element_cases: list[Polyhedron] = []
@@ -67,10 +81,11 @@ class _Summary:
     def add(self, copy: LoopRanges, known: Sequence[tuple[Cutpoint, Fact]]) -> None:
         ranges: dict[str, Range] = {}
         for place, interval in copy.ranges.items():
-            if isinstance(place, Var) and place.spelling is not None:
-                ranges[place.spelling.text] = interval
-                self._types[place.spelling.text] = type_range(place)
-        convex, split = Polyhedron.box(ranges), (Polyhedron(),)
+            text = place.spelling.text if isinstance(place, Var) and place.spelling else None
+            if text is not None and text not in self._hidden:
+                ranges[text], self._types[text] = interval, type_range(place)
+        convex = Polyhedron.box(ranges)
+        split: Union = (Polyhedron(),)
         of_elements: Union = (Polyhedron(),)
         for cutpoint, fact in known:
             scalars = [variable for variable in cutpoint.variables if not variable.ghost]
@@ -88,8 +103,8 @@ class _Summary:
         self._element_cases += [convex.meet(part) for part in of_elements]
 
     def _spelled(self, polyhedron: Polyhedron, variables: Iterable[Variable]) -> Polyhedron:
-        texts = {}
-        for variable in variables:
+        texts: dict[str, str] = {}
+        for variable in (each for each in variables if each.text not in self._hidden):
             if variable.text and variable.type_range and variable.text not in texts.values():
                 texts[variable.name] = variable.text
                 self._types[variable.text] = variable.type_range

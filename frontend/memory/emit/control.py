@@ -108,7 +108,9 @@ class Translation:
                     out.location = location
             case s.Assign(target, value):
                 holder = values.holder(target)
-                if holder.slots and id(statement) not in values.activation.facts.dead:
+                if id(statement) in values.activation.facts.dead:
+                    self._lose_track(holder)
+                elif holder.slots:
                     values.assign(holder, values.value(value, target.type), _MISMATCH)
             case s.Check(site, condition):
                 out.emit(s.Check(site, values.integer(condition)))
@@ -152,11 +154,19 @@ class Translation:
         holder, target, site = values.holder(statement.target), None, statement.site
         if isinstance(holder.type, IntType):
             target = self.out.variable_to_write(holder.slots[0])
-        elif holder.slots and id(statement) not in values.activation.facts.dead:
+        elif id(statement) in values.activation.facts.dead:
+            self._lose_track(holder)
+        elif holder.slots:
             target = self.out.temporary(self.state.address_type)
         self.out.emit(s.Choose(target, site, values.activation.calls, holder.type))
         if target and holder.encoding:
             values.write(holder, holder.encode(Pointer({}, target, Linear())))
+
+    def _lose_track(self, pointer: Holder) -> None:
+        """No statement reads its new value, but an invariant must not tell of the old one."""
+        for slot in pointer.slots:
+            if slot.spelling:
+                self.out.set(slot, self.out.arbitrary(slot.type, "a pointer that is not used"))
 
     def _terminator(self, frame: _Frame, terminator: s.Terminator) -> None:
         out = self.out

@@ -3,6 +3,7 @@
 from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr, Relation, Storage
 from absint.frontend.ir.statements import Assume
 from absint.frontend.ir.types import BOOL, IntType
+from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.regions import Kind, Region
 from absint.frontend.memory.analysis.spans import Span
 from absint.frontend.memory.emit.builder import Builder
@@ -27,7 +28,8 @@ def valid_address(state: State, region: Region, address: Expr) -> Expr:
 
 
 class Queries:
-    def __init__(self, state: State, out: Builder) -> None:
+    def __init__(self, state: State, out: Builder, activation: Activation) -> None:
+        self._activation = activation
         self._state = state
         self._out = out
 
@@ -45,6 +47,8 @@ class Queries:
         self, region: Region, span: Span, offset: Linear, size: Linear, estimate: Span
     ) -> Expr:
         if region.storage is Storage.AUTOMATIC:
+            if not (region.summary or region.exists_during(self._activation)):
+                return FALSE
             self._state.assumptions.add(_NO_DANGLING)
         conditions = [offset.compared(">=", 0) if span.low < 0 else TRUE]
         if region.size is not None:

@@ -26,7 +26,7 @@ class Values:
         self.state = state
         self.out = out
         self.activation = activation
-        self._queries = Queries(state, out)
+        self._queries = Queries(state, out, activation)
         self._integers: dict[e.Var, Expr] = {}
 
     def holder(self, variable: e.Var) -> Holder:
