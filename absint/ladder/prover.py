@@ -19,6 +19,8 @@ from absint.proof.facts import Facts
 from absint.proof.obligations import undischarged
 from absint.proof.recheck import recheck
 from absint.templates.hints import Hints, mine
+from absint.templates.index import HintIndex
+from absint.templates.rates import rate_forms
 from absint.templates.scope import Scope
 from absint.work import Meter, Steps, Task
 
@@ -49,7 +51,9 @@ class Prover:
         self._transformers = Transformers(meter)
         self._done: set[Rung] = set()
         self._hints: Hints | None = None
-        self._undischarged = {f: list(f.obligations) for f in system.fragments.values()}
+        self._undischarged = {
+            f: list(f.obligations) for f in system.fragments.values() if f.obligations
+        }
         self._graph = dependents(system)
         self._nearby: dict[Cutpoint, Collection[Cutpoint]] = {}
         for item in weak_topological_order(system.entry, self._graph.__getitem__):
@@ -98,6 +102,12 @@ class Prover:
         """Computes the rung's invariants where they can help a proof, or else `everywhere`."""
         hints = yield from self.hints()
         facts = self.facts
+        if rung.needs_rates:
+            for head in self._relevant():
+                if next(iter(loop := self._nearby.get(head, ())), None) is head:
+                    hints.rates += yield from rate_forms(
+                        loop, hints, facts, self._transformers, self._meter
+                    )
         plans = self._plans(rung, self._nearby if everywhere else self._relevant(), hints)
         if not plans:
             return
@@ -118,9 +128,10 @@ class Prover:
         for fragment, obligations in before.items():
             left = yield from undischarged(fragment, obligations, facts, self._meter)
             done = set(obligations).difference(left)
-            self._undischarged[fragment] = [
-                o for o in self._undischarged[fragment] if o not in done
-            ]
+            if rest := [o for o in self._undischarged.get(fragment, ()) if o not in done]:
+                self._undischarged[fragment] = rest
+            else:
+                self._undischarged.pop(fragment, None)
         left_sites = {each.site for found in self._undischarged.values() for each in found}
         proved = [site for site in self._agenda.open if site not in left_sites]
         self._agenda.prove(proved, method, Evidence(self))
@@ -160,14 +171,17 @@ class Prover:
     def _plans(
         self, rung: Rung, cutpoints: Iterable[Cutpoint], hints: Hints
     ) -> Mapping[Cutpoint, Plan]:
-        scopes = {}
+        scopes, index = {}, HintIndex(hints)
         for cutpoint in cutpoints:
             self._meter.deadline.poll()
             if cutpoint is not self.system.entry:
                 scopes[cutpoint] = Scope(
-                    cutpoint, hints, self.facts, self._nearby.get(cutpoint, ())
+                    cutpoint, index, self.facts, self._nearby.get(cutpoint, ())
                 )
-        plans = {cutpoint: rung.plan(scope) for cutpoint, scope in scopes.items()}
+        plans = {}
+        for cutpoint, scope in scopes.items():
+            self._meter.deadline.poll()
+            plans[cutpoint] = rung.plan(scope)
         if not any(plans.values()):
             return {}
         return {cutpoint: plan or guards(scopes[cutpoint]) for cutpoint, plan in plans.items()}

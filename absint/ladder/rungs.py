@@ -8,7 +8,7 @@ from absint.domains.forms import Form
 from absint.domains.templates import TemplateGenerator, intervals, octagons, octahedra
 from absint.fixpoint.state import Plan
 from absint.ladder.products import is_product
-from absint.templates.hints import Role, state_variables
+from absint.templates.hints import Role
 from absint.templates.scope import Scope
 
 MOST_COMBINATIONS = 40
@@ -23,6 +23,7 @@ class Rung:
     name: str
     plan: Callable[[Scope], Plan | None]
     fixpoint: str = "policy"
+    needs_rates: bool = False
     after: str | None = None  # a cheaper rung that must end first: until then this is hopeless
 
 
@@ -46,6 +47,11 @@ def guards(scope: Scope) -> Plan:
 def _octagons(scope: Scope) -> Plan | None:
     forms = [*scope.packed(octagons), *scope.mined(), *scope.travel()]
     return scope.plan(forms, scope.names) if len(scope.names) > 1 else None
+
+
+def _accumulators(scope: Scope) -> Plan | None:
+    forms = scope.rates()
+    return scope.plan([*_basic(scope), *forms], scope.names) if forms else None
 
 
 def _congruences(scope: Scope) -> Plan | None:
@@ -73,7 +79,7 @@ def _remainders(scope: Scope) -> Plan | None:
 
 def _states(widest: int) -> Callable[[Scope], Plan | None]:
     def plan(scope: Scope) -> Plan | None:
-        splits = scope.small(state_variables(scope.hints.transfers), widest)
+        splits = scope.small(scope.index.state_variables, widest)
         return scope.plan(_basic(scope), scope.names, splits=splits) if splits else None
 
     return plan
@@ -117,6 +123,7 @@ LADDER = (
     GUARDS,
     ARRAYS,
     OCTAGONS,
+    Rung("accumulators", _accumulators, needs_rates=True, after="guards"),
     Rung("congruences", _congruences, after="guards"),
     Rung("state variables", _states(4)),
     Rung("remainders", _remainders, after="congruences"),

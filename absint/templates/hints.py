@@ -71,6 +71,7 @@ class Hints:
     remainders: dict[tuple[Form, int], None] = field(default_factory=dict)
     transfers: list[Transfer] = field(default_factory=list)
     requested: Sequence[Form] = ()  # by the user, over the variables' C text
+    rates: list[Form] = field(default_factory=list)  # once a rung has asked for them
     indices: dict[str, None] = field(default_factory=dict)  # variables that subscript arrays
 
     def note(self, comparison: Comparison, role: Role, home: Cutpoint) -> None:
@@ -199,10 +200,14 @@ def _project_along_loops(hints: Hints) -> None:
 
     If each round adds `a` to the goal and `b` to the guard, `b * goal - a * guard` stays put.
     """
+    residents = defaultdict(list)
+    for form, atom in hints.atoms.items():
+        for home in atom.homes:
+            residents[home].append((form, atom))
     for loop in (transfer for transfer in hints.transfers if transfer.source is transfer.target):
         moving: dict[Role, list[tuple[Form, Number]]] = defaultdict(list)
-        for form, atom in hints.atoms.items():
-            if atom.role <= Role.GUARD and loop.source in atom.homes:
+        for form, atom in residents[loop.source]:
+            if atom.role <= Role.GUARD:
                 moving[atom.role] += [(form, step) for step in loop.steps(form)[:2]]
         # A guard on the way to a check counts as a goal too.
         guards = [
@@ -243,14 +248,20 @@ def _restatements(form: Form, atom: Atom, transfer: Transfer) -> Iterator[tuple[
             yield transfer.target, _renamed(Affine(form), aliases)
 
 
-def travel_forms(transfers: Iterable[Transfer]) -> Iterator[Form]:
-    """For variables that step by constants, the forms that a pair of steps leaves unchanged."""
+def constant_steps(transfers: Iterable[Transfer]) -> dict[str, dict[Number, None]]:
+    """For each variable, the constants that are added to it somewhere."""
     steps: dict[str, dict[Number, None]] = defaultdict(dict)
     for transfer in transfers:
         for name, cases in transfer.values.items():
             for terms, constant in cases:
                 if terms == ((name, 1),) and 0 < abs(constant) < HUGE:
                     steps[name][constant] = None
+    return steps
+
+
+def travel_forms(transfers: Iterable[Transfer]) -> Iterator[Form]:
+    """For variables that step by constants, the forms that a pair of steps leaves unchanged."""
+    steps = constant_steps(transfers)
     for x, y in combinations(list(steps)[:8], 2):
         for a, b in product(list(steps[x])[:3], list(steps[y])[:3]):
             yield Form.primitive({x: b, y: -a})[0]

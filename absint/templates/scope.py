@@ -9,7 +9,8 @@ from absint.domains.templates import TemplateGenerator
 from absint.fixpoint.state import Plan
 from absint.frontend.system import Cutpoint
 from absint.proof.facts import Facts
-from absint.templates.hints import GHOST_INDEX, HUGE, Atom, Hints, Role, travel_forms
+from absint.templates.hints import GHOST_INDEX, HUGE, Atom, Role, travel_forms
+from absint.templates.index import HintIndex
 
 MOST_MINED = 24
 MOST_RELATED = 200
@@ -22,9 +23,10 @@ class Scope:
     """`nearby` are the cutpoints of the outermost loop around this one."""
 
     def __init__(
-        self, cutpoint: Cutpoint, hints: Hints, facts: Facts, nearby: Collection[Cutpoint]
+        self, cutpoint: Cutpoint, index: HintIndex, facts: Facts, nearby: Collection[Cutpoint]
     ) -> None:
-        self.hints = hints
+        self.index = index
+        self.hints = index.hints
         self.cutpoint = cutpoint
         self._nearby = nearby
         self._ranges = facts.ranges(cutpoint)
@@ -32,11 +34,12 @@ class Scope:
         self.names = [v.name for v in free if not v.ghost]
         self.ghosts = [v.name for v in free if v.ghost]
         self._integers = {v.name for v in free if v.term.is_int()}
-        self._atoms = sorted(hints.atoms.items(), key=self._priority)
+        self._atoms = sorted(index.atoms_over([v.name for v in free]), key=self._priority)
 
     def _priority(self, item: tuple[Form, Atom]) -> tuple[bool, Role, bool, int]:
         form, atom = item
-        far = not any(home in self._nearby for home in atom.homes)
+        fewer, more = sorted((atom.homes, self._nearby), key=len)
+        far = not any(cutpoint in more for cutpoint in fewer)
         return far and atom.role > Role.GOAL, atom.role, self.cutpoint not in atom.homes, len(form)
 
     def _width(self, name: str) -> float:
@@ -82,15 +85,22 @@ class Scope:
 
     def travel(self) -> list[Form]:
         """Forms that stay unchanged along a direction in which the loop moves."""
-        around = [t for t in self.hints.transfers if {t.source, t.target} <= set(self._nearby)]
+        around = self.index.transfers_within(self._nearby)
         names = set(self.names)
         return [form for form in dict.fromkeys(travel_forms(around)) if names >= set(form.names)]
+
+    def rates(self) -> list[Form]:
+        """The accumulators' forms, each cut down to the variables here."""
+        names = set(self.names)
+        here = ({name: k for name, k in form if name in names} for form in self.hints.rates)
+        found = dict.fromkeys(Form.primitive(terms)[0] for terms in here if len(terms) > 1)
+        return list(found)[: 2 * MOST_MINED]
 
     def packed(self, generator: TemplateGenerator, size: int = PACK) -> list[Form]:
         """The generator's forms over all variables if they are few, else over packs that meet."""
         if len(self.names) <= size:
             return list(generator(self.names))
-        neighbours, names = self.hints.neighbours(), set(self.names)
+        neighbours, names = self.index.neighbours, set(self.names)
         pairs: dict[tuple[str, ...], None] = {}
         forms = dict.fromkeys(map(Form.variable, self.names))
         for seed in (*self.mined(), *self.travel()):
@@ -151,7 +161,9 @@ class Scope:
         for index in self.hints.indices:
             if index in names:
                 yield Form.of({GHOST_INDEX: 1, index: -1}), [-1, 0]
-        for form, atom in self._atoms:
+        for form, atom in sorted(self.hints.atoms.items(), key=self._priority):
+            if sum(name not in names for name in form.names) > 1:
+                continue
             cuts = [cut for cut, why in atom.cuts.items() if why <= Role.GUARD and abs(cut) < HUGE]
             for index in [GHOST_INDEX, *self.hints.indices]:
                 terms = dict(form)
