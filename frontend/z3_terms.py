@@ -29,6 +29,28 @@ def equal(left: z3.ExprRef, right: z3.ExprRef) -> z3.BoolRef:
     return z3.BoolRef(z3.Z3_mk_eq(left.ctx_ref(), left.ast, right.ast), left.ctx)
 
 
+def bounded(term: z3.ArithRef, low: int | None, high: int | None) -> Iterator[z3.BoolRef]:
+    ref = term.ctx_ref()
+    for make, limit in ((z3.Z3_mk_ge, low), (z3.Z3_mk_le, high)):
+        if limit is not None:
+            sort = z3.Z3_get_sort(ref, term.ast)
+            number = z3.ArithRef(z3.Z3_mk_numeral(ref, str(limit), sort), term.ctx)
+            yield z3.BoolRef(make(ref, term.ast, number.ast), term.ctx)
+
+
+def predicate(context: z3.Context, name: str, like: Sequence[z3.ExprRef]) -> z3.FuncDeclRef:
+    """One that takes arguments of the sorts of these terms."""
+    ref, result = context.ref(), z3.BoolSort(context)
+    sorts = (z3.Sort * len(like))(*[z3.Z3_get_sort(ref, term.ast) for term in like])
+    symbol = z3.to_symbol(name, context)
+    return z3.FuncDeclRef(z3.Z3_mk_func_decl(ref, symbol, len(like), sorts, result.ast), context)
+
+
+def apply(predicate: z3.FuncDeclRef, terms: Sequence[z3.ExprRef]) -> z3.BoolRef:
+    application = z3.Z3_mk_app(predicate.ctx_ref(), predicate.ast, len(terms), _array(terms))
+    return z3.BoolRef(application, predicate.ctx)
+
+
 def is_false(formula: z3.BoolRef) -> bool:
     return bool(z3.Z3_get_bool_value(formula.ctx_ref(), formula.ast) == z3.Z3_L_FALSE)
 
@@ -50,9 +72,7 @@ class Bundle:
 
     def __init__(self, terms: Sequence[z3.ExprRef]) -> None:
         context = terms[0].ctx
-        function = z3.Function("@bundle", *(term.sort() for term in terms), z3.BoolSort(context))
-        application = z3.Z3_mk_app(context.ref(), function.ast, len(terms), _array(terms))
-        self._whole = z3.BoolRef(application, context)
+        self._whole = apply(predicate(context, "@bundle", terms), terms)
         self._wrappers = [_wrapper(term) for term in terms]
 
     def rewritten(self, pairs: Pairs) -> Iterator[z3.ExprRef]:
@@ -76,6 +96,23 @@ def subterms(roots: Iterable[z3.ExprRef]) -> Iterator[tuple[z3.ExprRef, list[z3.
             children = term.children() if z3.is_app(term) else []
             pending.append((term, children))
             pending += [(child, None) for child in children]
+
+
+def constants(root: z3.ExprRef) -> Iterator[z3.ExprRef]:
+    """The uninterpreted ones, each once, from left to right."""
+    ref, pending, seen = root.ctx_ref(), [root.ast], set()
+    while pending:
+        if (ast := pending.pop()).value in seen:
+            continue
+        seen.add(ast.value)
+        kind = z3.Z3_get_ast_kind(ref, ast)
+        if kind == z3.Z3_QUANTIFIER_AST:
+            pending.append(z3.Z3_get_quantifier_body(ref, ast))
+        elif kind == z3.Z3_APP_AST:
+            if arity := z3.Z3_get_app_num_args(ref, ast):
+                pending += [z3.Z3_get_app_arg(ref, ast, n) for n in reversed(range(arity))]
+            elif z3.Z3_get_decl_kind(ref, z3.Z3_get_app_decl(ref, ast)) == z3.Z3_OP_UNINTERPRETED:
+                yield z3.ExprRef(ast, root.ctx)
 
 
 def _wrapper(term: z3.ExprRef) -> type[z3.ExprRef]:

@@ -19,7 +19,7 @@ def certificate(name: str, session: Session, meter: Meter) -> str:
     statuses = {site: session.status(site) for site in session.problem.sites}
     proved = {s: str(how) for s, (status, how) in statuses.items() if status is Status.PROVED}
     document = Certificate(proved, [site for site in statuses if site not in proved])
-    with Stop() as stop, meter.phase("certificate"):
+    with Stop() as stop:
         _add_clauses(document, session, meter)
     return document.text([name], _TRUSTED, stop.reason)
 

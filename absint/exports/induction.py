@@ -9,7 +9,7 @@ from absint.exports.script import Printer
 from absint.exports.section import Block, Section
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import Cutpoint, Exit, Fragment, TransitionSystem
-from absint.frontend.z3_terms import all_of, any_of, implies, substitute
+from absint.frontend.z3_terms import all_of, any_of, bounded, implies, substitute
 from absint.work import Meter
 
 
@@ -18,7 +18,7 @@ def described(site: CheckSite) -> str:
 
 
 class Induction:
-    """An invariant is made of its variables' ranges, the pre-pass's `claims` and `found`."""
+    """An invariant is the pre-pass's `claims`, or else the variables' ranges, with `found`."""
 
     def __init__(
         self,
@@ -31,7 +31,7 @@ class Induction:
     ) -> None:
         self._system = system
         inner = [cutpoint for cutpoint in system.cutpoints if cutpoint is not system.entry]
-        self._claims = {c: [*_ranges(c), *claims.get(c, ())] for c in inner}
+        self._claims = {c: claims.get(c) or _ranges(c) for c in inner}
         invariants = {
             c: all_of(system.context, [*self._claims[c], *([found[c]] if c in found else ())])
             for c in inner
@@ -95,8 +95,4 @@ class Induction:
 
 
 def _ranges(cutpoint: Cutpoint) -> list[z3.BoolRef]:
-    rows = []
-    for variable in cutpoint.variables:
-        rows += [] if variable.low is None else [variable.term >= variable.low]
-        rows += [] if variable.high is None else [variable.term <= variable.high]
-    return rows
+    return [row for v in cutpoint.variables for row in bounded(v.term, v.low, v.high)]

@@ -33,7 +33,7 @@ def certificate(request: Request, session: Session, meter: Meter) -> str:
     ledger, variants = session.ledger, session.variants
     proved = {} if ledger.doubt else dict(ledger.proved)
     document = Certificate(proved, [site for site in ledger.checks if site not in proved])
-    with Stop() as stop, meter.phase("certificate"):
+    with Stop() as stop:
         if variants is not None and proved:
             _add_parts(document, variants.stages, ledger.evidence, meter)
     return document.text(request.files, _TRUSTED, stop.reason)

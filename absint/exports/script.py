@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import z3
 
-from absint.frontend.z3_terms import substitute, subterms
+from absint.frontend.z3_terms import apply, constants, predicate, substitute
 from absint.reports.escapes import visible
 
 _NOT_IN_SYMBOLS = re.compile(r"[^A-Za-z0-9_.]+")
@@ -23,52 +23,43 @@ class Printer:
     def __init__(self) -> None:
         self._taken: Counter[str] = Counter()
         self._renamed: dict[int, tuple[z3.ExprRef, z3.ExprRef]] = {}
-        self._functions: dict[int, z3.FuncDeclRef] = {}  # held, so that their ids stay theirs
+        self._signatures: dict[int, tuple[str, str]] = {}  # the new name and the sort
+        self._calls: dict[int, z3.BoolRef] = {}  # held, so that their addresses stay taken
 
-    def function(
-        self, name: str, parameters: Sequence[z3.ExprRef], result: z3.SortRef
-    ) -> z3.FuncDeclRef:
-        """A new symbol, which keeps its name and is never declared."""
-        function = z3.Function(self._symbol(name), *(p.sort() for p in parameters), result)
-        self._functions[function.get_id()] = function
-        return function
+    def call(self, context: z3.Context, name: str, terms: Sequence[z3.ExprRef]) -> z3.BoolRef:
+        """A new predicate, applied to the terms. It keeps its name and is never declared."""
+        call = apply(predicate(context, self._symbol(name), terms), terms)
+        self._calls[call.ast.value] = call
+        return call
 
     def definition(
         self, function: z3.FuncDeclRef, parameters: Sequence[z3.ExprRef], body: z3.ExprRef
     ) -> str:
         pairs = [self._pair(parameter) for parameter in parameters]
-        bound = " ".join(f"({new} {new.sort().sexpr()})" for _, new in pairs)
+        bound = " ".join(f"({name} {sort})" for name, sort in map(self._signature, parameters))
         text = substitute(body, pairs).sexpr().replace("\n", "\n  ")
-        return f"(define-fun {function.name()} ({bound}) {function.range().sexpr()}\n  {text})"
+        return f"(define-fun {function.name()} ({bound}) Bool\n  {text})"
 
-    def terms(self, terms: Iterable[z3.ExprRef]) -> tuple[list[str], list[str]]:
+    def terms(self, terms: Sequence[z3.ExprRef]) -> tuple[list[str], list[str]]:
         """The declarations that the terms need, and the text of each term."""
-        held = list(terms)
-        pairs = [
-            self._pair(term)
-            for term, parts in subterms(held)
-            if not parts
-            and z3.is_app_of(term, z3.Z3_OP_UNINTERPRETED)
-            and term.decl().get_id() not in self._functions
-        ]
-        declarations = [f"(declare-fun {new} () {new.sort().sexpr()})" for _, new in pairs]
-        return declarations, [term.sexpr() for term in _substituted(held, pairs)]
+        whole = apply(predicate(terms[0].ctx, "bundle", terms), terms)
+        pairs = [self._pair(term) for term in constants(whole) if term.ast.value not in self._calls]
+        signatures = (self._signature(old) for old, _ in pairs)
+        declarations = [f"(declare-fun {name} () {sort})" for name, sort in signatures]
+        return declarations, [term.sexpr() for term in substitute(whole, pairs).children()]
 
     def _pair(self, constant: z3.ExprRef) -> tuple[z3.ExprRef, z3.ExprRef]:
-        if (key := constant.get_id()) not in self._renamed:
-            stem = constant.decl().name().partition("!")[0]
-            self._renamed[key] = constant, z3.Const(self._symbol(f"v.{stem}"), constant.sort())
+        if (key := constant.ast.value) not in self._renamed:
+            stem, sort = constant.decl().name().partition("!")[0], constant.sort()
+            name = self._symbol(f"v.{stem}")
+            self._renamed[key] = constant, z3.Const(name, sort)
+            self._signatures[key] = name, sort.sexpr()
         return self._renamed[key]
+
+    def _signature(self, constant: z3.ExprRef) -> tuple[str, str]:
+        return self._signatures[constant.ast.value]
 
     def _symbol(self, name: str) -> str:
         stem = _NOT_IN_SYMBOLS.sub("_", name)
         self._taken[stem] += 1
         return stem if self._taken[stem] == 1 else f"{stem}~{self._taken[stem]}"
-
-
-def _substituted(
-    terms: Sequence[z3.ExprRef], pairs: Sequence[tuple[z3.ExprRef, z3.ExprRef]]
-) -> list[z3.ExprRef]:
-    """In one call, so that the cost is not the number of terms times that of the pairs."""
-    bundle = z3.Function("bundle", *(term.sort() for term in terms), z3.BoolSort(terms[0].ctx))
-    return list(substitute(bundle(*terms), pairs).children())

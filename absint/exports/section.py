@@ -7,7 +7,7 @@ import z3
 
 from absint.exports.script import Printer, comment
 from absint.frontend.system import Cutpoint
-from absint.frontend.z3_terms import substitute
+from absint.frontend.z3_terms import apply, substitute
 from absint.smt import Solver
 from absint.work import Meter
 
@@ -42,15 +42,18 @@ class Section:
         self._definitions: list[tuple[Cutpoint, z3.FuncDeclRef, z3.BoolRef]] = []
         self._meanings: list[tuple[z3.FuncDeclRef, z3.BoolRef]] = []
         for cutpoint, body in invariants.items():
+            meter.deadline.poll()
             terms = [variable.term for variable in cutpoint.variables]
-            function = printer.function(f"invariant.{cutpoint.name}", terms, body.sort())
-            self.symbols[cutpoint] = function(*terms)
+            self.symbols[cutpoint] = printer.call(
+                meter.context, f"invariant.{cutpoint.name}", terms
+            )
+            function = self.symbols[cutpoint].decl()
             self._definitions.append((cutpoint, function, body))
             bound = [(term, z3.Var(position, term.sort())) for position, term in enumerate(terms)]
             self._meanings.append((function, substitute(body, bound)))
 
     def invariant(self, cutpoint: Cutpoint, values: Sequence[z3.ArithRef]) -> z3.BoolRef:
-        return self.symbols[cutpoint].decl()(*values)
+        return apply(self.symbols[cutpoint].decl(), values)
 
     def expanded(self, formula: z3.BoolRef) -> z3.BoolRef:
         return z3.substitute_funs(formula, *self._meanings) if self._meanings else formula
@@ -58,6 +61,7 @@ class Section:
     def lines(self) -> list[str]:
         lines = []
         for cutpoint, function, body in self._definitions:
+            self.meter.deadline.poll()
             if cutpoint.loop is not None:
                 lines.append(comment(f"at the loop at {cutpoint.loop.location}"))
             terms = [variable.term for variable in cutpoint.variables]

@@ -11,8 +11,8 @@ from absint.domains.polyhedron import Bound
 from absint.domains.space import Space, conjunction
 from absint.domains.transformer import post
 from absint.frontend.source import InputError
-from absint.frontend.z3_terms import substitute
-from absint.library.arguments import check_timeout, constants_of, formula_in, numbers_in
+from absint.frontend.z3_terms import constants, substitute
+from absint.library.arguments import check_timeout, formula_in, numbers_in
 from absint.library.templates import TemplateGenerator, numbered, template_terms
 from absint.optimizer import Optimizer, Status
 
@@ -69,7 +69,7 @@ class Transformer:
         new = numbers_in(old[0].ctx, after, "the variables after")
         if [term.sort() for term in old] != [term.sort() for term in new]:
             raise InputError(f"{list(old)} and {list(new)} differ in their number or sorts")
-        self._primed = {term.get_id(): term for term in new}
+        self._primed = {term.get_id(): term for term in new}  # held, so that the ids stay theirs
         for term in old:
             if term.get_id() in self._primed:
                 raise InputError(f"{term} is a variable both before and after")
@@ -84,7 +84,7 @@ class Transformer:
         """Abstracts the successors of `states`. Both are over the variables `before`."""
         given = states.formula if isinstance(states, Abstraction) else states
         formula = formula_in(self._optimizer.ctx, given, "the set of states")
-        for term in constants_of([formula]):
+        for term in constants(formula):
             if term.get_id() in self._primed:
                 raise InputError(f"the set of states mentions {term}, a variable after the step")
         return _abstraction(self._optimizer, [formula], self._templates, self._images, timeout)

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 import z3
 
 from absint.frontend.source import InputError
-from absint.frontend.z3_terms import subterms
 
 
 def formula_in(context: z3.Context | None, formula: object, what: str) -> z3.BoolRef:
@@ -54,10 +53,6 @@ def numbers_in(
 
 def is_constant(term: object) -> bool:
     return bool(z3.is_const(term) and z3.is_app_of(term, z3.Z3_OP_UNINTERPRETED))
-
-
-def constants_of(roots: Iterable[z3.ExprRef]) -> list[z3.ExprRef]:
-    return [term for term, parts in subterms(roots) if not parts and is_constant(term)]
 
 
 def check_timeout(timeout: float | None) -> None:

@@ -9,8 +9,9 @@ from absint.frontend.encode.cutpoints import Station, indices_in_use, lay_out
 from absint.frontend.encode.program import connect
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.passes.annotation import Annotated
-from absint.frontend.passes.intervals import Interval, Place, Ranges, range_of, type_range
+from absint.frontend.passes.intervals import Interval, Place, Ranges, range_of
 from absint.frontend.system import Cutpoint, TransitionSystem
+from absint.frontend.z3_terms import all_of, bounded
 
 Claims = Mapping[Cutpoint, list[z3.BoolRef]]
 
@@ -18,7 +19,7 @@ Claims = Mapping[Cutpoint, list[z3.BoolRef]]
 def encode_with_claims(
     annotated: Annotated, scalar_ranges: bool, context: z3.Context, deadline: Deadline
 ) -> tuple[TransitionSystem, Claims]:
-    """The claims are those that the ranges of the cutpoints' variables do not already make."""
+    """The claims imply the ranges of the cutpoints' variables."""
     layouts = lay_out(annotated.for_encoding(scalar_ranges, deadline), context, deadline)
     claims = {}
     for name, layout in layouts.items():
@@ -41,13 +42,12 @@ def _claims(station: Station, known: Ranges | None, context: z3.Context) -> Iter
         return
     variables = station.cutpoint.variables
     for scalar, variable in zip(station.scalars, variables, strict=False):
-        low, high = range_of(scalar, known)
-        yield from [] if low == variable.low else [variable.term >= low]
-        yield from [] if high == variable.high else [variable.term <= high]
-    if station.arrays:
-        index, *elements = variables[len(station.scalars) :]
-        for array, element in zip(station.arrays, elements, strict=True):
-            low, high = range_of(array, known)
-            if (low, high) not in (type_range(array), (element.low, element.high)):
-                within = z3.And(element.term >= low, element.term <= high)
-                yield z3.Implies(index.term <= indices_in_use(array)[1], within)
+        yield from bounded(variable.term, *range_of(scalar, known))
+    ghosts = variables[len(station.scalars) :]
+    for ghost in ghosts:
+        yield from bounded(ghost.term, ghost.low, ghost.high)
+    for array, element in zip(station.arrays, ghosts[1:], strict=True):
+        low, high = range_of(array, known)
+        if (low, high) != (element.low, element.high):
+            within = all_of(context, bounded(element.term, low, high))
+            yield z3.Implies(ghosts[0].term <= indices_in_use(array)[1], within)

@@ -162,3 +162,10 @@ def test_the_command(shell):
     assert "checks not proved: 1" in shell.analyze("unsafe.c", "--certificate", "proof.smt2").errors
     shell.analyze("safe.c", "--certificate", "safe.c").refused("it is an input")
     shell.analyze("safe.c", "--certificate", "c.smt2", "--each-function").refused("one program")
+
+
+def test_predicates_without_arguments():
+    text = """(declare-fun yes () Bool) (declare-fun no () Bool)
+    (assert yes) (assert (=> no yes)) (assert (=> no false))"""
+    script = accepted(absint.analyze("p.smt2", source=text, certificate=True))
+    assert "sat" in answers(with_invariants(script, "true"))
