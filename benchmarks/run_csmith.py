@@ -86,6 +86,7 @@ def faults(
     counts.update(f"checks {check.status}" for check in analysis.checks)
     counts[f"verdict {analysis.verdict}"] += 1
     counts["timeouts"] += analysis.interrupted
+    counts["runs that ended"] += bool(observation.failures)  # the others loop, and are cut short
     counts["invariants"] += len(analysis.invariants)
     counts["invariants evaluated"] += len(observation.visited)
     return found
