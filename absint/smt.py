@@ -20,8 +20,13 @@ class Resources:
     @property
     def used(self) -> int:
         statistics = self._probe.statistics()
-        counters = (statistics[index] for index in reversed(range(len(statistics))))
-        return next((int(value) for key, value in counters if key == "rlimit count"), 0)
+        handles = statistics.ctx.ref(), statistics.stats  # indexing them is several times slower
+        for index in range(z3.Z3_stats_size(*handles)):
+            if z3.Z3_stats_get_key(*handles, index) == "rlimit count":
+                if z3.Z3_stats_is_uint(*handles, index):
+                    return int(z3.Z3_stats_get_uint_value(*handles, index))
+                return int(z3.Z3_stats_get_double_value(*handles, index))
+        return 0
 
 
 class Solver:

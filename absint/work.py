@@ -15,7 +15,7 @@ import z3
 
 from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.source import InputError
-from absint.optimizer import Optimizer
+from absint.optimizer import Optimizer, Statistics
 from absint.smt import Resources, Solver
 
 T = TypeVar("T")
@@ -48,7 +48,7 @@ class Meter:
         self.on_query: QueryObserver | None = None
         self.seconds: dict[str, float] = defaultdict(float)
         self._resources = Resources(context)
-        self._optimizers: list[Optimizer] = []
+        self._statistics: list[Statistics] = []
         self._nested = 0.0
         self._charged = 0.0
         self.charge(-self.spent)  # the context may have been used before
@@ -68,10 +68,9 @@ class Meter:
 
     def optimizer(self, work: float) -> Optimizer:
         # The default strategy prepares for long searches, and most of ours are a round or two.
-        self._optimizers.append(
-            Optimizer(self.context, "guided", effort=int(work * RESOURCE_PER_UNIT))
-        )
-        return self._optimizers[-1]
+        optimizer = Optimizer(self.context, "guided", effort=int(work * RESOURCE_PER_UNIT))
+        self._statistics.append(optimizer.statistics)
+        return optimizer
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
@@ -86,9 +85,9 @@ class Meter:
 
     def totals(self) -> Counter[str]:
         totals = Counter(self.counts)
-        for optimizer in self._optimizers:
-            totals["smt_calls"] += optimizer.statistics.smt_calls
-            totals["pivots"] += optimizer.statistics.pivots
+        for statistics in self._statistics:
+            totals["smt_calls"] += statistics.smt_calls
+            totals["pivots"] += statistics.pivots
         return totals
 
 
@@ -110,7 +109,7 @@ class Task:
                 next(self.steps)
         except (StopIteration, GaveUp):
             self.finished = True
-        except (OutOfTime, InputError):
+        except (OutOfTime, InputError, MemoryError):
             raise
         except Exception as error:  # what other tasks establish is still worth reporting
             self.finished = True

@@ -86,6 +86,7 @@ def determine(policies: Mapping[Unknown, Policy], meter: Meter) -> Steps[Bounds]
         key = (id(policy.implicant), id(policy.update))
         if key not in paths:
             paths[key] = _Path(policy)
+            yield
         paths[key].feed(unknown)
     meter.counts["value_determinations"] += 1
     bounds = yield from _descend(list(paths.values()), meter)

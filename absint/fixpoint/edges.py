@@ -16,6 +16,8 @@ from absint.work import GaveUp, Meter
 
 WORK_PER_CALL = 400
 ROUNDS_PER_GOAL = 20
+MOST_OPTIMIZERS = 100
+"""Each takes a megabyte or more, so beyond these the one least recently used is dropped."""
 
 
 class Transformers:
@@ -26,10 +28,14 @@ class Transformers:
         self._optimizers: dict[Fragment, Optimizer] = {}
 
     def __getitem__(self, fragment: Fragment) -> Optimizer:
-        if fragment not in self._optimizers:
-            self._optimizers[fragment] = self._meter.optimizer(WORK_PER_CALL)
-            self._optimizers[fragment].add(fragment.formula)
-        return self._optimizers[fragment]
+        optimizer = self._optimizers.pop(fragment, None)
+        if optimizer is None:
+            optimizer = self._meter.optimizer(WORK_PER_CALL)
+            optimizer.add(fragment.formula)
+        self._optimizers[fragment] = optimizer
+        if len(self._optimizers) > MOST_OPTIMIZERS:
+            del self._optimizers[next(iter(self._optimizers))]
+        return optimizer
 
 
 class Outflow:

@@ -29,3 +29,6 @@ class Extrapolation(Protocol):
 
     def accelerate(self, component: Sequence[State]) -> Steps[None]:
         """May raise bounds after a sweep over a component that is not yet stable."""
+
+    def forget(self) -> None:
+        """All that has been updated so far is final."""

@@ -72,7 +72,14 @@ class Iteration:
             yield from self._stabilise([item])
             if isinstance(item, Component) and self._overshot:
                 yield from narrow(self._component(item), self._incoming)
+            self._release(item)
         return {cutpoint: self._states[cutpoint].value for cutpoint in self._planned}
+
+    def _release(self, item: Cutpoint | Component[Cutpoint]) -> None:
+        """Lets go of the solvers and policies that only a finished item needs."""
+        self._extrapolation.forget()
+        for cutpoint in nodes([item]):
+            self._incoming.pop(self._states[cutpoint], None)
 
     def _component(self, component: Component[Cutpoint]) -> list[State]:
         states = (self._states[cutpoint] for cutpoint in self._members[component.head])

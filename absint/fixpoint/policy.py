@@ -42,6 +42,10 @@ class PolicyIteration:
             self._improved[update.target] = None
         return bound
 
+    def forget(self) -> None:
+        self._policies.clear()
+        self._improved.clear()
+
     def accelerate(self, component: Sequence[State]) -> Steps[None]:
         members = set(component)
 
@@ -57,12 +61,16 @@ class PolicyIteration:
 
     def _solve(self, cycle: Sequence[Part]) -> Steps[None]:
         members = set(cycle)
-        policies = {
-            Unknown(part, form): policy
-            for part in reversed(cycle)
-            for form, policy in self._policies[part].items()
-            if policy.source in members and form in part.bounds and policy.implicant is not None
-        }
+        policies = {}
+        for part in reversed(cycle):
+            for form, policy in self._policies[part].items():
+                self._meter.deadline.poll()  # an implicant is worked out on first use
+                if (
+                    policy.source in members
+                    and form in part.bounds
+                    and policy.implicant is not None
+                ):
+                    policies[Unknown(part, form)] = policy
         bounds = yield from determine(policies, self._meter)
         for (part, form), bound in bounds.items():
             if bound is None or bound > part.bounds[form]:

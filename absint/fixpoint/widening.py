@@ -32,3 +32,6 @@ class Widening:
 
     def accelerate(self, component: Sequence[State]) -> Steps[None]:
         yield from ()
+
+    def forget(self) -> None:
+        pass

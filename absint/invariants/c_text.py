@@ -38,11 +38,12 @@ class Printer:
         """Every constraint must be printable, and those on one variable must come first."""
         if not cases:
             return "0"
-        common = [each for each in cases[0] if all(each in case for case in cases)]
+        shared = set(cases[0]).intersection(*cases)
+        common = [each for each in cases[0] if each in shared]
         ranges: dict[str, Interval] = {}
         conjuncts = self._conjuncts(common, ranges)
         rests = [
-            self._conjuncts([c for c in case if c not in common], dict(ranges)) for case in cases
+            self._conjuncts([c for c in case if c not in shared], dict(ranges)) for case in cases
         ]
         if all(rests):
             either = " || ".join(r[0] if len(r) == 1 else f"({' && '.join(r)})" for r in rests)

@@ -31,12 +31,18 @@ def loop_invariants(
     by_loop = defaultdict(list)
     for copy in copies:
         by_loop[copy.loop].append(copy)
-    summaries = {loop: _Summary(_undefined(by_loop[loop])) for loop in _reported(program.loops)}
-    for loop, summary in summaries.items():
-        for copy in by_loop[loop]:
-            summary.add(copy, known[loop, (copy.procedure, copy.calls)])
     widest = 128 if program.pointer.size == 8 else 64
-    return tuple(summary.invariant(loop, widest, meter) for loop, summary in summaries.items())
+
+    def invariant(loop: Loop) -> Invariant:
+        summary = _Summary(_undefined(by_loop[loop]))
+        for copy in by_loop[loop]:
+            if meter.deadline.passed:
+                where = loop.location
+                return Invariant(loop.function, where.file, where.line, where.column, "1", ((),))
+            summary.add(copy, known[loop, (copy.procedure, copy.calls)])
+        return summary.invariant(loop, widest, meter)
+
+    return tuple(map(invariant, _reported(program.loops)))
 
 
 def _reported(loops: Sequence[Loop]) -> list[Loop]:
@@ -104,8 +110,10 @@ class _Summary:
 
     def _spelled(self, polyhedron: Polyhedron, variables: Iterable[Variable]) -> Polyhedron:
         texts: dict[str, str] = {}
+        taken = set()
         for variable in (each for each in variables if each.text not in self._hidden):
-            if variable.text and variable.type_range and variable.text not in texts.values():
+            if variable.text and variable.type_range and variable.text not in taken:
+                taken.add(variable.text)
                 texts[variable.name] = variable.text
                 self._types[variable.text] = variable.type_range
                 if variable.ghost:

@@ -69,14 +69,23 @@ def tidy(cases: Union, types: Mapping[str, Range], meter: Meter) -> Union:
         cases = (reduce(Polyhedron.join, cases),)
     if len(cases) == 1 and not cases[0].congruences and all(len(f) == 1 for f in cases[0].bounds):
         return cases
-    space = Space(meter.context, {name: z3.Int(name, meter.context) for name in types})
+    if meter.deadline.passed:
+        return cases
+    names = _related(cases[0]) if len(cases) == 1 else types
+    space = Space(meter.context, {name: z3.Int(name, meter.context) for name in names})
     solver = meter.solver(WORK_PER_CALL)
-    solver.add(space.formula(Polyhedron.box(types)))
+    solver.add(space.formula(Polyhedron.box({name: types[name] for name in names})))
     try:
         cases = _fewer_cases(cases, space, solver)
         return tuple(_fewer_rows(case, space, solver) for case in cases)
     except OutOfTime:
         return cases
+
+
+def _related(case: Polyhedron) -> Collection[str]:
+    """The variables of which more is said than their ranges."""
+    forms = [form for form in case.bounds if len(form) > 1] + [c.form for c in case.congruences]
+    return dict.fromkeys(name for form in forms for name in form.names)
 
 
 def _beyond_types(case: Polyhedron, types: Mapping[str, Range]) -> Polyhedron:
@@ -118,8 +127,11 @@ def _fewer_cases(cases: Union, space: Space, solver: Solver) -> Union:
 
 def _fewer_rows(case: Polyhedron, space: Space, solver: Solver) -> Polyhedron:
     """Drops each constraint that the others imply, the least readable first."""
+    related = _related(case)
+    apart = Polyhedron({f: bound for f, bound in case.bounds.items() if f[0][0] not in related})
     rows = sorted(
-        case.rows(), key=lambda row: (row[2], -sum(abs(k) for _, k in row[0]), -abs(row[1].value))
+        case.restricted(related).rows(),
+        key=lambda row: (row[2], -sum(abs(k) for _, k in row[0]), -abs(row[1].value)),
     )[-MOST_ROWS:]
     pieces = [Polyhedron(congruences=(congruence,)) for congruence in case.congruences]
     pieces += [
@@ -133,4 +145,4 @@ def _fewer_rows(case: Polyhedron, space: Space, solver: Solver) -> Polyhedron:
         formula = formulas.pop(index)
         if solver.check([*formulas.values(), z3.Not(formula)]) is not False:
             formulas[index] = formula
-    return reduce(Polyhedron.meet, (pieces[index] for index in formulas), Polyhedron())
+    return reduce(Polyhedron.meet, (pieces[index] for index in formulas), apart)

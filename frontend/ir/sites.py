@@ -93,6 +93,6 @@ class Loop:
     function: str
     location: Location
     keyword: str  # "for", "while", "do" or "goto"
-    visible: Mapping[str, Declaration]  # the variables in scope at its head
+    visible: Mapping[str, Declaration]  # the variables in scope at its head, the nearest first
     annotation: tuple[int, int] | None = None  # from _Pragma("loopbound min A max B")
     internal: bool = False  # part of a library model, so never reported

@@ -1,12 +1,11 @@
-"""Collecting what a report can say about checks that stay open, and about loop heads."""
+"""Collecting what a report can say about checks that stay open."""
 
 from collections.abc import Iterable
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.program import Procedure
-from absint.frontend.ir.sites import CheckSite, Declaration
-from absint.frontend.passes.access import Blocks, places, written
+from absint.frontend.ir.sites import CheckSite
+from absint.frontend.passes.access import Blocks, places
 from absint.frontend.passes.intervals import Interval, Place, hull, range_of
 from absint.frontend.passes.ranges.transfer import Cursor
 from absint.frontend.passes.result import OpenCheck
@@ -14,27 +13,6 @@ from absint.frontend.passes.result import OpenCheck
 _MOST_TRACED = 24  # places behind one condition
 
 Traced = list[tuple[Place, Interval]]
-
-
-def visible_places(procedure: Procedure) -> dict[int, list[Place]]:
-    """For each head of a user's loop, the places that a user can name there."""
-    named: dict[Declaration | None, list[Place]] = {}
-    for place in dict.fromkeys((*procedure.parameters, *written(procedure.blocks.values()))):
-        if place.spelling is not None:
-            named.setdefault(next(iter(place.spelling.needs), None), []).append(place)
-    visible = {}
-    for label, block in procedure.blocks.items():
-        if block.loop is not None and not block.loop.internal:
-            scope = dict.fromkeys((None, *block.loop.visible.values()))
-            visible[label] = [
-                place
-                for declaration in scope
-                for place in named.get(declaration, ())
-                if place.spelling is not None
-                and place.spelling.calls in (None, block.calls)
-                and all(needed in scope for needed in place.spelling.needs)
-            ]
-    return visible
 
 
 class CheckNotes:

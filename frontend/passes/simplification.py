@@ -11,7 +11,7 @@ from absint.frontend.ir.statements import Check
 from absint.frontend.order import components
 from absint.frontend.passes.access import Blocks, invoked
 from absint.frontend.passes.dead_code import Indices, remove_dead_code
-from absint.frontend.passes.explanation import CheckNotes, visible_places
+from absint.frontend.passes.explanation import CheckNotes
 from absint.frontend.passes.graph import block_order, tidy_program
 from absint.frontend.passes.intervals import Place, range_of
 from absint.frontend.passes.liveness import Observed, liveness
@@ -21,6 +21,7 @@ from absint.frontend.passes.ranges.transfer import Flow, Results
 from absint.frontend.passes.result import LoopRanges, Simplified
 from absint.frontend.passes.rewriting import rewrite
 from absint.frontend.passes.slicing import slice_program
+from absint.frontend.passes.visibility import reported_places
 
 States = Mapping[str, Mapping[int, State]]
 
@@ -40,7 +41,9 @@ def simplify(
     either way, at every loop head and up to the end of their procedure.
     """
     flat = tidy_program(flat, deadline)
-    visible = {name: {} if slice else visible_places(p) for name, p in flat.procedures.items()}
+    visible = {
+        name: {} if slice else reported_places(p, deadline) for name, p in flat.procedures.items()
+    }
     flows = {
         name: Flow(p.blocks, _kept_at_heads(p.blocks, visible[name], keep), deadline)
         for name, p in flat.procedures.items()

@@ -23,7 +23,9 @@ def new_loop(
     annotation: tuple[int, int] | None = None,
 ) -> Loop:
     internal = cx.library is not None
-    visible: Mapping[str, Declaration] = {} if internal else VisibleVariables(position, cx.frame.file_names)
+    visible: Mapping[str, Declaration] = (
+        {} if internal else VisibleVariables(position, cx.frame.file_names)
+    )
     site = Loop(cx.frame.name, location, keyword, visible, annotation, internal)
     if cx.evaluated:
         cx.linker.loops.append(site)
