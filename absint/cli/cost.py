@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
     refuse_overwriting([arguments.output, arguments.harness], inputs)
     with progress() as show:
         analysis = worst_case(
-            arguments.files,
+            *arguments.files,
             entry=arguments.entry,
             cost_model=arguments.cost_model,
             maximize=arguments.maximize,

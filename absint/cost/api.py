@@ -26,8 +26,7 @@ Path = str | os.PathLike[str]
 
 
 def worst_case(
-    files: Path | Sequence[Path] = (),
-    *,
+    *files: Path,
     source: str | None = None,
     entry: str = "main",
     cost_model: Path | None = None,
@@ -50,7 +49,7 @@ def worst_case(
 
     Raises `InputError`. A timeout or Ctrl-C gives what is established by then.
     """
-    names = _names([files] if isinstance(files, (str, os.PathLike)) else files)
+    names = _names(files)
     if source is not None and len(names) > 1:
         raise InputError("a source text has at most one file name")
     model = DEFAULT_MODEL if cost_model is None else read_model(cost_model)

@@ -23,6 +23,7 @@ from absint.work import Meter
 ALLOWANCES = (2_000, 40_000)  # statements that unrolling one loop may take
 SHORT_SEARCH, LONG_SEARCH = 300_000, 6_000_000  # fuel
 SHORT_RUN, LONG_RUN = 30_000_000, 600_000_000  # fuel
+FUEL_PER_STATEMENT = 50_000
 MOST_FOR_INVARIANTS = 1_500  # statements
 RECURSION_DEPTH = 16
 MOST_POINTS = 100
@@ -56,7 +57,7 @@ class Session:
         self._progress("running the program")
         runs.start()
         if runs.may_be_only:
-            self._persist(SHORT_RUN)
+            self._persist(self._patience())
         if self._take_only_execution() or known.needs_wrapping:
             return
         abstract = self._abstract(self.annotations)
@@ -83,6 +84,12 @@ class Session:
         """Whether every execution is known to end."""
         known = self.known
         return len(known.loops) == len(known.user_loops) and not known.recursive
+
+    def _patience(self) -> int:
+        """The fuel to spend before any proof. Proofs about a large program are dear too."""
+        blocks = (block for f in self._program.functions.values() for block in f.blocks.values())
+        fuel = FUEL_PER_STATEMENT * sum(len(block.statements) for block in blocks)
+        return min(max(fuel, SHORT_RUN), LONG_RUN)
 
     def _persist(self, fuel: int) -> None:
         """Lets the first run go on, for up to half of the time left."""

@@ -13,8 +13,11 @@ from absint.cost import worst_case
 from absint.frontend.source import InputError
 
 EXAMPLES = Path(__file__).parents[2] / "c-examples" / "cost"
-CONTROLLER = {"files": EXAMPLES / "controller.c", "entry": "control"}
-CONTROLLER["cost_model"] = EXAMPLES / "controller.toml"
+
+
+def controller(**options):
+    model = EXAMPLES / "controller.toml"
+    return worst_case(EXAMPLES / "controller.c", entry="control", cost_model=model, **options)
 
 
 def with_model(tmp_path, text, source, **options):
@@ -43,17 +46,17 @@ def test_insertion_sort_is_worst_on_descending_input():
 
 
 def test_each_resource_has_its_own_worst_case():
-    found = worst_case(**CONTROLLER)
+    found = controller()
     assert [(cost.upper, cost.exact) for cost in found.costs] == [(960, True), (2000, True)]
 
 
 def test_lexicographic_order():
-    found = worst_case(**CONTROLLER, order="lexicographic")
+    found = controller(order="lexicographic")
     assert [(cost.upper, cost.exact) for cost in found.costs] == [(960, True), (710, True)]
 
 
 def test_pareto_front():
-    found = worst_case(**CONTROLLER, order="pareto")
+    found = controller(order="pareto")
     assert [tuple(each.costs.values()) for each in found.front] == [(960, 710), (209, 2000)]
     assert found.front_complete
 
