@@ -13,6 +13,7 @@ class Ledger:
 
     def __init__(self, sites: Iterable[CheckSite], kinds: Collection[CheckKind]) -> None:
         self._kinds = kinds
+        self._obstacles: list[CheckSite] = []
         self.sites: dict[CheckSite, None] = {}
         self.open: dict[CheckSite, None] = {}
         self.proved: dict[CheckSite, str] = {}
@@ -26,6 +27,8 @@ class Ledger:
         for site in sites:
             if site not in self.sites and site.kind in (*self._kinds, CheckKind.UNSUPPORTED):
                 self.sites[site] = self.open[site] = None
+                if site.kind is CheckKind.UNSUPPORTED:
+                    self._obstacles.append(site)
 
     def prove(
         self, sites: Iterable[CheckSite], method: str, evidence: Evidence | None = None
@@ -52,7 +55,7 @@ class Ledger:
     @property
     def obstacles(self) -> list[CheckSite]:
         """Those that may be reached."""
-        return [site for site in self.open if site.kind is CheckKind.UNSUPPORTED]
+        return [site for site in self._obstacles if site in self.open]
 
     @property
     def doubt(self) -> str | None:

@@ -18,7 +18,7 @@ CHECKS = tuple(kind.value for kind in CheckKind if kind is not CheckKind.UNSUPPO
 DOMAIN_NAMES = ("auto", *DOMAINS)
 FIXPOINTS = ("auto", "policy", "widening")
 DEFAULT_WORK = 12_000
-"""Without a timeout, the searches stop after this much work."""
+"""Without a timeout, the searches stop after this much work, or more for a large program."""
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from absint.analysis.techniques import Techniques
 from absint.analysis.vacuity import certainty, never_passed
 from absint.analysis.variants import Variants, size
 from absint.frontend.ir.program import Program
+from absint.frontend.passes import Simplified
 from absint.ladder.prover import Prover
 from absint.work import Meter, Schedule, Steps, Task
 
@@ -20,6 +21,12 @@ WORK_FOR_CERTIFICATE = 5_000
 DESCRIPTION_FIRST = 300
 DESCRIPTION_LAST = 1_000
 SMALL_PROGRAM = 500  # statements
+WORK_PER_LOOP = 150
+
+
+def _work_for(base: Simplified) -> float:
+    """What a large program needs for even its cheapest proofs."""
+    return WORK_PER_LOOP * len(base.loops) + size(base.program) / 2
 
 
 class Session:
@@ -53,6 +60,8 @@ class Session:
             schedule.add("concrete runs", self._runs.explore(), share=0.5).step(meter)
         self._progress("pre-pass")
         self.variants = variants = Variants(self._request, self._program, meter)
+        if variants.trap is not None:
+            ledger.objection = f"{variants.trap.location}: {certainty(variants.trap)}"
         ledger.track(variants.open_sites)
         ledger.prove(ledger.open.keys() - variants.open_sites, "ranges")
         description = Task("invariants", self._describe(has_checks))
@@ -64,7 +73,7 @@ class Session:
             self._request, variants, ledger, self._runs, schedule, meter, self._whole
         )
         schedule.add("slicing", techniques.start(self.describers))
-        budget = self._request.budget
+        budget = self._request.effort or max(self._request.budget, _work_for(variants.base))
         self._decide(meter.spent + budget)
         allowance = DESCRIPTION_LAST if has_checks else budget
         schedule.run(lambda: description.spent < allowance, description)

@@ -22,10 +22,16 @@ UNROLLING_BUDGETS = (3_000, 30_000)  # statements
 RECURSION_DEPTHS = {2: 1_000, 8: 3_000, 32: 10_000}  # and the statements that each may take
 WORK_PER_DEPTH = 500
 SIMILAR_SIZE = 2
+MANY_CUTPOINTS = 50
 
 
 def _width(prover: Prover) -> int:
     return sum(len(cutpoint.variables) + 1 for cutpoint in prover.system.cutpoints)
+
+
+def _ladder_share(prover: Prover) -> int:
+    """A rung proves nothing until it has been through every loop, so many loops need more."""
+    return 3 * min(1 + len(prover.system.cutpoints) // MANY_CUTPOINTS, 4)
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,7 @@ class Techniques:
             describers.append(prover)
         fragments = prover.system.fragments.values()
         if self._automatic:
-            add("ladder", prover.climb(as_requested(LADDER, self.request)), 3)
+            add("ladder", prover.climb(as_requested(LADDER, self.request)), _ladder_share(prover))
             add("k-induction", self._search("k-induction", k_induction, prover), 0.4)
             for budget in UNROLLING_BUDGETS:
                 cost = (budget / 4 + size(sliced.program)) / STATEMENTS_PER_UNIT

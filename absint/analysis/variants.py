@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from absint.analysis.description import user_templates
 from absint.analysis.request import Request
+from absint.analysis.traps import trap
 from absint.analysis.vacuity import guard_hazards, hazards
 from absint.frontend.encode import encode
 from absint.frontend.ir.program import FlatProgram, Program
@@ -36,6 +37,7 @@ class Variants:
             self.templates, self._kept = user_templates(request, flat)
             self.hazards = hazards(flat, self._kinds)
             base = simplify(flat, self._kinds, meter.deadline, keep=self._kept)
+            self.trap = trap(flat, base.program, self.hazards)
         self.unsupported = [site for site in base.open_checks if site.kind is CheckKind.UNSUPPORTED]
         guarded, guards = guard_hazards(base.program, self.hazards)
         self.base = replace(base, program=guarded)

@@ -104,3 +104,7 @@ def is_partial(fill: s.ArrayFill) -> bool:
 
 def size(blocks: Iterable[FlatBlock]) -> int:
     return sum(len(block.statements) + 1 for block in blocks)
+
+
+def always_fails(block: FlatBlock) -> bool:
+    return any(isinstance(x, s.Check) and x.condition == e.FALSE for x in block.statements)

@@ -14,7 +14,7 @@ from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Block, FlatProgram, Procedure
 from absint.frontend.ir.sites import CheckKind
-from absint.frontend.passes.access import Blocks, FlatBlock, places, reads, writes
+from absint.frontend.passes.access import Blocks, FlatBlock, always_fails, places, reads, writes
 from absint.frontend.passes.dead_code import input_key
 from absint.frontend.passes.graph import depth_first, dominators, postorder, predecessors
 from absint.frontend.passes.intervals import Place
@@ -151,10 +151,6 @@ class _Dependences:
                     controlled = parents[controlled]
 
 
-def _fails(block: FlatBlock) -> bool:
-    return any(isinstance(x, s.Check) and x.condition == e.FALSE for x in block.statements)
-
-
 def _towards_exit(blocks: Blocks) -> dict[int, tuple[int, ...]]:
     """Successors, with an edge to the exit from each last block and from each endless loop."""
     following = {label: s.successors(block.terminator) for label, block in blocks.items()}
@@ -162,7 +158,7 @@ def _towards_exit(blocks: Blocks) -> dict[int, tuple[int, ...]]:
     order = postorder(blocks)
     leaving: set[int] = set()
     # Heads first: every iteration of an endless loop passes its head anyway.
-    ends = [at for at in order if not following[at] and not _fails(blocks[at])]
+    ends = [at for at in order if not following[at] and not always_fails(blocks[at])]
     heads = [at for at in order if blocks[at].loop is not None]
     # A loop that only a failing check leaves counts as endless, or the slice would always fail.
     for label in (*ends, *heads, *(at for at in order if not following[at]), *order):

@@ -21,6 +21,8 @@ PRELUDE = "#include <assert.h>\nint __VERIFIER_nondet_int(void);\n"
         "int *p = 0; int x = __VERIFIER_nondet_int(); *p = x; assert(x == 1);",
         "int x = 1; while (x > 0) x++; assert(0);",
         "int x = __VERIFIER_nondet_int(), y = x; int z = 10 / (x - y); assert(z == 77);",
+        "int a[30], x = __VERIFIER_nondet_int(); for (int i = 0; i < 31; i++) a[i] = x; assert(x);",
+        "int x = __VERIFIER_nondet_int(); if (x < 1) return 0; while (x > 0) x++; assert(x == 7);",
         "int a[2]; int x = __VERIFIER_nondet_int(); a[2] = 0; assert(x);",
     ],
 )
