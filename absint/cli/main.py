@@ -1,17 +1,15 @@
 """The `absint` command. Each subcommand is a module that is imported only when it runs."""
 
-import gc
 import importlib
-import math
 import os
-import signal
 import sys
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 
 from absint.cli.common import BAD_INPUT, UNKNOWN, complain
+from absint.cli.interrupts import handle_interrupts
 from absint.cli.options import Parser
+from absint.cli.startup import hasten
 from absint.faults import describe
 from absint.frontend.source import InputError
 
@@ -20,7 +18,6 @@ COMMANDS = {
     "cost": "bound the worst-case cost of a C function and find inputs that reach it",
     "solve": "run an SMT-LIB2 optimisation script",
 }
-_ECHO_SECONDS = 0.2
 
 
 def run(words: Sequence[str]) -> int:
@@ -62,24 +59,9 @@ def _run_without_command(words: Sequence[str]) -> int:
     return 0
 
 
-def _debounce_interrupts() -> None:
-    """`timeout` and CI runners signal a process and its group. That must count as one Ctrl-C."""
-    last = -math.inf
-
-    def interrupt(*_: object) -> None:
-        nonlocal last
-        previous, last = last, time.monotonic()
-        if last - previous > _ECHO_SECONDS:
-            raise KeyboardInterrupt
-
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, interrupt)
-
-
 def main() -> None:
-    _debounce_interrupts()
-    # Syntax trees and terms are many small objects that live long, so collections find little.
-    gc.set_threshold(100_000, 50, 50)
+    handle_interrupts()
+    hasten()
     try:
         status = run(sys.argv[1:])
     except BrokenPipeError:

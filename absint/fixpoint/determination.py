@@ -20,6 +20,7 @@ from absint.work import Meter, Steps
 
 MOST_SWEEPS = 6
 BRANCHES = 8
+ROWS_PER_UNIT = 100
 
 
 class Unknown(NamedTuple):
@@ -86,7 +87,9 @@ def determine(policies: Mapping[Unknown, Policy], meter: Meter) -> Steps[Bounds]
         key = (id(policy.implicant), id(policy.update))
         if key not in paths:
             paths[key] = _Path(policy)
-            yield
+            if work := len(paths[key].rows) // ROWS_PER_UNIT:
+                meter.charge(work)
+                yield
         paths[key].feed(unknown)
     meter.counts["value_determinations"] += 1
     bounds = yield from _descend(list(paths.values()), meter)

@@ -1,7 +1,7 @@
 """Where procedures are cut, and which variables each cutpoint has."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 
 import z3
@@ -47,9 +47,13 @@ class Layout:
     end: Station | None  # `entry_values`, then the results; None if no call of it returns
     entry_values: tuple[Var, ...]  # copies of the parameters, if there is an end
     indices: Interval  # of the ghost index
+    _needed: dict[int, frozenset[Place]] = field(default_factory=dict)  # the last answer, by mask
 
     def needed_at(self, label: int) -> frozenset[Place]:
-        return frozenset((*self.live.at(label), *self.entry_values))
+        if (mask := self.live.masks[label]) not in self._needed:
+            self._needed.clear()
+            self._needed[mask] = frozenset((*self.live.at(label), *self.entry_values))
+        return self._needed[mask]
 
 
 def lay_out(simplified: Simplified, context: z3.Context, deadline: Deadline) -> dict[str, Layout]:

@@ -19,6 +19,7 @@ Operand = int | Linear
 
 MAX_DEPTH = 120  # deeper terms get a name, so that no consumer meets a deep one
 MAX_TERMS = 24  # longer sums become one node, so that a running total takes linear time
+MAX_OUTSIDE = 4
 MAX_LEAVES = 8  # a comparison moves into a choice between at most this many constants
 MAX_BOUND_BITS = 512
 
@@ -169,7 +170,11 @@ class Graph:
     def short(self, form: Linear) -> Linear:
         if len(form.terms) <= MAX_TERMS:
             return form
-        return single(self.node("sum", form, bounds=self.bounds(form)))
+        # A few variables stay outside, so that they still cancel against those of another sum.
+        plain = tuple([term for term in form.terms if term[0] in self.symbols])
+        outside = Linear(plain) if len(plain) <= MAX_OUTSIDE else ZERO
+        inside = form.minus(outside)
+        return outside.plus(single(self.node("sum", inside, bounds=self.bounds(inside))))
 
     def _count_leaves(self, form: Linear) -> int:
         if len(form.terms) == 1:

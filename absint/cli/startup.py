@@ -1,0 +1,39 @@
+"""Shortens the start of the command. The library leaves the interpreter as it finds it."""
+
+import dataclasses
+import gc
+import sys
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+Method = Callable[..., Any]
+
+
+def hasten() -> None:
+    # Syntax trees and terms are many small objects that live long, so collections find little.
+    gc.set_threshold(100_000, 50, 50)
+    # These versions compile each method of each dataclass by itself as the class is defined. That
+    # is a third of a short run, which never calls most of them.
+    if sys.version_info < (3, 13):
+        hooks = vars(dataclasses)
+        hooks["_create_fn"] = partial(_on_first_call, hooks["_create_fn"])
+
+
+def _on_first_call(create: Callable[..., Method], name: str, *parts: Any, **more: Any) -> Method:
+    """A stand-in that compiles the method when it is called, and then gives way to it."""
+
+    @cache
+    def compiled(cls: type) -> Method:
+        method = create(name, *parts, **more)
+        method.__qualname__ = stand_in.__qualname__
+        for owner in cls.__mro__:
+            if vars(owner).get(name) is stand_in:
+                setattr(owner, name, method)
+        return method
+
+    def stand_in(self: object, /, *arguments: Any, **keywords: Any) -> Any:
+        return compiled(type(self))(self, *arguments, **keywords)
+
+    stand_in.__name__ = name
+    return stand_in
