@@ -132,7 +132,7 @@ class _Execution:
         counts = {
             loop: formulas.spell(formulas.factor(form), end.facts)
             for loop, form in sightings.forms.items()
-            if form and form.terms and abs(form.constant) < _LARGEST_COEFFICIENT
+            if form and form.terms and abs(int(form.constant)) < _LARGEST_COEFFICIENT
         }
         held_back = self._loops.held_back or self._sweeper.work > self._most_work
         return Bounds(end.account, spelled, counts, sightings, held_back)
