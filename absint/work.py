@@ -13,6 +13,7 @@ from typing import TypeAlias, TypeVar
 
 import z3
 
+from absint.faults import is_out_of_memory
 from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.source import InputError
 from absint.optimizer import Optimizer, Statistics
@@ -109,9 +110,11 @@ class Task:
                 next(self.steps)
         except (StopIteration, GaveUp):
             self.finished = True
-        except (OutOfTime, InputError, MemoryError):
+        except (OutOfTime, InputError):
             raise
         except Exception as error:  # what other tasks establish is still worth reporting
+            if is_out_of_memory(error):
+                raise
             self.finished = True
             meter.faults.append(f"internal error in {self.name}: {error!r}")
         self.spent += meter.spent - before

@@ -30,7 +30,11 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
         return Analysis(
             request.files, request.entry, Verdict.UNKNOWN, reason=reason, interrupted=True
         )
-    analysis = conclude(request, program, session, meter, stop.reason)
+    analysis = None
+    with stop:
+        analysis = conclude(request, program, session, meter, stop.reason)
+    if analysis is None:  # stopped while the result was put together: once more, in a hurry
+        analysis = conclude(request, program, session, meter, stop.reason)
     if request.certify:
         from absint.exports.programs import certificate
 

@@ -6,6 +6,7 @@ from typing import Self
 import z3
 
 from absint.analysis.request import Request
+from absint.faults import is_out_of_memory
 from absint.frontend.deadline import Deadline, OutOfTime
 from absint.work import Meter
 
@@ -28,7 +29,7 @@ def start_meter(request: Request) -> tuple[Meter, Deadline]:
 
 
 class Stop:
-    """Ends its block quietly on a timeout or Ctrl-C, and then has the `reason`."""
+    """Ends its block quietly on a timeout, Ctrl-C or lack of memory, and then has the `reason`."""
 
     reason: str | None = None
 
@@ -44,6 +45,12 @@ class Stop:
     def __exit__(
         self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
     ) -> bool:
-        if isinstance(error, OutOfTime | KeyboardInterrupt):
-            self.reason = "time ran out" if isinstance(error, OutOfTime) else _INTERRUPTED
-        return self.reason is not None
+        if isinstance(error, OutOfTime):
+            self.reason = "time ran out"
+        elif isinstance(error, KeyboardInterrupt):
+            self.reason = _INTERRUPTED
+        elif error is not None and is_out_of_memory(error):
+            self.reason = "memory ran out"
+        else:
+            return False
+        return True

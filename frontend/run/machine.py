@@ -86,6 +86,7 @@ class Image:
             self._symbols.namespace[symbol] = partial(self._first_call, name)
         self._unset = dict.fromkeys(self._symbols.global_names, INDETERMINATE)
         self._changing: list[tuple[Static, Cells]] | None = None
+        self._deadline = _NO_DEADLINE  # of the run in progress
 
     def run(
         self,
@@ -95,6 +96,7 @@ class Image:
         observer: Observer | None = None,
         fuel_once_influenced: float = math.inf,
     ) -> Outcome:
+        self._deadline = deadline
         budget = Budget(fuel, fuel_once_influenced, deadline)
         execution = Execution(self.unit, oracle, budget, observer)
         ending, site, location, reason = Ending.FINISHED, None, None, ""
@@ -122,7 +124,7 @@ class Image:
         )
 
     def _first_call(self, function: str, *arguments: Value) -> Value:
-        return translate(self.unit, function)(*arguments)
+        return translate(self.unit, function, self._deadline)(*arguments)
 
     def _locate(self, stop: Stop) -> Location | None:
         location = None
@@ -153,6 +155,8 @@ class Image:
         region.reset(0)
         region.writable = True
         for initial in static.contents:
+            if self._deadline.passed:
+                raise Stop(Ending.OUT_OF_FUEL)
             place, type = (region, initial.offset), self._symbols.canonical(initial.type)
             if isinstance(initial.value, Const):
                 value = initial.value.value

@@ -7,12 +7,13 @@ next one, and a binary search finds it.
 from collections.abc import Callable
 from typing import Any
 
+from absint.frontend.deadline import Deadline
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import FloatOp
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.types import PointerType
 from absint.frontend.order import Component
-from absint.frontend.run.outcome import Ending
+from absint.frontend.run.outcome import Ending, Stop, inconclusive
 from absint.frontend.run.state.pointers import NUMERIC, Region, State
 from absint.frontend.run.state.values import INDETERMINATE
 from absint.frontend.run.translate.flow import Effect, assigned
@@ -20,6 +21,9 @@ from absint.frontend.run.translate.statements import Statements
 from absint.frontend.run.translate.unit import Head, Probes, Unit
 from absint.frontend.source import Location
 
+MAX_STATEMENTS = 150_000
+_SECONDS_PER_CHARACTER = 5e-7
+_LATENESS = 0.3
 MAX_NESTING = 40
 """Python allows 100 levels of indentation."""
 _FUEL: dict[type, int] = {
@@ -35,10 +39,16 @@ def _fuel(statement: s.Statement) -> int:
     return 30 if floating else _FUEL.get(type(statement), 1)
 
 
-def translate(unit: Unit, name: str) -> Callable[..., Any]:
-    """Defines the function in the unit's namespace."""
-    writer = _Writer(unit, name)
+def translate(unit: Unit, name: str, deadline: Deadline) -> Callable[..., Any]:
+    """Defines the function in the unit's namespace. Raises `Stop` if that cannot be done."""
+    blocks = unit.program.functions[name].blocks.values()
+    if sum(len(block.statements) + 1 for block in blocks) > MAX_STATEMENTS:
+        raise inconclusive(f"a function has more than {MAX_STATEMENTS:,} operations")
+    writer = _Writer(unit, name, deadline)
     source, symbol = writer.source(), unit.symbols.functions[name]
+    # Compiling cannot be interrupted, so it must not start if it would end far too late.
+    if Deadline(deadline.at + _LATENESS - len(source) * _SECONDS_PER_CHARACTER).passed:
+        raise Stop(Ending.OUT_OF_FUEL)
     unit.places[f"<{symbol}>"] = writer.places
     exec(compile(source, f"<{symbol}>", "exec"), unit.symbols.namespace)
     translated: Callable[..., Any] = unit.symbols.namespace[symbol]
@@ -46,8 +56,9 @@ def translate(unit: Unit, name: str) -> Callable[..., Any]:
 
 
 class _Writer:
-    def __init__(self, unit: Unit, name: str) -> None:
+    def __init__(self, unit: Unit, name: str, deadline: Deadline) -> None:
         self._unit = unit
+        self._deadline = deadline
         self._symbols = unit.symbols
         self._value = unit.expressions.value
         self._flow = unit.flow(name)
@@ -73,6 +84,8 @@ class _Writer:
         return "\n".join(self._lines)
 
     def _write(self, depth: int, *lines: str) -> None:
+        if self._deadline.passed:
+            raise Stop(Ending.OUT_OF_FUEL)
         for line in lines:
             self._lines.append(" " * depth + line)
             self.places.append(self._place)
