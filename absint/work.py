@@ -108,7 +108,7 @@ class Task:
         try:
             with meter.phase(self.name):
                 next(self.steps)
-        except (StopIteration, GaveUp):
+        except (StopIteration, GaveUp, RecursionError):
             self.finished = True
         except (OutOfTime, InputError):
             raise

@@ -6,6 +6,9 @@ from typing import Generic, TypeVar, cast
 
 N = TypeVar("N", bound=Hashable)
 
+_VISITS_PER_NODE = 20
+_SPARE_VISITS = 120_000
+
 
 @dataclass(frozen=True, slots=True)
 class Component(Generic[N]):
@@ -19,14 +22,23 @@ Order = tuple[N | Component[N], ...]
 
 
 def weak_topological_order(entry: N, successors: Callable[[N], Iterable[N]]) -> Order[N]:
-    """Orders the nodes that `entry` reaches. Recursion goes only as deep as loops nest."""
+    """Orders the nodes that `entry` reaches. Recursion goes only as deep as loops nest.
+
+    A node is visited once for each cycle around it. Too many visits raise `RecursionError`.
+    """
+    allowance = _SPARE_VISITS
 
     def order(roots: Iterable[N], within: set[N] | None) -> Order[N]:
         def inner(node: N) -> list[N]:
             return [n for n in successors(node) if within is None or n in within]
 
+        nonlocal allowance
+        groups = strong_components(roots, inner)
+        allowance += _VISITS_PER_NODE * sum(map(len, groups)) if within is None else -len(within)
+        if allowance < 0:
+            raise RecursionError("cycles nest too deeply")
         items: list[N | Component[N]] = []
-        for head, *rest in reversed(strong_components(roots, inner)):
+        for head, *rest in reversed(groups):
             if rest or head in inner(head):
                 members = set(rest)
                 items.append(

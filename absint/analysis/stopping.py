@@ -29,7 +29,7 @@ def start_meter(request: Request) -> tuple[Meter, Deadline]:
 
 
 class Stop:
-    """Ends its block quietly on a timeout, Ctrl-C or lack of memory, and then has the `reason`."""
+    """Ends its block quietly on a timeout, Ctrl-C or lack of memory or stack, and then has the `reason`."""
 
     reason: str | None = None
 
@@ -49,6 +49,8 @@ class Stop:
             self.reason = "time ran out"
         elif isinstance(error, KeyboardInterrupt):
             self.reason = _INTERRUPTED
+        elif isinstance(error, RecursionError):
+            self.reason = "the nesting became too deep"
         elif error is not None and is_out_of_memory(error):
             self.reason = "memory ran out"
         else:

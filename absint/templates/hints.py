@@ -147,6 +147,7 @@ def _mine_fragment(
     roles |= dict.fromkeys(reader.comparisons_near(failures, depth=1), Role.GOAL)
     views = [(source, {}), *((t.target, t.aliases()) for t in transfers)]
     for home, aliases in views:
+        meter.deadline.poll()
         renames = {s: alias for s, alias in aliases.items() if alias.terms[0][0] != s}
         for comparison, role in roles.items():
             if not aliases or any(s in renames for s, _ in comparison.difference.terms):

@@ -1,6 +1,7 @@
 """The kinds of C type. Equality ignores qualifiers and requested alignment."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 from absint.frontend.ir.expressions import Var
@@ -20,6 +21,16 @@ class CType:
 
     def unqualified(self) -> Self:
         return replace(self, const=False, volatile=False) if self.const or self.volatile else self
+
+    @cached_property
+    def parts(self) -> int:
+        """How many types it takes to spell this one without typedefs."""
+        match self:
+            case Pointer(inner) | Array(inner):
+                return 1 + inner.parts
+            case Signature(result, parameters):
+                return 1 + result.parts + sum(each.parts for each in parameters or ())
+        return 1
 
 
 @dataclass(frozen=True)
@@ -99,6 +110,7 @@ class Layout:
     fields: tuple[Field, ...]
     size: int
     alignment: int
+    members: int  # with those of the records within it
 
 
 @dataclass(eq=False, slots=True)

@@ -81,7 +81,14 @@ def lay_out(
                 alignment = max(alignment, min(natural, pack))
             fields.append(t.Field(member.name, _narrowed(member), *divmod(start, 8)))
         aligned = max(aligned, alignment)
-    return t.Layout(tuple(fields), round_up(end, 8 * aligned) // 8, aligned)
+    count = sum(1 + _members_within(field.type) for field in fields)
+    return t.Layout(tuple(fields), round_up(end, 8 * aligned) // 8, aligned, count)
+
+
+def _members_within(type: t.CType) -> int:
+    while isinstance(type, t.Array):
+        type = type.element
+    return type.tag.layout.members if isinstance(type, t.Record) and type.tag.layout else 0
 
 
 def _bit_position(member: Member, start: int, unit: int, pack: int | None) -> int:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import struct
 from fractions import Fraction
 
 from absint.frontend.c.types.kinds import Integer
@@ -10,13 +11,14 @@ from absint.frontend.c.types.model import CHAR, INT, UNSIGNED, DataModel
 _INTEGER = re.compile(r"(0x[0-9a-f]+|0b[01]+|0[0-7]*|[1-9][0-9]*)(u?l{0,2}|l{1,2}u)")
 _HEX_FLOAT = re.compile(r"0x([0-9a-f]*)\.?([0-9a-f]*)p([-+]?\d+)")
 _DECIMAL_FLOAT = re.compile(r"(\d*)\.?(\d*)(?:e([-+]?\d+))?")
-_PIECE = re.compile(r'(u8|[uUL]|)"((?:[^"\\]|\\.)*)"', re.DOTALL)
+_PIECE = re.compile(r'(u8|[uUL]|)"((?:[^"\\]++|\\.)*+)"', re.DOTALL)
 _CHARACTER = re.compile(
     r"\\([0-7]{1,3})|\\x([0-9a-fA-F]+)|\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})|\\(.)|([^\\]+)",
     re.DOTALL,
 )
 _ESCAPES = dict(zip("abfnrtveE", "\a\b\f\n\r\t\v\x1b\x1b", strict=True))
 _ENCODINGS = {1: "utf-8", 2: "utf-16-le", 4: "utf-32-le"}
+_CODES = {1: "B", 2: "H", 4: "I"}
 _FORMATS = {4: (24, 127), 8: (53, 1023)}  # precision and greatest exponent, by size
 _EXPONENT_LIMIT = 20_000  # beyond the range of every format
 
@@ -98,5 +100,6 @@ def _units(body: str, type: Integer) -> list[int]:
             continue
         text = chr(int(universal[1:], 16)) if universal else plain or _ESCAPES.get(escaped, escaped)
         data = text.encode(_ENCODINGS[size], "surrogateescape" if size == 1 else "surrogatepass")
-        units += [int.from_bytes(data[i : i + size], "little") for i in range(0, len(data), size)]
-    return [type.ir.wrap(unit) for unit in units]
+        units += struct.unpack(f"<{len(data) // size}{_CODES[size]}", data)
+    wrapped = {unit: type.ir.wrap(unit) for unit in set(units)}
+    return [wrapped[unit] for unit in units]

@@ -21,7 +21,9 @@ def pack(cx: Context, values: list[Value], node: c_ast.Node) -> e.Expr:
     for position, value in enumerate(values):
         fields.append(t.Field(f"argument{position}", value.type, size))
         size += _slot(cx, value.type)
-    record = t.Record(t.Tag("struct", None, t.Layout(tuple(fields), size, cx.model.word)))
+    record = t.Record(
+        t.Tag("struct", None, t.Layout(tuple(fields), size, cx.model.word, len(fields)))
+    )
     area = cx.scratch(record, "arguments").address
     for field, value in zip(fields, values, strict=True):
         address = Value(shifted(area.expr, field.offset), area.type)

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 from itertools import product
+from math import prod
 
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.expressions import places, rvalues
+from absint.frontend.c.lower.limits import MAX_ELEMENTS
 from absint.frontend.c.syntax.nodes import Range
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import size_of
@@ -114,6 +116,7 @@ class _Planner:
         units, unit = rvalues.characters(self.cx, node)
         cursor = _Cursor(part)
         while cursor.index < len(units) and (element := cursor.current()):
+            self.cx.linker.deadline.poll()
             if size_of(element.type) != unit.ir.size:
                 raise self.cx.error(f"this string cannot initialise {part.type}", node)
             self._put(element, units[cursor.index])
@@ -128,7 +131,11 @@ class _Planner:
             if not isinstance(entry, c_ast.NamedInitializer):
                 self._next(path, entry)
                 continue
-            for designation in product(*map(self._choices, entry.name)):
+            choices = list(map(self._choices, entry.name))
+            if prod(len(each[: MAX_ELEMENTS + 1]) for each in choices) > MAX_ELEMENTS:
+                problem = f"this range has more than the limit of {MAX_ELEMENTS:,} elements"
+                raise self.cx.error(problem, entry.expr)
+            for designation in product(*choices):
                 path = self._designated(part, designation, entry)
                 self._next(path, entry.expr)
 

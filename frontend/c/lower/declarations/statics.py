@@ -168,6 +168,7 @@ def _contents(cx: Context, plan: initialisers.Plan) -> list[Initial]:
     contents = []
     last: tuple[c_ast.Node | int, t.CType] | None = None  # a range of elements shares its value
     for part, source in plan.items:
+        cx.linker.deadline.poll()
         if not isinstance(part.type, t.Scalar):
             raise Unsupported("a static record that is initialised from another", cx.at(source))
         if last != (source, part.type):
@@ -178,7 +179,6 @@ def _contents(cx: Context, plan: initialisers.Plan) -> list[Initial]:
 
 
 def _static_value(cx: Context, source: c_ast.Node | int, type: t.Scalar) -> e.Expr:
-    cx.linker.deadline.poll()
     value = number(source) if isinstance(source, int) else rvalues.value(cx, source)
     expr = casts.convert(cx, value, type, source).expr
     if all(map(_is_static, subexpressions(expr))):

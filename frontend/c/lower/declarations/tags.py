@@ -7,6 +7,7 @@ from pycparser import c_ast
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.declarations import attributes, typenames
 from absint.frontend.c.lower.expressions import rvalues
+from absint.frontend.c.lower.limits import MAX_MEMBERS
 from absint.frontend.c.lower.symbols import Constant
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import Member, lay_out, size_of
@@ -62,7 +63,10 @@ def _layout(cx: Context, node: c_ast.Node, is_union: bool) -> t.Layout:
             names.add(member.name)
             members.append(member)
     pack = attributes.number(cx, node, "pack", 0) or None
-    return lay_out(members, is_union, cx.model, pack, attributes.alignment(cx, node) or 1)
+    layout = lay_out(members, is_union, cx.model, pack, attributes.alignment(cx, node) or 1)
+    if layout.members > MAX_MEMBERS:
+        raise cx.error(f"this type has more than the limit of {MAX_MEMBERS:,} members", node)
+    return layout
 
 
 def _member(cx: Context, node: c_ast.Decl, packed: bool) -> Member | None:

@@ -7,6 +7,7 @@ from pycparser import c_ast
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.declarations import attributes, tags
 from absint.frontend.c.lower.expressions import casts, integers, rvalues
+from absint.frontend.c.lower.limits import MAX_DIMENSIONS, MAX_TYPE_PARTS
 from absint.frontend.c.lower.symbols import Scope, TypeName
 from absint.frontend.c.lower.values import any_of, number
 from absint.frontend.c.types import kinds as t
@@ -47,6 +48,8 @@ def declared(cx: Context, node: c_ast.Node) -> t.CType:
             type = _array(cx, type, layer)
         else:
             type = _signature(cx, type, layer)
+        if type.parts > MAX_TYPE_PARTS:
+            raise cx.error(f"this type has more than the limit of {MAX_TYPE_PARTS:,} parts", layer)
     return type
 
 
@@ -105,10 +108,16 @@ def _named(cx: Context, node: c_ast.IdentifierType) -> t.CType:
 def _array(cx: Context, element: t.CType, node: c_ast.ArrayDecl) -> t.Array:
     if not is_complete(element):
         raise cx.error(f"an array of the incomplete type {element}", node)
+    if _dimensions(element) >= MAX_DIMENSIONS:
+        raise cx.error(f"this array has more than the limit of {MAX_DIMENSIONS} dimensions", node)
     length = None if node.dim is None else _length(cx, node.dim)
     if isinstance(length, int) and length * (size_of(element) or 0) > cx.model.ptrdiff_t.ir.high:
         raise cx.error("this array is too large", node)
     return t.Array(element, length, const=element.const, volatile=element.volatile)
+
+
+def _dimensions(type: t.CType) -> int:
+    return 1 + _dimensions(type.element) if isinstance(type, t.Array) else 0
 
 
 def _length(cx: Context, node: c_ast.Node) -> int | e.Var:

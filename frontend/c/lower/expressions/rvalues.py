@@ -20,6 +20,7 @@ from absint.frontend.c.lower.expressions import (
     ordering,
     places,
 )
+from absint.frontend.c.lower.limits import MAX_ELEMENTS
 from absint.frontend.c.lower.statements import blocks
 from absint.frontend.c.lower.values import NOTHING, Memory, Value, number
 from absint.frontend.c.syntax import nodes
@@ -130,6 +131,8 @@ def compute(cx: Context, node: c_ast.Node) -> Value:
 
 
 def characters(cx: Context, node: c_ast.Constant) -> tuple[list[int], t.Integer]:
+    if len(node.value) > MAX_ELEMENTS:
+        raise cx.error(f"this string is longer than the limit of {MAX_ELEMENTS:,} characters", node)
     try:
         return literals.string_literal(node.value, cx.model)
     except ValueError as error:

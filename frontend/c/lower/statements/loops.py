@@ -6,6 +6,7 @@ from dataclasses import replace
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context
+from absint.frontend.c.lower.limits import MAX_LOOP_NESTING
 from absint.frontend.c.lower.statements import blocks
 from absint.frontend.c.lower.symbols import Position, VisibleVariables
 from absint.frontend.ir.sites import Declaration, Loop
@@ -34,6 +35,8 @@ def new_loop(
 
 def loop(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None) -> None:
     out, keyword = cx.out, _KEYWORDS[type(node)]
+    if len(cx.loops) >= MAX_LOOP_NESTING:
+        raise cx.error(f"loops nest deeper than the limit of {MAX_LOOP_NESTING}", node)
     if keyword == "for":
         blocks.statement(cx, node.init)
     site = new_loop(cx, keyword, cx.at(node), cx.scope.position(), annotation)

@@ -22,6 +22,8 @@ from absint.frontend.source import InputError, Location
 from absint.frontend.text import read_bytes, read_text
 
 _POLL_SECONDS = 0.1
+# Macros can take any amount of memory and time without writing a byte: allow 1 GiB and a minute.
+_CONFINED = ("/bin/sh", "-c", '{ ulimit -v 1048576; ulimit -t 60; } 2>/dev/null; exec "$@"', "sh")
 _ERROR = re.compile(r"^(.*?)(?::([0-9]+))?(?::([0-9]+))?: (?:fatal )?error: (.*)$", re.MULTILINE)
 # Untranslated messages, and the same __DATE__ and __TIME__ on every run.
 _ENVIRONMENT = {"LC_ALL": "C", "SOURCE_DATE_EPOCH": "0"}
@@ -117,7 +119,7 @@ def _arguments(job: Job, headers: Headers, root: str) -> list[str]:
 
 
 def _run(compiler: str, job: Job, headers: Headers, root: str) -> _Run:
-    command = [os.path.abspath(compiler), *_arguments(job, headers, root)]
+    command = [*_CONFINED, os.path.abspath(compiler), *_arguments(job, headers, root)]
     try:
         with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as output:
             source.write(b'#line 1 "%s"\n' % _escape(os.path.basename(job.name)))
