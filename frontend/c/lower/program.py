@@ -24,7 +24,7 @@ from absint.frontend.ir.statements import Statement, Terminator
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.source import InputError, Location
 
-_ORDER = "where C leaves the order of evaluation open, it is that of gcc on x86"
+_ORDER = "operands are evaluated from left to right, and arguments from right to left"
 _LISTED_CANDIDATES = 20
 
 
