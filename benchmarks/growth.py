@@ -42,23 +42,31 @@ def branches(lines: int) -> Iterator[str]:
     yield "  assert(x >= y);\n}"
 
 
+def _counting(name: int) -> Iterator[str]:
+    """A loop and an assertion that needs a relational invariant of it, in 16 lines."""
+    i, j, t = f"i{name}", f"j{name}", f"t{name}"
+    yield f"  int {i} = 0;\n  int {j} = n + {name};\n  int {t} = {name % 7};"
+    yield f"  while ({i} < n) {{\n    int step = {INPUT};"
+    yield f"    if (step > 0) {{\n      {t} = step % 100;\n    }} else {{\n      {t} = 0;\n    }}"
+    yield f"    {i}++;\n    {j}--;\n  }}"
+    yield f"  assert({j} == {name});\n  assert({t} < 100);\n"
+
+
 def loops(lines: int) -> Iterator[str]:
-    """Loops in sequence. Each assertion needs a relational invariant."""
+    """Loops in sequence, with all their variables in one scope."""
     yield MAIN
-    for i in range(lines // 6):
-        yield f"  int i{i} = 0, j{i} = n;\n  while (i{i} < n) {{\n    i{i}++;\n    j{i}--;\n  }}"
-        yield f"  assert(j{i} == 0);"
+    for name in range(lines // 16):
+        yield from _counting(name)
     yield "}"
 
 
 def functions(lines: int) -> Iterator[str]:
-    """Functions with a loop and an assertion each, all called from `main`."""
-    count = lines // 10
-    for i in range(count):
-        yield f"int f{i}(int n) {{\n  int i = 0, s = {i};\n  while (i < n) {{"
-        yield f"    i++;\n    s++;\n  }}\n  assert(s == n + {i});\n  return s;\n}}"
+    """Functions with a loop each, all called from `main`."""
+    names = range(lines // 20)
+    for name in names:
+        yield from (f"int f{name}(int n) {{", *_counting(name), f"  return t{name};\n}}")
     yield MAIN
-    yield from (f"  f{i}(n);" for i in range(count))
+    yield from (f"  f{name}(n);" for name in names)
     yield "}"
 
 
@@ -91,8 +99,8 @@ class Measurement:
     """Peak resident size in MiB."""
 
 
-def measure(program: Path, timeout: float) -> Measurement:
-    command = ["absint", "analyze", str(program), "--format=json", f"--timeout={timeout}"]
+def measure(program: Path) -> Measurement:
+    command = ["absint", "analyze", str(program), "--format=json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         assert process.stdout is not None
         report = process.stdout.read()
@@ -101,12 +109,12 @@ def measure(program: Path, timeout: float) -> Measurement:
     return Measurement(verdict, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def compare(shape: str, sizes: list[int], folder: Path, timeout: float) -> bool:
+def compare(shape: str, sizes: list[int], folder: Path) -> bool:
     """Prints a row of the table, and tells whether the shape meets the targets."""
     programs = [folder / f"{shape}-{lines}.c" for lines in sizes]
     for program, lines in zip(programs, sizes, strict=True):
         program.write_text("\n".join([HEADER, *SHAPES[shape](lines), ""]))
-    small, large = (measure(program, timeout) for program in programs)
+    small, large = (measure(program) for program in programs)
     time, memory = large.seconds / small.seconds, large.memory / small.memory
     cells = [f"{m.verdict}, {m.seconds:.1f} s, {m.memory:.0f} MiB" for m in (small, large)]
     print(f"| {shape} | {' | '.join(cells)} | {time:.1f}x | {memory:.1f}x |", flush=True)
@@ -121,7 +129,6 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("shapes", nargs="*", metavar="SHAPE", help=", ".join(SHAPES))
     parser.add_argument("--lines", type=int, nargs=2, default=[1_000, 10_000])
-    parser.add_argument("--timeout", type=float, default=120, help="for each program")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="write the programs here")
     options = parser.parse_args()
     if unknown := [shape for shape in options.shapes if shape not in SHAPES]:
@@ -131,7 +138,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
-        met = [compare(s, options.lines, folder, options.timeout) for s in options.shapes or SHAPES]
+        met = [compare(s, options.lines, folder) for s in options.shapes or SHAPES]
     return 0 if all(met) else 1
 
 

@@ -33,12 +33,12 @@ class Ledger:
     def prove(
         self, sites: Iterable[CheckSite], method: str, evidence: Evidence | None = None
     ) -> None:
-        for site in list(sites):
-            if site in self.open:
-                del self.open[site]
-                self.proved[site] = method
-                if evidence is not None:
-                    self.evidence[site] = evidence
+        # The order of a set of sites differs from run to run, and must not reach a report.
+        for site in list(filter(set(sites).__contains__, self.open)):
+            del self.open[site]
+            self.proved[site] = method
+            if evidence is not None:
+                self.evidence[site] = evidence
 
     def violate(self, site: CheckSite, method: str, outcome: Outcome) -> None:
         """`outcome` is the recorded replay."""

@@ -29,7 +29,7 @@ def start_meter(request: Request) -> tuple[Meter, Deadline]:
 
 
 class Stop:
-    """Ends its block quietly on a timeout, Ctrl-C or lack of memory or stack, and then has the `reason`."""
+    """Ends its block quietly on Ctrl-C or when time, memory or stack run out, with a `reason`."""
 
     reason: str | None = None
 
