@@ -7,7 +7,7 @@ from enum import StrEnum
 import z3
 
 from absint.domains.space import conjunction, disjunction
-from absint.frontend.ir.sites import CheckKind
+from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.run.trace import Trace
 
 
@@ -99,6 +99,11 @@ class Check:
     ranges: Mapping[str, tuple[int, int]] = field(default_factory=dict)  # if unknown
     trace: Trace | None = None  # if violated
     harness: str | None = None  # if violated: C that, compiled with the program, reproduces it
+
+
+def check_at(site: CheckSite, status: Status, reason: str) -> Check:
+    place = (site.function, site.location.file, site.location.line, site.location.column)
+    return Check(site.kind, *place, site.message, status, reason)
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,7 @@ Work is counted, not timed, so that a run that beats its deadline always takes t
 Its unit is meant to be about a millisecond.
 """
 
+import math
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -16,7 +17,9 @@ import z3
 from absint.faults import is_out_of_memory
 from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.source import InputError
-from absint.optimizer import Optimizer, Statistics
+from absint.optimizer import Optimizer
+from absint.optimizer import Statistics as OptimizerStatistics
+from absint.results import Statistics
 from absint.smt import Resources, Solver
 
 T = TypeVar("T")
@@ -49,7 +52,7 @@ class Meter:
         self.on_query: QueryObserver | None = None
         self.seconds: dict[str, float] = defaultdict(float)
         self._resources = Resources(context)
-        self._statistics: list[Statistics] = []
+        self._statistics: list[OptimizerStatistics] = []
         self._nested = 0.0
         self._charged = 0.0
         self.charge(-self.spent)  # the context may have been used before
@@ -84,12 +87,12 @@ class Meter:
             self.seconds[name] += elapsed - self._nested
             self._nested = outer + elapsed
 
-    def totals(self) -> Counter[str]:
+    def statistics(self) -> Statistics:
         totals = Counter(self.counts)
         for statistics in self._statistics:
             totals["smt_calls"] += statistics.smt_calls
             totals["pivots"] += statistics.pivots
-        return totals
+        return Statistics(dict(sorted(totals.items())), dict(self.seconds))
 
 
 @dataclass(eq=False)
@@ -119,6 +122,12 @@ class Task:
             meter.faults.append(f"internal error in {self.name}: {error!r}")
         self.spent += meter.spent - before
 
+    def advance(self, meter: Meter, allowance: float = math.inf) -> Steps[None]:
+        """Pauses after each step, until the task ends or has spent `allowance` in all."""
+        while not self.finished and self.spent < allowance:
+            self.step(meter)
+            yield
+
 
 class Schedule:
     """Lets tasks take turns. A task may add others."""
@@ -137,14 +146,19 @@ class Schedule:
         self._turns[task := Task(name, steps)] = (start + delay / share, share)
         return task
 
-    def run(self, going: Callable[[], object], only: Task | None = None) -> None:
-        """Steps the task that is furthest behind, or `only`, for as long as `going` says."""
-        while going():
-            task = only or min(self._running(), key=self._clock, default=None)
-            if task is None or task.finished:
-                return
-            self._progress(task.name)
-            task.step(self._meter)
+    def run(self, going: Callable[[], object]) -> None:
+        """Steps the task that is furthest behind, for as long as `going` says."""
+        while going() and (task := min(self._running(), key=self._clock, default=None)):
+            self._step(task)
+
+    def run_alone(self, task: Task, allowance: float = math.inf) -> None:
+        """Steps one task until it ends or has spent `allowance` in all."""
+        while not task.finished and task.spent < allowance:
+            self._step(task)
+
+    def _step(self, task: Task) -> None:
+        self._progress(task.name)
+        task.step(self._meter)
 
     def _running(self) -> Iterator[Task]:
         return (task for task in self._turns if not task.finished)

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from absint.analysis.request import CHECKS, Request
 from absint.analysis.session import Session
-from absint.analysis.stopping import GRACE
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.passes import LoopRanges
 from absint.invariants.loops import loop_invariants
-from absint.results import Analysis, Check, Invariant, Statistics, Status, Verdict
+from absint.results import Analysis, Check, Invariant, Status, Verdict, check_at
+from absint.stopping import GRACE
 from absint.work import Meter
 
 _UNDEFINED_BEHAVIOUR = {
@@ -49,14 +49,13 @@ def conclude(
         program.undefined,
         stop is not None,
         tuple(meter.faults),
-        Statistics(dict(sorted(meter.totals().items())), dict(meter.seconds)),
+        meter.statistics(),
     )
 
 
 def _check(site: CheckSite, program: Program, session: Session, stop: str | None) -> Check:
-    ledger, where = session.ledger, site.location
-    place = (site.function, where.file, where.line, where.column)
-    check = Check(site.kind, *place, site.message, Status.UNKNOWN, ledger.doubt or "")
+    ledger = session.ledger
+    check = check_at(site, Status.UNKNOWN, ledger.doubt or "")
     if site in ledger.violated:
         from absint.frontend.harness import harness
 

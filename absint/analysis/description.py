@@ -23,7 +23,7 @@ def as_requested(rungs: Sequence[Rung], request: Request) -> list[Rung]:
 
 
 def describing_rungs(request: Request, has_checks: bool) -> list[Rung]:
-    if request.domain == "auto":
+    if request.automatic:
         return as_requested([GUARDS] if has_checks else [GUARDS, OCTAGONS], request)
     fixpoints = ("widening", "policy") if request.fixpoint == "auto" else (request.fixpoint,)
     if generator := request.generator:

@@ -13,6 +13,7 @@ from absint.frontend.ir.sites import CheckKind
 from absint.frontend.source import InputError
 from absint.frontend.system import Cutpoint
 from absint.templates.parse import parse_template
+from absint.validation import check_timeout, require_choice
 
 CHECKS = tuple(kind.value for kind in CheckKind if kind is not CheckKind.UNSUPPORTED)
 DOMAIN_NAMES = ("auto", *DOMAINS)
@@ -48,15 +49,17 @@ class Request:
         if not self.files:
             raise InputError("there is no file to analyse")
         for check in self.checks:
-            require("check", check, CHECKS)
-        require("domain", self.domain, DOMAIN_NAMES)
-        require("fixpoint", self.fixpoint, FIXPOINTS)
-        if self.timeout is not None and not 0 < self.timeout < math.inf:
-            raise InputError(
-                f"the timeout must be a positive number of seconds, not {self.timeout}"
-            )
+            require_choice("check", check, CHECKS)
+        require_choice("domain", self.domain, DOMAIN_NAMES)
+        require_choice("fixpoint", self.fixpoint, FIXPOINTS)
+        check_timeout(self.timeout)
         for template in self.templates:
             parse_template(template)
+
+    @property
+    def automatic(self) -> bool:
+        """Whether any technique may prove. A domain that is asked for by name must do so alone."""
+        return self.domain == "auto"
 
     @property
     def budget(self) -> float:
@@ -66,8 +69,3 @@ class Request:
     @property
     def kinds(self) -> frozenset[CheckKind]:
         return frozenset(map(CheckKind, self.checks))
-
-
-def require(what: str, name: str, known: tuple[str, ...]) -> None:
-    if name not in known:
-        raise InputError(f"unknown {what} {name!r}: choose from {', '.join(known)}")

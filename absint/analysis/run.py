@@ -5,14 +5,15 @@ from dataclasses import replace
 from itertools import repeat
 
 from absint.analysis.conclusion import conclude
+from absint.analysis.metering import start_meter
 from absint.analysis.request import Request
 from absint.analysis.session import Session
-from absint.analysis.stopping import Stop, start_meter
 from absint.frontend.c.lower import lower
 from absint.frontend.c.syntax import parse_file, parse_text
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
 from absint.results import Analysis, Verdict
+from absint.stopping import Stop
 
 
 def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> Analysis:

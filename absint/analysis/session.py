@@ -3,16 +3,16 @@
 import math
 from collections.abc import Callable
 
+from absint.analysis.concrete import Runs
 from absint.analysis.description import describing_rungs
-from absint.analysis.ledger import Ledger
 from absint.analysis.request import Request
-from absint.analysis.runs import Runs
 from absint.analysis.techniques import Techniques
-from absint.analysis.vacuity import certainty, never_passed
+from absint.analysis.vacuity.hazards import certainty, never_passed
 from absint.analysis.variants import Variants, size
 from absint.frontend.ir.program import Program
 from absint.frontend.passes import Simplified
 from absint.ladder.prover import Prover
+from absint.proof.ledger import Ledger
 from absint.work import Meter, Schedule, Steps, Task
 
 WORK_AFTER_VIOLATION = 1_000
@@ -65,20 +65,19 @@ class Session:
         ledger.track(variants.open_sites)
         ledger.prove(ledger.open.keys() - variants.open_sites, "ranges")
         description = Task("invariants", self._describe(has_checks))
-        if self._request.domain != "auto":
-            schedule.run(lambda: True, description)
+        if not self._request.automatic:
+            schedule.run_alone(description)
         elif size(variants.base.program) <= SMALL_PROGRAM:
-            schedule.run(lambda: description.spent < DESCRIPTION_FIRST, description)
+            schedule.run_alone(description, DESCRIPTION_FIRST)
         techniques = Techniques(
             self._request, variants, ledger, self._runs, schedule, meter, self._whole
         )
         schedule.add("slicing", techniques.start(self.describers))
         budget = self._request.effort or max(self._request.budget, _work_for(variants.base))
         self._decide(meter.spent + budget)
-        allowance = DESCRIPTION_LAST if has_checks else budget
-        schedule.run(lambda: description.spent < allowance, description)
+        schedule.run_alone(description, DESCRIPTION_LAST if has_checks else budget)
         if ledger.proved and not ledger.violated and variants.hazards:
-            schedule.run(lambda: True, Task("vacuity", self._check_vacuity(variants)))
+            schedule.run_alone(Task("vacuity", self._check_vacuity(variants)))
 
     def _decide(self, limit: float) -> None:
         def going(violations: float) -> bool:
@@ -100,7 +99,7 @@ class Session:
         if (only := self._runs.only) is not None and self.variants is not None:
             if fault := self._runs.certain_fault(self.variants.hazards):
                 self.ledger.objection = self.ledger.objection or fault
-            if fault or self._request.domain == "auto":
+            if fault or self._request.automatic:
                 self.ledger.prove(self.ledger.open.keys() - {only.site}, "the only execution")
 
     def _whole(self) -> Prover:
@@ -117,10 +116,8 @@ class Session:
         prover = self._whole()
         for rung in describing_rungs(self._request, has_checks):
             task = Task(rung.name, prover.attempt(rung, everywhere=True))
-            while not task.finished:
-                task.step(self._meter)
-                yield
-        yield from prover.discharge(prover.facts, "ranges")
+            yield from task.advance(self._meter)
+        yield from prover.discharge("ranges")
 
     def _check_vacuity(self, variants: Variants) -> Steps[None]:
         if size(variants.base.program) <= SMALL_PROGRAM:

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
+from absint.analysis.concrete import Runs
 from absint.analysis.description import as_requested
-from absint.analysis.ledger import Ledger
 from absint.analysis.request import Request
-from absint.analysis.runs import Runs
 from absint.analysis.variants import STATEMENTS_PER_UNIT, Variants, size
 from absint.frontend.encode import choices
 from absint.frontend.passes import Simplified
@@ -15,6 +14,7 @@ from absint.ladder.products import with_products
 from absint.ladder.prover import Prover
 from absint.ladder.rungs import ARRAYS, GUARDS, LADDER, PRODUCT_LADDER
 from absint.ladder.searches import Search, evidence, restarting
+from absint.proof.ledger import Ledger
 from absint.search import Candidate, accelerated_search, bounded_search, k_induction
 from absint.work import Meter, Schedule, Steps, Task
 
@@ -47,7 +47,7 @@ class Techniques:
     def start(self, describers: list[Prover]) -> Steps[None]:
         """Slices the program, and gives each technique that applies its share of the work."""
         sliced = self.variants.sliced()
-        if self._automatic:
+        if self.request.automatic:
             self.ledger.prove(self.ledger.open.keys() - sliced.open_checks.keys(), "ranges")
         yield
         prover, add = self._prover(sliced), self._add
@@ -57,10 +57,10 @@ class Techniques:
             and _width(describers[0]) <= _width(prover)
         ):
             prover = describers[0]  # the slice saves nothing, and this one has made a start
-        elif self._automatic:
+        elif self.request.automatic:
             describers.append(prover)
         fragments = prover.system.fragments.values()
-        if self._automatic:
+        if self.request.automatic:
             add("ladder", prover.climb(as_requested(LADDER, self.request)), _ladder_share(prover))
             add("k-induction", self._search("k-induction", k_induction, prover), 0.4)
             for budget in UNROLLING_BUDGETS:
@@ -72,11 +72,6 @@ class Techniques:
         add("acceleration", self._refute("acceleration", accelerated_search, prover), 0.2)
         if len(sliced.program.procedures) > 1:
             add("bounded recursion", self._deepen(), 0.5)
-
-    @property
-    def _automatic(self) -> bool:
-        """A domain that is asked for by name must do the proving alone."""
-        return self.request.domain == "auto"
 
     def _add(self, name: str, steps: Steps[None], share: float, delay: float = 0) -> None:
         if name not in self.request.without:
@@ -103,7 +98,7 @@ class Techniques:
         for finding in search(prover.system, self.ledger.open, prover.facts.formulas(), self.meter):
             if isinstance(finding, Candidate):
                 self.runs.confirm(choices(finding.readings), name)
-            elif finding is not None and self._automatic:
+            elif finding is not None and self.request.automatic:
                 self.ledger.prove(finding.sites, name, evidence(search, prover, finding))
             yield
 
@@ -127,6 +122,4 @@ class Techniques:
             yield
             name = "bounded recursion"
             task = Task(name, self._follow(name, bounded_search, self._prover(deepened)))
-            while not task.finished and task.spent < WORK_PER_DEPTH + size(deepened.program):
-                task.step(self.meter)
-                yield
+            yield from task.advance(self.meter, WORK_PER_DEPTH + size(deepened.program))

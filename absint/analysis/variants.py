@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from absint.analysis.description import user_templates
 from absint.analysis.request import Request
-from absint.analysis.traps import trap
-from absint.analysis.vacuity import guard_hazards, hazards
+from absint.analysis.vacuity.hazards import guard_hazards, hazards
+from absint.analysis.vacuity.traps import trap
 from absint.frontend.encode import encode
 from absint.frontend.ir.program import FlatProgram, Program
 from absint.frontend.ir.sites import CheckKind

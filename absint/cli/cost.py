@@ -3,13 +3,15 @@
 import argparse
 import sys
 
-from absint.cli.common import add_program_arguments, complain, progress, refuse_overwriting, write
+from absint.cli.console import UNKNOWN, progress
+from absint.cli.files import refuse_overwriting, write, write_or_explain
+from absint.cli.options.shared import add_program_arguments
 from absint.cost import CostAnalysis, reports, worst_case
 from absint.cost.request import ORDERS
 from absint.reports.text import statistics_text
 
 FORMATS = ("text", "json", "html")
-BUDGET_STATUS = {True: 0, False: 1, None: 3}
+BUDGET_STATUS = {True: 0, False: 1, None: UNKNOWN}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,7 +58,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.stats:
         sys.stderr.write(statistics_text(analysis.statistics))
     if arguments.harness:
-        _write_harness(analysis, arguments.harness)
+        execution = analysis.costs[0].execution
+        harness = execution.harness if execution else None
+        write_or_explain(harness, arguments.harness, "no execution was recorded")
     return 0 if arguments.budget is None else BUDGET_STATUS[analysis.within_budget]
 
 
@@ -67,11 +71,3 @@ def _render(analysis: CostAnalysis, arguments: argparse.Namespace) -> str:
         return heat_map.render(analysis)
     as_json = arguments.format == "json"
     return reports.as_json(analysis, arguments.stats) if as_json else reports.as_text(analysis)
-
-
-def _write_harness(analysis: CostAnalysis, path: str) -> None:
-    execution = analysis.costs[0].execution
-    if execution is None or execution.harness is None:
-        complain(f"{path} was not written: no execution was recorded")
-    else:
-        write(execution.harness, path)

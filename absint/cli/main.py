@@ -6,9 +6,9 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from absint.cli.common import BAD_INPUT, UNKNOWN, complain
+from absint.cli.console import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, UNKNOWN, complain
 from absint.cli.interrupts import handle_interrupts
-from absint.cli.options import Parser
+from absint.cli.options.parser import Parser
 from absint.cli.startup import hasten
 from absint.faults import describe
 from absint.frontend.source import InputError
@@ -65,9 +65,9 @@ def main() -> None:
     try:
         status = run(sys.argv[1:])
     except BrokenPipeError:
-        status = 141
+        status = BROKEN_PIPE
     except KeyboardInterrupt:
-        status = 130
+        status = INTERRUPTED
     for stream in filter(None, (sys.stdout, sys.stderr)):
         with suppress(OSError):  # a failed write has been reported already
             stream.flush()

@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import math
 import os
 import signal
 import sys
@@ -11,6 +10,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from absint.cli.console import BAD_INPUT, INTERRUPTED, complain
+from absint.cli.options.shared import seconds
 from absint.frontend.text import MAX_FILE_BYTES, decode
 from absint.optimizer import STRATEGIES
 from absint.optimizer.smtlib import printing
@@ -38,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="cores",
         help="method for soft constraints (default: cores)",
     )
-    add("--timeout", type=_seconds, metavar="SECONDS", help="time limit for the whole script")
+    add("--timeout", type=seconds, metavar="SECONDS", help="time limit for the whole script")
     add("--stats", action="store_true", help="print the work done to standard error")
 
 
@@ -55,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
     sys.set_int_max_str_digits(0)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
-    interpreter = Interpreter(settings, _reply, _warn)
+    interpreter = Interpreter(settings, _reply, complain)
     try:
         with _stopped_by_ctrl_c(interpreter):
             interpreter.run(_standard_input() if dialogue else _file(Path(arguments.file)))
@@ -63,10 +64,10 @@ def run(arguments: argparse.Namespace) -> int:
         raise
     except OSError as error:
         _reply(printing.error(f"cannot read {arguments.file}: {error.strerror or error}"))
-        return 2
+        return BAD_INPUT
     if arguments.stats:
         print(interpreter.statistics(), file=sys.stderr)
-    return 130 if interpreter.cancelled else 2 if interpreter.errors else 0
+    return INTERRUPTED if interpreter.cancelled else BAD_INPUT if interpreter.errors else 0
 
 
 @contextmanager
@@ -86,7 +87,7 @@ def _stopped_by_ctrl_c(interpreter: Interpreter) -> Iterator[None]:
             if not finished.is_set():
                 signal.sigwait(ctrl_c)  # A second Ctrl-C does not wait for the bounds.
         if not finished.is_set():
-            os._exit(130)
+            os._exit(INTERRUPTED)
 
     handler = signal.signal(signal.SIGINT, lambda *_: None)
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, ctrl_c)
@@ -103,22 +104,8 @@ def _stopped_by_ctrl_c(interpreter: Interpreter) -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _seconds(text: str) -> float:
-    try:
-        seconds = float(text)
-    except ValueError:
-        seconds = math.nan
-    if not 0 < seconds < math.inf:
-        raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not '{text}'")
-    return seconds
-
-
 def _reply(text: str) -> None:
     print(text, flush=True)
-
-
-def _warn(text: str) -> None:
-    print(f"absint: {text}", file=sys.stderr)
 
 
 def _file(path: Path) -> Iterable[str]:

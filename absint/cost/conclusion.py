@@ -15,7 +15,6 @@ from absint.frontend.ir.program import Program
 from absint.frontend.run import Ending, Outcome, Trace
 from absint.frontend.run.recorder import KEPT_INPUTS
 from absint.frontend.run.spelling import spell_input
-from absint.results import Statistics
 from absint.work import InternalError, Meter
 
 _LONGEST_TRACED = 3_000_000  # fuel
@@ -57,7 +56,7 @@ def conclude(session: Session, meter: Meter, stop: str | None) -> CostAnalysis:
         assumptions=tuple(dict.fromkeys(_assumptions(session, program))),
         undefined_functions=program.undefined,
         interrupted=stop is not None,
-        statistics=Statistics(dict(meter.totals()), dict(meter.seconds)),
+        statistics=meter.statistics(),
     )
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from absint.cost.bounds.execution import Bounds
-from absint.cost.bounds.tally import Amount
+from absint.cost.bounds.state.tally import Amount
 from absint.cost.request import Request
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, CheckSite, Loop

@@ -7,9 +7,10 @@ from typing import Any
 
 from absint.cost.results import Cost, CostAnalysis, Execution
 from absint.reports.json import trace_document
-from absint.reports.text import trace_lines, visible
+from absint.reports.text import notes, paragraphs, trace_lines
 
 _MOST_ROWS = 10
+_UNDEFINED = "cost only what the cost model says"
 _BUDGET = {True: "proved to hold", False: "exceeded", None: "not decided"}
 
 
@@ -46,8 +47,8 @@ def _execution(execution: Execution) -> dict[str, Any]:
 
 
 def as_text(analysis: CostAnalysis) -> str:
-    sections = (_loops(analysis), _executions(analysis), _notes(analysis), _summary(analysis))
-    return "\n".join(filter(None, ("".join(f"{visible(line)}\n" for line in s) for s in sections)))
+    basis = notes(analysis.undefined_functions, _UNDEFINED, analysis.assumptions)
+    return paragraphs([_loops(analysis), _executions(analysis), basis, _summary(analysis)])
 
 
 def _loops(analysis: CostAnalysis) -> Iterator[str]:
@@ -66,9 +67,13 @@ def _executions(analysis: CostAnalysis) -> Iterator[str]:
     for execution in analysis.front or [cost.execution for cost in analysis.costs]:
         if execution is not None and execution not in shown:
             shown.append(execution)
-            what = "execution" if execution.finished else "start of an execution"
-            yield f"{what} with {_amounts(execution.costs)}"
+            yield headline(execution)
             yield from (f"    {line}" for line in _details(execution))
+
+
+def headline(execution: Execution) -> str:
+    what = "execution" if execution.finished else "start of an execution"
+    return f"{what} with {amounts(execution.costs)}"
 
 
 def _details(execution: Execution) -> Iterator[str]:
@@ -87,22 +92,13 @@ def _table(what: str, rows: Mapping[str, Mapping[str, int]]) -> Iterator[str]:
     if rows:
         yield f"by {what}:"
     dearest = sorted(rows.items(), key=lambda row: [-abs(cost) for cost in row[1].values()])
-    yield from (f"  {name}: {_amounts(costs)}" for name, costs in dearest[:_MOST_ROWS])
+    yield from (f"  {name}: {amounts(costs)}" for name, costs in dearest[:_MOST_ROWS])
     if len(rows) > _MOST_ROWS:
         yield f"  ... and {len(rows) - _MOST_ROWS} more, which --format json has"
 
 
-def _amounts(costs: Mapping[str, int]) -> str:
+def amounts(costs: Mapping[str, int]) -> str:
     return ", ".join(f"{name} = {cost}" for name, cost in costs.items())
-
-
-def _notes(analysis: CostAnalysis) -> Iterator[str]:
-    if analysis.undefined_functions:
-        yield "undefined functions, which cost only what the cost model says:"
-        yield "    " + ", ".join(analysis.undefined_functions)
-    if analysis.assumptions:
-        yield "assumed:"
-        yield from (f"    {assumption}" for assumption in analysis.assumptions)
 
 
 def _summary(analysis: CostAnalysis) -> Iterator[str]:
@@ -110,7 +106,7 @@ def _summary(analysis: CostAnalysis) -> Iterator[str]:
     if analysis.order == "pareto":
         state = "complete" if analysis.front_complete else "perhaps incomplete"
         yield f"Pareto front, {state}:"
-        yield from (f"    {_amounts(execution.costs)}" for execution in analysis.front)
+        yield from (f"    {amounts(execution.costs)}" for execution in analysis.front)
     case = ("best" if analysis.best else "worst") + (" peak" if analysis.peak else " case")
     for index, cost in enumerate(analysis.costs):
         if cost.formula:

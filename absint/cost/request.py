@@ -1,12 +1,12 @@
 """What to measure, and how."""
 
-import math
 from dataclasses import dataclass, field
 
 from absint.cost.program.model import DEFAULT_MODEL, CostModel
 from absint.frontend.c.options import COptions
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.source import InputError
+from absint.validation import check_timeout, require_choice
 
 ORDERS = ("each", "lexicographic", "pareto")
 
@@ -31,12 +31,8 @@ class Request:
     def __post_init__(self) -> None:
         if not self.files:
             raise InputError("there is no file to analyse")
-        if self.order not in ORDERS:
-            raise InputError(f"unknown order {self.order!r}: choose from {', '.join(ORDERS)}")
-        if self.timeout is not None and not 0 < self.timeout < math.inf:
-            raise InputError(
-                f"the timeout must be a positive number of seconds, not {self.timeout}"
-            )
+        require_choice("order", self.order, ORDERS)
+        check_timeout(self.timeout)
         if self.expression is not None and (self.peak or self.counterexample):
             raise InputError("an expression at the exit has no peak and no counterexample")
         if self.budget is not None and self.best:

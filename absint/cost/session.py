@@ -34,16 +34,14 @@ class Session:
         self,
         request: Request,
         program: Program,
-        wraps: bool,
         meter: Meter,
         progress: Callable[[str], None],
+        wraps: bool,
     ) -> None:
-        self._request, self._program, self._meter, self._progress = (
-            request,
-            program,
-            meter,
-            progress,
-        )
+        self._request = request
+        self._program = program
+        self._meter = meter
+        self._progress = progress
         self.annotations = {
             loop: loop.annotation[1]
             for loop in program.loops

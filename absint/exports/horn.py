@@ -1,11 +1,11 @@
 """The certificate for Horn clauses."""
 
-from absint.analysis.stopping import Stop
 from absint.exports.certificate import Certificate
 from absint.exports.section import Block, Section
 from absint.exports.steps import show_by_steps
 from absint.horn.session import Session
 from absint.results import Status
+from absint.stopping import Stop
 from absint.work import Meter
 
 _TRUSTED = (

@@ -6,7 +6,6 @@ from itertools import product
 
 from absint.analysis.request import Request
 from absint.analysis.session import Session
-from absint.analysis.stopping import Stop
 from absint.exports.certificate import Certificate
 from absint.exports.induction import Induction
 from absint.exports.steps import show_by_steps
@@ -15,8 +14,9 @@ from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.ir.statements import Check
 from absint.frontend.passes.annotation import annotate
-from absint.proof.evidence import Argument, Evidence, Knower
+from absint.proof.evidence import Argument, Evidence, FactHolder
 from absint.search.preparation import sites_of
+from absint.stopping import Stop
 from absint.work import Meter
 
 _TRUSTED = (
@@ -51,7 +51,7 @@ def _add_parts(
     trusting = not _add_ranges(document, stages[0], False, meter, always=True)
     if trusting:
         _add_ranges(document, stages[0], True, meter, always=True)
-    by_prover: dict[Knower, dict[CheckSite, Evidence]] = defaultdict(dict)
+    by_prover: dict[FactHolder, dict[CheckSite, Evidence]] = defaultdict(dict)
     for site, each in evidence.items():
         by_prover[each.prover][site] = each
     for prover, proofs in by_prover.items():
@@ -99,7 +99,7 @@ def _add_ranges(
 
 
 def _add_invariants(
-    document: Certificate, prover: Knower, proofs: Mapping[CheckSite, Evidence], meter: Meter
+    document: Certificate, prover: FactHolder, proofs: Mapping[CheckSite, Evidence], meter: Meter
 ) -> None:
     facts = prover.facts
     sites = [site for site in sites_of(facts.system) if site in proofs and site in document.pending]

@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from absint.analysis.metering import start_meter
 from absint.analysis.request import Request
-from absint.analysis.stopping import Stop, start_meter
 from absint.domains.forms import Form
 from absint.frontend.horn import HornProblem, read_horn
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.source import InputError
 from absint.frontend.text import read_text
 from absint.horn.session import Session
-from absint.results import Analysis, Check, Statistics, Verdict
+from absint.results import Analysis, Check, Verdict, check_at
+from absint.stopping import Stop
 from absint.templates.parse import parse_template
 from absint.work import Meter
 
@@ -30,7 +31,7 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
             text = read_text(name) if request.source is None else request.source
             problem = read_horn(text, name, meter.context, meter.deadline)
         session = Session(request, problem, meter, _templates(request, problem), progress)
-        if request.domain != "auto" or not problem.sites:
+        if not request.automatic or not problem.sites:
             session.describe()
         session.decide()
     if session is None:
@@ -68,7 +69,7 @@ def _conclude(request: Request, session: Session, meter: Meter, stop: str | None
         reason=unknown if verdict is Verdict.UNKNOWN else None,
         interrupted=stop is not None,
         internal_errors=tuple(meter.faults),
-        statistics=Statistics(dict(sorted(meter.totals().items())), dict(meter.seconds)),
+        statistics=meter.statistics(),
         model=model,
     )
 
@@ -82,5 +83,4 @@ def _model(session: Session) -> str | None:
 
 def _check(site: CheckSite, session: Session, unknown: str) -> Check:
     status, method = session.status(site)
-    place = (site.function, site.location.file, site.location.line, site.location.column)
-    return Check(site.kind, *place, site.message, status, method or unknown)
+    return check_at(site, status, method or unknown)

@@ -6,7 +6,6 @@ from functools import partial
 import z3
 
 from absint.analysis.description import as_requested, describing_rungs
-from absint.analysis.ledger import Ledger
 from absint.analysis.request import Request
 from absint.domains.forms import Form
 from absint.frontend.horn import HornProblem
@@ -18,10 +17,11 @@ from absint.ladder.products import as_polynomial, with_products
 from absint.ladder.prover import Prover
 from absint.ladder.rungs import LADDER, PRODUCT_LADDER
 from absint.ladder.searches import Search, evidence, restarting
+from absint.proof.ledger import Ledger
 from absint.results import Status, Verdict
 from absint.search import Candidate, accelerated_search, bounded_search, k_induction
 from absint.search.preparation import Invariants
-from absint.work import InternalError, Meter, Schedule, Steps
+from absint.work import InternalError, Meter, Schedule, Steps, Task
 
 WORK_FOR_MODEL = 3_000
 """What the ladder still gets once every query is proved, if there is no model yet."""
@@ -53,15 +53,15 @@ class Session:
         """Computes invariants for all predicates, whether or not a query needs them."""
         prover, schedule = self._prover, self._schedule
         for rung in describing_rungs(self._request, has_checks=False):
-            schedule.run(lambda: True, schedule.add(rung.name, prover.attempt(rung, True)))
-        schedule.run(lambda: True, schedule.add("ranges", prover.discharge(prover.facts, "ranges")))
+            schedule.run_alone(Task(rung.name, prover.attempt(rung, everywhere=True)))
+        schedule.run_alone(Task("ranges", prover.discharge("ranges")))
 
     def decide(self, every_query: bool = False) -> None:
         """One derivable query settles the answer, so the others get no more work unless asked."""
         prover, schedule, meter = self._prover, self._schedule, self._meter
         self._search("bounded search", bounded_search, 1)
         self._search("acceleration", accelerated_search, 0.3)
-        if self._automatic:
+        if self._request.automatic:
             schedule.add("ladder", prover.climb(as_requested(LADDER, self._request)), 3)
             self._search("k-induction", k_induction, 0.5)
             if any(fragment.products for fragment in prover.system.fragments.values()):
@@ -107,11 +107,6 @@ class Session:
                 found[cutpoint] = all_of(formula.ctx, (p for p in parts if not z3.is_true(p)))
         return found
 
-    @property
-    def _automatic(self) -> bool:
-        """A domain that is asked for by name must do the proving alone."""
-        return self._request.domain == "auto"
-
     def _undecided(self) -> bool:
         for site in self.by_invariants.proved:
             self.by_search.open.pop(site, None)
@@ -138,7 +133,7 @@ class Session:
             if isinstance(finding, Candidate):
                 if self.problem.confirms(finding.site, finding.readings, meter.deadline):
                     self._violate(finding.site, name)
-            elif finding is not None and self._automatic:
+            elif finding is not None and self._request.automatic:
                 self.by_search.prove(finding.sites, name, evidence(search, prover, finding))
             yield
 

@@ -18,8 +18,10 @@ from absint.proof.evidence import Evidence
 from absint.proof.facts import Facts
 from absint.proof.obligations import undischarged
 from absint.proof.recheck import recheck
-from absint.templates.hints import Hints, mine
+from absint.proof.relevance import leading_to
+from absint.templates.hints import Hints
 from absint.templates.index import HintIndex
+from absint.templates.mining import mine
 from absint.templates.rates import rate_forms
 from absint.templates.scope import Scope
 from absint.work import Meter, Steps, Task
@@ -80,7 +82,7 @@ class Prover:
 
         `start` is the method to name for what holds before any rung.
         """
-        yield from self.discharge(self.facts, start)
+        yield from self.discharge(start)
         tasks = {
             rung: Task(rung.name, self.attempt(rung)) for rung in rungs if rung not in self._done
         }
@@ -120,12 +122,13 @@ class Prover:
         if useful:
             yield from recheck(facts, invariants, self._meter)
             self.facts = self.facts.with_invariants(invariants)
-            yield from self.discharge(self.facts, rung.name)
+            yield from self.discharge(rung.name)
         self._done.add(rung)
 
-    def discharge(self, facts: Facts, method: str) -> Steps[None]:
-        before = self.obligations()
-        for fragment, obligations in before.items():
+    def discharge(self, method: str) -> Steps[None]:
+        """Proves, in the name of `method`, each check whose failures the facts exclude."""
+        facts = self.facts
+        for fragment, obligations in self.obligations().items():
             left = yield from undischarged(fragment, obligations, facts, self._meter)
             done = set(obligations).difference(left)
             if rest := [o for o in self._undischarged.get(fragment, ()) if o not in done]:
@@ -152,20 +155,12 @@ class Prover:
 
     def _relevant(self) -> list[Cutpoint]:
         """The cutpoints from which an open obligation can be reached."""
-        feeders: dict[Cutpoint, list[Cutpoint]] = {cutpoint: [] for cutpoint in self._graph}
-        for source, targets in self._graph.items():
-            for target in targets:
-                feeders[target].append(source)
-        pending = [
+        goals = [
             cutpoint
             for fragment in self.obligations()
             for cutpoint in (fragment.source, *(p.cutpoint for p in fragment.premises))
         ]
-        found = set()
-        while pending:
-            if (cutpoint := pending.pop()) not in found:
-                found.add(cutpoint)
-                pending += feeders[cutpoint]
+        found = leading_to(goals, self._graph)
         return [cutpoint for cutpoint in self.system.cutpoints if cutpoint in found]
 
     def _plans(

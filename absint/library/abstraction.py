@@ -12,9 +12,10 @@ from absint.domains.space import Space, conjunction
 from absint.domains.transformer import post
 from absint.frontend.source import InputError
 from absint.frontend.z3_terms import constants, substitute
-from absint.library.arguments import check_timeout, formula_in, numbers_in
+from absint.library.arguments import formula_in, numbers_in
 from absint.library.templates import TemplateGenerator, numbered, template_terms
 from absint.optimizer import Optimizer, Status
+from absint.validation import check_timeout
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -1,11 +1,11 @@
-"""Checks of what callers pass in. A wrong type is a `TypeError`, all else an `InputError`."""
+"""Checks of z3 arguments. A wrong type is a `TypeError`, all else an `InputError`."""
 
-import math
 from collections.abc import Iterable
 
 import z3
 
 from absint.frontend.source import InputError
+from absint.validation import shown
 
 
 def formula_in(context: z3.Context | None, formula: object, what: str) -> z3.BoolRef:
@@ -53,15 +53,3 @@ def numbers_in(
 
 def is_constant(term: object) -> bool:
     return bool(z3.is_const(term) and z3.is_app_of(term, z3.Z3_OP_UNINTERPRETED))
-
-
-def check_timeout(timeout: float | None) -> None:
-    if timeout is not None and not isinstance(timeout, int | float):
-        raise TypeError(f"the timeout must be a number of seconds, not {shown(timeout)}")
-    if timeout is not None and not 0 < timeout < math.inf:
-        raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
-
-
-def shown(value: object) -> str:
-    text = " ".join(repr(value).split())
-    return text if len(text) <= 60 else f"{text[:57]}..."

@@ -1,6 +1,5 @@
 """The analysis of C programs and Horn clauses."""
 
-import os
 from collections.abc import Iterable
 from functools import partial
 
@@ -10,13 +9,10 @@ from absint import horn
 from absint.analysis.request import CHECKS, Request
 from absint.domains.forms import Form
 from absint.frontend.c.options import COptions
-from absint.frontend.source import InputError
 from absint.frontend.system import Cutpoint
-from absint.library.arguments import check_timeout, shown
 from absint.library.templates import TemplateGenerator, generated_forms
 from absint.results import Analysis
-
-Path = str | os.PathLike[str]
+from absint.validation import Path, file_names, strings
 
 
 def analyze(
@@ -38,20 +34,14 @@ def analyze(
     A name that ends in `.smt2` means Horn clauses. Raises `InputError`. A timeout or Ctrl-C gives
     what is established by then.
     """
-    names = _strings(files, "the files")
-    if source is not None and not isinstance(source, str):
-        raise TypeError(f"the source must be a string, not {shown(source)}")
-    if source is not None and names[1:]:
-        raise InputError("a source text has at most one file name")
-    check_timeout(timeout)
     request = Request(
-        names or (() if source is None else ("<text>",)),
+        file_names(files, source),
         source,
         entry,
-        COptions(data_model, _strings(include_dirs, "include_dirs"), _strings(defines, "defines")),
-        _strings(checks, "checks"),
+        COptions(data_model, strings(include_dirs, "include_dirs"), strings(defines, "defines")),
+        strings(checks, "checks"),
         "interval" if callable(domain) else domain,
-        _strings(templates, "templates"),
+        strings(templates, "templates"),
         fixpoint,
         timeout,
         generator=partial(_forms, domain) if callable(domain) else None,
@@ -62,16 +52,6 @@ def analyze(
     else:
         from absint.analysis.run import run
     return run(request)
-
-
-def _strings(items: Iterable[Path], what: str) -> tuple[str, ...]:
-    if isinstance(items, str) or not isinstance(items, Iterable):
-        raise TypeError(f"{what} must be a list, not {shown(items)}")
-    found = [os.fspath(item) if isinstance(item, os.PathLike) else item for item in items]
-    for item in found:
-        if not isinstance(item, str):
-            raise TypeError(f"each of {what} must be a string or path, not {shown(item)}")
-    return tuple(found)
 
 
 def _forms(generator: TemplateGenerator, cutpoint: Cutpoint) -> list[Form]:

@@ -9,7 +9,6 @@ from typing import TypeAlias
 import z3
 
 from absint.analysis.request import Request
-from absint.analysis.stopping import Stop
 from absint.domains.forms import Form
 from absint.frontend.deadline import Deadline
 from absint.frontend.horn import HornProblem, horn_problem
@@ -21,6 +20,8 @@ from absint.horn.session import Session
 from absint.library import arguments
 from absint.library.templates import TemplateGenerator, generated_forms
 from absint.results import Status, Verdict
+from absint.stopping import Stop
+from absint.validation import check_timeout, shown
 from absint.work import Meter
 
 Value: TypeAlias = z3.ExprRef | int | Fraction
@@ -53,7 +54,7 @@ class TransitionSystem:
     def location(self, name: str, variables: Iterable[z3.ExprRef]) -> None:
         """The variables are Int, Real, Bool or array constants. Locations may share them."""
         if not isinstance(name, str):
-            raise TypeError(f"a location's name must be a string, not {arguments.shown(name)}")
+            raise TypeError(f"a location's name must be a string, not {shown(name)}")
         if name in self._locations:
             raise InputError(f"there is already a location {name!r}")
         own = arguments.constants_in(self._context, variables, f"the variables of {name!r}")
@@ -102,7 +103,7 @@ class TransitionSystem:
         timeout: float | None = None,
     ) -> Solution:
         """An invariant for each location and a status for each property."""
-        arguments.check_timeout(timeout)
+        check_timeout(timeout)
         if self._context is None or not self._locations:
             raise InputError("the system has no location")
         meter = Meter(self._context, Deadline.after(timeout))
@@ -155,14 +156,14 @@ class TransitionSystem:
 
     def _atom(self, location: str) -> z3.BoolRef:
         if location not in self._locations:
-            raise InputError(f"there is no location {arguments.shown(location)}")
+            raise InputError(f"there is no location {shown(location)}")
         return self._locations[location]
 
     def _values(
         self, variables: Sequence[z3.ExprRef], values: Sequence[Value], place: str
     ) -> list[z3.ExprRef]:
         if isinstance(values, str) or not isinstance(values, Sequence):
-            raise TypeError(f"{place}: the values must be a list, not {arguments.shown(values)}")
+            raise TypeError(f"{place}: the values must be a list, not {shown(values)}")
         if len(values) != len(variables):
             raise InputError(f"{place}: {len(values)} values for {len(variables)} variables")
         return [
@@ -184,8 +185,8 @@ def _fitted(value: Value, variable: z3.ExprRef, place: str) -> z3.ExprRef:
     elif isinstance(value, int | Fraction):
         term = (z3.IntVal if value.denominator == 1 else z3.RealVal)(str(value), context)
     if not isinstance(term, z3.ExprRef):
-        raise TypeError(f"{place}: {arguments.shown(value)} is not a z3 term or an exact number")
-    arguments.require_context(context, term, f"{place}: {arguments.shown(value)}")
+        raise TypeError(f"{place}: {shown(value)} is not a z3 term or an exact number")
+    arguments.require_context(context, term, f"{place}: {shown(value)}")
     if z3.is_int(term) and z3.is_real(variable):
         return z3.ToReal(term)
     if term.sort() != variable.sort():

@@ -11,7 +11,8 @@ from absint.domains.forms import Form, Number
 from absint.domains.space import Space, numeral
 from absint.frontend.source import InputError
 from absint.frontend.z3_terms import subterms
-from absint.library.arguments import require_context, shown
+from absint.library.arguments import require_context
+from absint.validation import require_choice, shown
 
 TemplateGenerator: TypeAlias = Callable[[Sequence[z3.ArithRef]], Iterable[z3.ArithRef]]
 """Gives linear terms over these variables. Each is bounded from above and from below."""
@@ -27,8 +28,7 @@ def template_terms(
         return [term for term, _ in _generated(domain, variables)]
     if not isinstance(domain, str):
         raise TypeError(f"a domain is a name or a template generator, not {shown(domain)}")
-    if domain not in templates.DOMAINS:
-        raise InputError(f"unknown domain {domain!r}: choose from {', '.join(templates.DOMAINS)}")
+    require_choice("domain", domain, templates.DOMAINS)
     terms = numbered(variables)
     space = Space(variables[0].ctx, terms)
     return [_written(form, space) for form in templates.DOMAINS[domain](list(terms))]

@@ -13,7 +13,7 @@ class Argument(Enum):
     UNROLLING = auto()
 
 
-class Knower(Protocol):
+class FactHolder(Protocol):
     """Its facts only get stronger, so the latest serve every earlier proof."""
 
     @property
@@ -22,6 +22,6 @@ class Knower(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class Evidence:
-    prover: Knower
+    prover: FactHolder
     argument: Argument = Argument.INVARIANTS
     depth: int = 0

@@ -1,7 +1,7 @@
 """The report for people, with places in the form that editors jump to."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run.trace import Trace, TraceFold, TraceInput, TraceStep
@@ -10,17 +10,8 @@ from absint.reports.escapes import visible
 from absint.reports.report import Report, origins_text, tally
 from absint.results import Analysis, Check, Statistics, Status, Verdict
 
-__all__ = [
-    "input_text",
-    "ranges_text",
-    "render",
-    "statistics_text",
-    "step_text",
-    "trace_lines",
-    "visible",
-]
-
 MOST_STEPS = 40
+_UNDEFINED = "may return anything and write what they are given"
 
 
 def render(report: Report) -> str:
@@ -28,11 +19,11 @@ def render(report: Report) -> str:
     sections = (
         _invariants(analysis),
         _checks(report),
-        _notes(analysis),
+        notes(analysis.undefined_functions, _UNDEFINED, analysis.assumptions),
         _jobs(report.jobs),
         _verdict(analysis),
     )
-    return "\n".join(filter(None, ("".join(f"{visible(line)}\n" for line in s) for s in sections)))
+    return paragraphs(sections)
 
 
 def _invariants(analysis: Analysis) -> Iterator[str]:
@@ -102,15 +93,6 @@ def step_text(step: TraceStep | TraceFold) -> str:
     return f"{step.steps} more steps"
 
 
-def _notes(analysis: Analysis) -> Iterator[str]:
-    if analysis.undefined_functions:
-        yield "undefined functions, which may return anything and write what they are given:"
-        yield "    " + ", ".join(analysis.undefined_functions)
-    if analysis.assumptions:
-        yield "assumed:"
-        yield from (f"    {assumption}" for assumption in analysis.assumptions)
-
-
 def _jobs(jobs: Sequence[Outcome]) -> Iterator[str]:
     for job in jobs:
         if job.analysis is None:
@@ -134,3 +116,19 @@ def statistics_text(statistics: Statistics) -> str:
     rows = [(name.replace("_", " "), str(count)) for name, count in statistics.counts.items()]
     rows += [(name, f"{seconds:.3f} s") for name, seconds in statistics.seconds.items()]
     return "".join(f"{name:<24}{value:>12}\n" for name, value in rows)
+
+
+def notes(undefined: Sequence[str], treatment: str, assumptions: Sequence[str]) -> Iterator[str]:
+    """What a result rests on. `treatment` says what undefined functions are taken to do."""
+    if undefined:
+        yield f"undefined functions, which {treatment}:"
+        yield "    " + ", ".join(undefined)
+    if assumptions:
+        yield "assumed:"
+        yield from (f"    {assumption}" for assumption in assumptions)
+
+
+def paragraphs(sections: Iterable[Iterable[str]]) -> str:
+    """The lines of the sections that have any, with a blank line between sections."""
+    texts = ("".join(f"{visible(line)}\n" for line in section) for section in sections)
+    return "\n".join(filter(None, texts))

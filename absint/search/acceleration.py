@@ -14,7 +14,7 @@ import z3
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import Cutpoint, Exit, Fragment, Read, Reading, TransitionSystem
 from absint.frontend.z3_terms import all_of, equal, fresh_like, substitute
-from absint.search.bounded import Search, Taste
+from absint.search.bounded import BoundedSearch, Preference
 from absint.search.copies import Copier, State, fresh_state, own_state, state_after
 from absint.search.findings import Candidate
 from absint.search.preparation import Invariants, assume_invariants, focus
@@ -45,7 +45,9 @@ class _Leap:
     reads: tuple[Read, ...]
 
 
-FEW_ROUNDS = Taste(lambda read: read.origin == _Rounds(), (2**8, 2**14, 2**21), tries_per_site=4)
+FEW_ROUNDS = Preference(
+    lambda read: read.origin == _Rounds(), (2**8, 2**14, 2**21), tries_per_site=4
+)
 
 
 def accelerated_search(
@@ -61,7 +63,9 @@ def accelerated_search(
             fragments[body] = replace(fragment, source=body)
     if len(fragments) == len(system.fragments):
         return
-    for found in Search(replace(system, fragments=fragments), sites, FEW_ROUNDS, meter).run():
+    for found in BoundedSearch(
+        replace(system, fragments=fragments), sites, FEW_ROUNDS, meter
+    ).run():
         if isinstance(found, Candidate):
             path = tuple(cutpoint for cutpoint in found.path if cutpoint in system.fragments)
             yield Candidate(found.site, path, tuple(_with_repeats(found.readings)))

@@ -23,7 +23,7 @@ ARRAY_WORK = 0.02  # for each pair of visits with arrays, on which z3 works with
 
 
 @dataclass(frozen=True)
-class Taste:
+class Preference:
     """Which candidates are worth a replay."""
 
     sized: Callable[[Read], bool]  # the reads that should be small
@@ -31,7 +31,9 @@ class Taste:
     tries_per_site: int
 
 
-SHORT_INPUTS = Taste(lambda read: isinstance(read.term, z3.ArithRef), (1000,), tries_per_site=24)
+SHORT_INPUTS = Preference(
+    lambda read: isinstance(read.term, z3.ArithRef), (1000,), tries_per_site=24
+)
 
 
 def bounded_search(
@@ -39,7 +41,7 @@ def bounded_search(
 ) -> Iterator[Candidate | Proof | None]:
     """Shallow failures come first, and those on which no call returns by its summary."""
     prepared = assume_invariants(focus(system, sites), invariants)
-    yield from Search(prepared, sites, SHORT_INPUTS, meter).run()
+    yield from BoundedSearch(prepared, sites, SHORT_INPUTS, meter).run()
 
 
 @dataclass(eq=False)
@@ -50,14 +52,18 @@ class _Failure:
     tries: int = 0
 
 
-class Search:
+class BoundedSearch:
     def __init__(
-        self, system: TransitionSystem, sites: Collection[CheckSite], taste: Taste, meter: Meter
+        self,
+        system: TransitionSystem,
+        sites: Collection[CheckSite],
+        preference: Preference,
+        meter: Meter,
     ) -> None:
         self._context = system.context
         self._open = sites
         self._sites = sites_of(system)
-        self._taste = taste
+        self._preference = preference
         self._meter = meter
         self._array_visits = 0
         self._unrolling = Unrolling(system, meter)
@@ -88,7 +94,7 @@ class Search:
             yield None
 
     def _wanted(self, site: CheckSite) -> bool:
-        return site in self._open and self._tries[site] < self._taste.tries_per_site
+        return site in self._open and self._tries[site] < self._preference.tries_per_site
 
     def _extend(self) -> z3.BoolRef:
         layer = self._unrolling.extend()
@@ -101,7 +107,7 @@ class Search:
                 for each in copy.obligations
             ]
             self._summaries += [premise.guard for premise in copy.premises]
-            self._sized += [read.term for read in copy.reads if self._taste.sized(read)]
+            self._sized += [read.term for read in copy.reads if self._preference.sized(read)]
         return layer.goes_on
 
     def _examine(self) -> Generator[Candidate | None, None, bool]:
@@ -143,7 +149,7 @@ class Search:
         return Candidate(failure.site, cutpoints, tuple(readings(path, reads, model)))
 
     def _smaller(self, model: z3.ModelRef, assumptions: Sequence[z3.BoolRef]) -> z3.ModelRef:
-        for limit in self._taste.limits:
+        for limit in self._preference.limits:
             small = all_of(self._context, (z3.And(t >= -limit, t <= limit) for t in self._sized))
             if holds(model, small):
                 break

@@ -1,6 +1,5 @@
 """Changes to a system that make it quicker to search and keep every failure."""
 
-from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
@@ -9,6 +8,7 @@ import z3
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import Cutpoint, Fragment, TransitionSystem
 from absint.frontend.z3_terms import all_of, implies, substitute
+from absint.proof.relevance import leading_to
 
 Invariants = Mapping[Cutpoint, z3.BoolRef]
 
@@ -39,18 +39,9 @@ def assume_invariants(system: TransitionSystem, invariants: Invariants) -> Trans
 
 def focus(system: TransitionSystem, sites: Collection[CheckSite]) -> TransitionSystem:
     """Only the obligations of `sites`, and the cutpoints from which a path leads to one."""
-    sources: dict[Cutpoint, list[Cutpoint]] = defaultdict(list)
-    for source, fragment in system.fragments.items():
-        for exit in fragment.exits:
-            sources[exit.target].append(source)
-    pending = [
-        c for c, f in system.fragments.items() if any(o.site in sites for o in f.obligations)
-    ]
-    relevant = set()
-    while pending:
-        if (cutpoint := pending.pop()) not in relevant:
-            relevant.add(cutpoint)
-            pending += sources[cutpoint]
+    graph = {c: [exit.target for exit in f.exits] for c, f in system.fragments.items()}
+    goals = [c for c, f in system.fragments.items() if any(o.site in sites for o in f.obligations)]
+    relevant = leading_to(goals, graph)
     fragments = {
         source: replace(
             fragment,

@@ -6,7 +6,8 @@ from functools import cached_property
 
 from absint.domains.forms import Form
 from absint.frontend.system import Cutpoint
-from absint.templates.hints import Atom, Hints, Transfer, state_variables
+from absint.templates.hints import Atom, Hints, Transfer
+from absint.templates.motion import state_variables
 
 
 class HintIndex:

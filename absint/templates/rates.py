@@ -11,7 +11,8 @@ from absint.domains.transformer import post
 from absint.fixpoint.edges import ROUNDS_PER_GOAL, Transformers
 from absint.frontend.system import Cutpoint, Exit, Fragment
 from absint.proof.facts import Facts
-from absint.templates.hints import HUGE, Hints, constant_steps
+from absint.templates.hints import HUGE, Hints
+from absint.templates.motion import constant_steps
 from absint.work import Meter, Steps
 
 MOST_VARIABLES = 12

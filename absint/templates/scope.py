@@ -9,8 +9,9 @@ from absint.domains.templates import TemplateGenerator
 from absint.fixpoint.state import Plan
 from absint.frontend.system import Cutpoint
 from absint.proof.facts import Facts
-from absint.templates.hints import GHOST_INDEX, HUGE, Atom, Role, travel_forms
+from absint.templates.hints import GHOST_INDEX, HUGE, Atom, Role
 from absint.templates.index import HintIndex
+from absint.templates.motion import travel_forms
 
 MOST_MINED = 24
 MOST_RELATED = 200

@@ -84,7 +84,7 @@ def test_control_characters_do_not_reach_the_terminal(shell):
 
 
 def test_an_unexpected_exception_is_one_line_and_unknown(shell, monkeypatch):
-    monkeypatch.setattr("absint.cli.analyze.read_subject", lambda _: {}["key"])
+    monkeypatch.setattr("absint.cli.analyze.command.read_subject", lambda _: {}["key"])
     result = shell.analyze("p.c")
     assert result.status == 3
     assert result.errors.startswith("absint: internal error in ")

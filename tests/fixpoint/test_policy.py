@@ -118,7 +118,7 @@ def test_a_long_loop_takes_no_more_solver_calls_than_a_short_one():
         )
         (polyhedron,) = finish(iteration.run())[head]
         assert polyhedron.bounds[Form.variable("y")] == Bound(limit)
-        return meter.totals()["smt_calls"]
+        return meter.statistics().counts["smt_calls"]
 
     assert calls(10**9) <= calls(10)
 

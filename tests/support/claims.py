@@ -4,9 +4,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
+from absint.analysis.concrete import Runs
 from absint.analysis.request import Request
 from absint.analysis.run import run
-from absint.analysis.runs import Runs
 
 PRELUDE = "int __VERIFIER_nondet_int(void); void __VERIFIER_assume(int);"
 

@@ -6,14 +6,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property, reduce
 
-from absint.cost.bounds import formulas, tally
 from absint.cost.bounds.frames import END, RETURN, Pass, Routine, Sweeper
 from absint.cost.bounds.loops import Loops
-from absint.cost.bounds.paths import Path
 from absint.cost.bounds.recursion import Activation, bind, calls_itself_once
-from absint.cost.bounds.sightings import Sightings
+from absint.cost.bounds.state import formulas, tally
+from absint.cost.bounds.state.paths import Path
+from absint.cost.bounds.state.sightings import Sightings
+from absint.cost.bounds.state.tally import Account, Tally
 from absint.cost.bounds.stepper import Stepper
-from absint.cost.bounds.tally import Account, Tally
 from absint.cost.program.probes import Probe
 from absint.frontend.c.syntax.nesting import recursion_room
 from absint.frontend.deadline import Deadline

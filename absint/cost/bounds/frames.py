@@ -4,10 +4,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from absint.cost.bounds.paths import Path
-from absint.cost.bounds.sightings import Sightings
+from absint.cost.bounds.state.paths import Path
+from absint.cost.bounds.state.sightings import Sightings
+from absint.cost.bounds.state.tally import Account
 from absint.cost.bounds.stepper import Stepper
-from absint.cost.bounds.tally import Account
 from absint.cost.program.probes import Probe, with_probes
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
@@ -107,12 +107,10 @@ class Sweeper:
         self, nested: Nested, endings: Collection[CheckKind], normal: bool, deadline: Deadline
     ) -> None:
         self.work = 0
-        self._nested, self._endings, self._normal, self._deadline = (
-            nested,
-            endings,
-            normal,
-            deadline,
-        )
+        self._nested = nested
+        self._endings = endings
+        self._normal = normal
+        self._deadline = deadline
 
     def sweep(self, order: Order, at: Pass) -> None:
         for item in order:

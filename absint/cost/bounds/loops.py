@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from absint.cost.bounds import tally
-from absint.cost.bounds.forms import Form, Symbol
 from absint.cost.bounds.frames import Pass, Sweeper
-from absint.cost.bounds.paths import Path, merged
 from absint.cost.bounds.ranking import Iteration, Ranking
-from absint.cost.bounds.sightings import Sightings
-from absint.cost.bounds.tally import Account, Tally
+from absint.cost.bounds.state import tally
+from absint.cost.bounds.state.forms import Form, Symbol
+from absint.cost.bounds.state.paths import Path, merged
+from absint.cost.bounds.state.sightings import Sightings
+from absint.cost.bounds.state.tally import Account, Tally
 from absint.cost.program.instrument import GHOST
 from absint.frontend.ir.expressions import Var
 from absint.frontend.order import Component

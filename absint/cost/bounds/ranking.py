@@ -9,10 +9,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from absint.cost.bounds import formulas
-from absint.cost.bounds.forms import Form, Number, Symbol, Terms
-from absint.cost.bounds.formulas import Polynomial
-from absint.cost.bounds.paths import Path
+from absint.cost.bounds.state import formulas
+from absint.cost.bounds.state.forms import Form, Number, Symbol, Terms
+from absint.cost.bounds.state.formulas import Polynomial
+from absint.cost.bounds.state.paths import Path
 from absint.frontend.ir.expressions import Var
 from absint.frontend.passes.intervals import Interval, range_of
 

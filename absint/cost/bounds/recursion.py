@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from absint.cost.bounds import formulas
-from absint.cost.bounds.forms import Form, Symbol
-from absint.cost.bounds.paths import Path
 from absint.cost.bounds.ranking import Iteration, Ranking
+from absint.cost.bounds.state import formulas
+from absint.cost.bounds.state.forms import Form, Symbol
+from absint.cost.bounds.state.paths import Path
+from absint.cost.bounds.state.tally import Account
 from absint.cost.bounds.stepper import Stepper
-from absint.cost.bounds.tally import Account, Tally
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.program import ENTRY, Procedure
 from absint.frontend.ir.statements import Invoke, successors
@@ -76,4 +76,4 @@ class Activation:
         count = ranking.count and formulas.add(ranking.count, formulas.constant(1))
         facts, first = self.entry.facts, self.serials[0]
         dearest = (t.enlarged(lambda form: facts.above(form, first)) for t in each)
-        return tuple(Tally.repeat(t, 0, ranking.iterations + 1, count) for t in dearest)
+        return tuple(t.repeat(0, ranking.iterations + 1, count) for t in dearest)

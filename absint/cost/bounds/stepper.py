@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
-from absint.cost.bounds.forms import Form, Symbol
-from absint.cost.bounds.paths import Path
+from absint.cost.bounds.state.forms import Form, Symbol
+from absint.cost.bounds.state.paths import Path
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import InputKind

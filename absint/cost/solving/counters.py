@@ -15,7 +15,7 @@ from absint.frontend.passes import simplify
 from absint.ladder.prover import Prover
 from absint.ladder.rungs import OCTAGONS
 from absint.optimizer import Maximize, Status
-from absint.work import Meter, Task
+from absint.work import Meter, Schedule, Task
 
 _MOST_WORK = 4_000
 _LARGEST_BOUND = 2**30  # a larger one only says that some variable would overflow
@@ -29,8 +29,7 @@ def bound_by_invariants(
     sliced = simplify(guesses.edit(flat), [CheckKind.NULL], meter.deadline, slice=True)
     prover = Prover(encode(sliced, meter.context, meter.deadline), _NoChecks(), meter)
     task = Task("invariants", prover.attempt(OCTAGONS, everywhere=True))
-    while not task.finished and task.spent < _MOST_WORK:
-        task.step(meter)
+    Schedule(meter).run_alone(task, _MOST_WORK)
     bounds: dict[Loop, float] = dict.fromkeys(loops, 0)
     for fragment in prover.system.fragments.values():
         obligations = [each for each in fragment.obligations if each.site in guesses.sites]

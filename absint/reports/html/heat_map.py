@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from typing import Any
 
+from absint.cost.reports import amounts, headline
 from absint.cost.results import CostAnalysis, Execution
 from absint.reports.html.page import Sources, fill
 
@@ -11,7 +12,7 @@ def render(analysis: CostAnalysis) -> str:
     sources = Sources(analysis.files)
     views = [(c.resource, c.resource, c.execution) for c in analysis.costs if c.execution]
     views += [
-        (f"{resource} at {_point(execution)}", resource, execution)
+        (f"{resource} at {amounts(execution.costs)}", resource, execution)
         for execution in analysis.front
         for resource in execution.costs
     ]
@@ -32,14 +33,9 @@ def render(analysis: CostAnalysis) -> str:
     )
 
 
-def _point(execution: Execution) -> str:
-    return ", ".join(f"{name} = {cost}" for name, cost in execution.costs.items())
-
-
 def _title(execution: Execution) -> str:
-    what = "execution" if execution.finished else "start of an execution"
     ending = f"; violates: {execution.violation}" if execution.violation else ""
-    return f"{what} with {_point(execution)}{ending}"
+    return headline(execution) + ending
 
 
 def _heat(title: str, resource: str, execution: Execution, sources: Sources) -> dict[str, Any]:

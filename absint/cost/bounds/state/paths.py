@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count
 
-from absint.cost.bounds import tally
-from absint.cost.bounds.forms import Facts, Form, Symbol
-from absint.cost.bounds.tally import Account
+from absint.cost.bounds.state import tally
+from absint.cost.bounds.state.forms import Facts, Form, Symbol
+from absint.cost.bounds.state.tally import Account
 from absint.frontend.ir.expressions import Var
 from absint.frontend.passes.intervals import Interval, Place, range_of
 from absint.frontend.passes.ranges.state import State, absorb

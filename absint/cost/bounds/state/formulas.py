@@ -7,7 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 
-from absint.cost.bounds.forms import Facts, Form
+from absint.cost.bounds.state.forms import Facts, Form
 
 Monomial = tuple[Form, ...]
 Polynomial = Mapping[Monomial, int]

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Iterable
 
-from absint.analysis.ledger import Ledger
-from absint.analysis.vacuity import certainty
+from absint.analysis.vacuity.hazards import certainty
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, CheckSite, Choice
 from absint.frontend.run import Ending, Machine, Outcome
 from absint.frontend.run.search.explorer import Explorer
+from absint.proof.ledger import Ledger
 from absint.work import Meter, Steps
 
 FUEL_PER_UNIT = 10_000

@@ -4,7 +4,8 @@ import argparse
 import json
 
 from absint.analysis.request import Request
-from absint.cli.common import complain, progress, write
+from absint.cli.console import complain, progress
+from absint.cli.files import write
 from absint.frontend.source import InputError
 from absint.horn.run import run
 from absint.reports.json import document

@@ -5,7 +5,8 @@ import importlib
 import os
 from collections.abc import Sequence
 
-from absint.cli.common import complain, refuse_overwriting, write
+from absint.cli.console import complain
+from absint.cli.files import refuse_overwriting, write, write_or_explain
 from absint.frontend.source import InputError
 from absint.reports.report import Report
 from absint.results import Analysis, Verdict
@@ -46,7 +47,8 @@ def write_outputs(report: Report, arguments: argparse.Namespace) -> None:
         module = importlib.import_module(f"absint.reports.{arguments.format}")
         write(module.render(report), arguments.output)
     if arguments.harness:
-        _write_harness(analysis, arguments.harness)
+        harness = next((check.harness for check in analysis.checks if check.harness), None)
+        write_or_explain(harness, arguments.harness, "no check is violated")
 
 
 def write_certificate(analysis: Analysis, path: str) -> None:
@@ -105,11 +107,3 @@ def _mirrored(file: str, files: Sequence[str], folder: str) -> str:
     except OSError as error:
         raise InputError(f"cannot write {target}: {error.strerror or error}") from error
     return target
-
-
-def _write_harness(analysis: Analysis, path: str) -> None:
-    harness = next((check.harness for check in analysis.checks if check.harness), None)
-    if harness is None:
-        complain(f"{path} was not written: no check is violated")
-    else:
-        write(harness, path)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from absint.cost.bounds import formulas
-from absint.cost.bounds.forms import Form
-from absint.cost.bounds.formulas import Polynomial
+from absint.cost.bounds.state import formulas
+from absint.cost.bounds.state.forms import Form
+from absint.cost.bounds.state.formulas import Polynomial
 from absint.frontend.passes.intervals import Interval
 
 Amount = int | float
@@ -93,8 +93,8 @@ def then(a: Account, b: Account) -> Account:
     return tuple(map(Tally.then, a, b))
 
 
-def join(a: Account | None, b: Account) -> Account:
-    return b if a is None else tuple(map(Tally.join, a, b))
+def join(a: Account, b: Account) -> Account:
+    return tuple(map(Tally.join, a, b))
 
 
 def _combine(

@@ -1,4 +1,4 @@
-"""`absint analyze`: invariants and verdicts."""
+"""The options of `analyze`, and its course from them to an exit status."""
 
 import argparse
 import sys
@@ -6,17 +6,19 @@ from dataclasses import replace
 from functools import partial
 
 from absint import horn
-from absint.analysis.request import CHECKS, DOMAIN_NAMES, FIXPOINTS, Request, require
+from absint.analysis.request import CHECKS, DOMAIN_NAMES, FIXPOINTS, Request
 from absint.analysis.run import run as analyse
-from absint.cli.common import BAD_INPUT, UNKNOWN, add_program_arguments, complain, count, progress
-from absint.cli.output import FORMATS, check_outputs, write_certificate, write_outputs
-from absint.cli.subject import Subject, read_subject, request_for
+from absint.cli.analyze.output import FORMATS, check_outputs, write_certificate, write_outputs
+from absint.cli.analyze.subject import Subject, read_subject, request_for
+from absint.cli.console import BAD_INPUT, UNKNOWN, complain, progress
+from absint.cli.options.shared import add_program_arguments, count
 from absint.frontend.source import InputError
 from absint.project.outcomes import failures, summarise
 from absint.project.sources import linked
 from absint.reports.report import Report
 from absint.reports.text import statistics_text
 from absint.results import Verdict
+from absint.validation import require_choice
 
 EXIT_STATUS = {Verdict.SAFE: 0, Verdict.UNSAFE: 1, Verdict.UNKNOWN: UNKNOWN}
 MOST_WORKERS = 1024
@@ -67,7 +69,7 @@ def _kinds(text: str) -> tuple[str, ...]:
     kinds = tuple(filter(None, map(str.strip, text.split(","))))
     try:
         for kind in kinds:
-            require("check", kind, CHECKS)
+            require_choice("check", kind, CHECKS)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
     return kinds
@@ -78,7 +80,7 @@ def run(arguments: argparse.Namespace) -> int:
     request = request_for(subject, arguments)
     check_outputs(arguments, request.files)
     if horn.is_meant(request.files):
-        from absint.cli.horn import answer
+        from absint.cli.analyze.horn import answer
 
         return _finish(Report(answer(request, arguments)), arguments)
     for note in subject.notes:

@@ -1,7 +1,4 @@
-"""Keeps proofs from resting on undefined behaviour that is not checked and is certain.
-
-An execution ends at such behaviour, so every check after it would hold for no good reason.
-"""
+"""Hazards: unchecked undefined behaviour before a check, and whether it is certain."""
 
 from collections import defaultdict
 from collections.abc import Collection

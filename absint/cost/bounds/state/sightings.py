@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from absint.cost.bounds.forms import Form
+from absint.cost.bounds.state.forms import Form
 from absint.frontend.ir.sites import CheckSite, Loop
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from absint.cli.common import BAD_INPUT, complain
+from absint.cli.console import BAD_INPUT, complain
 
 CONFIG_NAME = "absint.toml"
 _ADDITIVE = ("include_dirs", "defines", "templates")
@@ -26,7 +26,7 @@ class Parser(argparse.ArgumentParser):
         typed = vars(self._parse(words, blank))
         arguments.given = {name for name, value in typed.items() if value not in (None, [])}
         if path := arguments.config or (None if arguments.no_config else _find_config()):
-            from absint.cli.config import read_config
+            from absint.cli.options.config import read_config
 
             values = read_config(path, bool(arguments.config), command, self._actions)
             self._apply(values, arguments)

@@ -1,0 +1,21 @@
+"""The meter and the deadlines of a request."""
+
+import z3
+
+from absint.analysis.request import Request
+from absint.frontend.deadline import Deadline
+from absint.work import Meter
+
+SHARE_BEFORE_CERTIFICATE = 0.75
+
+
+def start_meter(request: Request) -> tuple[Meter, Deadline]:
+    """A meter for the searches, and the deadline of the whole request, which may be later."""
+    timeout = request.timeout
+    searching = timeout * SHARE_BEFORE_CERTIFICATE if timeout and request.certify else timeout
+    meter = Meter(z3.Context(), Deadline.after(searching))
+    if request.query_folder is not None:
+        from absint.exports.queries import QueryFolder
+
+        meter.on_query = QueryFolder(request.query_folder).write
+    return meter, Deadline.after(timeout)

@@ -1,0 +1,27 @@
+"""What a command tells its caller beside the result: complaints, progress and exit status."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+
+from absint.cli.status import StatusLine, StatusLog
+from absint.reports.escapes import visible
+
+BAD_INPUT = 2
+UNKNOWN = 3
+INTERRUPTED = 130  # as a shell reports SIGINT
+BROKEN_PIPE = 141  # and SIGPIPE
+
+
+def complain(message: object) -> None:
+    print(f"absint: {visible(str(message))}", file=sys.stderr)
+
+
+@contextmanager
+def progress(logged: bool = False) -> Iterator[Callable[[str], None]]:
+    """A status line on a terminal, once a run has taken a moment. Elsewhere, a log if asked."""
+    if sys.stderr.isatty():
+        with closing(StatusLine()) as line:
+            yield line.show
+    else:
+        yield StatusLog(complain).show if logged else lambda _: None

@@ -1,0 +1,37 @@
+"""The options, and the types of options, that several commands have."""
+
+import argparse
+import math
+
+from absint.frontend.c.options import DATA_MODELS
+
+
+def seconds(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not '{text}'")
+    return value
+
+
+def count(text: str) -> int:
+    if not (text.isascii() and text.isdecimal() and len(text) < 16 and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"expected a positive whole number, not '{text}'")
+    return int(text)
+
+
+def add_program_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--entry", default="main", metavar="F", help="where executions start (default: main)")
+    add("-I", dest="include_dirs", action="append", default=[], metavar="DIR", help="as for cc")
+    add("-D", dest="defines", action="append", default=[], metavar="NAME[=VALUE]", help="as for cc")
+    add("--data-model", choices=DATA_MODELS, default="LP64", help="sizes of types (default: LP64)")
+    add("--timeout", type=seconds, metavar="SECONDS", help="report what is known by then")
+    add("--stats", action="store_true", help="show SMT calls, pivots and time by phase")
+    add("--harness", metavar="FILE.c", help="write C that reproduces the reported execution")
+    add("-o", "--output", metavar="FILE", help="write the report here, not to standard output")
+    config = parser.add_mutually_exclusive_group().add_argument
+    config("--config", metavar="FILE.toml", help="further options (default: nearest absint.toml)")
+    config("--no-config", action="store_true", help="ignore absint.toml")

@@ -1,0 +1,1 @@
+"""What an abstract execution carries along a path: symbolic values, facts and costs."""

@@ -1,0 +1,71 @@
+"""Carries out a cost request."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import z3
+from pycparser.c_ast import FileAST
+
+from absint.cost.conclusion import conclude, outline
+from absint.cost.program.expression import EXPRESSION, charge_at_exit, refuse_reentry
+from absint.cost.request import Request
+from absint.cost.results import CostAnalysis
+from absint.cost.session import Session
+from absint.frontend.c.lower import lower
+from absint.frontend.c.syntax import parse_file, parse_text
+from absint.frontend.deadline import Deadline
+from absint.frontend.ir.program import Program
+from absint.frontend.ir.sites import CheckSite
+from absint.frontend.source import InputError
+from absint.stopping import Stop
+from absint.work import Meter
+
+
+def run(request: Request, progress: Callable[[str], None]) -> CostAnalysis:
+    meter = Meter(z3.Context(), Deadline.after(request.timeout))
+    session = None
+    with Stop() as stop:
+        progress("reading")
+        with meter.phase("parsing"):
+            units = _parse(request, meter.deadline)
+            program = _lower(request, units, meter.deadline)
+            session = Session(request, program, meter, progress, wraps=False)
+        session.run()
+        if fault := session.known.needs_wrapping:
+            with meter.phase("parsing"):
+                program = _lower(request, units, meter.deadline, fault)
+            session = Session(request, program, meter, progress, wraps=True)
+            session.run()
+    if session is None:
+        reason = f"{stop.reason} before the program was read"
+        return replace(outline(request), reasons=(reason,), interrupted=True)
+    return conclude(session, meter, stop.reason)
+
+
+def _parse(request: Request, deadline: Deadline) -> list[FileAST]:
+    if request.source is None:
+        units = [parse_file(file, request.options, deadline) for file in request.files]
+    else:
+        units = [parse_text(request.source, request.files[0], request.options, deadline)]
+    if request.expression is not None:
+        charge_at_exit(units, request.entry, request.expression, deadline)
+    return units
+
+
+def _lower(
+    request: Request, units: list[FileAST], deadline: Deadline, fault: CheckSite | None = None
+) -> Program:
+    """Given a `fault` that leaves no execution to measure, signed arithmetic wraps around."""
+    data_model = request.options.data_model
+    try:
+        program = lower(units, request.entry, data_model, deadline, wrapping=fault is not None)
+    except InputError as error:
+        if error.location is None or error.location.file != EXPRESSION:
+            raise
+        raise InputError(f"in {request.expression!r}: {error.message}") from error
+    if request.expression is not None:
+        refuse_reentry(units, program)
+    if fault is None:
+        return program
+    note = f"signed arithmetic wraps, as with -fwrapv, since {fault.location} has {fault.message}"
+    return replace(program, assumptions=(note, *program.assumptions))

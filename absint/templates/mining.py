@@ -1,0 +1,153 @@
+"""Mines a transition system for what its guards, checks and assignments are about."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import product
+
+from absint.domains.forms import Form, Number
+from absint.frontend.system import Cutpoint, Fragment, Obligation, TransitionSystem
+from absint.templates.hints import GHOST_INDEX, Atom, Hints, Role, Transfer
+from absint.templates.reading import Affine, Cases, Comparison, TermReader, sums
+from absint.work import Meter, Steps
+
+ROUNDS = 3
+MOST_CARRIED = 20_000
+"""Pairs of an atom and an exit that one round of carrying may try."""
+
+
+def mine(system: TransitionSystem, goals: Collection[Obligation], meter: Meter) -> Steps[Hints]:
+    hints = Hints()
+    for fragment in system.fragments.values():
+        _mine_fragment(fragment, goals, hints, meter)
+        yield
+    for _ in range(ROUNDS):
+        _project_along_loops(hints)
+        _carry(hints)
+        meter.deadline.poll()
+    return hints
+
+
+def _mine_fragment(
+    fragment: Fragment, goals: Collection[Obligation], hints: Hints, meter: Meter
+) -> None:
+    source = fragment.source
+    names = {variable.term.get_id(): variable.name for variable in source.variables}
+    reader = TermReader(meter.context, names, meter.deadline)
+    failures = [each.fails for each in fragment.obligations if each in goals]
+    for formula in (fragment.formula, *(exit.guard for exit in fragment.exits), *failures):
+        reader.read(formula)
+    places = [(exit.target, exit.values) for exit in fragment.exits]
+    places += [(premise.cutpoint, premise.values) for premise in fragment.premises]
+    transfers = [
+        Transfer(
+            source,
+            target,
+            {v.name: reader.read(value) for v, value in zip(target.variables, values, strict=True)},
+        )
+        for target, values in places
+    ]
+    hints.transfers += transfers[: len(fragment.exits)]
+    roles = {c: Role.GUARD for found in reader.comparisons.values() for c in found}
+    roles |= dict.fromkeys(reader.comparisons_near(failures, depth=1), Role.GOAL)
+    views = [(source, {}), *((t.target, t.aliases()) for t in transfers)]
+    for home, aliases in views:
+        meter.deadline.poll()
+        renames = {s: alias for s, alias in aliases.items() if alias.terms[0][0] != s}
+        for comparison, role in roles.items():
+            if not aliases or any(s in renames for s, _ in comparison.difference.terms):
+                difference = _renamed(comparison.difference, renames)
+                hints.note(Comparison(difference, comparison.relation), role, home)
+        for operand, modulus in reader.remainders:
+            terms = _renamed(operand, renames).terms
+            if not any(symbol.startswith("#") for symbol, _ in terms):
+                hints.remainders[Form.primitive(dict(terms))[0], modulus] = None
+    for transfer in transfers:
+        _note_assignments(transfer, hints)
+    _note_indices(source, transfers[len(fragment.exits) :], roles, hints)
+    meter.charge(reader.size / 30)
+
+
+def _renamed(affine: Affine, aliases: Mapping[str, Affine]) -> Affine:
+    result = Affine((), affine.constant)
+    for symbol, k in affine.terms:
+        result = result.plus(aliases.get(symbol, Affine(((symbol, 1),))), k)
+    return result
+
+
+def _note_assignments(transfer: Transfer, hints: Hints) -> None:
+    """`x = y + 2 * z` suggests `x - y - 2 * z`."""
+    aliases = {s: a for s, a in transfer.aliases().items() if s not in transfer.values}
+    for name, cases in transfer.values.items():
+        for case in cases[:4]:
+            if case.terms and case.terms != ((name, 1),):
+                value = _renamed(case, aliases)
+                steps = name in dict(value.terms)
+                difference = value if steps else Affine(((name, 1),)).plus(value, -1)
+                hints.note(Comparison(difference, "=="), Role.ASSIGNMENT, transfer.target)
+
+
+def _note_indices(
+    source: Cutpoint, premises: Iterable[Transfer], comparisons: Iterable[Comparison], hints: Hints
+) -> None:
+    """Finds what stands in for the ghost index when an array is read or written."""
+    ghosts = [variable.name for variable in source.variables if variable.ghost]
+    if not ghosts:
+        return
+    subscripts = [c.difference for c in comparisons if GHOST_INDEX in dict(c.difference.terms)]
+    subscripts += [case for premise in premises for case in premise.values.get(GHOST_INDEX, ())]
+    for subscript in subscripts:
+        names = (symbol for symbol, _ in subscript.terms)
+        hints.indices |= {n: None for n in names if n not in ghosts and not n.startswith("#")}
+
+
+def _project_along_loops(hints: Hints) -> None:
+    """Adds what a goal will be worth once a loop has moved on to one of its guards.
+
+    If each round adds `a` to the goal and `b` to the guard, `b * goal - a * guard` stays put.
+    """
+    residents = defaultdict(list)
+    for form, atom in hints.atoms.items():
+        for home in atom.homes:
+            residents[home].append((form, atom))
+    for loop in (transfer for transfer in hints.transfers if transfer.source is transfer.target):
+        moving: dict[Role, list[tuple[Form, Number]]] = defaultdict(list)
+        for form, atom in residents[loop.source]:
+            if atom.role <= Role.GUARD:
+                moving[atom.role] += [(form, step) for step in loop.steps(form)[:2]]
+        # A guard on the way to a check counts as a goal too.
+        guards = [
+            move for move in (*moving[Role.GUARD], *moving[Role.GOAL]) if hints.atoms[move[0]].cuts
+        ]
+        guards.sort(key=lambda move: -len(move[0]))
+        for (goal, a), (guard, b) in product(moving[Role.GOAL][:6], guards[:3]):
+            steady = Affine().plus(Affine(goal), b).plus(Affine(guard), -a)
+            hints.note_form(steady, Role.GOAL, loop.source)
+
+
+def _carry(hints: Hints) -> None:
+    """Restates atoms across the exits that rename or recompute their variables."""
+    atoms = sorted(hints.atoms.items(), key=lambda item: item[1].role)
+    crossing = [t for t in hints.transfers if t.source is not t.target]
+    for form, atom in atoms[: MOST_CARRIED // max(1, len(crossing))]:
+        if atom.role > Role.GUARD:
+            break
+        cuts = [(cut, role) for cut, role in atom.cuts.items() if role <= Role.GUARD][:4]
+        for transfer in crossing:
+            for home, value in _restatements(form, atom, transfer):
+                for cut, role in cuts:
+                    hints.note(Comparison(value.plus(Affine((), -cut)), "<="), role, home)
+                if not cuts:
+                    hints.note_form(value, atom.role, home)
+
+
+def _restatements(form: Form, atom: Atom, transfer: Transfer) -> Iterator[tuple[Cutpoint, Affine]]:
+    if all(name in transfer.values for name in form.names):
+        if transfer.target in atom.homes:
+            before: Cases = (Affine(),)
+            for name, k in form:
+                before = sums(before, transfer.values[name], k)
+            yield from ((transfer.source, value) for value in before[:2] if value.terms != form)
+    elif transfer.source in atom.homes:
+        aliases = transfer.aliases()
+        if all(name in aliases for name in form.names):
+            yield transfer.target, _renamed(Affine(form), aliases)

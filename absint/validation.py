@@ -1,0 +1,48 @@
+"""Checks of plain arguments. A wrong type is a `TypeError`, all else an `InputError`."""
+
+import math
+import os
+from collections.abc import Collection, Iterable
+
+from absint.frontend.source import InputError
+
+Path = str | os.PathLike[str]
+
+
+def require_choice(what: str, name: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise InputError(f"unknown {what} {name!r}: choose from {', '.join(known)}")
+
+
+def file_names(files: Iterable[Path], source: str | None) -> tuple[str, ...]:
+    """The names to report. A `source` text has the one that is given, or a stand-in."""
+    names = strings(files, "the files")
+    if source is None:
+        return names
+    if not isinstance(source, str):
+        raise TypeError(f"the source must be a string, not {shown(source)}")
+    if names[1:]:
+        raise InputError("a source text has at most one file name")
+    return names or ("<text>",)
+
+
+def strings(items: Iterable[Path], what: str) -> tuple[str, ...]:
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        raise TypeError(f"{what} must be a list, not {shown(items)}")
+    found = [os.fspath(item) if isinstance(item, os.PathLike) else item for item in items]
+    for item in found:
+        if not isinstance(item, str):
+            raise TypeError(f"each of {what} must be a string or path, not {shown(item)}")
+    return tuple(found)
+
+
+def check_timeout(timeout: float | None) -> None:
+    if timeout is not None and not isinstance(timeout, int | float):
+        raise TypeError(f"the timeout must be a number of seconds, not {shown(timeout)}")
+    if timeout is not None and not 0 < timeout < math.inf:
+        raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
+
+
+def shown(value: object) -> str:
+    text = " ".join(repr(value).split())
+    return text if len(text) <= 60 else f"{text[:57]}..."
