@@ -6,7 +6,7 @@ import ctypes
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from time import perf_counter
-from typing import TYPE_CHECKING, Any, TypeGuard
+from typing import TYPE_CHECKING, Any
 
 import z3
 
@@ -65,7 +65,7 @@ class Optimizer:
         formulas = self._formulas(assumptions)
         with self._call(timeout) as deadline:
             self._compile(formulas, deadline)
-            oracle = self._stack.oracle(len(formulas))
+            oracle = self._stack.oracle(len(formulas), deadline)
             guards = [oracle.guard(formula) for formula in formulas]
             answer = z3.sat if oracle.check(guards, deadline) else z3.unsat
             self._checked = (answer, oracle, formulas)
@@ -101,8 +101,11 @@ class Optimizer:
             started = perf_counter()
             compiler = self._stack.compiler
             for index, goal in enumerate(goals):
-                if self._is_linear_goal(goal):
-                    objectives[index] = Objective(goal, compiler.linear(goal.term), compiler.graph)
+                if isinstance(goal, Maximize | Minimize) and isinstance(goal.term, z3.ArithRef):
+                    self._check_context(goal.term)
+                    form = compiler.linear(goal.term, deadline)
+                    if compiler.is_linear(form):
+                        objectives[index] = Objective(goal, form, compiler.graph)
             self.statistics.charge("compile", started)
             if objectives:
                 self._search(list(objectives.values()), formulas, deadline, rounds)
@@ -138,9 +141,10 @@ class Optimizer:
 
     def is_linear(self, term: z3.ExprRef) -> bool:
         """Whether `term` is a number that is no product or quotient of unknowns, even in part."""
-        if isinstance(term, z3.ExprRef) and term.ctx is not self.ctx:
+        if isinstance(term, z3.ExprRef):
             self._check_context(term)
-        return isinstance(term, z3.ArithRef) and self._stack.compiler.is_linear(term)
+        compiler = self._stack.compiler
+        return isinstance(term, z3.ArithRef) and compiler.is_linear(compiler.linear(term))
 
     def interrupt(self) -> None:
         """Stop the running call as Ctrl-C does. Safe in a signal handler or another thread."""
@@ -160,7 +164,7 @@ class Optimizer:
         pure = not compiler.graph.has_foreign
         problem = Problem(compiler, self._stack.definitions(), assumptions, pure)
         self.statistics.charge("compile", started)
-        oracle = self._stack.oracle(len(assumptions))
+        oracle = self._stack.oracle(len(assumptions), deadline)
         last_round = None if rounds is None else self.statistics.rounds + rounds
         with suppress(Interrupted):
             self._run(Search(problem, oracle, self.statistics, deadline, last_round), objectives)
@@ -195,15 +199,11 @@ class Optimizer:
             self._stack.compiler.literal(formula, deadline)
         self.statistics.charge("compile", started)
 
-    def _is_linear_goal(self, goal: Goal) -> TypeGuard[Maximize | Minimize]:
-        return isinstance(goal, Maximize | Minimize) and self.is_linear(goal.term)
-
     def _formulas(self, items: Iterable[Any]) -> list[z3.BoolRef]:
         formulas = []
         for item in [items] if isinstance(items, z3.ExprRef) else items:
             if isinstance(item, z3.BoolRef) and (type(item) is z3.BoolRef or z3.is_bool(item)):
-                if item.ctx is not self.ctx:
-                    self._check_context(item)
+                self._check_context(item)
                 formulas.append(item)
             elif isinstance(item, bool):
                 formulas.append(z3.BoolVal(item, self.ctx))
@@ -214,5 +214,5 @@ class Optimizer:
         return formulas
 
     def _check_context(self, term: z3.ExprRef) -> None:
-        if term.ctx.ref().value != self.ctx.ref().value:
+        if term.ctx is not self.ctx and term.ctx.ref().value != self.ctx.ref().value:
             raise ValueError(f"{term} belongs to another z3 context than the optimizer")

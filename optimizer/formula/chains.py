@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import z3
 
+from absint.optimizer.deadline import Deadline
 from absint.optimizer.formula.graph import Graph
 from absint.optimizer.formula.terms import formula_of, literal_of
 from absint.optimizer.lp.rows import Linear, Relation, Row, combine, quotient
@@ -15,10 +16,14 @@ _WIDEST = 3
 """A variable is only replaced by a form with at most this many others."""
 
 
-def formulas_of(graph: Graph, conjuncts: Sequence[int]) -> list[z3.BoolRef]:
+def formulas_of(graph: Graph, conjuncts: Sequence[int], deadline: Deadline) -> list[z3.BoolRef]:
     """Formulas whose conjunction is equivalent to that of `conjuncts`."""
     rows = shortcuts(graph, conjuncts)
-    return [formula_of(graph, rows[c]) if c in rows else literal_of(graph, c) for c in conjuncts]
+    formulas = []
+    for c in conjuncts:
+        deadline.check()
+        formulas.append(formula_of(graph, rows[c]) if c in rows else literal_of(graph, c))
+    return formulas
 
 
 def shortcuts(graph: Graph, conjuncts: Iterable[int]) -> dict[int, Row]:

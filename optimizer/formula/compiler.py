@@ -38,11 +38,11 @@ class Compiler:
         literal: int = self._compile(formula, deadline)
         return literal
 
-    def linear(self, term: z3.ArithRef) -> Linear:
-        return self._arithmetic.flattened(self._compile(term))
+    def linear(self, term: z3.ArithRef, deadline: Deadline | None = None) -> Linear:
+        return self._arithmetic.flattened(self._compile(term, deadline))
 
-    def is_linear(self, term: z3.ArithRef) -> bool:
-        return self._arithmetic.nonlinear.isdisjoint(self.linear(term).coefficients)
+    def is_linear(self, form: Linear) -> bool:
+        return self._arithmetic.nonlinear.isdisjoint(form.coefficients)
 
     def _compile(self, root: z3.ExprRef, deadline: Deadline | None = None) -> Any:
         compiled, context, sources = self._compiled, self._context, self.graph.sources

@@ -6,9 +6,11 @@ from collections.abc import Mapping
 
 import z3
 
-from absint.optimizer.formula import native
+from absint.optimizer.formula import build, native
 from absint.optimizer.formula.graph import TRUE, Graph, Kind
 from absint.optimizer.lp.rows import Rational, Relation, Row, text
+
+_COMPARISONS = {Relation.EQ: z3.Z3_mk_eq, Relation.LE: z3.Z3_mk_le, Relation.LT: z3.Z3_mk_lt}
 
 
 def term_of(graph: Graph, index: int) -> z3.ExprRef:
@@ -43,10 +45,8 @@ def sum_of(graph: Graph, coefficients: Mapping[int, Rational], integer: bool) ->
         term = term_of(graph, variable)
         if not integer and variable in graph.integers:
             term = z3.ToReal(term)
-        summands.append(term if factor == 1 else numeral(factor, integer, graph.ctx) * term)
-    if len(summands) > 1:
-        return z3.Sum(summands)
-    return summands[0] if summands else numeral(0, integer, graph.ctx)
+        summands.append(build.scaled(factor, term))
+    return build.total(summands) if summands else numeral(0, integer, graph.ctx)
 
 
 def is_integral(graph: Graph, coefficients: Mapping[int, Rational]) -> bool:
@@ -57,7 +57,4 @@ def is_integral(graph: Graph, coefficients: Mapping[int, Rational]) -> bool:
 def formula_of(graph: Graph, row: Row) -> z3.BoolRef:
     integer = is_integral(graph, row.coefficients) and row.constant.denominator == 1
     left = sum_of(graph, row.coefficients, integer)
-    right = numeral(row.constant, integer, graph.ctx)
-    if row.relation is Relation.EQ:
-        return left == right
-    return left <= right if row.relation is Relation.LE else left < right
+    return build.comparison(_COMPARISONS[row.relation], left, row.constant)

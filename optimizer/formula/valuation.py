@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from math import nan
 from typing import Any
 
@@ -117,7 +118,8 @@ class ModelValuation(Valuation):
                 return truth > 0
         elif kind is Kind.VARIABLE:
             value = native.interpretation(context, self._model, node.detail)
-            number = 0 if value is None else native.numeral(context, value)
+            # These are mostly just compared, which is not worth importing gmpy2 for.
+            number = 0 if value is None else native.numeral(context, value, Fraction)
             if number is not None:
                 return number
         elif kind is Kind.ATOM:

@@ -8,7 +8,7 @@ from math import gcd, lcm
 from typing import Any, NamedTuple, TypeAlias
 
 Rational: TypeAlias = Any
-"""An `int` or a `gmpy2.mpq`. gmpy2 has no type annotations."""
+"""An `int`, a `gmpy2.mpq` or, from a model, a `Fraction`. gmpy2 has no type annotations."""
 
 
 class Relation(Enum):
@@ -43,7 +43,8 @@ def rational(number: Rational | str) -> Rational:
 
 def text(number: Rational) -> str:
     """Python's own conversion refuses very long integers."""
-    return str(number if type(number) is int and number.bit_length() < 2000 else rational(number))
+    short = max(number.numerator.bit_length(), number.denominator.bit_length()) < 2000
+    return str(number if short else rational(number))
 
 
 def quotient(numerator: Rational, denominator: Rational) -> Rational:

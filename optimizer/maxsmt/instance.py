@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
 
 import z3
 
 from absint.optimizer.deadline import Interrupted
+from absint.optimizer.formula.build import disjunction
 from absint.optimizer.maxsmt.difference import as_differences
 from absint.optimizer.orders.oracle import Oracle
 
@@ -30,7 +30,6 @@ class Instance:
         self.oracle = oracle
         self._soft = [formula for formula, _ in soft]
         self._smt = oracle.new_solver()
-        self.solver = self._smt.solver
         self._conflicts = 0
         self._terms: dict[int, z3.BoolRef] = {}
         self._literals: dict[int, int] = {}
@@ -45,9 +44,23 @@ class Instance:
         differences = as_differences(formulas, self.oracle.deadline)
         if differences is not None:
             self.solver.set("arith.solver", _DIFFERENCE_SOLVER, "relevancy", 0)
+            try:
+                return self._load(differences, listen)
+            except Interrupted:
+                # What else the context holds can make that solver give up.
+                if "difference-logic" not in self.solver.reason_unknown():
+                    raise
+            self._smt, self._conflicts = self.oracle.new_solver(), 0
+        return self._load(formulas, listen)
+
+    @property
+    def solver(self) -> z3.Solver:
+        return self._smt.solver
+
+    def _load(self, formulas: Sequence[z3.BoolRef], listen: Callable[[], None] | None) -> bool:
         if listen:
             listen()
-        self._smt.add(formulas if differences is None else differences)
+        self._smt.add(formulas)
         if found := self.check([]):
             self.record()
         return found
@@ -63,11 +76,7 @@ class Instance:
         return self._terms[literal]
 
     def add_clause(self, clause: Iterable[int]) -> None:
-        terms = [self.term(literal).ast for literal in clause]
-        array: Any = (z3.Ast * len(terms))(*terms)
-        self._smt.add(
-            [z3.BoolRef(z3.Z3_mk_or(self.oracle.ctx.ref(), len(terms), array), self.oracle.ctx)]
-        )
+        self._smt.add([disjunction(self.oracle.ctx, [self.term(literal) for literal in clause])])
 
     def limit_cost(self, weights: Mapping[int, int], most: int) -> None:
         """Let the false ones among these literals weigh at most `most`."""

@@ -60,7 +60,7 @@ class Assertions:
             self._definitions = Definitions(graph, self._literals)
         return self._definitions
 
-    def oracle(self, assumptions: int) -> Oracle:
+    def oracle(self, assumptions: int, deadline: Deadline) -> Oracle:
         """The solver, up to date. Compile all that it will be asked first."""
         graph, oracle = self.compiler.graph, self._oracle
         if (
@@ -70,23 +70,24 @@ class Assertions:
         ):
             oracle = Oracle(graph.ctx, self._statistics, self._effort, not graph.has_foreign)
             self._asserted = self._pushed = 0
-        self._oracle = None  # It is of no use if Ctrl-C leaves it half filled.
+        deadline.check()
+        self._oracle = None  # It is of no use if an interruption leaves it half filled.
         for mark in self._marks[self._pushed :]:
-            oracle.add(self._batch(self._asserted, mark))
-            oracle.push()
+            oracle.add(self._batch(self._asserted, mark, deadline))
+            oracle.push(deadline)
             self._asserted = mark
-        oracle.add(self._batch(self._asserted, len(self.formulas)))
+        oracle.add(self._batch(self._asserted, len(self.formulas), deadline))
         self._asserted, self._pushed = len(self.formulas), len(self._marks)
         self._oracle = oracle
         return oracle
 
-    def _batch(self, start: int, end: int) -> list[z3.BoolRef]:
+    def _batch(self, start: int, end: int, deadline: Deadline) -> list[z3.BoolRef]:
         """Some assertions of one level, or an equivalent that is easier for z3."""
         graph = self.compiler.graph
         conjuncts = [c for literal in self._literals[start:end] for c in graph.conjuncts(literal)]
         if graph.has_foreign or not chains.shortcuts(graph, conjuncts):
             return self.formulas[start:end]
-        return chains.formulas_of(graph, conjuncts)
+        return chains.formulas_of(graph, conjuncts, deadline)
 
     def _is_stale(self, oracle: Oracle, assumptions: int) -> bool:
         return oracle.guards_made > _MOST_GUARDS + 4 * assumptions

@@ -6,12 +6,13 @@ from fractions import Fraction
 
 import z3
 
+from absint.optimizer.formula.build import comparison
 from absint.optimizer.formula.graph import Graph
 from absint.optimizer.goals import Maximize, Minimize
 from absint.optimizer.lp import delta
 from absint.optimizer.lp.delta import BOTTOM, TOP, Delta
 from absint.optimizer.lp.program import status_of, value_of
-from absint.optimizer.lp.rows import Linear, Rational, combine, content, quotient, text
+from absint.optimizer.lp.rows import Linear, Rational, combine, content, quotient
 from absint.optimizer.results import Optimum
 from absint.optimizer.search.witness import Witness
 
@@ -32,7 +33,6 @@ class Objective:
         self.improvements = 0
         self.open = True
         """Whether the search should go on. It is also false for a goal that was given up."""
-        self._sort: z3.SortRef | None = None
         if goal.beyond is not None:
             self.demand = self._above((self.sign * _exact(goal.beyond), 0))
         if goal.limit is not None:
@@ -72,16 +72,11 @@ class Objective:
 
     def reaches(self, level: Delta) -> z3.BoolRef:
         """The atom that says that the objective is at least the finite `level`."""
-        ctx = self.term.ctx
-        if self._sort is None:
-            self._sort = self.term.sort()
-        digits = text(self.sign * level[0])
-        bound = z3.ArithRef(z3.Z3_mk_numeral(ctx.ref(), digits, self._sort.ast), ctx)
         if self.sign > 0:
             compare = z3.Z3_mk_gt if level[1] > 0 else z3.Z3_mk_ge
         else:
             compare = z3.Z3_mk_lt if level[1] > 0 else z3.Z3_mk_le
-        return z3.BoolRef(compare(ctx.ref(), self.term.ast, bound.ast), ctx)
+        return comparison(compare, self.term, self.sign * level[0])
 
     def at_most(self, bound: Delta) -> z3.BoolRef:
         return z3.Not(self.reaches(self._above(bound)))

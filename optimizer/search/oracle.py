@@ -27,10 +27,14 @@ class Oracle:
         self.linear = linear
         self.solver = z3.SimpleSolver(ctx=ctx)
         if linear:
-            self.solver.set("arith.solver", 2)  # The older simplex is faster, but linear only.
+            # The older simplex is faster, but linear only. Only other theories need equalities.
+            self.solver.set("arith.solver", 2, "arith.propagate_eqs", False)
         if effort is not None:
             self._set_effort(effort)
         self.guards_made = 0
+        self.warm = False
+        """Whether z3 has been asked anything."""
+        self._waiting: list[z3.BoolRef] = []
         self._statistics, self._effort = statistics, effort
         self._timeout = _NO_TIMEOUT
         self._boolean = z3.BoolSort(ctx)
@@ -52,15 +56,16 @@ class Oracle:
             self._set_effort(usual)
 
     def add(self, formulas: Iterable[z3.BoolRef]) -> None:
-        context, solver = self.ctx.ref(), self.solver.solver
-        for formula in formulas:
-            z3.Z3_solver_assert(context, solver, formula.ast)
+        """z3 gets them when it is next used, which may be never."""
+        self._waiting += formulas
 
-    def push(self) -> None:
+    def push(self, deadline: Deadline) -> None:
+        self._hand_over(deadline)
         self.solver.push()
         self._scopes.append(dict(self._guards))
 
     def pop(self) -> None:
+        self._waiting.clear()
         self.solver.pop()
         outer = self._scopes.pop()
         self._guards = {key: pair for key, pair in outer.items() if self._guards.get(key) is pair}
@@ -74,9 +79,11 @@ class Oracle:
 
     def check(self, guards: Sequence[z3.BoolRef], deadline: Deadline) -> bool:
         """Raises `Interrupted` where z3 has no answer, and `KeyboardInterrupt` for Ctrl-C."""
+        started = perf_counter()
+        self._hand_over(deadline)
         deadline.stop_work = self.solver.interrupt
         deadline.check()
-        started = perf_counter()
+        self.warm = True
         self._arm(deadline)
         self._statistics.smt_calls += 1
         spent = self._spent() if self._effort else 0
@@ -107,6 +114,14 @@ class Oracle:
         """Let z3 drop the clauses of a formula that will not be assumed again."""
         _, guard = self._guards.pop(formula.ast.value)
         self.add([z3.BoolRef(z3.Z3_mk_not(self.ctx.ref(), guard.ast), self.ctx)])
+
+    def _hand_over(self, deadline: Deadline) -> None:
+        context, solver = self.ctx.ref(), self.solver.solver
+        for count, formula in enumerate(self._waiting):
+            if not count & 63:
+                deadline.check()  # To assert some of them again later does no harm.
+            z3.Z3_solver_assert(context, solver, formula.ast)
+        self._waiting.clear()
 
     def _fresh_guard(self, formula: z3.BoolRef) -> z3.BoolRef:
         context = self.ctx.ref()

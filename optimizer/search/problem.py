@@ -26,7 +26,7 @@ class Problem:
     pure: bool
     """Whether there are only Booleans and linear arithmetic."""
     base: ModelValuation | None = None
-    """A model of all assertions. It gives values to what a later implicant leaves out."""
+    """A model of all assertions but definitions. It gives values to what an implicant omits."""
 
     @cached_property
     def assumed(self) -> list[int]:
@@ -36,6 +36,12 @@ class Problem:
         """The nodes on which the optima of `forms` can depend."""
         variables = [v for form in forms for v in form.coefficients]
         return self.definitions.cone([*self.definitions.constraints, *self.assumed, *variables])
+
+    def core(self) -> set[int]:
+        """The nodes that decide whether there is a model. The rest is only defined."""
+        definitions = self.definitions
+        inputs = [v for v in definitions.attached if v not in definitions.cases]
+        return definitions.cone([*definitions.constraints, *self.assumed, *inputs])
 
     def conjuncts(self, cone: set[int]) -> list[int]:
         attached = self.definitions.attached

@@ -9,6 +9,7 @@ from time import perf_counter
 import z3
 
 from absint.optimizer.deadline import Deadline, Interrupted
+from absint.optimizer.formula.build import disjunction
 from absint.optimizer.formula.chains import formulas_of
 from absint.optimizer.formula.valuation import ModelValuation, Valuation, is_irrational
 from absint.optimizer.lp.branching import TRUNCATED
@@ -46,15 +47,18 @@ class Search:
     def sliced(self, objectives: Sequence[Objective]) -> Search:
         """The same search on a new solver that only knows what `objectives` depend on."""
         assert self.problem.base is not None, "the rest of the formula must be satisfiable"
-        graph = self.problem.compiler.graph
+        return self.within(self.problem.cone(objective.form for objective in objectives))
+
+    def within(self, cone: set[int]) -> Search:
         oracle = self.oracle.blank()
-        cone = self.problem.cone(objective.form for objective in objectives)
-        oracle.add(formulas_of(graph, self.problem.conjuncts(cone)))
+        conjuncts = self.problem.conjuncts(cone)
+        oracle.add(formulas_of(self.problem.compiler.graph, conjuncts, self.deadline))
         lemmas = [lemma for lemma in self.lemmas if cone.issuperset(lemma[0].coefficients)]
         return replace(self, oracle=oracle, lemmas=lemmas)
 
     def learn(self, objective: Objective) -> None:
         """Tell z3 the upper bound of `objective`. It stays out of implicants."""
+        self.deadline.check()
         if objective.upper is not TOP and objective.upper is not BOTTOM:
             self.lemmas.append((objective.form, objective.at_most(objective.upper)))
             self._assume(self.lemmas[-1][1])
@@ -93,7 +97,7 @@ class Search:
             for objective in objectives if valuation is None else ():
                 objective.cap(BOTTOM)
             return valuation
-        clause = disjunction([o.reaches(o.demand) for o in objectives])
+        clause = disjunction(self.oracle.ctx, [o.reaches(o.demand) for o in objectives])
         valuation = self.sample(clause)
         self.retire(clause)
         for objective in objectives if valuation is None else ():
@@ -182,12 +186,3 @@ class Search:
         stuck = [o for o in asked if is_irrational(valuation.number(o.form))]
         for objective in stuck or asked:
             objective.open = False
-
-
-def disjunction(formulas: Sequence[z3.BoolRef]) -> z3.BoolRef:
-    """`z3.Or` without its slow checks of the arguments."""
-    if len(formulas) == 1:
-        return formulas[0]
-    ctx = formulas[0].ctx
-    array = (z3.Ast * len(formulas))(*[formula.ast for formula in formulas])
-    return z3.BoolRef(z3.Z3_mk_or(ctx.ref(), len(formulas), array), ctx)

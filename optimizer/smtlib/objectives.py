@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from absint.optimizer.orders.goals import Goal
 
 _FLAGS = (":signed",)
+# z3 takes longer to lay out a long term than the search takes to optimise it.
+_LONGEST_REPRINTED = 200
 
 
 class Arguments(NamedTuple):
@@ -115,12 +117,16 @@ def objective_of(
         _bound(attributes[key], next(bounds), first) if key in attributes else None
         for key in (":lower", ":upper")
     )
-    if label is None and len(terms) == 1:
-        label = first.sexpr()
-    elif label is None:
-        label = f"({kind} {' '.join(term.sexpr() for term in terms)})"
+    if label is None:
+        label = " ".join(map(_label, sources, terms))
+        label = label if len(terms) == 1 else f"({kind} {label})"
     signed = ":signed" in attributes and z3.is_bv(first)
     return Objective(command, kind, terms, label, signed, lower, upper)
+
+
+def _label(source: Expression, term: z3.ExprRef) -> str:
+    as_written = len(source.text) > _LONGEST_REPRINTED and ";" not in source.text
+    return source.text if as_written else str(term.sexpr())
 
 
 def weight_of(source: Expression, term: z3.ExprRef) -> Fraction:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import accumulate
+from operator import indexOf
 from typing import NamedTuple
 
 _COMMENT = r";[^\n]*+|\#\|.*?\|\#"
@@ -18,6 +20,10 @@ _UP_TO_BRACKET = re.compile(
 # Most lists are shallow and quote nothing. One match finds their end, with no Python loop.
 _SHALLOW_DEPTH = 8
 _SHALLOW = re.compile(r'\((?:[^()";|]++|' * _SHALLOW_DEPTH + "(?!)" + r")*+\)" * _SHALLOW_DEPTH)
+# In a deeper list, the depth is a running sum over each stretch that quotes nothing.
+_UNQUOTED = re.compile(r'[^";|#]*+')
+_STRETCH = 2048
+_DEPTH_STEPS = bytes({ord("("): 1, ord(")"): 255}.get(code, 0) for code in range(256))
 
 
 class Expression(NamedTuple):
@@ -103,6 +109,12 @@ class Reader:
             if not depth:
                 self._scanned = self._depth = 0
                 return at
+            stretch = text[at : _skip(_UNQUOTED, text[at : at + _STRETCH], 0) + at]
+            if (length := _closing(stretch, depth)) is not None:
+                self._scanned = self._depth = 0
+                return at + length
+            depth += stretch.count("(") - stretch.count(")")
+            at += len(stretch)
         self._scanned, self._depth = at - start, depth
         return None
 
@@ -117,6 +129,17 @@ class Reader:
 def _skip(pattern: re.Pattern[str], text: str, start: int) -> int:
     found = pattern.match(text, start)
     return found.end() if found else start
+
+
+def _closing(stretch: str, depth: int) -> int | None:
+    """The length of the start of `stretch` that closes `depth` open lists."""
+    if stretch.count(")") < depth:
+        return None
+    steps = memoryview(stretch.encode("ascii", "replace").translate(_DEPTH_STEPS)).cast("b")
+    try:
+        return indexOf(accumulate(steps, initial=depth), 0)
+    except ValueError:
+        return None
 
 
 def _unquoted(word: str) -> str:

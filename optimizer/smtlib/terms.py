@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import z3
 
+from absint.optimizer.formula.native import first_argument
 from absint.optimizer.smtlib.reader import Expression, ScriptError
 
 _Z3_ERROR = re.compile(r'^\(error "line (\d+) column (\d+): (.*?)\s*"\)$', re.M | re.S)
@@ -57,7 +58,7 @@ class TermParser:
         results, errors = self._run([_Job(sources, True, len(sources), None)])
         if errors:
             raise errors[0]
-        return [result.arg(0) for result in results]
+        return list(map(first_argument, results))
 
     def flush(self) -> None:
         jobs, self._jobs = self._jobs, []
@@ -72,7 +73,7 @@ class TermParser:
             terms, at = results[at : at + job.results], at + job.results
             try:
                 if job.receiver:
-                    job.receiver(*([term.arg(0) for term in terms] if job.wrapped else terms))
+                    job.receiver(*(map(first_argument, terms) if job.wrapped else terms))
             except ScriptError as error:
                 self._report(error)
 

@@ -29,8 +29,13 @@ def run(search: Search, objectives: Sequence[Objective]) -> None:
     if sums and search.problem.pure:
         _solve_sums(search, sums, pending)
         pending = [objective for objective in pending if objective.open]
+    if not pending:
+        return
+    unexplored = len(pending) > 1 and all(objective.demand is BOTTOM for objective in pending)
     # One question about all of them settles a call in which nothing beats `beyond`.
-    if not pending or not search.push(pending, pending):
+    if not (unexplored and slices.start_small(search, pending)):
+        search.push(pending, pending)
+    if not any(objective.open for objective in pending):
         return
     if len(pending) == 1:
         slices.run(search, pending, offline.adaptive)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cache
 
+from absint.optimizer.lp.delta import BOTTOM
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
 from absint.optimizer.strategies import Strategy, guided
@@ -27,6 +28,23 @@ def run(search: Search, objectives: Sequence[Objective], solve: Strategy = guide
     solve(search, pending)
 
 
+def start_small(search: Search, objectives: Sequence[Objective]) -> bool:
+    """Settle satisfiability without the definitions, if z3 would have to read many for that.
+
+    Tells whether it did. If there is no model, `objectives` are closed.
+    """
+    problem = search.problem
+    if search.oracle.warm or not problem.pure or len(problem.compiler.graph.nodes) < 4 * _SMALL:
+        return False
+    core = problem.core()
+    if 2 * len(core) > problem.definitions.size:
+        return False
+    if search.within(core).sample() is None:
+        for objective in objectives:
+            objective.cap(BOTTOM)
+    return True
+
+
 def _clusters(
     search: Search, objectives: Sequence[Objective], widest: float
 ) -> Iterator[list[Objective]]:
@@ -40,11 +58,13 @@ def _clusters(
     for objective in objectives:
         variables = tuple(sorted(objective.form.coefficients))
         if variables not in cones:
+            search.deadline.check()
             cones[variables] = set().union(*map(cone_of, variables))
         members.setdefault(variables, []).append(objective)
     pending = [key for key, cone in cones.items() if len(cone) + len(shared) <= widest]
     pending.sort(key=lambda key: -len(cones[key]))
     while pending:
+        search.deadline.check()
         union = set(cones[pending[0]])
         room = max(_SMALL, _GROWTH * (len(union) + len(shared))) - len(shared)
         cluster, rest = [], []
@@ -55,4 +75,5 @@ def _clusters(
             else:
                 rest.append(key)
         pending = rest
-        yield cluster
+        if len(union) + len(shared) <= widest:
+            yield cluster

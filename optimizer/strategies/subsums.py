@@ -11,8 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import reduce
 
-import z3
-
+from absint.optimizer.formula.build import conjunction
 from absint.optimizer.formula.graph import Kind
 from absint.optimizer.formula.terms import is_integral, sum_of
 from absint.optimizer.goals import Maximize
@@ -66,7 +65,7 @@ def _try_all_maxima(search: Search, objective: Objective, parts: list[Objective]
     total = reduce(delta.add, (part.upper for part in parts), (objective.form.constant, 0))
     objective.cap(total)
     if objective.open and objective.upper == total and total is not TOP and not total[1]:
-        everywhere = z3.And([part.reaches(part.upper) for part in parts])
+        everywhere = conjunction(search.oracle.ctx, [p.reaches(p.upper) for p in parts])
         valuation = search.sample(everywhere)
         search.retire(everywhere)
         if valuation is None:
@@ -76,6 +75,7 @@ def _try_all_maxima(search: Search, objective: Objective, parts: list[Objective]
 
 
 def _part(search: Search, objective: Objective, group: tuple[int, ...]) -> Objective:
+    search.deadline.check()
     graph = search.problem.compiler.graph
     coefficients = {v: objective.form.coefficients[v] for v in group}
     term = sum_of(graph, coefficients, is_integral(graph, coefficients))
@@ -94,6 +94,7 @@ def _groupings(search: Search, objective: Objective) -> Iterator[list[tuple[int,
     summands = frontier = sorted(objective.form.coefficients)
     partition, reached, count = Partition(), set(summands), len(summands)
     while frontier:
+        search.deadline.check()
         for index in frontier:
             partition.join([index, *neighbours[index]])
         frontier = sorted({n for index in frontier for n in neighbours[index]} - reached)

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 
 import z3
 
+from absint.optimizer.formula.build import disjunction
 from absint.optimizer.formula.graph import Kind
 from absint.optimizer.formula.terms import formula_of
 from absint.optimizer.formula.valuation import ModelValuation
@@ -21,7 +22,7 @@ from absint.optimizer.lp.delta import TOP
 from absint.optimizer.lp.rows import Linear, Relation, Row
 from absint.optimizer.partition import Partition
 from absint.optimizer.search.objective import Objective
-from absint.optimizer.search.state import Search, disjunction
+from absint.optimizer.search.state import Search
 from absint.optimizer.search.witness import Witness
 from absint.optimizer.strategies import guided
 
@@ -91,7 +92,8 @@ class _Symba:
         inside = search.sample(better, *touched)
         if inside is None:
             return
-        further = search.sample(better, *touched, disjunction(others)) if others else None
+        another = disjunction(search.oracle.ctx, others)
+        further = search.sample(better, *touched, another) if others else None
         if further is None:
             objective.offer(TOP, Witness(search.region(inside, [objective])))
         else:
