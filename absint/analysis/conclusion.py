@@ -13,6 +13,7 @@ from absint.results import Analysis, Check, Invariant, Status, Verdict, check_at
 from absint.stopping import GRACE
 from absint.work import Meter
 
+_UNDECIDED = "no invariant excludes a failure, and no input was found that causes one"
 _UNDEFINED_BEHAVIOUR = {
     CheckKind.OVERFLOW: "signed overflow",
     CheckKind.DIVISION: "division by zero",
@@ -67,7 +68,7 @@ def _check(site: CheckSite, program: Program, session: Session, stop: str | None
     if site in ledger.proved and not ledger.doubt:
         return replace(check, status=Status.PROVED, reason=ledger.proved[site])
     known = session.variants.base.open_checks.get(site) if session.variants else None
-    reason = stop or "no invariant excludes a failure, and no input was found that causes one"
+    reason = stop or _UNDECIDED
     if known and known.havocs:
         havoc = known.havocs[0]
         at = f" at {havoc.location}" if havoc.location else ""

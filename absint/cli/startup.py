@@ -33,7 +33,8 @@ def _on_first_call(create: Callable[..., Method], name: str, *parts: Any, **more
         return method
 
     def stand_in(self: object, /, *arguments: Any, **keywords: Any) -> Any:
-        return compiled(type(self))(self, *arguments, **keywords)
+        cls: type = type(self)
+        return compiled(cls)(self, *arguments, **keywords)
 
     stand_in.__name__ = name
     return stand_in

@@ -11,7 +11,6 @@ from absint.cost.runs import Run
 from absint.cost.session import Session
 from absint.frontend.deadline import Deadline
 from absint.frontend.harness import harness
-from absint.frontend.ir.program import Program
 from absint.frontend.run import Ending, Outcome, Trace
 from absint.frontend.run.recorder import KEPT_INPUTS
 from absint.frontend.run.spelling import spell_input
@@ -53,7 +52,7 @@ def conclude(session: Session, meter: Meter, stop: str | None) -> CostAnalysis:
         front=executions,
         front_complete=is_pareto and not known.is_void and (known.front_complete or is_single),
         reasons=tuple(dict.fromkeys(_reasons(session, stop))),
-        assumptions=tuple(dict.fromkeys(_assumptions(session, program))),
+        assumptions=tuple(dict.fromkeys(_assumptions(session))),
         undefined_functions=program.undefined,
         interrupted=stop is not None,
         statistics=meter.statistics(),
@@ -105,7 +104,7 @@ def _reasons(session: Session, stop: str | None) -> Iterator[str]:
 
 
 def _unbounded(known: Knowledge) -> Iterator[str]:
-    loops = [loop for loop in known.user_loops if loop not in known.loops]
+    loops = known.unbounded_loops
     for loop in loops:
         yield f"{loop.location}: the loop in {loop.function} has no known bound"
     for function in (known.program.functions[name] for name in known.recursive):
@@ -114,12 +113,12 @@ def _unbounded(known: Knowledge) -> Iterator[str]:
         yield "library or undefined code may call back into the program any number of times"
 
 
-def _assumptions(session: Session, program: Program) -> Iterator[str]:
+def _assumptions(session: Session) -> Iterator[str]:
     for loop, most in session.annotations.items():
         yield f"{loop.location}: the loop runs at most {most} times, as its annotation says"
     if not session.known.request.counterexample:
         yield _NO_UNDEFINED
-    yield from (*program.assumptions, *session.known.assumptions)
+    yield from (*session.known.program.assumptions, *session.known.assumptions)
 
 
 class _Witnesses:

@@ -45,6 +45,10 @@ class Knowledge:
     def user_loops(self) -> list[Loop]:
         return [loop for loop in self.program.loops if not loop.internal]
 
+    @property
+    def unbounded_loops(self) -> list[Loop]:
+        return [loop for loop in self.user_loops if loop not in self.loops]
+
     def bound_loop(self, loop: Loop, bound: int) -> None:
         if bound < self.loops.get(loop, _ENDLESS):
             self.loops[loop] = bound

@@ -35,7 +35,7 @@ _FUEL_PER_INPUT = 150
 class Run:
     scores: Scores
     outcome: Outcome
-    fuel: float  # that it was given
+    fuel: float  # at which it was cut short; infinite for a whole execution
 
 
 class Runs:
@@ -120,15 +120,14 @@ class Runs:
         with self._meter.phase("concrete runs"):
             outcome = self._execute(oracle, deadline or self._meter.deadline, fuel)
         costs = self.metered.costs(outcome.globals)
-        if costs is None or not self.counts(outcome):
-            if costs is None or not self._is_telling_start(outcome):
-                return outcome, None
-        else:
+        is_whole = self.counts(outcome)
+        if costs is None or not (is_whole or self._is_telling_start(outcome)):
+            return outcome, None
+        if is_whole:
             for loop, count in self.metered.iterations(outcome.globals).items():
                 self.reached[loop] = max(count, self.reached.get(loop, 0))
-            fuel = math.inf
         scores = tuple(self._request.sign * cost for cost in costs)
-        self._keep(Run(scores, outcome, fuel))
+        self._keep(Run(scores, outcome, math.inf if is_whole else fuel))
         return outcome, scores
 
     def record(self, run: Run, deadline: Deadline) -> Outcome | None:

@@ -64,6 +64,11 @@ class Session:
             self._persist(LONG_RUN if self._ends or self._request.timeout else SHORT_RUN * 2)
         if self._take_only_execution() or known.needs_wrapping:
             return
+        self._close_gap(abstract, held_back)
+
+    def _close_gap(self, abstract: AbstractProgram, held_back: bool) -> None:
+        """Lowers the proved cost and raises the replayed one, by turns."""
+        known = self.known
         self._search(SHORT_SEARCH)
         for allowance in ALLOWANCES:
             if held_back and not self._is_settled():
@@ -134,11 +139,9 @@ class Session:
 
     def _bound_other_loops(self, simplified: Simplified) -> None:
         known, flat = self.known, simplified.program
-        unbounded = [loop for loop in known.user_loops if loop not in known.loops]
-        if (
-            not unbounded
-            or sum(size(p.blocks.values()) for p in flat.procedures.values()) > MOST_FOR_INVARIANTS
-        ):
+        unbounded = known.unbounded_loops
+        statements = sum(size(procedure.blocks.values()) for procedure in flat.procedures.values())
+        if not unbounded or statements > MOST_FOR_INVARIANTS:
             return
         self._progress("finding invariants")
         if found := bound_by_invariants(flat, unbounded, self._meter):
@@ -180,8 +183,10 @@ class Session:
         flat = self._probed(known.loops, list(CheckKind), depth).program
         with meter.phase("encoding"):
             straight = straighten(flat, self._request, meter.context, meter.deadline)
-        for exact in (False, True) if straight else ():
-            if straight and not self._is_cost_settled() and (straight.fragment.exact or not exact):
+        if straight is None:
+            return
+        for exact in (False, True) if straight.fragment.exact else (False,):
+            if not self._is_cost_settled():
                 with meter.phase("optimizer"):
                     self._optimise(PathOptimizer(straight, self._request.sign, exact, meter))
 

@@ -52,7 +52,9 @@ class Iteration:
             c for c in system.cutpoints if c not in plans and c is not system.entry
         ]
         self._order = weak_topological_order(system.entry, graph.__getitem__)
-        self._members = {c.head: dict.fromkeys(nodes([c])) for c in components(self._order)}
+        self._members: dict[Cutpoint, dict[Cutpoint, None]] = {
+            c.head: dict.fromkeys([c.head, *nodes(c.body)]) for c in components(self._order)
+        }
         self._incoming: dict[State, list[Edge]] = defaultdict(list)
         self._overshot = False
         planned = set(self._planned)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from absint.domains.forms import Form, Number, Point
 from absint.domains.hull import Hull
 from absint.domains.partition import Split
-from absint.domains.polyhedron import Bound, Polyhedron, Union
+from absint.domains.polyhedron import Bound, Congruence, Polyhedron, Union
 from absint.domains.space import Space
 from absint.frontend.system import Cutpoint
 from absint.proof.facts import known_ranges
@@ -34,14 +34,14 @@ class Key(NamedTuple):
 
 
 class Part:
-    """One disjunct of a cutpoint's value: a region, a hull, and bounds on what the hull leaves free."""
+    """One disjunct of a cutpoint's value: a region, a hull, and bounds on the forms left free."""
 
     def __init__(self, state: "State", key: Key, point: Point) -> None:
         plan = state.plan
         self.state = state
         self.key = key
         bounds: dict[Form, Bound] = {}
-        congruences = []
+        congruences: list[Congruence] = []
         for split, name in zip(plan.splits, key.regions, strict=True):
             region = split.region(name, state.space.integral(split.form))
             bounds |= region.bounds

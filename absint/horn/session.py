@@ -98,7 +98,7 @@ class Session:
         return Verdict.UNKNOWN if self._undecided() else Verdict.SAFE
 
     def invariants(self) -> dict[Cutpoint, z3.BoolRef]:
-        """They are inductive together."""
+        """For each cutpoint. They are inductive together."""
         found = readable_formulas(self._prover.facts)
         if self._product_prover is not None:
             products = readable_formulas(self._product_prover.facts).items()

@@ -1,6 +1,7 @@
 """Restates a union of polyhedra over fewer variables and with fewer constraints."""
 
 from collections.abc import Collection, Mapping
+from fractions import Fraction
 from functools import reduce
 
 import z3
@@ -131,7 +132,7 @@ def _fewer_rows(case: Polyhedron, space: Space, solver: Solver) -> Polyhedron:
     apart = Polyhedron({f: bound for f, bound in case.bounds.items() if f[0][0] not in related})
     rows = sorted(
         case.restricted(related).rows(),
-        key=lambda row: (row[2], -sum(abs(k) for _, k in row[0]), -abs(row[1].value)),
+        key=lambda row: (row[2], -sum(abs(k) for _, k in row[0]), -abs(Fraction(row[1].value))),
     )[-MOST_ROWS:]
     pieces = [Polyhedron(congruences=(congruence,)) for congruence in case.congruences]
     pieces += [

@@ -61,7 +61,9 @@ def summarise(outcomes: Sequence[Outcome], each_function: bool) -> Summary:
         verdict,
         tuple(check for check, _ in checks),
         _invariants(analyses, each_function),
-        f"{undecided} of {len(outcomes)} jobs are undecided" if verdict == "unknown" else None,
+        f"{undecided} of {len(outcomes)} jobs are undecided"
+        if verdict is Verdict.UNKNOWN
+        else None,
         _distinct(text for each in analyses for text in each.assumptions),
         tuple(sorted({name for each in analyses for name in each.undefined_functions})),
         any(each.interrupted for each in analyses)

@@ -75,7 +75,7 @@ class Spaces:
 
 
 class Facts:
-    """Never changes: more invariants give new `Facts`, so work in progress keeps what it assumed."""
+    """Never changes, so work in progress keeps what it assumed. More invariants give new facts."""
 
     def __init__(
         self,

@@ -12,14 +12,13 @@ WORK_PER_CALL = 2_000
 _ANY_STATE = (Polyhedron(),)
 
 
-def recheck(facts: Facts, invariants: Invariants, meter: Meter) -> Steps[Facts]:
-    """The facts together with the invariants, which must be inductive given those facts."""
+def recheck(facts: Facts, invariants: Invariants, meter: Meter) -> Steps[None]:
+    """Raises `InternalError` unless the invariants are inductive, given the facts."""
     system = facts.system
     if invariants.get(system.entry, _ANY_STATE) != _ANY_STATE:
         raise InternalError("an invariant restricts the entry")
     for fragment in system.fragments.values():
         yield from _recheck_fragment(fragment, facts, invariants, meter)
-    return facts.with_invariants(invariants)
 
 
 def _recheck_fragment(

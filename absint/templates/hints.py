@@ -16,6 +16,11 @@ HUGE = 2**31 - 2
 """A comparison with a number this large is about the range of a type."""
 
 
+def is_step(amount: Number) -> bool:
+    """Whether adding this moves a variable, and is no wrap-around."""
+    return amount != 0 and -HUGE < amount < HUGE
+
+
 class Role(IntEnum):
     """Why an atom is of interest, most pressing first."""
 
@@ -47,7 +52,7 @@ class Transfer:
         total: Cases = (Affine(-form),)
         for name, k in form:
             total = sums(total, self.values.get(name, ()), k)
-        return [step for terms, step in total if not terms and 0 < abs(step) < HUGE]
+        return [step for terms, step in total if not terms and is_step(step)]
 
     def aliases(self) -> dict[str, Affine]:
         """Symbols that one of the target's variables holds, over that variable."""

@@ -49,22 +49,32 @@ def _mine_fragment(
     hints.transfers += transfers[: len(fragment.exits)]
     roles = {c: Role.GUARD for found in reader.comparisons.values() for c in found}
     roles |= dict.fromkeys(reader.comparisons_near(failures, depth=1), Role.GOAL)
-    views = [(source, {}), *((t.target, t.aliases()) for t in transfers)]
-    for home, aliases in views:
+    for home, aliases in [(source, {}), *((t.target, t.aliases()) for t in transfers)]:
         meter.deadline.poll()
-        renames = {s: alias for s, alias in aliases.items() if alias.terms[0][0] != s}
-        for comparison, role in roles.items():
-            if not aliases or any(s in renames for s, _ in comparison.difference.terms):
-                difference = _renamed(comparison.difference, renames)
-                hints.note(Comparison(difference, comparison.relation), role, home)
-        for operand, modulus in reader.remainders:
-            terms = _renamed(operand, renames).terms
-            if not any(symbol.startswith("#") for symbol, _ in terms):
-                hints.remainders[Form.primitive(dict(terms))[0], modulus] = None
+        _note_comparisons(home, aliases, roles, reader.remainders, hints)
     for transfer in transfers:
         _note_assignments(transfer, hints)
     _note_indices(source, transfers[len(fragment.exits) :], roles, hints)
     meter.charge(reader.size / 30)
+
+
+def _note_comparisons(
+    home: Cutpoint,
+    aliases: Mapping[str, Affine],
+    roles: Mapping[Comparison, Role],
+    remainders: Iterable[tuple[Affine, int]],
+    hints: Hints,
+) -> None:
+    """Notes what a fragment tests, under the names that the values have at `home`."""
+    renames = {s: alias for s, alias in aliases.items() if alias.terms[0][0] != s}
+    for comparison, role in roles.items():
+        if not aliases or any(s in renames for s, _ in comparison.difference.terms):
+            difference = _renamed(comparison.difference, renames)
+            hints.note(Comparison(difference, comparison.relation), role, home)
+    for operand, modulus in remainders:
+        terms = _renamed(operand, renames).terms
+        if not any(symbol.startswith("#") for symbol, _ in terms):
+            hints.remainders[Form.primitive(dict(terms))[0], modulus] = None
 
 
 def _renamed(affine: Affine, aliases: Mapping[str, Affine]) -> Affine:

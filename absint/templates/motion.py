@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations, product
 
 from absint.domains.forms import Form, Number
-from absint.templates.hints import HUGE, Transfer
+from absint.templates.hints import Transfer, is_step
 
 
 def constant_steps(transfers: Iterable[Transfer]) -> dict[str, dict[Number, None]]:
@@ -14,7 +14,7 @@ def constant_steps(transfers: Iterable[Transfer]) -> dict[str, dict[Number, None
     for transfer in transfers:
         for name, cases in transfer.values.items():
             for terms, constant in cases:
-                if terms == ((name, 1),) and 0 < abs(constant) < HUGE:
+                if terms == ((name, 1),) and is_step(constant):
                     steps[name][constant] = None
     return steps
 

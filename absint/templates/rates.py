@@ -88,5 +88,5 @@ def _forms(
         yield against({counter: 1})
     for inner, outer in permutations(counters, 2):
         if span := spans[inner]:
-            rounds = Fraction(span) / abs(counters[inner])
+            rounds = abs(Fraction(span) / counters[inner])
             yield against({inner: 1, outer: rounds})

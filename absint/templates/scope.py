@@ -132,7 +132,7 @@ class Scope:
         return (high is None or cut < high) and (low is None or cut >= -low)
 
     def remainders(self) -> list[Split]:
-        found = [
+        found: list[Split] = [
             ByRemainder(form, modulus)
             for form, modulus in self.hints.remainders
             if form and modulus <= SMALL_RANGE and self._integers >= set(form.names)

@@ -161,3 +161,21 @@ def test_the_harness_replays_the_worst_input(tmp_path, monkeypatch):
     assert run(["cost", "p.c", "--harness", "h.c"]) == 0
     subprocess.run(["gcc", "-w", "p.c", "h.c", "-o", "p"], check=True)
     assert subprocess.run(["./p"]).returncode == 22
+
+
+@pytest.mark.parametrize("option", ["defines", "include_dirs"])
+def test_a_string_is_not_taken_for_a_list_of_letters(option):
+    with pytest.raises(TypeError, match=f"{option} must be a list"):
+        worst_case(source="int main(void) { return 0; }", **{option: "NDEBUG"})
+
+
+def test_what_is_proved_is_reported_when_memory_runs_out(monkeypatch):
+    def exhaust(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("absint.cost.runs.Runs.climb", exhaust)
+    source = "void f(unsigned char n) { for (int i = 0; i < n; i++); }"
+    analysis = worst_case(source=source, entry="f")
+    assert analysis.interrupted
+    assert analysis.reasons == ("memory ran out",)
+    assert analysis.loops[0].bound == 255

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from typing import NamedTuple
 
 from absint.cost.bounds.frames import END, RETURN, Pass, Routine, Sweeper
 from absint.cost.bounds.loops import Loops
@@ -30,7 +31,13 @@ _DEEPEST_CALL = 1500
 _LEAST_WORK = 60_000  # statements, after which calls lose their context and loops stay rolled
 _LARGEST_COEFFICIENT = 2**30  # a formula with a larger one only restates the limits of types
 
-Key = tuple[str, tuple[Interval, ...], bool]
+
+class _Call(NamedTuple):
+    """Calls that are equal in all this share one effect."""
+
+    procedure: str
+    ranges: tuple[Interval, ...]  # of the parameters
+    scouting: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,8 +111,8 @@ class _Execution:
         self._most_work = max(_LEAST_WORK, 4 * allowance)
         self._sweeper = Sweeper(self, program.endings, program.normal, deadline)
         self._loops = Loops(self._sweeper, self._most_work, may_try=allowance > 0)
-        self._effects: dict[Key, _Effect | None] = {}  # None while the call is being run
-        self._cyclic: dict[Key, None] = {}
+        self._effects: dict[_Call, _Effect | None] = {}  # None while the call is being run
+        self._cyclic: dict[_Call, None] = {}
         self._activations: dict[str, Activation] = {}
         self._open: Counter[str] = Counter()  # the calls that are being run
         self._depth = 0
@@ -116,7 +123,7 @@ class _Execution:
         effect = self._enter(start, Path(program.empty), self._allowance, scouting=False)
         sightings, end = effect.sightings, effect.ending
         for key in self._cyclic:  # calls that were cut short stand for these
-            if (cut := self._effects[key]) and not key[2]:
+            if (cut := self._effects[key]) and not key.scouting:
                 sightings.include(cut.sightings)
         if end is None:
             return Bounds(None, (), {}, sightings, False)
@@ -208,19 +215,20 @@ class _Execution:
         name, parameters = routine.procedure.name, routine.procedure.parameters
         widest = [range_of(parameter, routine.invariants[ENTRY]) for parameter in parameters]
         ranges = (meet(entry.ranges[p], r) or r for p, r in zip(parameters, widest, strict=True))
-        key, general = (name, tuple(ranges), at.scouting), (name, tuple(widest), at.scouting)
+        key = _Call(name, tuple(ranges), at.scouting)
+        general = _Call(name, tuple(widest), at.scouting)
         if key not in self._effects and (is_spent or general in self._cyclic):
             key = general
         if key not in self._effects:
             self._effects[key] = None
-            known: State = dict(zip(parameters, key[1], strict=True))
+            known: State = dict(zip(parameters, key.ranges, strict=True))
             start = Path(self._program.empty, known, serials=entry.serials)
             self._effects[key] = effect = self._enter(routine, start, at.allowance, at.scouting)
             if effect.returning:  # two calls must not seem to give the same value
                 effect.returning.forms.clear()
         return self._effects[key] or self._endless(routine, key)
 
-    def _endless(self, routine: Routine, key: Key) -> _Effect:
+    def _endless(self, routine: Routine, key: _Call) -> _Effect:
         self._cyclic[key] = None
         anything = self._program.anything
         sightings = Sightings(recursive={routine.procedure.name: None})

@@ -131,11 +131,10 @@ class Sweeper:
             elif isinstance(item, s.Invoke):
                 if not self._nested.call(item, stepper, at):
                     return
-            elif not (
-                self._check(item, stepper, at)
-                if isinstance(item, s.Check)
-                else stepper.execute(item)
-            ):
+            elif isinstance(item, s.Check):
+                if not self._check(item, stepper, at):
+                    return
+            elif not stepper.execute(item):
                 return
         self._leave(label, stepper, at)
 
