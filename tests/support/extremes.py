@@ -12,10 +12,6 @@ def _chain(first, link, n):
     return "\n".join([first, *(link.format(i=i + 1, before=i) for i in range(n))])
 
 
-def _doubling(n):
-    return _chain("#define M0 1 +", "#define M{i} M{before} M{before}", n)
-
-
 def huge_array(n):
     return _program(f"a[{n - 1}] = x; b[0] = a[{n - 1}]; x = b[0];", f"char a[{n}], b[{n}];")
 
@@ -44,10 +40,6 @@ def long_string(n):
     return _program("x = s[x & 7] - 'a';", f'char s[] = "{"a" * n}";')
 
 
-def macro_bomb(n):
-    return _program(f"x = M{n} 0; x = 0;", _doubling(n))
-
-
 def silent_macro_bomb(n):
     """All its work is within one argument, so the preprocessor writes nothing meanwhile."""
     return _program(f"x = {'D(' * n}0{')' * n};", "#define D(a) a + a")
@@ -65,10 +57,6 @@ def call_chain(n):
 
 def nested_loops(n):
     return _program("while (x > 0) {" * n + "x--;" + "}" * n)
-
-
-def nested_counting_loops(n):
-    return _program("for (int i = 0; i < x; i++)" * n + ";")
 
 
 def nested_blocks(n):
@@ -123,11 +111,6 @@ def doubling_typedefs(n):
 
 def repeated_squaring(n):
     return _program("unsigned long u = x;" + "u *= u;" * n + "x = u != 0;")
-
-
-def looping_call_chain(n):
-    link = "int f{i}(int x) {{ while (x > 0) x = f{before}(x); return x; }}"
-    return _program(f"x = f{n}(x);", _chain("int f0(int x) { return 0; }", link, n))
 
 
 def goto_ladder(n):

@@ -1,0 +1,28 @@
+"""What keeps the work on a large program in proportion to its size."""
+
+from support.examples import analyse, implies
+
+START = "int input(void);\nint main(void) {\nint n = input();\nif (n < 0 || n > 99) return 0;\n"
+
+
+def test_invariant_in_a_crowded_scope_is_about_its_loop_and_the_nearest_variables():
+    crowd = "".join(f"int v{number} = {number};\n" for number in range(100))
+    source = f"{START}int i = 0, j = n;\n{crowd}while (i < n) {{ i++; j--; }}\nassert(j == 0); }}"
+    analysis = analyse(source)
+    (invariant,) = analysis.invariants
+    assert analysis.verdict == "safe"
+    assert implies(invariant, "n == i + j && v99 == 99")
+    assert "v0" not in invariant.variables
+
+
+def test_template_may_name_any_variable_of_a_crowded_scope():
+    crowd = "".join(f"int v{number} = n;\n" for number in range(100))
+    source = f"{START}{crowd}int i = 0;\nwhile (i < n) i++;\n}}"
+    (invariant,) = analyse(source, templates=("i - v0",)).invariants
+    assert implies(invariant, "i <= v0")
+
+
+def test_long_running_totals_cancel_without_a_solver():
+    steps = "if (input()) x++; else y--;\n" * 200
+    analysis = analyse(f"{START}int x = n, y = n;\n{steps}assert(x >= y); }}", effort=500)
+    assert analysis.verdict == "safe"
