@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Solve seeded random optimisation problems, and confirm each answer by plain SMT calls.
 
-    random_problems.py [--first 0] [--count 20000]
+    random_problems.py [--first 0] [--count 20000] [--seconds S]
 
 A problem depends on its seed alone. Ten seeds in a row share an optimizer, through push and pop,
 and the next ten go to the next strategy. The referee is a solver of its own with z3's default
@@ -9,6 +9,7 @@ arithmetic. Exits 1 if an answer is wrong.
 """
 
 import argparse
+import math
 import random
 import sys
 import time
@@ -24,6 +25,7 @@ from absint.optimizer import Maximize, Minimize, Optimum, Status
 
 BATCH = 10
 HUGE = 10**30
+LIMIT = 5  # seconds for one problem
 # A kind and how often it is drawn. The long ones reach the slices and the sub-sums.
 KINDS = {"closed": 30, "real": 30, "int": 30, "mixed": 25, "definitions": 40, "theories": 20}
 KINDS |= {"soft": 8, "lexicographic": 8, "minmax": 4, "pareto": 2, "sum": 2, "block": 1}
@@ -144,14 +146,16 @@ class Trial:
             yield getattr(self, self.kind)(optimizer, assumed)
             return
         rounds = rng.randint(1, 2) if rng.random() < 0.1 else None
-        optima = optimizer.optimize(goals, assumed, timeout=20, rounds=rounds)
+        optima = optimizer.optimize(goals, assumed, timeout=LIMIT, rounds=rounds)
         for goal, optimum in zip(goals, optima, strict=True):
             self.confirm(goal, optimum)
             yield optimum.status.value + (" by rounds" if rounds and self.cut(optimum) else "")
         if optima[0].status is Status.ATTAINED and rng.random() < 0.15:
             sense, value = type(goals[0]), optima[0].value
             limit = value.finite + Fraction(rng.randint(0, 2), 2 if sense is Maximize else -2)
-            (again,) = optimizer.optimize([sense(goals[0].term, limit=limit)], assumed, timeout=20)
+            (again,) = optimizer.optimize(
+                [sense(goals[0].term, limit=limit)], assumed, timeout=LIMIT
+            )
             assert self.cut(again) or again.value == value, "a true limit changed the optimum"
 
     def goal(self, term: z3.ArithRef) -> Maximize | Minimize:
@@ -162,13 +166,15 @@ class Trial:
         weights = [1, 1, 2, 5, 30, 0, -3, Fraction(1, 2)]
         members = [omt.Soft(formula, self.rng.choice(weights)) for formula in self.terms]
         method = self.rng.choice(["cores", "lemma-lifting", "linear"])
-        (optimum,) = optimizer.optimize([omt.MaxSMT(*members, method=method)], assumed, timeout=20)
+        (optimum,) = optimizer.optimize(
+            [omt.MaxSMT(*members, method=method)], assumed, timeout=LIMIT
+        )
         penalty = z3.Sum([z3.If(s.formula, 0, z3.RealVal(s.weight)) for s in members])
         self.confirm(Minimize(penalty), optimum)
         return optimum.status.value
 
     def minmax(self, optimizer: omt.Optimizer, assumed: Sequence[z3.BoolRef]) -> str:
-        (optimum,) = optimizer.optimize([omt.MinMax(*self.terms)], assumed, timeout=20)
+        (optimum,) = optimizer.optimize([omt.MinMax(*self.terms)], assumed, timeout=LIMIT)
         worst = self.terms[0]
         for term in self.terms[1:]:
             worst = z3.If(term > worst, term, worst)
@@ -179,7 +185,7 @@ class Trial:
         goals = [self.rng.choice([Maximize, Minimize])(term) for term in self.terms]
         search = self.rng.choice(["hybrid", "linear", "binary"]) if goals[0].term.is_int() else None
         order = omt.Lexicographic(*goals, search=search or "hybrid")
-        (optimum,) = optimizer.optimize([order], assumed, timeout=20)
+        (optimum,) = optimizer.optimize([order], assumed, timeout=LIMIT)
         for goal, part in zip(goals, optimum.parts, strict=True):
             self.confirm(goal, part)
             if part.status is not Status.ATTAINED:
@@ -188,7 +194,7 @@ class Trial:
         return optimum.status.value
 
     def pareto(self, optimizer: omt.Optimizer, assumed: Sequence[z3.BoolRef]) -> str:
-        (optimum,) = optimizer.optimize([omt.Pareto(*map(Maximize, self.terms))], assumed, 20)
+        (optimum,) = optimizer.optimize([omt.Pareto(*map(Maximize, self.terms))], assumed, LIMIT)
         if optimum.status is Status.INFEASIBLE:
             assert not self.satisfiable(), "a model exists"
         elif optimum.status is Status.ATTAINED:
@@ -241,7 +247,7 @@ class Trial:
 def run_batch(batch: int, outcomes: Counter[str]) -> None:
     strategy = omt.STRATEGIES[batch % len(omt.STRATEGIES)]
     optimizer, referee = omt.Optimizer(strategy=strategy), z3.SimpleSolver()
-    referee.set(rlimit=5_000_000)
+    referee.set(rlimit=5_000_000, timeout=5000)
     for seed in range(batch * BATCH, (batch + 1) * BATCH):
         # Other theories change the optimizer's solver for good, so a batch is of one kind.
         (kind,) = random.Random(batch).choices(list(KINDS), list(KINDS.values()))
@@ -267,10 +273,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=20_000)
+    parser.add_argument("--seconds", type=float, default=math.inf, help="stop early after these")
     args = parser.parse_args()
+    z3.z3.Z3_DEBUG = False  # its checks of arguments take longer than these problems
+    end = time.monotonic() + args.seconds
     outcomes: Counter[str] = Counter()
     for batch in range(args.first // BATCH, (args.first + args.count) // BATCH):
-        run_batch(batch, outcomes)
+        if time.monotonic() < end:
+            run_batch(batch, outcomes)
     print(", ".join(f"{name} {count}" for name, count in sorted(outcomes.items())))
     print(f"{outcomes['WRONG']} wrong, {time.process_time():.0f} s of CPU")
     return 1 if outcomes["WRONG"] else 0

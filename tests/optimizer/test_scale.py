@@ -130,3 +130,12 @@ def test_a_hard_sum_that_nothing_beats():
     total = z3.Sum([z3.If(test, 7, 2) for x in xs for test in (x > 10, x <= 5)])
     (result,) = Optimizer().optimize([Maximize(total, beyond=360)], timeout=60)
     assert (result.status, result.upper) == (Status.INFEASIBLE, Value.of(360))
+
+
+@pytest.mark.parametrize("least", [1, 9])
+def test_bounds_that_no_goal_uses_still_hold_among_many_definitions(least):
+    x, unused = z3.Ints("x unused")
+    steps = [z3.Int(f"y{n}") == z3.If(x > n, x + n, 0) for n in range(250)]
+    formulas = [x <= 5, unused >= least, unused <= 3, *steps]
+    results = solve(formulas, [Maximize(z3.Int("y1")), Maximize(z3.Int("y2"))])
+    assert [r.value for r in results] == ([Value.of(6), Value.of(7)] if least < 3 else [None] * 2)

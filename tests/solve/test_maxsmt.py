@@ -48,6 +48,17 @@ def random_problem(seed, count=24):
 
 
 @every_method
+def test_a_recursive_function_elsewhere_in_the_context(method):
+    ctx = z3.Context()
+    x, y = z3.Ints("x y", ctx)
+    f = z3.RecFunction("f", x.sort(), x.sort())
+    z3.RecAddDefinition(f, x, z3.If(x <= 0, x, f(x - 1)))
+    goal = MaxSMT(Soft(x < y, 2), Soft(y < x, 3), method=method)
+    (optimum,) = Optimizer(ctx).optimize([goal])
+    assert (optimum.status, optimum.value) == (Status.ATTAINED, Value.of(2))
+
+
+@every_method
 @pytest.mark.parametrize("seed", range(8))
 def test_against_brute_force(seed, method):
     optimizer, variables, members, penalties = random_problem(seed)

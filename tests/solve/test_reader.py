@@ -114,3 +114,15 @@ def test_fuzz():
         assert all(re.match(r'\(error "line \d+ column \d+: \S', error) for error in errors)
         failures += bool(errors)
     assert 50 < failures < 150
+
+
+@pytest.mark.parametrize("piece", [7, 1000, 10**6])
+@pytest.mark.parametrize("leaf", ["x", "|)é|", "(bv2nat #x0)", "; ))\nx", "#| ) |# x"])
+def test_a_deep_term_ends_at_its_own_bracket(leaf, piece):
+    term = "(+ 1 " * 600 + leaf + ")" * 600
+    script = "(declare-const x Int)(declare-const |)é| Int)(assert (= x |)é| 0))"
+    script += f"(maximize {term})(check-sat)(get-objectives)"
+    verdict, values = replies([script[at : at + piece] for at in range(0, len(script), piece)])
+    assert verdict == "sat"
+    assert values.endswith(" 600)\n)")
+    assert ";" in leaf or term in values
