@@ -3,7 +3,7 @@ import pytest
 from support.examples import EXAMPLES, analyse, comments, expected_statuses, implies, statuses
 
 NEEDS = [(path, need) for path in EXAMPLES for _, need in comments(path, r"^// needs: (.*)")]
-EFFORT_WITHOUT = 2_500
+EFFORT = 4_000
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
@@ -21,6 +21,6 @@ def test_example_gives_the_results_in_its_comments(path):
 
 @pytest.mark.parametrize(("path", "technique"), NEEDS, ids=[path.stem for path, _ in NEEDS])
 def test_example_is_decided_only_with_its_technique(path, technique):
-    options = {"effort": EFFORT_WITHOUT, "checks": ("assert",)}
+    options = {"effort": EFFORT, "checks": ("assert",)}
     assert analyse(path.read_text(), **options).verdict != "unknown"
     assert analyse(path.read_text(), without=(technique,), **options).verdict == "unknown"
