@@ -110,7 +110,7 @@ def test_a_strict_guard_gives_a_strict_bound():
 
 def test_a_long_loop_takes_no_more_solver_calls_than_a_short_one():
     def calls(limit):
-        moves = [(X <= limit - 1, (X + 1, Y + 1))]
+        moves = [(limit - 1 >= X, (X + 1, Y + 1))]
         system, head = loop((0, 0), moves)
         meter, forms = Meter(system.context, Deadline()), both_ways(octagons(["x", "y"]))
         iteration = Iteration(

@@ -65,3 +65,20 @@ def test_a_call_that_leaves_an_operand_alone_costs_no_precision():
         int main(void) { g = __VERIFIER_nondet_int() % 100; assert(g + twice(g) CLAIM); }"""
     assert analyse(source.replace("CLAIM", "== 3 * g")).verdict == "safe"
     assert analyse(source.replace("CLAIM", "!= 30")).verdict == "unsafe"
+
+
+@pytest.mark.parametrize(
+    ("statements", "variables"),
+    [
+        ("r = count() + (g = 5, 1);", ("h", "i")),
+        ("r = (g = 5) * count();", ("h", "i")),
+        ("int (*f)(void) = count; r = f() < g++;", ("h", "i")),
+        ("r = count() + 1; g = 5;", ("g", "h", "i")),
+        ("r = count() && (g = 5);", ("g", "h", "i")),
+    ],
+)
+def test_invariant_leaves_out_globals_that_another_operand_may_write(statements, variables):
+    source = f"""int g = 1, h = 2;
+        int count(void) {{ for (int i = 0; i < 3; i++) h++; return h; }}
+        int main(void) {{ int r; {statements} return r + g; }}"""
+    assert [invariant.variables for invariant in analyse(source).invariants] == [variables]

@@ -3,10 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Const, Expr, Object, Var
 from absint.frontend.ir.program import ENTRY, Block
 from absint.frontend.ir.sites import Loop
 from absint.frontend.ir.statements import Branch, Halt, Jump, Statement, Terminator, successors
+
+_EFFECTS = (s.Store, s.Copy, s.Fill, s.Clobber, s.Call, s.Escape)
 
 
 @dataclass(slots=True)
@@ -23,6 +26,7 @@ class Mark:
     block: int
     index: int
     writes: int
+    effects: int
 
 
 class Graph:
@@ -32,6 +36,7 @@ class Graph:
         self.objects: list[Object] = []
         self.operations: list[str] = []  # of the step being lowered
         self.writes: list[Var | None] = []  # variables written so far; None stands for a call
+        self.effects: list[Statement] = []  # calls and writes to memory so far
 
     def new_block(self) -> int:
         self.drafts.append(Draft())
@@ -44,9 +49,12 @@ class Graph:
 
     def emit(self, statement: Statement) -> None:
         self.drafts[self.current].statements.append(statement)
+        if isinstance(statement, _EFFECTS):
+            self.effects.append(statement)
 
     def mark(self) -> Mark:
-        return Mark(self.current, len(self.drafts[self.current].statements), len(self.writes))
+        index = len(self.drafts[self.current].statements)
+        return Mark(self.current, index, len(self.writes), len(self.effects))
 
     def insert(self, mark: Mark, statement: Statement) -> None:
         self.drafts[mark.block].statements.insert(mark.index, statement)

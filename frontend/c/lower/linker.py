@@ -15,6 +15,7 @@ from absint.frontend.deadline import Deadline
 from absint.frontend.ir.expressions import Object, Var
 from absint.frontend.ir.program import Static
 from absint.frontend.ir.sites import CheckSite, Loop
+from absint.frontend.ir.statements import Call, Escape
 from absint.frontend.ir.types import IntType
 from absint.frontend.source import Location
 
@@ -53,6 +54,7 @@ class Linker:
     texts: dict[Object, tuple[IntType, list[int]]] = field(default_factory=dict)  # of the strings
     checks: list[CheckSite] = field(default_factory=list)
     loops: list[Loop] = field(default_factory=list)
+    unordered_calls: list[Call | Escape] = field(default_factory=list)
     undefined: set[str] = field(default_factory=set)
     modelled: set[str] = field(default_factory=set)
     assumptions: set[str] = field(default_factory=set)

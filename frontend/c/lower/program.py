@@ -6,7 +6,7 @@ from functools import partial
 
 from pycparser import c_ast
 
-from absint.frontend.c.lower import startup
+from absint.frontend.c.lower import startup, unordered
 from absint.frontend.c.lower.calls import targets
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.declarations import statics, units
@@ -66,6 +66,7 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
     startup.call_entry(linker, entry)
     linker.start.current = initialisers
     lowered = _lower_pending(linker)
+    unordered.hide_unused_globals(linker, lowered)
     statics.expose_undefined(linker, location)
     linker.start.enter(call)
     start = linker.unique("__absint_start")

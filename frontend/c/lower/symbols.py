@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from pycparser import c_ast
@@ -183,13 +183,19 @@ class VisibleVariables(Mapping[str, Declaration]):
 
     def __init__(self, position: Position, file_names: int) -> None:
         self._counts = [(s, count if s.parent else file_names) for s, count in position.items()]
+        self._globals: Container[str] | None = None
+
+    def keep_globals(self, names: Container[str]) -> None:
+        """Hides the other variables of the file."""
+        self._globals = names
 
     def __getitem__(self, name: str) -> Declaration:
         scope = self._home(name)
         symbol = scope.names[name] if scope else None
         if isinstance(symbol, Local) and not symbol.type.volatile:
             return symbol.declaration
-        if isinstance(symbol, GlobalName) and not symbol.type.volatile:
+        is_kept = self._globals is None or name in self._globals
+        if isinstance(symbol, GlobalName) and not symbol.type.volatile and is_kept:
             return symbol.variable.declaration
         raise KeyError(name)
 

@@ -10,9 +10,29 @@ from absint.frontend.c.lower.usage import usage_in
 from absint.frontend.c.lower.values import Value, any_of
 from absint.frontend.c.types import kinds as t
 from absint.frontend.ir import expressions as e
+from absint.frontend.ir.statements import Call, Escape
 from absint.frontend.ir.types import BOOL
 
 _SWAPPED = ("+", "*", "&", "|", "^", "==", "!=", "<", "<=", ">", ">=")
+
+
+class Operands:
+    """Notes the calls in operands that C leaves unordered, once two of those have effects."""
+
+    def __init__(self, cx: Context) -> None:
+        self._cx = cx
+        self._last = cx.out.mark()
+        self._noted = self._last.effects
+        self._with_effects = 0
+
+    def evaluated_one(self) -> None:
+        last, now = self._last, self._cx.out.mark()
+        self._with_effects += (last.writes, last.effects) != (now.writes, now.effects)
+        self._last = now
+        if self._with_effects > 1 and self._cx.evaluated:
+            effects = self._cx.out.effects[self._noted :]
+            self._cx.linker.unordered_calls += (s for s in effects if isinstance(s, Call | Escape))
+            self._noted = now.effects
 
 
 def left_operand(cx: Context, node: c_ast.BinaryOp, left: Value, mark: Mark) -> Value:

@@ -8,7 +8,14 @@ from absint.frontend.c.lower import symbols
 from absint.frontend.c.lower.calls import targets
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.declarations import statics, variables
-from absint.frontend.c.lower.expressions import access, casts, integers, operators, rvalues
+from absint.frontend.c.lower.expressions import (
+    access,
+    casts,
+    integers,
+    operators,
+    ordering,
+    rvalues,
+)
 from absint.frontend.c.lower.values import Memory, Place, Register, Value, number, shifted
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.model import CHAR
@@ -90,7 +97,9 @@ def _named(cx: Context, node: c_ast.ID) -> Place | Value:
 
 
 def _element(cx: Context, node: c_ast.ArrayRef, one_past: bool) -> Memory:
+    operands = ordering.Operands(cx)
     base = designate(cx, node.name)
+    operands.evaluated_one()
     if isinstance(base.type, t.Opaque):
         raise Unsupported(f"the type {base.type}", cx.at(node))
     pointer = base if isinstance(base, Value) else access.read(cx, base, node.name)
@@ -103,6 +112,7 @@ def _element(cx: Context, node: c_ast.ArrayRef, one_past: bool) -> Memory:
         base, index = other, pointer
         pointer = base if isinstance(base, Value) else access.read(cx, base, node.subscript)
         index = cx.kept(index, mark)
+    operands.evaluated_one()
     type = pointee(cx, pointer, node).type
     casts.integer(cx, index, node.subscript)
     valid = isinstance(base, Memory) and _check_index(cx, base, index, one_past, node)

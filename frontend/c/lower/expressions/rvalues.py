@@ -157,11 +157,14 @@ def _binary_chain(cx: Context, node: c_ast.BinaryOp) -> Value:
     while isinstance(node, c_ast.BinaryOp) and node.op not in ("&&", "||"):
         chain.append(node)
         node = node.left
+    operands = ordering.Operands(cx)
     left = value(cx, node)
+    operands.evaluated_one()
     for link in reversed(chain):
         cx.linker.deadline.poll()
         mark = cx.out.mark()
         right = value(cx, link.right)
+        operands.evaluated_one()
         left = ordering.left_operand(cx, link, left, mark)
         left = operators.binary(cx, link.op, left, right, link)
     return left
