@@ -7,8 +7,8 @@ from absint.analysis.request import Request
 from absint.domains.forms import Form
 from absint.domains.templates import DOMAINS
 from absint.frontend.ir.program import FlatProgram
-from absint.frontend.passes.intervals import Place
-from absint.frontend.passes.visibility import visible_places
+from absint.frontend.passes.flow.visibility import visible_places
+from absint.frontend.passes.ranges.intervals import Place
 from absint.frontend.source import InputError
 from absint.ladder.rungs import GUARDS, OCTAGONS, Rung, chosen
 from absint.templates.parse import parse_template

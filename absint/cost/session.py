@@ -16,7 +16,7 @@ from absint.cost.solving.straight import MOST_STATEMENTS, straighten, unrolled_s
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, Loop
 from absint.frontend.passes import Simplified
-from absint.frontend.passes.access import size
+from absint.frontend.passes.flow.access import size
 from absint.frontend.run import Ending, Outcome
 from absint.work import Meter
 

@@ -9,7 +9,7 @@ from absint.frontend.encode.cutpoints import Station, indices_in_use, lay_out
 from absint.frontend.encode.program import connect
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.passes.annotation import Annotated
-from absint.frontend.passes.intervals import Interval, Place, Ranges, range_of
+from absint.frontend.passes.ranges.intervals import Interval, Place, Ranges, range_of
 from absint.frontend.system import Cutpoint, TransitionSystem
 from absint.frontend.z3_terms import all_of, bounded
 

@@ -12,10 +12,10 @@ from absint.frontend.ir.program import ENTRY, Procedure
 from absint.frontend.ir.sites import Spelling
 from absint.frontend.ir.statements import Invoke
 from absint.frontend.order import components, nodes
-from absint.frontend.passes.access import FlatBlock
-from absint.frontend.passes.graph import block_order
-from absint.frontend.passes.intervals import Interval, Place, Ranges, range_of, type_range
-from absint.frontend.passes.liveness import Liveness
+from absint.frontend.passes.flow.access import FlatBlock
+from absint.frontend.passes.flow.graph import block_order
+from absint.frontend.passes.flow.liveness import Liveness
+from absint.frontend.passes.ranges.intervals import Interval, Place, Ranges, range_of, type_range
 from absint.frontend.passes.result import Simplified
 from absint.frontend.system import Cutpoint, Variable
 

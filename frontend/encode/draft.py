@@ -8,7 +8,7 @@ from absint.frontend.encode.terms.linear import Linear
 from absint.frontend.encode.values.arrays import Arrays, Contents
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.ir.statements import Choose
-from absint.frontend.passes.intervals import Interval
+from absint.frontend.passes.ranges.intervals import Interval
 from absint.frontend.system import Cutpoint
 
 

@@ -15,7 +15,7 @@ from absint.frontend.encode.values.value import Facts, Value, arbitrary, constan
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Array, Expr, Var
 from absint.frontend.ir.program import ENTRY
-from absint.frontend.passes.intervals import Place, range_of, type_range
+from absint.frontend.passes.ranges.intervals import Place, range_of, type_range
 from absint.frontend.system import Variable
 
 _POLL_EVERY = 64  # statements

@@ -2,6 +2,6 @@
 
 from absint.frontend.passes.result import LoopRanges, OpenCheck, Simplified
 from absint.frontend.passes.simplification import simplify
-from absint.frontend.passes.unrolling import unroll
+from absint.frontend.passes.transforms.unrolling import unroll
 
 __all__ = ["LoopRanges", "OpenCheck", "Simplified", "simplify", "unroll"]

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.expressions import Array
 from absint.frontend.ir.program import FlatProgram
-from absint.frontend.passes.graph import tidy_program
-from absint.frontend.passes.intervals import Interval, Ranges
-from absint.frontend.passes.liveness import liveness
+from absint.frontend.passes.flow.graph import tidy_program
+from absint.frontend.passes.flow.liveness import liveness
+from absint.frontend.passes.ranges.intervals import Interval, Ranges
 from absint.frontend.passes.ranges.procedures import ProgramRanges
 from absint.frontend.passes.ranges.transfer import Flow
 from absint.frontend.passes.result import Simplified
-from absint.frontend.passes.rewriting import rewrite
+from absint.frontend.passes.transforms.rewriting import rewrite
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import CheckSite
-from absint.frontend.passes.access import Blocks, places
-from absint.frontend.passes.intervals import Interval, Place, hull, range_of
+from absint.frontend.passes.flow.access import Blocks, places
+from absint.frontend.passes.ranges.intervals import Interval, Place, hull, range_of
 from absint.frontend.passes.ranges.transfer import Cursor
 from absint.frontend.passes.result import OpenCheck
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import Calls, CheckSite, Loop
 from absint.frontend.ir.statements import Havoc
-from absint.frontend.passes.intervals import Interval, Ranges
-from absint.frontend.passes.liveness import Liveness
+from absint.frontend.passes.flow.liveness import Liveness
+from absint.frontend.passes.ranges.intervals import Interval, Ranges
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,19 +9,19 @@ from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.ir.statements import Check
 from absint.frontend.order import components
-from absint.frontend.passes.access import Blocks, invoked
-from absint.frontend.passes.dead_code import Indices, remove_dead_code
 from absint.frontend.passes.explanation import CheckNotes
-from absint.frontend.passes.graph import block_order, tidy_program
-from absint.frontend.passes.intervals import Place, range_of
-from absint.frontend.passes.liveness import Observed, liveness
+from absint.frontend.passes.flow.access import Blocks, invoked
+from absint.frontend.passes.flow.graph import block_order, tidy_program
+from absint.frontend.passes.flow.liveness import Observed, liveness
+from absint.frontend.passes.flow.visibility import reported_places
+from absint.frontend.passes.ranges.intervals import Place, range_of
 from absint.frontend.passes.ranges.procedures import ProgramRanges
 from absint.frontend.passes.ranges.state import State
 from absint.frontend.passes.ranges.transfer import Flow, Results
 from absint.frontend.passes.result import LoopRanges, Simplified
-from absint.frontend.passes.rewriting import rewrite
-from absint.frontend.passes.slicing import slice_program
-from absint.frontend.passes.visibility import reported_places
+from absint.frontend.passes.transforms.dead_code import Indices, remove_dead_code
+from absint.frontend.passes.transforms.rewriting import rewrite
+from absint.frontend.passes.transforms.slicing import slice_program
 
 States = Mapping[str, Mapping[int, State]]
 

@@ -11,8 +11,8 @@ from absint.frontend.ir.walk import subexpressions
 from absint.frontend.memory import flatten
 from absint.frontend.order import components
 from absint.frontend.passes import simplify, unroll
-from absint.frontend.passes.access import expressions, written
-from absint.frontend.passes.graph import block_order
+from absint.frontend.passes.flow.access import expressions, written
+from absint.frontend.passes.flow.graph import block_order
 
 
 def flat(body, prelude=""):

@@ -9,10 +9,10 @@ from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.passes import simplify, unroll
-from absint.frontend.passes.folding import fold
-from absint.frontend.passes.intervals import evaluate
 from absint.frontend.passes.ranges import fixpoint
+from absint.frontend.passes.ranges.intervals import evaluate
 from absint.frontend.passes.ranges.refinement import Knowledge
+from absint.frontend.passes.transforms.folding import fold
 from support.flat_interpreter import FlatRun, value_of
 from support.random_flat import LENGTH, WIDE, picker, random_expression, random_program
 

@@ -11,7 +11,7 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Block, FlatProgram, Procedure
 from absint.frontend.ir.sites import CheckKind, CheckSite, InputKind, InputSite
 from absint.frontend.ir.types import IntType
-from absint.frontend.passes.liveness import liveness
+from absint.frontend.passes.flow.liveness import liveness
 from absint.frontend.passes.result import Simplified
 from absint.frontend.source import Location
 

@@ -7,9 +7,9 @@ from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.ir.statements import Assign, Check, successors
 from absint.frontend.order import components
-from absint.frontend.passes.access import FlatBlock, always_fails, reads, writes
-from absint.frontend.passes.graph import block_order, members
-from absint.frontend.passes.intervals import Place
+from absint.frontend.passes.flow.access import FlatBlock, always_fails, reads, writes
+from absint.frontend.passes.flow.graph import block_order, members
+from absint.frontend.passes.ranges.intervals import Place
 
 
 class _Loop:

@@ -23,8 +23,8 @@ from absint.frontend.ir.sites import CheckKind, Loop
 from absint.frontend.ir.statements import Invoke
 from absint.frontend.order import Component, strong_components
 from absint.frontend.passes import Simplified
-from absint.frontend.passes.access import invoked
-from absint.frontend.passes.intervals import Interval, evaluate, meet, range_of
+from absint.frontend.passes.flow.access import invoked
+from absint.frontend.passes.ranges.intervals import Interval, evaluate, meet, range_of
 from absint.frontend.passes.ranges.state import State
 
 _DEEPEST_CALL = 1500

@@ -15,9 +15,9 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Procedure
 from absint.frontend.ir.sites import CheckKind, Loop
 from absint.frontend.order import Component, nodes
-from absint.frontend.passes.access import reads, written
-from absint.frontend.passes.graph import Order, members
-from absint.frontend.passes.intervals import Place, Ranges
+from absint.frontend.passes.flow.access import reads, written
+from absint.frontend.passes.flow.graph import Order, members
+from absint.frontend.passes.ranges.intervals import Place, Ranges
 from absint.frontend.passes.ranges.transfer import Flow
 
 END, RETURN = -1, -2

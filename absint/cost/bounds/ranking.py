@@ -14,7 +14,7 @@ from absint.cost.bounds.state.forms import Form, Number, Symbol, Terms
 from absint.cost.bounds.state.formulas import Polynomial
 from absint.cost.bounds.state.paths import Path
 from absint.frontend.ir.expressions import Var
-from absint.frontend.passes.intervals import Interval, range_of
+from absint.frontend.passes.ranges.intervals import Interval, range_of
 
 _MOST_HALVINGS = 400
 

@@ -11,8 +11,8 @@ from absint.cost.bounds.stepper import Stepper
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.program import ENTRY, Procedure
 from absint.frontend.ir.statements import Invoke, successors
-from absint.frontend.passes.graph import depth_first
-from absint.frontend.passes.intervals import Ranges, range_of
+from absint.frontend.passes.flow.graph import depth_first
+from absint.frontend.passes.ranges.intervals import Ranges, range_of
 
 
 def calls_itself_once(procedure: Procedure) -> bool:

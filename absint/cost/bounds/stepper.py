@@ -7,9 +7,9 @@ from absint.cost.bounds.state.paths import Path
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import InputKind
-from absint.frontend.passes import intervals
-from absint.frontend.passes.access import places, writes
-from absint.frontend.passes.intervals import NEGATION, Interval, Tables, meet
+from absint.frontend.passes.flow.access import places, writes
+from absint.frontend.passes.ranges import intervals
+from absint.frontend.passes.ranges.intervals import NEGATION, Interval, Tables, meet
 from absint.frontend.passes.ranges.transfer import Cursor, Results
 
 _BOOLEAN = (e.Compare, e.Logic, e.Not)

@@ -17,10 +17,16 @@ from absint.frontend.ir.program import ENTRY, Block, FlatProgram, Procedure
 from absint.frontend.ir.sites import CheckKind, Loop
 from absint.frontend.order import Component, components
 from absint.frontend.passes import simplify, unroll
-from absint.frontend.passes.access import FlatBlock, reads, size, writes
-from absint.frontend.passes.graph import Order, block_order, dominators, postorder, predecessors
-from absint.frontend.passes.intervals import Interval, Place
-from absint.frontend.passes.scalars import split_arrays
+from absint.frontend.passes.flow.access import FlatBlock, reads, size, writes
+from absint.frontend.passes.flow.graph import (
+    Order,
+    block_order,
+    dominators,
+    postorder,
+    predecessors,
+)
+from absint.frontend.passes.ranges.intervals import Interval, Place
+from absint.frontend.passes.transforms.scalars import split_arrays
 from absint.frontend.system import Fragment
 
 MOST_STATEMENTS = 12_000

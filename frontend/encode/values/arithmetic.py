@@ -7,7 +7,7 @@ from absint.frontend.encode.terms.linear import Linear, combination, number, sin
 from absint.frontend.encode.values.value import Facts, Value, constant
 from absint.frontend.ir.expressions import Relation
 from absint.frontend.ir.types import IntType
-from absint.frontend.passes.intervals import ARITHMETIC
+from absint.frontend.passes.ranges.intervals import ARITHMETIC
 
 MAX_STEPS = 2  # a quotient that changes at most this often is a sum of cases
 

@@ -8,7 +8,7 @@ from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula
 from absint.frontend.encode.terms.linear import ZERO, Linear, number, single
 from absint.frontend.encode.values.arithmetic import Arithmetic
 from absint.frontend.encode.values.value import Value, arbitrary, constant
-from absint.frontend.passes.intervals import Interval
+from absint.frontend.passes.ranges.intervals import Interval
 
 MAX_VISITS = 400  # writes that one read looks through; what lies behind them is left to `exact`
 MAX_CONSISTENT = 12  # earlier reads that a read is compared with

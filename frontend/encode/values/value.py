@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from absint.frontend.encode.terms.graph import Formula, Graph
 from absint.frontend.encode.terms.linear import Linear, Terms, single
-from absint.frontend.passes.intervals import Interval
+from absint.frontend.passes.ranges.intervals import Interval
 
 MAX_FACTS = 48
 

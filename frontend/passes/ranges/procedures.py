@@ -6,8 +6,8 @@ from functools import partial
 
 from absint.frontend.ir.program import FlatProgram, Procedure
 from absint.frontend.ir.statements import Invoke
-from absint.frontend.passes.intervals import Interval, hull, meet, type_range
 from absint.frontend.passes.ranges.fixpoint import Fixpoint
+from absint.frontend.passes.ranges.intervals import Interval, hull, meet, type_range
 from absint.frontend.passes.ranges.state import State
 from absint.frontend.passes.ranges.transfer import Flow, Results
 from absint.frontend.passes.ranges.widening import SIGNS, widen

@@ -2,9 +2,17 @@
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.types import IntType
-from absint.frontend.passes import intervals
-from absint.frontend.passes.access import places
-from absint.frontend.passes.intervals import ALWAYS, MAYBE, NEGATION, NEVER, Interval, Place, Tables
+from absint.frontend.passes.flow.access import places
+from absint.frontend.passes.ranges import intervals
+from absint.frontend.passes.ranges.intervals import (
+    ALWAYS,
+    MAYBE,
+    NEGATION,
+    NEVER,
+    Interval,
+    Place,
+    Tables,
+)
 from absint.frontend.passes.ranges.state import State, join
 
 _DEPTH = 6  # of definitions that one narrowing follows

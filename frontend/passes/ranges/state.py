@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import compress
 from operator import is_not
 
-from absint.frontend.passes.intervals import Interval, Place, hull, range_of
+from absint.frontend.passes.ranges.intervals import Interval, Place, hull, range_of
 
 State = dict[Place, Interval]
 """Where a state is optional, None stands for no execution."""

@@ -7,9 +7,10 @@ from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.walk import map_operands
-from absint.frontend.passes.access import Blocks, is_partial, places, writes, written
-from absint.frontend.passes.graph import block_order
-from absint.frontend.passes.intervals import (
+from absint.frontend.passes.flow.access import Blocks, is_partial, places, writes, written
+from absint.frontend.passes.flow.graph import block_order
+from absint.frontend.passes.flow.liveness import Observed, liveness
+from absint.frontend.passes.ranges.intervals import (
     Interval,
     Place,
     Tables,
@@ -18,7 +19,6 @@ from absint.frontend.passes.intervals import (
     range_of,
     type_range,
 )
-from absint.frontend.passes.liveness import Observed, liveness
 from absint.frontend.passes.ranges.refinement import Knowledge
 from absint.frontend.passes.ranges.state import State
 

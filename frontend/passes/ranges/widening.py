@@ -6,8 +6,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.walk import subexpressions
-from absint.frontend.passes.access import FlatBlock, expressions
-from absint.frontend.passes.intervals import Interval, Place, evaluate, hull, range_of, type_range
+from absint.frontend.passes.flow.access import FlatBlock, expressions
+from absint.frontend.passes.ranges.intervals import (
+    Interval,
+    Place,
+    evaluate,
+    hull,
+    range_of,
+    type_range,
+)
 from absint.frontend.passes.ranges.state import State
 
 Tests = Mapping[Place, Sequence[tuple[e.Relation, e.Expr]]]

@@ -8,7 +8,7 @@ from absint.cost.bounds.state import tally
 from absint.cost.bounds.state.forms import Facts, Form, Symbol
 from absint.cost.bounds.state.tally import Account
 from absint.frontend.ir.expressions import Var
-from absint.frontend.passes.intervals import Interval, Place, range_of
+from absint.frontend.passes.ranges.intervals import Interval, Place, range_of
 from absint.frontend.passes.ranges.state import State, absorb
 
 _MOST_TERMS = 6

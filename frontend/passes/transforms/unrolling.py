@@ -6,14 +6,14 @@ from absint.frontend.deadline import Deadline
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Block, FlatProgram
 from absint.frontend.order import Component
-from absint.frontend.passes.access import FlatBlock, size
-from absint.frontend.passes.graph import Order, members, retarget, tidy_program
+from absint.frontend.passes.flow.access import FlatBlock, size
+from absint.frontend.passes.flow.graph import Order, members, retarget, tidy_program
 from absint.frontend.passes.ranges.fixpoint import Fixpoint
 from absint.frontend.passes.ranges.procedures import ProgramRanges, Summary
 from absint.frontend.passes.ranges.state import State, absorb
 from absint.frontend.passes.ranges.transfer import Callee, Cursor, Flow
-from absint.frontend.passes.rewriting import specialise
-from absint.frontend.passes.scalars import split_arrays
+from absint.frontend.passes.transforms.rewriting import specialise
+from absint.frontend.passes.transforms.scalars import split_arrays
 
 _ATTEMPTS = 4  # times the budget that may be spent in all, failures included
 

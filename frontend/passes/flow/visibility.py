@@ -8,9 +8,9 @@ from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Procedure
 from absint.frontend.ir.sites import Calls, Declaration
 from absint.frontend.order import components
-from absint.frontend.passes.access import FlatBlock, reads, written
-from absint.frontend.passes.graph import block_order, members
-from absint.frontend.passes.intervals import Place
+from absint.frontend.passes.flow.access import FlatBlock, reads, written
+from absint.frontend.passes.flow.graph import block_order, members
+from absint.frontend.passes.ranges.intervals import Place
 
 CROWDED = 64
 """With more variables in scope, an invariant is about those that its loop uses, and the nearest."""

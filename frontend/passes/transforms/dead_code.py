@@ -11,9 +11,9 @@ from itertools import compress
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, FlatProgram, Procedure
-from absint.frontend.passes.access import FlatBlock, invoked, reads, writes
-from absint.frontend.passes.intervals import Place
-from absint.frontend.passes.liveness import Observed, mask_of, solve_backward
+from absint.frontend.passes.flow.access import FlatBlock, invoked, reads, writes
+from absint.frontend.passes.flow.liveness import Observed, mask_of, solve_backward
+from absint.frontend.passes.ranges.intervals import Place
 
 Indices = dict[str, list[bool]]
 """For each procedure, which of its parameters or results are needed."""

@@ -7,7 +7,7 @@ from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Block, Procedure
 from absint.frontend.ir.walk import operands
-from absint.frontend.passes.intervals import Place
+from absint.frontend.passes.ranges.intervals import Place
 
 FlatBlock = Block[s.FlatStatement]
 Blocks = Mapping[int, FlatBlock]

@@ -8,7 +8,7 @@ from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import ENTRY, Block, FlatProgram
 from absint.frontend.ir.statements import Branch, Jump, Terminator, successors
 from absint.frontend.order import Component, nodes, weak_topological_order
-from absint.frontend.passes.access import Blocks, FlatBlock, invoked
+from absint.frontend.passes.flow.access import Blocks, FlatBlock, invoked
 
 Order = tuple[int | Component[int], ...]
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from absint.frontend.ir import expressions as e
-from absint.frontend.passes import intervals
-from absint.frontend.passes.intervals import ALWAYS, MAYBE, NEGATION, NEVER, Interval
+from absint.frontend.passes.ranges import intervals
+from absint.frontend.passes.ranges.intervals import ALWAYS, MAYBE, NEGATION, NEVER, Interval
 from absint.frontend.passes.ranges.refinement import Knowledge
 
 Folded = tuple[e.Expr, Interval]

@@ -7,7 +7,7 @@ from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Procedure
 from absint.frontend.ir.walk import map_operands, subexpressions
-from absint.frontend.passes.access import FlatBlock, expressions, map_expressions, writes
+from absint.frontend.passes.flow.access import FlatBlock, expressions, map_expressions, writes
 
 Cells = Mapping[e.Array, Mapping[int, e.Var]]
 

@@ -6,11 +6,11 @@ from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Block
 from absint.frontend.order import components, nodes
-from absint.frontend.passes.access import FlatBlock, map_expressions
-from absint.frontend.passes.folding import fold
+from absint.frontend.passes.flow.access import FlatBlock, map_expressions
 from absint.frontend.passes.ranges.procedures import Summary
 from absint.frontend.passes.ranges.state import State, send
 from absint.frontend.passes.ranges.transfer import Callee, Cursor, Flow
+from absint.frontend.passes.transforms.folding import fold
 
 Witness = Callable[[int, s.Check | s.Branch, Cursor], None]
 """Sees each undecided test of a block as it was written, with what is known before it."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.statements import successors
-from absint.frontend.passes.access import Blocks, reads, writes
-from absint.frontend.passes.graph import postorder, predecessors
-from absint.frontend.passes.intervals import Place
+from absint.frontend.passes.flow.access import Blocks, reads, writes
+from absint.frontend.passes.flow.graph import postorder, predecessors
+from absint.frontend.passes.ranges.intervals import Place
 
 Observed = Mapping[int, Collection[Place]]
 """Places that count as read at the start of a block."""

@@ -1,0 +1,1 @@
+"""Control flow, and the places that statements use."""

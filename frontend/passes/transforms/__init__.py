@@ -1,0 +1,1 @@
+"""Rewritings of a flat program."""
