@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
-from gmpy2 import mpq
-
 from absint.domains.forms import Form
 from absint.domains.polyhedron import Bound
 from absint.domains.transformer import upper_bound
@@ -15,7 +13,7 @@ from absint.fixpoint.state import Part
 from absint.optimizer import Implicant, Optimum, Statistics, Status
 from absint.optimizer.deadline import Deadline
 from absint.optimizer.lp.program import maximize
-from absint.optimizer.lp.rows import Linear, Rational, Relation, Row
+from absint.optimizer.lp.rows import Linear, Rational, Relation, Row, quotient
 from absint.work import Meter, Steps
 
 MOST_SWEEPS = 6
@@ -165,4 +163,4 @@ def _maximise(
 
 def _rational(bound: Bound) -> Rational:
     value = bound.value
-    return value if isinstance(value, int) else mpq(value.numerator, value.denominator)
+    return quotient(value.numerator, value.denominator)

@@ -1,14 +1,24 @@
 """Expressions. All are pure, and integers are mathematical: only `Wrap` wraps."""
 
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Literal
+from typing import Any, Literal
 
 from absint.frontend.ir.sites import Declaration, Spelling
 from absint.frontend.ir.types import FloatType, IntType, ScalarType, Shape
 
 Arithmetic = Literal["+", "-", "*", "/", "%", "div", "mod", "&", "|", "^", "<<", ">>"]
 Relation = Literal["==", "!=", "<", "<=", ">", ">="]
+RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
 
 
 @dataclass(frozen=True, slots=True)

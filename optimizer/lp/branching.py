@@ -81,7 +81,7 @@ class BranchAndBound:
         grain = content(objective.values()) if integral else None
 
         def rounded(bound: Delta) -> Delta:
-            return (delta.floor(delta.divide(bound, grain)) * grain, 0) if grain else bound
+            return (delta.floor_divide(bound, grain) * grain, 0) if grain else bound
 
         while pending and nodes:
             # Depth first, but now and then the oldest node, to get out of an endless dive.

@@ -37,13 +37,15 @@ def divide(value: Delta, divisor: Rational) -> Delta:
     return quotient(value[0], divisor), value[1] and quotient(value[1], divisor)
 
 
+def floor_divide(value: Delta, divisor: Rational) -> int:
+    """`floor(divide(value, divisor))` for a positive divisor, with no fraction on the way."""
+    whole, rest = divmod(value[0], divisor)
+    return int(whole) - (not rest and value[1] < 0)
+
+
 def floor(value: Delta) -> int:
     whole = int(value[0] // 1)
     return whole - 1 if value[1] < 0 and whole == value[0] else whole
-
-
-def ceiling(value: Delta) -> int:
-    return -floor((-value[0], -value[1]))
 
 
 def evaluate(coefficients: Mapping[int, Rational], point: Point, constant: Rational = 0) -> Delta:

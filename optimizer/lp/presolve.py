@@ -170,10 +170,9 @@ class Presolved:
 
 def _scaled(bound: Delta, divisor: Rational, integral: bool) -> Delta:
     """The bound on `x` that `divisor * x <= bound` gives: a lower one if `divisor < 0`."""
+    if integral:
+        most = delta.floor_divide(bound, abs(divisor))
+        return most if divisor > 0 else -most, 0
     if divisor == -1:
-        bound = (-bound[0], -bound[1])
-    elif divisor != 1:
-        bound = delta.divide(bound, divisor)
-    if integral and (bound[1] or type(bound[0]) is not int):
-        return delta.floor(bound) if divisor > 0 else delta.ceiling(bound), 0
-    return bound
+        return -bound[0], -bound[1]
+    return bound if divisor == 1 else delta.divide(bound, divisor)

@@ -67,7 +67,7 @@ class Objective:
         if self.grain is None:
             return value[0], -1 if value[1] < 0 else 0
         offset = self.form.constant
-        steps = delta.floor(delta.divide((value[0] - offset, value[1]), self.grain))
+        steps = delta.floor_divide((value[0] - offset, value[1]), self.grain)
         return offset + steps * self.grain, 0
 
     def reaches(self, level: Delta) -> z3.BoolRef:

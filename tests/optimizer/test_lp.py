@@ -9,6 +9,7 @@ from gmpy2 import mpq
 
 from absint.optimizer import INFINITY, Status, Value
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.lp import delta
 from absint.optimizer.lp.branching import FULL
 from absint.optimizer.lp.program import maximize
 from absint.optimizer.lp.rows import Linear, Relation, Row, holds
@@ -102,3 +103,12 @@ def test_a_deadline_interrupts():
     rows = [Row({0: 1, 1: 1}, LE, 3), Row({0: 1, 1: -1}, LE, 1)]
     (result,) = maximize(rows, [Linear({0: 1})], deadline=Deadline(0))
     assert (result.status, result.upper) == (Status.INTERRUPTED, INFINITY)
+
+
+@pytest.mark.parametrize("divisor", [1, 3, mpq(2, 3), Fraction(7, 2)])
+def test_floor_division_is_the_floor_of_the_quotient(divisor):
+    numbers = [*range(-7, 8), mpq(-4, 3), mpq(14, 3), Fraction(-7, 2), Fraction(2, 3)]
+    for value in itertools.product(numbers, (-1, 0, 1)):
+        found = delta.floor_divide(value, divisor)
+        assert type(found) is int
+        assert found == delta.floor(delta.divide(value, divisor))

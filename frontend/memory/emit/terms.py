@@ -9,14 +9,6 @@ from absint.frontend.ir import expressions as e
 from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr
 from absint.frontend.ir.types import IntType
 
-_RELATIONS = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 _TOTAL = {
     "+": operator.add,
     "-": operator.sub,
@@ -41,7 +33,7 @@ def binary(op: e.Arithmetic, left: Expr, right: Expr) -> Expr:
 
 def compare(op: e.Relation, left: Expr, right: Expr) -> Expr:
     if type(left) is Const and type(right) is Const:
-        return Const(int(_RELATIONS[op](left.value, right.value)))
+        return Const(int(e.RELATIONS[op](left.value, right.value)))
     return e.Compare(op, left, right)
 
 
@@ -141,7 +133,7 @@ class Linear:
         """With the common factor divided out, and no negative factor on either side."""
         difference = self - other
         if not difference.terms:
-            return Const(int(_RELATIONS[op](difference.constant, 0)))
+            return Const(int(e.RELATIONS[op](difference.constant, 0)))
         unit = gcd(*(factor for factor, _ in difference.terms))
         bound, rest = divmod(-difference.constant, unit)
         if rest and op in ("==", "!="):

@@ -16,7 +16,6 @@ from absint.frontend.memory.emit.state import Holder, State
 from absint.frontend.memory.emit.terms import Linear
 
 FLOATING_POINT = "floating point"
-_RELATIONS = ("==", "!=", "<", "<=", ">", ">=")
 
 
 class Values:
@@ -102,7 +101,7 @@ class Values:
                 return self.out.arbitrary(type_, "a value that is not modelled")
             case e.FloatOp(operation, IntType() as type_):
                 return self.out.arbitrary(
-                    BOOL if operation in _RELATIONS else type_, FLOATING_POINT
+                    BOOL if operation in e.RELATIONS else type_, FLOATING_POINT
                 )
         return self._query(expr)
 

@@ -9,9 +9,9 @@ from collections.abc import Callable, Mapping
 from itertools import zip_longest
 
 from absint.frontend.ir import expressions as e
+from absint.frontend.ir.expressions import RELATIONS
 from absint.frontend.ir.types import IntType
 from absint.frontend.run.state import values
-from absint.frontend.run.state.pointers import RELATIONS
 
 Form = tuple[int, ...]
 """A constant, then the coefficient of each loop's iteration number, without trailing zeros."""

@@ -1,10 +1,8 @@
 """Pointers with provenance. Objects have no numeric address, so no run depends on one."""
 
-import operator
-from collections.abc import Callable
 from enum import Enum, auto
 
-from absint.frontend.ir.expressions import Object
+from absint.frontend.ir.expressions import RELATIONS, Object
 from absint.frontend.run.outcome import inconclusive, undefined
 from absint.frontend.run.state.cells import Background, Cells
 from absint.frontend.run.state.values import INDETERMINATE, Unknown, Value
@@ -14,14 +12,6 @@ PAGE = 4096
 OPEN_SIZE = 1 << 16
 """How much of an object of unknown size a run may use."""
 ADDRESS = "the numeric address of an object"
-RELATIONS: dict[str, Callable[[Value, Value], Value]] = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 
 
 class State(Enum):

@@ -88,7 +88,7 @@ class Expressions:
                 return f"(-{parts[0]})"
             case "convert", _:
                 return self.call(floats.convert, self._symbols.type(expr.type), x87, *parts)
-            case op, IntType() if op in pointers.RELATIONS:
+            case op, IntType() if op in e.RELATIONS:
                 return f"({parts[0]} {op} {parts[1]})"
             case "opaque", IntType():
                 return self._symbols.constant(values.NOT_MODELLED)

@@ -4,7 +4,7 @@ import math
 import operator
 from fractions import Fraction
 
-from absint.frontend.c.lower.expressions.integers import RELATIONS, boolean
+from absint.frontend.c.lower.expressions.integers import boolean
 from absint.frontend.c.lower.values import Value, any_of, number
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.literals import rounded
@@ -55,9 +55,9 @@ def negate(value: Value, type: t.Floating) -> Value:
 def operate(op: str, left: Value, right: Value, type: t.Floating) -> Value:
     """Both operands have the type already."""
     a, b = _known(left), _known(right)
-    if op in RELATIONS:
+    if op in e.RELATIONS:
         if a is not None and b is not None:
-            return number(int(RELATIONS[op](float(a), float(b))))
+            return number(int(e.RELATIONS[op](float(a), float(b))))
         result = _symbolic(op, INT, left, right)
         return boolean(result.expr, result.depth)
     # Fractions have no signed zero, so zeros are left to the interpreter.

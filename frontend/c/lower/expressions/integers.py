@@ -13,11 +13,6 @@ from absint.frontend.c.types.model import INT
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.sites import CheckKind
 
-RELATIONS: dict[str, Callable[[float, float], bool]] = {
-    **{"==": operator.eq, "!=": operator.ne, "<": operator.lt},
-    **{"<=": operator.le, ">": operator.gt, ">=": operator.ge},
-}
-
 
 def _quotient(a: int, b: int) -> int:
     return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
@@ -38,7 +33,7 @@ def boolean(expr: e.Expr, depth: int) -> Value:
 
 def compare(op: str, left: Value, right: Value) -> Value:
     low, high = left.low - right.high, left.high - right.low
-    outcomes = {RELATIONS[op](difference, 0) for difference in (low, max(low, min(0, high)), high)}
+    outcomes = {e.RELATIONS[op](gap, 0) for gap in (low, max(low, min(0, high)), high)}
     if len(outcomes) == 1:
         return number(int(outcomes.pop()))
     expr = e.Compare(cast(e.Relation, op), left.expr, right.expr)

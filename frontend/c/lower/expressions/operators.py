@@ -16,9 +16,9 @@ from absint.frontend.ir import expressions as e
 _OPERATIONS = {
     **{"+": "add", "-": "add", "*": "multiply", "/": "divide", "%": "divide"},
     **{"<<": "shift", ">>": "shift", "&": "bitwise", "|": "bitwise", "^": "bitwise"},
-    **dict.fromkeys(integers.RELATIONS, "compare"),
+    **dict.fromkeys(e.RELATIONS, "compare"),
 }
-_FLOATING = ("+", "-", "*", "/", *integers.RELATIONS)
+_FLOATING = ("+", "-", "*", "/", *e.RELATIONS)
 
 
 def binary(cx: Context, op: str, left: Value, right: Value, node: c_ast.Node) -> Value:
@@ -39,7 +39,7 @@ def _binary(cx: Context, op: str, left: Value, right: Value, node: c_ast.Node) -
                 left, right = (casts.convert(cx, side, type, node) for side in (left, right))
                 if isinstance(type, t.Floating):
                     return floats.operate(op, left, right, type)
-                if op in integers.RELATIONS:
+                if op in e.RELATIONS:
                     return integers.compare(op, left, right)
                 return integers.operate(cx, op, left, right, node)
         case t.Pointer(), t.Integer() if op in ("+", "-"):
@@ -49,7 +49,7 @@ def _binary(cx: Context, op: str, left: Value, right: Value, node: c_ast.Node) -
             return advance(cx, right, left, node)
         case t.Pointer(target), t.Pointer() if op == "-":
             return _difference(cx, left, right, byte_size(cx, target, node))
-        case t.Pointer() | t.Integer(), t.Pointer() | t.Integer() if op in integers.RELATIONS:
+        case t.Pointer() | t.Integer(), t.Pointer() | t.Integer() if op in e.RELATIONS:
             return _compare_pointers(cx, op, left, right, node)
     raise cx.error(f"invalid operands of {op}: {left.type} and {right.type}", node)
 
