@@ -21,7 +21,7 @@ from absint.analysis.run import run
 from absint.frontend.c.options import COptions
 
 ALWAYS_ON = {"ranges", "guards"}
-PART_OF = {"the only execution": "concrete runs", "product bounds": "products"}
+PART_OF = {"the only execution": "concrete runs"}
 
 
 def main() -> None:

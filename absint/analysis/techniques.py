@@ -12,7 +12,7 @@ from absint.frontend.encode import choices
 from absint.frontend.passes import Simplified
 from absint.ladder.products import with_products
 from absint.ladder.prover import Prover
-from absint.ladder.rungs import ARRAYS, GUARDS, LADDER, PRODUCT_LADDER
+from absint.ladder.rungs import ARRAYS, GUARDS, LADDER, PRODUCTS
 from absint.ladder.searches import Search, evidence, restarting
 from absint.proof.ledger import Ledger
 from absint.search import Candidate, accelerated_search, bounded_search, k_induction
@@ -112,7 +112,7 @@ class Techniques:
 
     def _products(self, prover: Prover) -> Steps[None]:
         system = with_products(prover.system, (yield from prover.hints()), self.meter)
-        rungs = as_requested(PRODUCT_LADDER, self.request)
+        rungs = as_requested([PRODUCTS], self.request)
         yield from Prover(system, self.ledger, self.meter).climb(rungs, "products")
 
     def _deepen(self) -> Steps[None]:

@@ -15,7 +15,7 @@ from absint.frontend.z3_terms import all_of
 from absint.horn.formulas import readable_formulas
 from absint.ladder.products import as_polynomial, with_products
 from absint.ladder.prover import Prover
-from absint.ladder.rungs import LADDER, PRODUCT_LADDER
+from absint.ladder.rungs import LADDER, PRODUCTS
 from absint.ladder.searches import Search, evidence, restarting
 from absint.proof.ledger import Ledger
 from absint.results import Status, Verdict
@@ -115,9 +115,7 @@ class Session:
     def _products(self) -> Steps[None]:
         system = with_products(self.problem.system, (yield from self._prover.hints()), self._meter)
         self._product_prover = Prover(system, self.by_invariants, self._meter)
-        yield from self._product_prover.climb(
-            as_requested(PRODUCT_LADDER, self._request), "products"
-        )
+        yield from self._product_prover.climb(as_requested([PRODUCTS], self._request), "products")
 
     def _search(self, name: str, search: Search, share: float) -> None:
         start = partial(self._follow, name, search)

@@ -12,6 +12,7 @@ from absint.templates.hints import Role
 from absint.templates.scope import Scope
 
 MOST_COMBINATIONS = 40
+MOST_PHASE_CUTS = 4
 UNPACKED = 20
 """A domain that is asked for by name relates all variables if there are at most this many."""
 
@@ -62,14 +63,9 @@ def _first_iteration(scope: Scope) -> Plan:
     return scope.plan(_relational(scope), scope.names, peeled=True)
 
 
-def _phases(most: int, role: Role) -> Callable[[Scope], Plan | None]:
-    def plan(scope: Scope) -> Plan | None:
-        splits = scope.guards(most, role)
-        if not splits:
-            return None
-        return scope.plan(_relational(scope), scope.names, splits=splits)
-
-    return plan
+def _phases(scope: Scope) -> Plan | None:
+    splits = scope.guards(MOST_PHASE_CUTS)
+    return scope.plan(_relational(scope), scope.names, splits=splits) if splits else None
 
 
 def _remainders(scope: Scope) -> Plan | None:
@@ -112,10 +108,6 @@ def _products(scope: Scope) -> Plan:
     return scope.plan(forms, scope.names)
 
 
-def _product_bounds(scope: Scope) -> Plan:
-    return scope.plan(_basic(scope), scope.names, splits=scope.guards(2), peeled=True)
-
-
 GUARDS = Rung("guards", guards)
 ARRAYS = Rung("arrays", _arrays, "widening")
 OCTAGONS = Rung("octagons", _octagons, after="guards")
@@ -123,17 +115,13 @@ LADDER = (
     GUARDS,
     ARRAYS,
     OCTAGONS,
+    Rung("state variables", _states(4)),
     Rung("accumulators", _accumulators, needs_rates=True, after="guards"),
     Rung("congruences", _congruences, after="guards"),
-    Rung("state variables", _states(4)),
     Rung("remainders", _remainders, after="congruences"),
     Rung("first iteration", _first_iteration, after="octagons"),
-    Rung("phases", _phases(4, Role.GUARD), after="octagons"),
+    Rung("phases", _phases, after="octagons"),
     Rung("combinations", _combinations, after="octagons"),
-    Rung("goal phases", _phases(10, Role.GOAL), after="phases"),
     Rung("small ranges", _states(64), after="state variables"),
 )
-PRODUCT_LADDER = (
-    Rung("products", _products),
-    Rung("product bounds", _product_bounds, "widening", after="products"),
-)
+PRODUCTS = Rung("products", _products)

@@ -115,11 +115,12 @@ class Scope:
                 break
         return list(forms)
 
-    def guards(self, most: int, role: Role = Role.GUARD) -> list[Split]:
-        """Splits by comparisons that can go either way here: `most` cuts, those of `role` first."""
+    def guards(self, most: int) -> list[Split]:
+        """Splits by comparisons that can go either way here: `most` cuts, guards first."""
         cuts: dict[Form, list[int]] = {}
         names = set(self.names)
-        for form, atom in sorted(self._atoms, key=lambda item: role not in item[1].cuts.values()):
+        atoms = sorted(self._atoms, key=lambda item: Role.GUARD not in item[1].cuts.values())
+        for form, atom in atoms:
             if names >= set(form.names):
                 for cut, why in atom.cuts.items():
                     if most and why <= Role.GUARD and self._divides(form, cut):
