@@ -1,6 +1,7 @@
+#!/usr/bin/env python3
 """Measures how the time and memory of `absint analyze` grow with the size of a program.
 
-    python benchmarks/growth.py [SHAPE...] [--lines 1000 10000] [--keep FOLDER]
+    growth.py [SHAPE...] [--lines 1000 10000] [--keep FOLDER]
 
 Every generated program is safe. The exit status is 1 if one is not proved so, if time or memory
 grows more than one and a half times as fast as the lines, or if a run takes more than 1 GiB.
