@@ -161,14 +161,15 @@ def test_the_worst_of_compound_goals():
     assert sorted(plain(p.value)[:2] for p in optimizer.pareto(partial)) == [(0, 2), (1, 1), (2, 0)]
 
 
-def test_a_nonlinear_real_optimum_is_hit_exactly():
+def test_a_nonlinear_real_optimum_is_hit_exactly(fresh_context):
+    r, s = z3.Reals("r s")
     (optimum,) = optimizer_for(r >= 0, s >= 0, 3 * r + s <= 1).optimize(
         [Maximize(r * s)], timeout=60
     )
     assert (optimum.status, optimum.value) == (Status.ATTAINED, Value.of(Fraction(1, 12)))
 
 
-def test_strings_over_all_characters():
+def test_strings_over_all_characters(fresh_context):
     word = z3.String("word")
     least, most = optimizer_for(z3.Length(word) == 1).optimize(
         [Minimize(word), Maximize(word)], timeout=60
