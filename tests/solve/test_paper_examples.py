@@ -23,7 +23,6 @@ from absint.optimizer.orders.calculus import Derivation
 from absint.optimizer.orders.goals import SEARCHES
 from absint.optimizer.orders.relations import relation_of
 
-pytestmark = pytest.mark.usefixtures("fresh_context")
 every_search = pytest.mark.parametrize("search", SEARCHES)
 
 

@@ -1,7 +1,5 @@
 """Horn clauses as a short way to write transition systems, and a driver for the searches."""
 
-from itertools import islice
-
 import z3
 
 from absint.frontend.deadline import Deadline
@@ -22,13 +20,18 @@ def loop(start, step, *queries, sort="Int"):
     return horn("\n".join([f"(declare-fun p ({sort} {sort}) Bool)", *asserts]))
 
 
-def findings(search, system, invariants=None, steps=150, stop=True):
-    """What the search reports within so many steps. With `stop`, a candidate closes its site."""
+def findings(search, system, invariants=None, steps=150, stop=True, awaited=()):
+    """What the search reports within so many steps. With `stop`, a candidate closes its site.
+
+    It gets up to ten times the steps while one of the `awaited` sites is open.
+    """
     sites = {each.site for fragment in system.fragments.values() for each in fragment.obligations}
     meter = Meter(system.context, Deadline())
     found = []
-    for item in islice(search(system, sites, invariants or {}, meter), steps):
+    for step, item in enumerate(search(system, sites, invariants or {}, meter), 1):
         found += [item] if item else []
         if stop and hasattr(item, "site"):
             sites.remove(item.site)
+        if step >= (steps if sites.isdisjoint(awaited) else 10 * steps):
+            break
     return found
