@@ -14,6 +14,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from absint.optimizer.formula.graph import FALSE, TRUE, Graph, Kind
+from absint.optimizer.formula.redundancy import essential
 from absint.optimizer.lp.rows import Relation
 
 _MOST_CASES = 16
@@ -33,9 +34,8 @@ class Definitions:
 
     def __init__(self, graph: Graph, assertions: Iterable[int]) -> None:
         self._graph = graph
-        self.conjuncts = list(
-            dict.fromkeys(c for root in assertions for c in graph.conjuncts(root))
-        )
+        stated = dict.fromkeys(c for root in assertions for c in graph.conjuncts(root))
+        self.conjuncts = essential(graph, list(stated))
         self.cases: dict[int, list[Case]] = {}
         """In an order in which each definition only uses earlier ones."""
         if not graph.has_recursion:

@@ -39,6 +39,17 @@ def numeral(number: Rational, integer: bool, ctx: z3.Context) -> z3.ArithRef:
     return (z3.IntVal if integer else z3.RealVal)(text(number), ctx)
 
 
+def interpret(model: z3.ModelRef, graph: Graph, index: int, value: Rational | bool) -> None:
+    """Give a flag or a plain variable its value in `model`."""
+    node = graph.nodes[index]
+    if node.kind is Kind.FLAG:
+        constant = z3.BoolVal(value, graph.ctx)
+    else:
+        constant = numeral(value, index in graph.integers, graph.ctx)
+    decl = native.handle(z3.FuncDecl, node.detail)
+    z3.Z3_add_const_interp(graph.ctx.ref(), model.model, decl, constant.ast)
+
+
 def sum_of(graph: Graph, coefficients: Mapping[int, Rational], integer: bool) -> z3.ArithRef:
     summands = []
     for variable, factor in coefficients.items():

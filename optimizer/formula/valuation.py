@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from fractions import Fraction
 from math import nan
 from typing import Any
@@ -12,7 +13,7 @@ from absint.optimizer.deadline import Interrupted
 from absint.optimizer.formula import native
 from absint.optimizer.formula.graph import Graph, Kind, Node
 from absint.optimizer.formula.terms import term_of
-from absint.optimizer.lp.rows import Linear, Rational, holds
+from absint.optimizer.lp.rows import Linear, Rational, holds, rational
 
 _DEEPEST = 60
 IRRATIONAL = nan
@@ -107,6 +108,8 @@ class ModelValuation(Valuation):
         self.model = model
         self._context: int = graph.ctx.ref().value
         self._model: int = model.model.value
+        # Values are mostly just compared, which is not worth importing gmpy2 for.
+        self._fraction = rational if "gmpy2" in sys.modules else Fraction
 
     def _leaf(self, index: int, node: Node) -> Any:
         kind, context = node.kind, self._context
@@ -118,8 +121,7 @@ class ModelValuation(Valuation):
                 return truth > 0
         elif kind is Kind.VARIABLE:
             value = native.interpretation(context, self._model, node.detail)
-            # These are mostly just compared, which is not worth importing gmpy2 for.
-            number = 0 if value is None else native.numeral(context, value, Fraction)
+            number = 0 if value is None else native.numeral(context, value, self._fraction)
             if number is not None:
                 return number
         elif kind is Kind.ATOM:

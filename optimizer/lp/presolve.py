@@ -9,7 +9,7 @@ from typing import TypeAlias
 from absint.optimizer.deadline import Deadline
 from absint.optimizer.lp import delta
 from absint.optimizer.lp.delta import Delta
-from absint.optimizer.lp.rows import Rational, Relation, Row, add_scaled, content, holds, quotient
+from absint.optimizer.lp.rows import Rational, Relation, Row, add_scaled, content, quotient
 
 Sum: TypeAlias = tuple[tuple[int, Rational], ...]
 """Variables in increasing order with coprime integer coefficients, the first one positive."""
@@ -46,8 +46,19 @@ class Presolved:
                 inequalities.append(row)
             if count & 255 == 255:
                 deadline.check()
-        for row in inequalities:
-            self._restrict(*self.substitute(row[0], -row[2]), row[1])
+        sums = []
+        for coefficients, relation, constant, _ in inequalities:
+            form, offset = self.substitute(coefficients, -constant)
+            bound = (-offset, -1 if relation is Relation.LT else 0)
+            if len(form) > 1:
+                sums.append((form, bound))
+            elif form:
+                self.bound_variable(*form.popitem(), bound)
+            elif bound < (0, 0):
+                raise Empty
+        for form, bound in sums:
+            if self.ceiling(form) > bound:  # Otherwise the variables' own bounds imply it.
+                self._bound_sum(form, bound)
 
     def is_integer(self, variable: int) -> bool:
         return variable in self.invented or self._is_integer(variable)
@@ -122,17 +133,8 @@ class Presolved:
         for variable in form:
             users[variable] += changed
 
-    def _restrict(self, form: dict[int, Rational], constant: Rational, relation: Relation) -> None:
-        """Record `form + constant relation 0` as a bound."""
-        if not form:
-            if not holds(constant, relation, 0):
-                raise Empty
-            return
-        bound = (-constant, -1 if relation is Relation.LT else 0)
-        if len(form) == 1:
-            ((variable, factor),) = form.items()
-            self.bound_variable(variable, factor, bound)
-            return
+    def _bound_sum(self, form: dict[int, Rational], bound: Delta) -> None:
+        """Record `form <= bound`."""
         terms = sorted(form.items())
         divisor = content(form.values())
         if terms[0][1] < 0:

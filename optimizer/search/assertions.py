@@ -10,6 +10,7 @@ from absint.optimizer.deadline import Deadline
 from absint.optimizer.formula import chains
 from absint.optimizer.formula.compiler import Compiler
 from absint.optimizer.formula.definitions import Definitions
+from absint.optimizer.formula.redundancy import essential
 from absint.optimizer.results import Statistics
 from absint.optimizer.search.oracle import Oracle
 
@@ -84,8 +85,11 @@ class Assertions:
     def _batch(self, start: int, end: int, deadline: Deadline) -> list[z3.BoolRef]:
         """Some assertions of one level, or an equivalent that is easier for z3."""
         graph = self.compiler.graph
-        conjuncts = [c for literal in self._literals[start:end] for c in graph.conjuncts(literal)]
-        if graph.has_foreign or not chains.shortcuts(graph, conjuncts):
+        if graph.has_foreign:
+            return self.formulas[start:end]
+        stated = [c for literal in self._literals[start:end] for c in graph.conjuncts(literal)]
+        conjuncts = essential(graph, stated)
+        if len(conjuncts) == len(stated) and not chains.shortcuts(graph, conjuncts):
             return self.formulas[start:end]
         return chains.formulas_of(graph, conjuncts, deadline)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from time import perf_counter
 
 import z3
@@ -35,7 +35,7 @@ class Oracle:
         self.warm = False
         """Whether z3 has been asked anything."""
         self._waiting: list[z3.BoolRef] = []
-        self._statistics, self._effort = statistics, effort
+        self.statistics, self.effort = statistics, effort
         self._timeout = _NO_TIMEOUT
         self._boolean = z3.BoolSort(ctx)
         self._guards: dict[int, tuple[z3.BoolRef, z3.BoolRef]] = {}
@@ -43,12 +43,12 @@ class Oracle:
 
     def blank(self) -> Oracle:
         """Another solver with the same settings."""
-        return Oracle(self.ctx, self._statistics, self._effort, self.linear)
+        return Oracle(self.ctx, self.statistics, self.effort, self.linear)
 
     @contextmanager
     def limited(self, effort: int) -> Iterator[None]:
         """A lower limit on each check, for a while."""
-        usual = self._effort
+        usual = self.effort
         self._set_effort(min(effort, usual or effort))
         try:
             yield
@@ -85,8 +85,8 @@ class Oracle:
         deadline.check()
         self.warm = True
         self._arm(deadline)
-        self._statistics.smt_calls += 1
-        spent = self._spent() if self._effort else 0
+        self.statistics.smt_calls += 1
+        spent = self.spent() if self.effort else 0
         literals = (z3.Ast * len(guards))(*[guard.ast for guard in guards])
         try:
             answer = z3.Z3_solver_check_assumptions(
@@ -94,15 +94,16 @@ class Oracle:
             )
         finally:
             deadline.stop_work = None
-            self._statistics.charge("smt", started)
+            self.statistics.charge("smt", started)
         if answer != z3.Z3_L_UNDEF:
             return bool(answer == z3.Z3_L_TRUE)
         raise KeyboardInterrupt if self._was_cancelled(deadline, spent) else Interrupted
 
     def model(self) -> z3.ModelRef:
         started = perf_counter()
-        model = self.solver.model()
-        self._statistics.charge("smt", started)
+        with _uncompacted() if self.linear else nullcontext():
+            model = self.solver.model()
+        self.statistics.charge("smt", started)
         return model
 
     def blamed(self, formulas: Iterable[z3.BoolRef]) -> list[z3.BoolRef]:
@@ -114,6 +115,15 @@ class Oracle:
         """Let z3 drop the clauses of a formula that will not be assumed again."""
         _, guard = self._guards.pop(formula.ast.value)
         self.add([z3.BoolRef(z3.Z3_mk_not(self.ctx.ref(), guard.ast), self.ctx)])
+
+    def spent(self) -> int:
+        """The resources that the context has used, in the unit of `effort`."""
+        statistics = self.solver.statistics()
+        for index in reversed(range(len(statistics))):
+            key, value = statistics[index]
+            if key == "rlimit count":
+                return int(value)
+        return 0
 
     def _hand_over(self, deadline: Deadline) -> None:
         context, solver = self.ctx.ref(), self.solver.solver
@@ -132,23 +142,14 @@ class Oracle:
 
     def _was_cancelled(self, deadline: Deadline, spent: int) -> bool:
         """z3 catches Ctrl-C itself, and gives the same reason for it as for each of its limits."""
-        if deadline.expired or (self._effort and self._spent() - spent >= self._effort):
+        if deadline.expired or (self.effort and self.spent() - spent >= self.effort):
             return False
         unlimited = z3.get_param("timeout") == str(_NO_TIMEOUT) and z3.get_param("rlimit") == "0"
         reason = self.solver.reason_unknown()
         return "keyboard" in reason or (unlimited and "cancel" in reason)
 
-    def _spent(self) -> int:
-        """The resources that the context has used, in the unit of `effort`."""
-        statistics = self.solver.statistics()
-        for index in reversed(range(len(statistics))):
-            key, value = statistics[index]
-            if key == "rlimit count":
-                return int(value)
-        return 0
-
     def _set_effort(self, effort: int | None) -> None:
-        self._effort = effort
+        self.effort = effort
         self.solver.set("rlimit", min(effort or 0, _UNSIGNED_MAX))
 
     def _arm(self, deadline: Deadline) -> None:
@@ -157,6 +158,22 @@ class Oracle:
         if not wanted <= self._timeout <= wanted + 3 * _GRACE:
             self._timeout = min(_NO_TIMEOUT, wanted + _GRACE)
             self.solver.set("timeout", self._timeout)
+
+
+@contextmanager
+def _uncompacted() -> Iterator[None]:
+    """z3 spends half of a model's time tidying its functions, even if it has none.
+
+    Only a global setting turns that off.
+    """
+    if z3.get_param("model.compact") != "true":
+        yield
+        return
+    try:
+        z3.Z3_global_param_set("model.compact", "false")
+        yield
+    finally:
+        z3.Z3_global_param_set("model.compact", "true")
 
 
 def _is_flag(formula: z3.BoolRef) -> bool:

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import cycle
 
+from absint.optimizer.deadline import Interrupted
 from absint.optimizer.lp.delta import Delta
 from absint.optimizer.lp.rows import Rational, quotient
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
+
+# What a round costs outside z3, in z3's resource count.
+_ROUND = 20_000
 
 
 class Bisection:
@@ -32,6 +37,36 @@ class Bisection:
         else:
             pivot = objective.round_down((quotient(low + high, 2), 0))
         return probe(self._search, objective, max(pivot, objective.demand), self._others)
+
+
+class ThriftyBisection(Bisection):
+    """Spends on pivots out of reach no more than linear steps have cost.
+
+    A pivot just beyond the optimum is as hard to refute as the last linear step, and shows less.
+    """
+
+    def __init__(self, search: Search, objective: Objective, others: Sequence[Objective]) -> None:
+        super().__init__(search, objective, others)
+        self._credit = self._needed = 0
+        self._mark = search.oracle.spent()
+
+    def step(self) -> bool:
+        """Call it after each linear step, or after itself."""
+        oracle, reached = self._search.oracle, None
+        self._credit += _ROUND + self._elapsed()
+        if self._credit < self._needed:
+            return False
+        with oracle.limited(self._credit), suppress(Interrupted):
+            reached = super().step()
+        if reached is None:
+            self._needed = 2 * self._credit
+        if not reached:
+            self._credit = max(0, self._credit - self._elapsed())
+        return bool(reached)
+
+    def _elapsed(self) -> int:
+        before, self._mark = self._mark, self._search.oracle.spent()
+        return self._mark - before
 
 
 def probe(search: Search, objective: Objective, level: Delta, others: Sequence[Objective]) -> bool:

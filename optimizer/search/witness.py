@@ -10,7 +10,7 @@ import z3
 from absint.optimizer.formula import native
 from absint.optimizer.formula.definitions import Case
 from absint.optimizer.formula.graph import Kind, Node
-from absint.optimizer.formula.terms import literal_of, numeral, term_of
+from absint.optimizer.formula.terms import interpret, literal_of, numeral, term_of
 from absint.optimizer.formula.valuation import ModelValuation, Valuation, is_irrational
 from absint.optimizer.lp.delta import Point
 from absint.optimizer.lp.polyhedron import Polyhedron
@@ -45,7 +45,7 @@ class Witness(NamedTuple):
         model = values.model.translate(values.graph.ctx)
         for variable, number in numbers.items():
             if values.graph.nodes[variable].kind is Kind.VARIABLE:
-                _interpret(model, values, variable, number)
+                interpret(model, values.graph, variable, number)
         return model
 
     def _numbers(self) -> dict[int, Rational]:
@@ -91,19 +91,8 @@ def _completed(region: Region, numbers: Mapping[int, Rational]) -> z3.ModelRef:
     model = z3.Model(values.graph.ctx)
     for index, node in enumerate(values.graph.nodes):
         if node.kind is Kind.FLAG or node.kind is Kind.VARIABLE:
-            _interpret(model, values, index, values[index])
+            interpret(model, values.graph, index, values[index])
     return model
-
-
-def _interpret(model: z3.ModelRef, values: Valuation, index: int, value: Any) -> None:
-    graph = values.graph
-    node = graph.nodes[index]
-    if node.kind is Kind.FLAG:
-        constant = z3.BoolVal(value, graph.ctx)
-    else:
-        constant = numeral(value, index in graph.integers, graph.ctx)
-    decl = native.handle(z3.FuncDecl, node.detail)
-    z3.Z3_add_const_interp(graph.ctx.ref(), model.model, decl, constant.ast)
 
 
 def _solved_again(

@@ -18,12 +18,13 @@ _UP_TO_BRACKET = re.compile(
     rf'(?:[^()";|\#]++|;[^\n]*+\n|\#\|.*?\|\#|\#(?=[^|])|{_QUOTED})*+', re.S
 )
 # Most lists are shallow and quote nothing. One match finds their end, with no Python loop.
-_SHALLOW_DEPTH = 8
+_SHALLOW_DEPTH = 5
 _SHALLOW = re.compile(r'\((?:[^()";|]++|' * _SHALLOW_DEPTH + "(?!)" + r")*+\)" * _SHALLOW_DEPTH)
 # In a deeper list, the depth is a running sum over each stretch that quotes nothing.
 _UNQUOTED = re.compile(r'[^";|#]*+')
-_STRETCH = 2048
+_STRETCH = 4096
 _DEPTH_STEPS = bytes({ord("("): 1, ord(")"): 255}.get(code, 0) for code in range(256))
+_PLAIN = bytes(code for code in range(256) if code not in b'()";|#')
 
 
 class Expression(NamedTuple):
@@ -109,10 +110,11 @@ class Reader:
             if not depth:
                 self._scanned = self._depth = 0
                 return at
-            stretch = text[at : _skip(_UNQUOTED, text[at : at + _STRETCH], 0) + at]
+            stretch = text[at : at + _STRETCH]
             if (length := _closing(stretch, depth)) is not None:
                 self._scanned = self._depth = 0
                 return at + length
+            stretch = stretch[: _skip(_UNQUOTED, stretch, 0)]
             depth += stretch.count("(") - stretch.count(")")
             at += len(stretch)
         self._scanned, self._depth = at - start, depth
@@ -132,14 +134,13 @@ def _skip(pattern: re.Pattern[str], text: str, start: int) -> int:
 
 
 def _closing(stretch: str, depth: int) -> int | None:
-    """The length of the start of `stretch` that closes `depth` open lists."""
-    if stretch.count(")") < depth:
-        return None
-    steps = memoryview(stretch.encode("ascii", "replace").translate(_DEPTH_STEPS)).cast("b")
+    """The length of the start of `stretch` that closes `depth` open lists and quotes nothing."""
+    steps = stretch.encode("ascii", "replace").translate(_DEPTH_STEPS, _PLAIN).partition(b"\0")[0]
     try:
-        return indexOf(accumulate(steps, initial=depth), 0)
+        brackets = indexOf(accumulate(memoryview(steps).cast("b"), initial=depth), 0)
     except ValueError:
         return None
+    return len(stretch) - len(stretch.split(")", (brackets + depth) // 2)[-1])
 
 
 def _unquoted(word: str) -> str:

@@ -12,7 +12,7 @@ from absint.optimizer.lp.delta import BOTTOM, TOP, Delta
 from absint.optimizer.lp.rows import Rational
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
-from absint.optimizer.strategies import guided, offline, slices, subsums
+from absint.optimizer.strategies import guided, single, slices, subsums
 
 # What the plain search may spend on long sums before their parts are bounded.
 _TRIAL_EFFORT, _TRIAL_EFFORT_PER_NODE = 20_000, 25
@@ -38,7 +38,7 @@ def run(search: Search, objectives: Sequence[Objective]) -> None:
     if not any(objective.open for objective in pending):
         return
     if len(pending) == 1:
-        slices.run(search, pending, offline.adaptive)
+        slices.run(search, pending, single.run)
         return
     singles = [objective for objective in objectives if len(objective.form.coefficients) == 1]
     if len(singles) < len(objectives):
@@ -83,9 +83,9 @@ def _try_plainly(search: Search, sums: Sequence[Objective], pending: Sequence[Ob
 def _cap_by_terms(singles: Sequence[Objective], objectives: Sequence[Objective]) -> None:
     """The maximum of `x + y` is at most that of `x` plus that of `y`, and often just that."""
     maxima: dict[tuple[int, Rational], Delta] = {}
-    for single in singles:
-        (term,) = single.form.coefficients.items()
-        maxima[term] = delta.add(single.upper, (-single.form.constant, 0))
+    for each in singles:
+        (term,) = each.form.coefficients.items()
+        maxima[term] = delta.add(each.upper, (-each.form.constant, 0))
     for objective in objectives:
         if objective.open:
             total = (objective.form.constant, 0)

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from absint.optimizer.lp.delta import BOTTOM
 from absint.optimizer.lp.rows import Rational
 from absint.optimizer.search.objective import Objective
-from absint.optimizer.search.pivots import Bisection
+from absint.optimizer.search.pivots import Bisection, ThriftyBisection
 from absint.optimizer.search.state import Search
 
 
@@ -34,7 +34,7 @@ def binary(search: Search, objectives: Sequence[Objective]) -> None:
 def adaptive(search: Search, objectives: Sequence[Objective]) -> None:
     """Goes on with binary steps for as long as they gain more than the last linear one did."""
     for objective in objectives:
-        bisection = Bisection(search, objective, [objective])
+        bisection = ThriftyBisection(search, objective, [objective])
         previous = None
         while objective.open:
             start = objective.demand

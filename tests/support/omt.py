@@ -162,3 +162,35 @@ class Generator:
             for _ in range(rng.randint(1, 4))
         ]
         return formulas, [self.formula(1) for _ in range(rng.randint(0, 1))], goals
+
+
+def difference_problem(rng):
+    """Formulas, assumptions and one goal, with enough atoms for z3's graph solvers."""
+    integer = rng.random() < 0.5
+    variables = [(z3.Int if integer else z3.Real)(f"d{i}") for i in range(rng.choice([3, 5, 12]))]
+    flags = z3.Bools("p q r")
+
+    def difference():
+        a, b = rng.sample(variables, 2)
+        return rng.choice([a - b, a - b, a - b, a, -a, 3 * a - 3 * b])
+
+    def atom():
+        bound = rng.randint(-12, 20)
+        bound = bound if integer else z3.Q(bound, rng.choice([1, 1, 2, 7, 10**7 + 19]))
+        term = difference()
+        return rng.choice([term <= bound, term < bound, -term >= -bound, -term > -bound])
+
+    def clause():
+        a, b, c = atom(), atom(), rng.choice([atom(), atom(), *flags])
+        shapes = [z3.Or(a, b, c), z3.Or(a, z3.Not(c)), z3.If(c, a, b), z3.Or(a, b == c)]
+        return rng.choice([*shapes, z3.Or(a, z3.And(b, c)), z3.Or(a, z3.Xor(b, c))])
+
+    formulas = [clause() for _ in range(rng.randint(16, 28))]
+    formulas += [z3.And(v >= -30, v <= 30) for v in variables if rng.random() < 0.8]
+    assumptions = rng.sample([clause(), atom(), flags[0], z3.Not(flags[1])], rng.randint(0, 2))
+    beyond = rng.choice([None, None, Fraction(rng.randint(-9, 9), 2)])
+    return (
+        formulas,
+        assumptions,
+        [rng.choice([Maximize, Minimize])(difference() + 1, beyond=beyond)],
+    )

@@ -1,0 +1,42 @@
+"""Drops the rows that bounds on single variables imply, which is most rows of an octagon."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from absint.optimizer.formula.graph import Graph, Kind
+from absint.optimizer.lp.rows import Rational, Relation, Row, holds, quotient
+
+
+def essential(graph: Graph, conjuncts: Sequence[int]) -> list[int]:
+    """Some of `conjuncts` that imply the rest."""
+    most: dict[tuple[int, bool], Rational] = {}  # of each variable, and of its negation
+    sums: dict[int, Row] = {}
+    for conjunct in conjuncts:
+        if graph.nodes[abs(conjunct)].kind is not Kind.ATOM:
+            continue
+        equality = graph.rows[abs(conjunct)].relation is Relation.EQ
+        if equality and conjunct < 0:
+            continue
+        row = graph.rows[conjunct]
+        if len(row.coefficients) == 1:
+            ((variable, factor),) = row.coefficients.items()
+            for sign in (1, -1) if equality else (1,):
+                key, bound = (
+                    (variable, sign * factor > 0),
+                    quotient(sign * row.constant, abs(factor)),
+                )
+                most[key] = min(bound, most.get(key, bound))
+        elif not equality:
+            sums[conjunct] = row
+    implied = {conjunct for conjunct, row in sums.items() if _is_implied(row, most)}
+    return [conjunct for conjunct in conjuncts if conjunct not in implied]
+
+
+def _is_implied(row: Row, most: dict[tuple[int, bool], Rational]) -> bool:
+    total = 0
+    for variable, factor in row.coefficients.items():
+        if (variable, factor > 0) not in most:
+            return False
+        total += abs(factor) * most[variable, factor > 0]
+    return holds(total, row.relation, row.constant)

@@ -1,0 +1,170 @@
+"""A solver for difference logic, where every atom bounds `x` or `x - y`.
+
+z3 decides it on a graph, faster than by simplex, and faster again if all weights are whole.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from math import lcm
+from typing import NamedTuple
+
+import z3
+
+from absint.optimizer.deadline import Deadline, Interrupted
+from absint.optimizer.formula import build, native
+from absint.optimizer.formula.compiler import Compiler
+from absint.optimizer.formula.graph import Graph, Kind
+from absint.optimizer.formula.terms import interpret, literal_of, term_of
+from absint.optimizer.formula.valuation import ModelValuation
+from absint.optimizer.lp.rows import Linear, Rational, Relation, quotient
+from absint.optimizer.search.oracle import Oracle
+
+_BELLMAN_FORD, _FLOYD_WARSHALL = 1, 3
+_ORIGIN = 0  # No node has this id.
+_LARGEST_SCALE = 10**6
+_CONNECTIVES = (Kind.FLAG, Kind.AND, Kind.IFF, Kind.ITE)
+
+
+class Edge(NamedTuple):
+    """The form `factor * (head - tail)`, with a positive factor."""
+
+    head: int
+    tail: int
+    factor: Rational
+
+
+class Network(NamedTuple):
+    """A cone in difference logic over one sort."""
+
+    variables: list[int]
+    flags: list[int]
+    atoms: int
+    integer: bool
+    scale: int
+    """Makes every weight whole."""
+
+
+def edge_of(form: Linear) -> Edge | None:
+    match list(form.coefficients.items()):
+        case [(x, a)]:
+            y = _ORIGIN
+        case [(x, a), (y, b)] if a == -b:
+            pass
+        case _:
+            return None
+    return Edge(x, y, a) if a > 0 else Edge(y, x, -a)
+
+
+def network_of(graph: Graph, cone: Iterable[int]) -> Network | None:
+    """Equalities do not count. They mostly define variables, which the simplex substitutes away."""
+    variables, flags, denominators = [], [], []
+    for index in sorted(cone):
+        kind = graph.nodes[index].kind
+        if kind is Kind.VARIABLE:
+            variables.append(index)
+        elif kind is Kind.FLAG:
+            flags.append(index)
+        elif kind is Kind.ATOM:
+            row = graph.rows[index]
+            edge = edge_of(Linear(row.coefficients))
+            if edge is None or row.relation is Relation.EQ:
+                return None
+            denominators.append(int(quotient(row.constant, edge.factor).denominator))
+        elif kind not in _CONNECTIVES:
+            return None
+    sorts = {variable in graph.integers for variable in variables}
+    if len(sorts) != 1:
+        return None
+    scale = lcm(*set(denominators))
+    return Network(
+        variables, flags, len(denominators), sorts.pop(), scale if scale <= _LARGEST_SCALE else 1
+    )
+
+
+class DifferenceOracle(Oracle):
+    """Takes formulas over the network and gives models of them. z3 sees scaled variables."""
+
+    def __init__(
+        self, like: Oracle, compiler: Compiler, network: Network, conjuncts: Sequence[int]
+    ) -> None:
+        # A matrix of all distances pays once there are more atoms than it has cells.
+        dense = network.atoms > len(network.variables) ** 2
+        method = _FLOYD_WARSHALL if dense else _BELLMAN_FORD
+        super().__init__(like.ctx, like.statistics, like.effort, linear=False)
+        self.solver.set("arith.solver", method, "relevancy", 0)
+        self._compiler, self._graph, self._network = compiler, compiler.graph, network
+        self._origin = (z3.FreshInt if network.integer else z3.FreshReal)("origin", self.ctx)
+        self._terms = {v: term_of(self._graph, v) for v in network.variables}
+        self._terms[_ORIGIN] = self._origin
+        self._differences: dict[tuple[int, int], z3.ArithRef] = {}
+        self._formulas: dict[int, z3.BoolRef] = {}
+        self._stated = build.conjunction(self.ctx, [literal_of(self._graph, c) for c in conjuncts])
+        self._asked: list[z3.BoolRef] = []
+        self.add([self._formula(conjunct) for conjunct in conjuncts])
+
+    def check(self, guards: Sequence[z3.BoolRef], deadline: Deadline) -> bool:
+        asked = {guard.ast.value for guard in guards}
+        self._asked = [formula for formula, g in self._guards.values() if g.ast.value in asked]
+        return super().check(guards, deadline)
+
+    def model(self) -> z3.ModelRef:
+        """It is checked against the formulas as they were given."""
+        graph, scaled = self._graph, ModelValuation(self._graph, super().model())
+        origin = scaled.model.eval(self._origin, model_completion=True)
+        offset = native.numeral(self.ctx.ref().value, origin.ast.value)
+        model = z3.Model(self.ctx)
+        for variable in self._network.variables:
+            value = quotient(scaled[variable] - offset, self._network.scale)
+            interpret(model, graph, variable, value)
+        for flag in self._network.flags:
+            interpret(model, graph, flag, scaled[flag])
+        claim = build.conjunction(self.ctx, [self._stated, *self._asked])
+        if not z3.is_true(model.eval(claim, model_completion=True)):
+            raise Interrupted
+        return model
+
+    def _fresh_guard(self, formula: z3.BoolRef) -> z3.BoolRef:
+        return super()._fresh_guard(self._formula(self._compiler.literal(formula)))
+
+    def _formula(self, root: int) -> z3.BoolRef:
+        formulas, nodes, pending = self._formulas, self._graph.nodes, [root]
+        while pending:
+            literal = pending.pop()
+            if literal not in formulas:
+                node = nodes[abs(literal)]
+                parts = () if node.kind is Kind.ATOM else node.children
+                if node.kind is Kind.AND and literal < 0:
+                    parts = tuple(-part for part in parts)
+                if missing := [part for part in parts if part not in formulas]:
+                    pending += [literal, *missing]
+                else:
+                    formulas[literal] = self._joined(literal, [formulas[part] for part in parts])
+        return formulas[root]
+
+    def _joined(self, literal: int, parts: list[z3.BoolRef]) -> z3.BoolRef:
+        match self._graph.nodes[abs(literal)].kind:
+            case Kind.ATOM:
+                return self._atom(literal)
+            case Kind.AND:
+                return (build.conjunction if literal > 0 else build.disjunction)(self.ctx, parts)
+            case Kind.IFF:
+                formula = parts[0] == parts[1]
+            case Kind.ITE:
+                formula = z3.If(*parts)
+            case _:
+                formula = term_of(self._graph, abs(literal))
+        return formula if literal > 0 else z3.Not(formula)
+
+    def _atom(self, literal: int) -> z3.BoolRef:
+        coefficients, relation, constant, _ = self._graph.rows[literal]
+        edge = edge_of(Linear(coefficients))
+        if edge is None:
+            raise Interrupted
+        ends = edge.head, edge.tail
+        if ends not in self._differences:
+            head, tail = map(self._terms.__getitem__, ends)
+            self._differences[ends] = build.total([head, build.scaled(-1, tail)])
+        compare = z3.Z3_mk_lt if relation is Relation.LT else z3.Z3_mk_le
+        weight = quotient(constant * self._network.scale, edge.factor)
+        return build.comparison(compare, self._differences[ends], weight)
