@@ -29,6 +29,8 @@ LIMIT = 5  # seconds for one problem
 # A kind and how often it is drawn. The long ones reach the slices and the sub-sums.
 KINDS = {"closed": 30, "real": 30, "int": 30, "mixed": 25, "definitions": 40, "theories": 20}
 KINDS |= {"soft": 8, "lexicographic": 8, "minmax": 4, "pareto": 2, "sum": 2, "block": 1}
+KINDS |= {"differences": 8}
+AUTO_ONLY = ("sum", "block", "differences")  # only `auto` treats these specially
 SORTS = {"closed": "RRR", "real": "RRR", "int": "III", "theories": "III", "mixed": "IRIR"}
 THEORIES = """(declare-fun f (Int) Int) (declare-fun g (Int Bool) Int)
 (declare-const a (Array Int Int)) (declare-const w (_ BitVec 3))"""
@@ -51,6 +53,10 @@ class Writer:
 
     def term(self, depth: int = 1) -> str:
         rng = self.rng
+        if self.kind == "differences":
+            x, y = rng.sample(self.numbers, 2)
+            shift = f"(/ {rng.randint(1, 9)} 6)" if self.sorts == "RRR" else 0
+            return f"(- {x} {rng.choice([y, y, 0])} {shift})"
         draw = rng.random() if depth and self.kind != "closed" else 1
         if draw < 0.12:
             return f"(ite {self.formula(0)} {self.term(0)} {self.term(0)})"
@@ -73,9 +79,8 @@ class Writer:
         if not depth or rng.random() < 0.3:
             if not closed and rng.random() < 0.1:
                 return rng.choice(self.flags)
-            relation = rng.choice(
-                ["<=", ">=", "<=", ">=", "=", "<", ">", "distinct"][: 8 - 3 * closed]
-            )
+            relations = ["<=", ">=", "<=", ">=", "=", "<", ">", "distinct"][: 8 - 3 * closed]
+            relation = rng.choice(["<=", "<", ">"] if self.kind == "differences" else relations)
             return f"({relation} {self.term(min(depth, 1))} {num(rng.randint(-9, 9))})"
         connective = rng.choice(["or", "or", "and", "=>", "=", "xor", "ite"][: 7 - 4 * closed])
         parts = (self.formula(depth - 1) for _ in range(3 if connective == "ite" else 2))
@@ -106,6 +111,11 @@ class Writer:
             block = Block(rng, 30, rng.choice(["Int", "Real"]))
             ends = rng.sample(block.run(block.entry, "true", 110, 0), 4)
             return block.lines, [*ends, f"(+ {ends[0]} {ends[1]})", f"(- {ends[2]} {ends[3]})"]
+        if kind == "differences":
+            sort = "Int" if self.sorts == "III" else "Real"
+            self.numbers += [self.declare(sort) for _ in range(rng.choice([0, 2, 9]))]
+            pairs = ((self.formula(1), self.formula(1)) for _ in range(16))
+            self.lines += [f"(assert (or {a} {b}))" for a, b in pairs]
         for v in self.numbers:
             bounds = (f"(>= {v} {num(rng.randint(-12, 0))})", f"(<= {v} {rng.randint(0, 12)})")
             always = kind in ("pareto", "lexicographic")
@@ -120,7 +130,9 @@ class Writer:
             return self.lines, [f"(+ {' '.join(parts)})"]
         if kind == "soft":
             return self.lines, [self.formula(rng.randint(0, 1)) for _ in range(rng.randint(2, 7))]
-        return self.lines, [self.term() for _ in range(rng.randint(1, 3))]
+        return self.lines, [
+            self.term() for _ in range(1 if kind == "differences" else rng.randint(1, 3))
+        ]
 
 
 class Trial:
@@ -251,8 +263,8 @@ def run_batch(batch: int, outcomes: Counter[str]) -> None:
     for seed in range(batch * BATCH, (batch + 1) * BATCH):
         # Other theories change the optimizer's solver for good, so a batch is of one kind.
         (kind,) = random.Random(batch).choices(list(KINDS), list(KINDS.values()))
-        if kind in ("sum", "block") and seed % BATCH == 0:
-            optimizer = omt.Optimizer()  # only `auto` treats these specially
+        if kind in AUTO_ONLY and seed % BATCH == 0:
+            optimizer = omt.Optimizer()
         optimizer.push()
         referee.push()
         try:

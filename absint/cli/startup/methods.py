@@ -1,7 +1,6 @@
-"""Shortens the start of the command. The library leaves the interpreter as it finds it."""
+"""Puts off the work that `dataclasses` does for each class."""
 
 import dataclasses
-import gc
 import inspect
 import sys
 from collections.abc import Callable
@@ -12,9 +11,7 @@ from typing import Any
 Method = Callable[..., Any]
 
 
-def hasten() -> None:
-    # Syntax trees and terms are many small objects that live long, so collections find little.
-    gc.set_threshold(100_000, 50, 50)
+def compile_on_first_call() -> None:
     # These versions compile each method of each dataclass by itself as the class is defined. That
     # is a third of a short run, which never calls most of them.
     if sys.version_info < (3, 13):
