@@ -26,7 +26,8 @@ def essential(graph: Graph, conjuncts: Sequence[int]) -> list[int]:
                     (variable, sign * factor > 0),
                     quotient(sign * row.constant, abs(factor)),
                 )
-                most[key] = min(bound, most.get(key, bound))
+                if key not in most or bound < most[key]:
+                    most[key] = bound
         elif not equality:
             sums[conjunct] = row
     implied = {conjunct for conjunct, row in sums.items() if _is_implied(row, most)}

@@ -2,6 +2,10 @@
 
 import subprocess
 import sys
+from pathlib import Path
+
+import gmpy2
+import z3
 
 QUESTIONS = """
 import gmpy2, z3
@@ -34,6 +38,7 @@ def test_z3_and_gmpy2_load_without_the_slow_modules():
 
 
 def test_z3s_library_is_not_sought_in_the_working_directory(tmp_path):
-    report = "import z3; print(*map(str, z3.z3core._all_dirs[:3]), sep='\\n')"
-    folders = output(HASTEN + report, tmp_path).splitlines()
-    assert len(folders) == 3 and "." not in folders and str(tmp_path) not in folders
+    for library in Path(z3.__file__).with_name("lib").glob("libz3*"):
+        (tmp_path / library.name).symlink_to(gmpy2.gmpy2.__file__)  # any other shared library
+    report = "import z3; print(z3.get_version_string())"
+    assert output(HASTEN + report, tmp_path).strip() == z3.get_version_string()

@@ -16,7 +16,7 @@ def collect_rarely() -> None:
 
 
 def use_large_pages() -> None:
-    """A z3 context fills tables of many MiB, and a fault for each small page is most of its cost."""
+    """A z3 context fills tables of many MiB, and page faults are most of its cost."""
     libc = ctypes.CDLL(None) if sys.platform == "linux" else None
     if libc is None or not hasattr(libc, "gnu_get_libc_version"):
         return
