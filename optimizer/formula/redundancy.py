@@ -22,10 +22,8 @@ def essential(graph: Graph, conjuncts: Sequence[int]) -> list[int]:
         if len(row.coefficients) == 1:
             ((variable, factor),) = row.coefficients.items()
             for sign in (1, -1) if equality else (1,):
-                key, bound = (
-                    (variable, sign * factor > 0),
-                    quotient(sign * row.constant, abs(factor)),
-                )
+                key = variable, sign * factor > 0
+                bound = quotient(sign * row.constant, abs(factor))
                 if key not in most or bound < most[key]:
                     most[key] = bound
         elif not equality:
