@@ -1,4 +1,7 @@
-"""Installs the four top-level folders under the one import name `absint`."""
+"""Installs the four top-level folders under the one import name `absint`.
+
+The links in `absint/` give a checkout the same shape, but a clone on Windows may lack them.
+"""
 
 from setuptools import find_packages, setup
 
@@ -11,10 +14,12 @@ FOLDERS = {
 
 setup(
     package_dir=FOLDERS,
-    packages=[
-        package
-        for name, folder in FOLDERS.items()
-        for package in (name, *(f"{name}.{child}" for child in find_packages(folder)))
-    ],
+    packages=sorted(
+        {
+            package
+            for name, folder in FOLDERS.items()
+            for package in (name, *(f"{name}.{child}" for child in find_packages(folder)))
+        }
+    ),
     package_data={"": ["py.typed", "include/**/*.h", "*.c", "templates/*"]},
 )
