@@ -8,7 +8,7 @@ import z3
 
 from absint.frontend.deadline import Deadline
 
-_TIMEOUT_SLACK = 0.2  # setting a solver's timeout is dear, so it may be this stale, in seconds
+_TIMEOUT_SLACK = 0.2  # setting a solver's timeout is costly, so it may be this stale, in seconds
 
 
 class Resources:

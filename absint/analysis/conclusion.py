@@ -28,17 +28,17 @@ def conclude(
 ) -> Analysis:
     """`stop` says why the session did not end by itself."""
     meter.deadline = Deadline.after(GRACE) if stop else Deadline(meter.deadline.at + GRACE)
-    ledger = session.ledger
+    table = session.table
     with meter.phase("report"):
-        sites = sorted(ledger.checks, key=lambda site: site.location)
+        sites = sorted(table.checks, key=lambda site: site.location)
         checks = tuple(_check(site, program, session, stop) for site in sites)
         invariants = _invariants(program, session, meter)
     statuses = {check.status for check in checks}
     verdict, reason = Verdict.SAFE, None
     if Status.VIOLATED in statuses:
         verdict = Verdict.UNSAFE
-    elif ledger.doubt or Status.UNKNOWN in statuses or session.variants is None:
-        verdict, reason = Verdict.UNKNOWN, ledger.doubt or stop
+    elif table.doubt or Status.UNKNOWN in statuses or session.variants is None:
+        verdict, reason = Verdict.UNKNOWN, table.doubt or stop
     return Analysis(
         request.files,
         request.entry,
@@ -55,18 +55,18 @@ def conclude(
 
 
 def _check(site: CheckSite, program: Program, session: Session, stop: str | None) -> Check:
-    ledger = session.ledger
-    check = check_at(site, Status.UNKNOWN, ledger.doubt or "")
-    if site in ledger.violated:
+    table = session.table
+    check = check_at(site, Status.UNKNOWN, table.doubt or "")
+    if site in table.violated:
         from absint.frontend.harness import harness
 
-        method, outcome = ledger.violated[site]
+        method, outcome = table.violated[site]
         text = harness(program, outcome)
         return replace(
             check, status=Status.VIOLATED, reason=method, trace=outcome.trace, harness=text
         )
-    if site in ledger.proved and not ledger.doubt:
-        return replace(check, status=Status.PROVED, reason=ledger.proved[site])
+    if site in table.proved and not table.doubt:
+        return replace(check, status=Status.PROVED, reason=table.proved[site])
     known = session.variants.base.open_checks.get(site) if session.variants else None
     reason = stop or _UNDECIDED
     if known and known.havocs:
@@ -74,13 +74,13 @@ def _check(site: CheckSite, program: Program, session: Session, stop: str | None
         at = f" at {havoc.location}" if havoc.location else ""
         reason += f"; it depends on a value that is not modelled ({havoc.reason}{at})"
     ranges = dict(known.ranges) if known and not _unsupported(session) else {}
-    return replace(check, reason=ledger.doubt or reason, ranges=ranges)
+    return replace(check, reason=table.doubt or reason, ranges=ranges)
 
 
 def _unsupported(session: Session) -> bool:
     """Whether executions may exist that the analysis has not followed."""
     variants = session.variants
-    return variants is None or any(site in session.ledger.open for site in variants.unsupported)
+    return variants is None or any(site in session.table.open for site in variants.unsupported)
 
 
 def _invariants(program: Program, session: Session, meter: Meter) -> tuple[Invariant, ...]:

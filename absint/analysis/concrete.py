@@ -7,7 +7,7 @@ from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, CheckSite, Choice
 from absint.frontend.run import Ending, Machine, Outcome
 from absint.frontend.run.search.explorer import Explorer
-from absint.proof.ledger import Ledger
+from absint.proof.table import CheckTable
 from absint.work import Meter, Steps
 
 FUEL_PER_UNIT = 10_000
@@ -18,7 +18,7 @@ FIRST_REPLAY_FUEL = 2_000_000
 
 class Runs:
     def __init__(
-        self, program: Program, kinds: Collection[CheckKind], ledger: Ledger, meter: Meter
+        self, program: Program, kinds: Collection[CheckKind], table: CheckTable, meter: Meter
     ) -> None:
         self.only: Outcome | None = None
         """The program's only execution, once it is known to be that and has ended."""
@@ -26,7 +26,7 @@ class Runs:
         """The methods that have proposed inputs which violate nothing."""
         self._program = program
         self._kinds = kinds
-        self._ledger = ledger
+        self._table = table
         self._meter = meter
         self._machine = Machine(program)
 
@@ -52,15 +52,15 @@ class Runs:
         outcome = self._machine.replay(choices, self._meter.deadline, fuel=fuel)
         self._meter.charge(outcome.fuel / FUEL_PER_UNIT)
         self._record(outcome, method)
-        if outcome.site not in self._ledger.violated:
+        if outcome.site not in self._table.violated:
             self.misled.add(method)
 
     def _record(self, outcome: Outcome, method: str) -> None:
         site = outcome.site
-        if site is not None and site.kind in self._kinds and site not in self._ledger.violated:
+        if site is not None and site.kind in self._kinds and site not in self._table.violated:
             recorded = self._machine.replay(outcome.choices, self._meter.deadline, record=True)
             if recorded.site is site:
-                self._ledger.violate(site, method, recorded)
+                self._table.violate(site, method, recorded)
 
     def certain_fault(self, hazards: Collection[CheckSite]) -> str | None:
         """The unchecked undefined behaviour that ends the only execution."""

@@ -10,24 +10,24 @@ from absint.frontend.ir.program import FlatProgram
 from absint.frontend.passes.flow.visibility import visible_places
 from absint.frontend.passes.ranges.intervals import Place
 from absint.frontend.source import InputError
-from absint.ladder.rungs import GUARDS, OCTAGONS, Rung, chosen
+from absint.portfolio.domains import GUARDS, OCTAGONS, Domain, chosen
 from absint.templates.parse import parse_template
 
 
-def as_requested(rungs: Sequence[Rung], request: Request) -> list[Rung]:
-    """The rungs as the request wants them."""
-    allowed = [rung for rung in rungs if rung.name not in request.without]
+def as_requested(domains: Sequence[Domain], request: Request) -> list[Domain]:
+    """The domains as the request wants them."""
+    allowed = [domain for domain in domains if domain.name not in request.without]
     if request.fixpoint == "auto":
         return allowed
-    return [replace(rung, fixpoint=request.fixpoint) for rung in allowed]
+    return [replace(domain, fixpoint=request.fixpoint) for domain in allowed]
 
 
-def describing_rungs(request: Request, has_checks: bool) -> list[Rung]:
+def describing_domains(request: Request, has_checks: bool) -> list[Domain]:
     if request.automatic:
         return as_requested([GUARDS] if has_checks else [GUARDS, OCTAGONS], request)
     fixpoints = ("widening", "policy") if request.fixpoint == "auto" else (request.fixpoint,)
     if generator := request.generator:
-        return [Rung("templates", lambda s: s.plan(generator(s.cutpoint)), f) for f in fixpoints]
+        return [Domain("templates", lambda s: s.plan(generator(s.cutpoint)), f) for f in fixpoints]
     return [chosen(request.domain, DOMAINS[request.domain], fixpoint) for fixpoint in fixpoints]
 
 

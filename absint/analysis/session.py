@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable
 
 from absint.analysis.concrete import Runs
-from absint.analysis.description import describing_rungs
+from absint.analysis.description import describing_domains
 from absint.analysis.request import Request
 from absint.analysis.techniques import Techniques
 from absint.analysis.vacuity.hazards import certainty, never_passed
 from absint.analysis.variants import Variants, size
 from absint.frontend.ir.program import Program
 from absint.frontend.passes import Simplified
-from absint.ladder.prover import Prover
-from absint.proof.ledger import Ledger
+from absint.portfolio.prover import Prover
+from absint.proof.table import CheckTable
 from absint.work import Meter, Schedule, Steps, Task
 
 WORK_AFTER_VIOLATION = 1_000
@@ -35,7 +35,7 @@ class Session:
     def __init__(
         self, request: Request, program: Program, meter: Meter, progress: Callable[[str], None]
     ) -> None:
-        self.ledger = Ledger(program.checks, request.kinds)
+        self.table = CheckTable(program.checks, request.kinds)
         self.variants: Variants | None = None
         self.describers: list[Prover] = []
         """The provers whose cutpoints see every iteration of their loops."""
@@ -45,7 +45,7 @@ class Session:
         self._progress = progress
         self._whole_prover: Prover | None = None
         self._schedule = Schedule(meter, self._between_steps)
-        self._runs = Runs(program, request.kinds, self.ledger, meter)
+        self._runs = Runs(program, request.kinds, self.table, meter)
 
     def run(self) -> None:
         try:
@@ -54,37 +54,37 @@ class Session:
             self._use_only_execution()
 
     def _run(self) -> None:
-        ledger, schedule, meter = self.ledger, self._schedule, self._meter
-        has_checks = bool(ledger.checks)
+        table, schedule, meter = self.table, self._schedule, self._meter
+        has_checks = bool(table.checks)
         if has_checks and "concrete runs" not in self._request.without:
             schedule.add("concrete runs", self._runs.explore(), share=0.5).step(meter)
         self._progress("pre-pass")
         self.variants = variants = Variants(self._request, self._program, meter)
         if variants.trap is not None:
-            ledger.objection = f"{variants.trap.location}: {certainty(variants.trap)}"
-        ledger.track(variants.open_sites)
-        ledger.prove(ledger.open.keys() - variants.open_sites, "ranges")
+            table.objection = f"{variants.trap.location}: {certainty(variants.trap)}"
+        table.track(variants.open_sites)
+        table.prove(table.open.keys() - variants.open_sites, "ranges")
         description = Task("invariants", self._describe(has_checks))
         if not self._request.automatic:
             schedule.run_alone(description)
         elif size(variants.base.program) <= SMALL_PROGRAM:
             schedule.run_alone(description, DESCRIPTION_FIRST)
         techniques = Techniques(
-            self._request, variants, ledger, self._runs, schedule, meter, self._whole
+            self._request, variants, table, self._runs, schedule, meter, self._whole
         )
         schedule.add("slicing", techniques.start(self.describers))
         budget = self._request.effort or max(self._request.budget, _work_for(variants.base))
         self._decide(meter.spent + budget)
         schedule.run_alone(description, DESCRIPTION_LAST if has_checks else budget)
-        if ledger.proved and not ledger.violated and variants.hazards:
+        if table.proved and not table.violated and variants.hazards:
             schedule.run_alone(Task("vacuity", self._check_vacuity(variants)))
 
     def _decide(self, limit: float) -> None:
         def going(violations: float) -> bool:
             if meter.spent >= patience:
                 self._use_only_execution()
-            ledger = self.ledger
-            return bool(ledger.open) and len(ledger.violated) <= violations and meter.spent < limit
+            table = self.table
+            return bool(table.open) and len(table.violated) <= violations and meter.spent < limit
 
         meter = self._meter
         patience = meter.spent + WORK_FOR_CERTIFICATE if self._request.certify else 0
@@ -93,14 +93,14 @@ class Session:
         self._schedule.run(lambda: going(math.inf))
 
     def _between_steps(self, task: str) -> None:
-        self._progress(f"{task}; {len(self.ledger.open)} of {len(self.ledger.sites)} checks open")
+        self._progress(f"{task}; {len(self.table.open)} of {len(self.table.sites)} checks open")
 
     def _use_only_execution(self) -> None:
         if (only := self._runs.only) is not None and self.variants is not None:
             if fault := self._runs.certain_fault(self.variants.hazards):
-                self.ledger.objection = self.ledger.objection or fault
+                self.table.objection = self.table.objection or fault
             if fault or self._request.automatic:
-                self.ledger.prove(self.ledger.open.keys() - {only.site}, "the only execution")
+                self.table.prove(self.table.open.keys() - {only.site}, "the only execution")
 
     def _whole(self) -> Prover:
         """The prover of the program with nothing sliced away, made on first use."""
@@ -108,14 +108,14 @@ class Session:
         assert variants is not None
         if self._whole_prover is None:
             system = variants.system(variants.base)
-            self._whole_prover = Prover(system, self.ledger, self._meter, variants.templates)
+            self._whole_prover = Prover(system, self.table, self._meter, variants.templates)
             self.describers.append(self._whole_prover)
         return self._whole_prover
 
     def _describe(self, has_checks: bool) -> Steps[None]:
         prover = self._whole()
-        for rung in describing_rungs(self._request, has_checks):
-            task = Task(rung.name, prover.attempt(rung, everywhere=True))
+        for domain in describing_domains(self._request, has_checks):
+            task = Task(domain.name, prover.attempt(domain, everywhere=True))
             yield from task.advance(self._meter)
         yield from prover.discharge("ranges")
 
@@ -123,4 +123,4 @@ class Session:
         if size(variants.base.program) <= SMALL_PROGRAM:
             site = yield from never_passed(self._whole().facts, variants.hazards, self._meter)
             if site is not None:
-                self.ledger.objection = f"{site.location}: {certainty(site)}"
+                self.table.objection = f"{site.location}: {certainty(site)}"

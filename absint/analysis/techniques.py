@@ -10,11 +10,11 @@ from absint.analysis.request import Request
 from absint.analysis.variants import STATEMENTS_PER_UNIT, Variants, size
 from absint.frontend.encode import choices
 from absint.frontend.passes import Simplified
-from absint.ladder.products import with_products
-from absint.ladder.prover import Prover
-from absint.ladder.rungs import ARRAYS, GUARDS, LADDER, PRODUCTS
-from absint.ladder.searches import Search, evidence, restarting
-from absint.proof.ledger import Ledger
+from absint.portfolio.domains import ARRAYS, AUTO_DOMAINS, GUARDS, PRODUCTS
+from absint.portfolio.products import with_products
+from absint.portfolio.prover import Prover
+from absint.portfolio.searches import Search, evidence, restarting
+from absint.proof.table import CheckTable
 from absint.search import Candidate, accelerated_search, bounded_search, k_induction
 from absint.work import Meter, Schedule, Steps, Task
 
@@ -29,8 +29,8 @@ def _width(prover: Prover) -> int:
     return sum(len(cutpoint.variables) + 1 for cutpoint in prover.system.cutpoints)
 
 
-def _ladder_share(prover: Prover) -> int:
-    """A rung proves nothing until it has been through every loop, so many loops need more."""
+def _fixpoint_share(prover: Prover) -> int:
+    """A domain proves nothing until it has been through every loop, so many loops need more."""
     return 3 * min(1 + len(prover.system.cutpoints) // MANY_CUTPOINTS, 4)
 
 
@@ -38,7 +38,7 @@ def _ladder_share(prover: Prover) -> int:
 class Techniques:
     request: Request
     variants: Variants
-    ledger: Ledger
+    table: CheckTable
     runs: Runs
     schedule: Schedule
     meter: Meter
@@ -48,7 +48,7 @@ class Techniques:
         """Slices the program, and gives each technique that applies its share of the work."""
         sliced = self.variants.sliced()
         if self.request.automatic:
-            self.ledger.prove(self.ledger.open.keys() - sliced.open_checks.keys(), "ranges")
+            self.table.prove(self.table.open.keys() - sliced.open_checks.keys(), "ranges")
         yield
         prover, add = self._prover(sliced), self._add
         if (
@@ -61,7 +61,11 @@ class Techniques:
             describers.append(prover)
         fragments = prover.system.fragments.values()
         if self.request.automatic:
-            add("ladder", prover.climb(as_requested(LADDER, self.request)), _ladder_share(prover))
+            add(
+                "fixpoints",
+                prover.refine(as_requested(AUTO_DOMAINS, self.request)),
+                _fixpoint_share(prover),
+            )
             add("k-induction", self._search("k-induction", k_induction, prover), 0.4)
             for budget in UNROLLING_BUDGETS:
                 cost = (budget / 4 + size(sliced.program)) / STATEMENTS_PER_UNIT
@@ -79,7 +83,7 @@ class Techniques:
 
     def _prover(self, simplified: Simplified) -> Prover:
         system = self.variants.system(simplified)
-        return Prover(system, self.ledger, self.meter, self.variants.templates)
+        return Prover(system, self.table, self.meter, self.variants.templates)
 
     def _refute(self, name: str, search: Search, sliced: Prover) -> Steps[None]:
         """The slice is quicker to search, but its inputs may trip over what was sliced away."""
@@ -95,25 +99,27 @@ class Techniques:
         return restarting(name, partial(self._follow, name, search, prover), prover, self.meter)
 
     def _follow(self, name: str, search: Search, prover: Prover) -> Steps[None]:
-        for finding in search(prover.system, self.ledger.open, prover.facts.formulas(), self.meter):
+        for finding in search(prover.system, self.table.open, prover.facts.formulas(), self.meter):
             if isinstance(finding, Candidate):
                 self.runs.confirm(choices(finding.readings), name)
             elif finding is not None and self.request.automatic:
-                self.ledger.prove(finding.sites, name, evidence(search, prover, finding))
+                self.table.prove(finding.sites, name, evidence(search, prover, finding))
             yield
 
     def _unroll(self, sliced: Simplified, budget: int) -> Steps[None]:
         unrolled = self.variants.unrolled(sliced, budget)
         if unrolled is not None:
-            self.ledger.prove(self.ledger.open.keys() - unrolled.open_checks.keys(), "unrolling")
+            self.table.prove(self.table.open.keys() - unrolled.open_checks.keys(), "unrolling")
             yield
-            rungs = [replace(rung, name="unrolling") for rung in (GUARDS, ARRAYS)]
-            yield from self._prover(unrolled).climb(as_requested(rungs, self.request), "unrolling")
+            domains = [replace(domain, name="unrolling") for domain in (GUARDS, ARRAYS)]
+            yield from self._prover(unrolled).refine(
+                as_requested(domains, self.request), "unrolling"
+            )
 
     def _products(self, prover: Prover) -> Steps[None]:
         system = with_products(prover.system, (yield from prover.hints()), self.meter)
-        rungs = as_requested([PRODUCTS], self.request)
-        yield from Prover(system, self.ledger, self.meter).climb(rungs, "products")
+        domains = as_requested([PRODUCTS], self.request)
+        yield from Prover(system, self.table, self.meter).refine(domains, "products")
 
     def _deepen(self) -> Steps[None]:
         """Searches with ever more calls inlined, as a summary gives no inputs to replay."""

@@ -91,8 +91,8 @@ def _details(execution: Execution) -> Iterator[str]:
 def _table(what: str, rows: Mapping[str, Mapping[str, int]]) -> Iterator[str]:
     if rows:
         yield f"by {what}:"
-    dearest = sorted(rows.items(), key=lambda row: [-abs(cost) for cost in row[1].values()])
-    yield from (f"  {name}: {amounts(costs)}" for name, costs in dearest[:_MOST_ROWS])
+    costliest = sorted(rows.items(), key=lambda row: [-abs(cost) for cost in row[1].values()])
+    yield from (f"  {name}: {amounts(costs)}" for name, costs in costliest[:_MOST_ROWS])
     if len(rows) > _MOST_ROWS:
         yield f"  ... and {len(rows) - _MOST_ROWS} more, which --format json has"
 

@@ -1,4 +1,4 @@
-"""Concrete runs, and the search for dear ones."""
+"""Concrete runs, and the search for costly ones."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -14,9 +14,9 @@ from absint.frontend.ir.sites import Calls, Choice, InputSite, Loop
 from absint.frontend.ir.types import IntType, ScalarType
 from absint.frontend.run import Ending, Explorer, Machine, Oracle, Outcome
 from absint.frontend.run.search.constants import Constants
-from absint.frontend.run.search.dice import Dice
 from absint.frontend.run.search.genes import Guided, genes_of
 from absint.frontend.run.search.mutation import mutate
+from absint.frontend.run.search.sampler import Sampler
 from absint.frontend.run.state.inputs import FOREVER
 from absint.frontend.run.state.script import Script
 from absint.work import Meter
@@ -83,15 +83,15 @@ class Runs:
         if outcome.ending is not Ending.OUT_OF_FUEL:
             self._fuel = max(self._fuel, 2 * outcome.fuel)
 
-    def climb(self, fuel: int, is_settled: Callable[[], bool]) -> None:
-        """Edits the inputs of the dearest runs. Each improvement earns back some of the fuel."""
-        dice = Dice(Constants(self._program), self._random)
+    def improve(self, fuel: int, is_settled: Callable[[], bool]) -> None:
+        """Edits the inputs of the costliest runs. Each improvement earns back some of the fuel."""
+        sampler = Sampler(Constants(self._program), self._random)
         seeds: list[Oracle] = [_Extreme(high=True), _Extreme(high=False), *self._violations(fuel)]
         left, total = fuel, 4 * fuel
         while min(left, total) > 0 and not is_settled():
             self._meter.deadline.poll()
             known = [run.scores for run in self.front]
-            outcome, _ = self._run(seeds.pop(0) if seeds else self._variation(dice), self._fuel)
+            outcome, _ = self._run(seeds.pop(0) if seeds else self._variation(sampler), self._fuel)
             spent = outcome.fuel + _FUEL_PER_RUN + _FUEL_PER_INPUT * len(outcome.choices)
             left, total = left - spent, total - spent
             if known != [run.scores for run in self.front]:
@@ -106,12 +106,14 @@ class Runs:
         found = explorer.search(fuel, self._meter.deadline).violations
         return [Script(outcome.choices) for outcome in found.values()]
 
-    def _variation(self, dice: Dice) -> Oracle:
+    def _variation(self, sampler: Sampler) -> Oracle:
         genes = []
         if self.front and self._random.random() < 0.75:
-            genes = mutate(genes_of(dice.pick(self.front).outcome.choices), dice, self._random)
-        dice.shake([gene.value for gene in genes[-8:]])
-        return Guided(genes, dice)
+            genes = mutate(
+                genes_of(sampler.pick(self.front).outcome.choices), sampler, self._random
+            )
+        sampler.start_run([gene.value for gene in genes[-8:]])
+        return Guided(genes, sampler)
 
     def _run(
         self, oracle: Oracle, fuel: float, deadline: Deadline | None = None

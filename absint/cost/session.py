@@ -1,4 +1,4 @@
-"""The techniques, from cheap to dear, until the proved and the replayed cost meet."""
+"""The techniques, from cheap to costly, until the proved and the replayed cost meet."""
 
 import math
 from collections.abc import Callable, Collection, Mapping
@@ -89,7 +89,7 @@ class Session:
         return len(known.loops) == len(known.user_loops) and not known.recursive
 
     def _patience(self) -> int:
-        """The fuel to spend before any proof. Proofs about a large program are dear too."""
+        """The fuel to spend before any proof. Proofs about a large program are costly too."""
         blocks = (block for f in self._program.functions.values() for block in f.blocks.values())
         fuel = FUEL_PER_STATEMENT * sum(len(block.statements) for block in blocks)
         return min(max(fuel, SHORT_RUN), LONG_RUN)
@@ -150,10 +150,10 @@ class Session:
                 self._bound(abstract, allowance)
 
     def _search(self, fuel: int) -> None:
-        self._progress("searching for dear inputs")
+        self._progress("searching for costly inputs")
         self.runs.drop_starts_above(self.known.bounds)
         if not self.known.vacuous:
-            self.runs.climb(fuel, self._is_cost_settled)
+            self.runs.improve(fuel, self._is_cost_settled)
 
     def _is_cost_settled(self) -> bool:
         known, runs = self.known, self.runs

@@ -30,12 +30,12 @@ _TRANSLATION = "the translation of C, which leaves no path to a failure"
 
 
 def certificate(request: Request, session: Session, meter: Meter) -> str:
-    ledger, variants = session.ledger, session.variants
-    proved = {} if ledger.doubt else dict(ledger.proved)
-    document = Certificate(proved, [site for site in ledger.checks if site not in proved])
+    table, variants = session.table, session.variants
+    proved = {} if table.doubt else dict(table.proved)
+    document = Certificate(proved, [site for site in table.checks if site not in proved])
     with Stop() as stop:
         if variants is not None and proved:
-            _add_parts(document, variants.stages, ledger.evidence, meter)
+            _add_parts(document, variants.stages, table.evidence, meter)
     return document.text(request.files, _TRUSTED, stop.reason)
 
 

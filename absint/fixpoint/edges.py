@@ -38,7 +38,7 @@ class Transformers:
         return optimizer
 
 
-class Outflow:
+class Outgoing:
     """What the exits of one fragment share during one fixpoint."""
 
     def __init__(
@@ -78,13 +78,13 @@ class Outflow:
 class Edge:
     """One exit during one fixpoint. `closes_loop` says that it returns to a component's head."""
 
-    def __init__(self, outflow: Outflow, exit: Exit, target: State, closes_loop: bool) -> None:
-        self.outflow = outflow
-        self.source = outflow.source
+    def __init__(self, outgoing: Outgoing, exit: Exit, target: State, closes_loop: bool) -> None:
+        self.outgoing = outgoing
+        self.source = outgoing.source
         self.target = target
         self.closes_loop = closes_loop
         self.iterated = closes_loop and target.plan.peeled
-        self.space = outflow.facts.spaces[exit]
+        self.space = outgoing.facts.spaces[exit]
         self._exit = exit
         self._escaping = z3.FreshBool("escaping", self.space.context)
         self._excluded = 0  # how many of the target's changes the solver knows
@@ -95,7 +95,7 @@ class Edge:
         """The source's parts whose image may have grown since the last call."""
         changed = dict.fromkeys(self.source.changes[self._followed :])
         self._followed = len(self.source.changes)
-        premise_changes = sum(len(state.changes) for _, state in self.outflow.premises)
+        premise_changes = sum(len(state.changes) for _, state in self.outgoing.premises)
         if premise_changes != self._premise_changes:
             self._premise_changes = premise_changes
             return list(self.source.parts.values())
@@ -107,24 +107,24 @@ class Edge:
         for part in dict.fromkeys(self.target.changes[self._excluded :]):
             if part.key.iterated == self.iterated:
                 inside = self.space.formula(part.polyhedron)
-                self.outflow.solver.add(z3.Implies(self._escaping, z3.Not(inside)))
+                self.outgoing.solver.add(z3.Implies(self._escaping, z3.Not(inside)))
         self._excluded = len(self.target.changes)
         return self.successor([*source, self._escaping])
 
     def successor(self, assumptions: Sequence[z3.BoolRef]) -> Point | None:
-        solver = self.outflow.solver
-        answer = solver.decide([*assumptions, self.outflow.facts.spaces.arrival(self._exit)])
+        solver = self.outgoing.solver
+        answer = solver.decide([*assumptions, self.outgoing.facts.spaces.arrival(self._exit)])
         if answer is None:
             raise GaveUp
-        self.outflow.meter.charge(len(self.target.tracked) / 20 if answer else 0)
+        self.outgoing.meter.charge(len(self.target.tracked) / 20 if answer else 0)
         return self.space.point(solver.model(), self.target.tracked) if answer else None
 
     def post(
         self, source: Sequence[z3.BoolRef], region: Polyhedron, floors: Mapping[Form, Bound | None]
     ) -> dict[Form, Reach]:
         """The best transformer into `region`. `source` is the last of the assumptions."""
-        outflow, meter = self.outflow, self.outflow.meter
-        optimizer = outflow.transformers[outflow.fragment]
+        outgoing, meter = self.outgoing, self.outgoing.meter
+        optimizer = outgoing.transformers[outgoing.fragment]
         assumptions = [*self.setting(region), *source]
         if meter.on_query:
             title = f"from {self.source.cutpoint.name} to {self.target.cutpoint.name}"
@@ -146,6 +146,6 @@ class Edge:
         return reached
 
     def setting(self, region: Polyhedron) -> list[z3.BoolRef]:
-        facts = self.outflow.facts
-        known = facts.assumed(self.outflow.fragment)
+        facts = self.outgoing.facts
+        known = facts.assumed(self.outgoing.fragment)
         return [facts.spaces.arrival(self._exit), known, self.space.formula(region)]

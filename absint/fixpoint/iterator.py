@@ -7,7 +7,7 @@ import z3
 
 from absint.domains.forms import Point
 from absint.domains.polyhedron import Bound
-from absint.fixpoint.edges import Edge, Outflow, Transformers
+from absint.fixpoint.edges import Edge, Outgoing, Transformers
 from absint.fixpoint.extrapolation import Extrapolation, Update
 from absint.fixpoint.narrowing import narrow
 from absint.fixpoint.state import Key, Part, Plan, State
@@ -59,14 +59,14 @@ class Iteration:
         self._overshot = False
         planned = set(self._planned)
         for fragment in system.fragments.values():
-            outflow = Outflow(fragment, self._states, facts, transformers, meter)
-            origins = [fragment.source, *(state.cutpoint for _, state in outflow.premises)]
+            outgoing = Outgoing(fragment, self._states, facts, transformers, meter)
+            origins = [fragment.source, *(state.cutpoint for _, state in outgoing.premises)]
             for exit in fragment.exits:
                 if exit.target in planned:
                     members = self._members.get(exit.target, {})
                     closes_loop = any(origin in members for origin in origins)
                     target = self._states[exit.target]
-                    self._incoming[target].append(Edge(outflow, exit, target, closes_loop))
+                    self._incoming[target].append(Edge(outgoing, exit, target, closes_loop))
 
     def run(self) -> Steps[Invariants]:
         for item in self._order:
@@ -110,7 +110,7 @@ class Iteration:
     def _follow(self, edge: Edge, source: Part) -> Steps[None]:
         """Grows the target until it contains the image of one part of the source."""
         space, target = edge.source.space, edge.target
-        frame = [*edge.outflow.summaries(), *space.conjuncts(source.frame)]
+        frame = [*edge.outgoing.summaries(), *space.conjuncts(source.frame)]
         assumed = frame + [space.row(form, bound) for form, bound in source.bounds.items()]
         created = set()
         while (point := edge.escape(assumed)) is not None:

@@ -32,7 +32,7 @@ def _narrow_part(part: Part, edges: Sequence[Edge]) -> Steps[bool]:
     reached = False
     for edge in edges:
         if edge.iterated == part.key.iterated and floors:
-            source = [*edge.outflow.summaries(), edge.source.space.union(edge.source.value)]
+            source = [*edge.outgoing.summaries(), edge.source.space.union(edge.source.value)]
             for form, reach in edge.post(source, part.region, floors).items():
                 reached = True
                 if reach.bound is None or (

@@ -34,7 +34,7 @@ class PolicyIteration:
         policies = self._policies.setdefault(update.target, {})
         policies.pop(form, None)
         # A policy cannot follow the growth of a summary, which enters as a premise.
-        if update.edge.outflow.premises:
+        if update.edge.outgoing.premises:
             return self._widening.extrapolate(update, form, reach)
         bound = self._last_resort.extrapolate(update, form, reach)
         if bound is not None and bound == reach.bound:

@@ -1,11 +1,11 @@
-"""Decides the queries of a Horn problem: the ladder and the searches take turns."""
+"""Decides the queries of a Horn problem: fixpoints and searches take turns."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 
 import z3
 
-from absint.analysis.description import as_requested, describing_rungs
+from absint.analysis.description import as_requested, describing_domains
 from absint.analysis.request import Request
 from absint.domains.forms import Form
 from absint.frontend.horn import HornProblem
@@ -13,18 +13,18 @@ from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.system import Cutpoint
 from absint.frontend.z3_terms import all_of
 from absint.horn.formulas import readable_formulas
-from absint.ladder.products import as_polynomial, with_products
-from absint.ladder.prover import Prover
-from absint.ladder.rungs import LADDER, PRODUCTS
-from absint.ladder.searches import Search, evidence, restarting
-from absint.proof.ledger import Ledger
+from absint.portfolio.domains import AUTO_DOMAINS, PRODUCTS
+from absint.portfolio.products import as_polynomial, with_products
+from absint.portfolio.prover import Prover
+from absint.portfolio.searches import Search, evidence, restarting
+from absint.proof.table import CheckTable
 from absint.results import Status, Verdict
 from absint.search import Candidate, accelerated_search, bounded_search, k_induction
 from absint.search.preparation import Invariants
 from absint.work import InternalError, Meter, Schedule, Steps, Task
 
 WORK_FOR_MODEL = 3_000
-"""What the ladder still gets once every query is proved, if there is no model yet."""
+"""What the fixpoints still get once every query is proved, if there is no model yet."""
 
 
 class Session:
@@ -39,8 +39,8 @@ class Session:
         progress: Callable[[str], None] = lambda _: None,
     ) -> None:
         self.problem = problem
-        self.by_invariants = Ledger(problem.sites, [CheckKind.ASSERT])
-        self.by_search = Ledger(problem.sites, [CheckKind.ASSERT])
+        self.by_invariants = CheckTable(problem.sites, [CheckKind.ASSERT])
+        self.by_search = CheckTable(problem.sites, [CheckKind.ASSERT])
         self.violated: dict[CheckSite, str] = {}
         self._request = request
         self._meter = meter
@@ -52,8 +52,8 @@ class Session:
     def describe(self) -> None:
         """Computes invariants for all predicates, whether or not a query needs them."""
         prover, schedule = self._prover, self._schedule
-        for rung in describing_rungs(self._request, has_checks=False):
-            schedule.run_alone(Task(rung.name, prover.attempt(rung, everywhere=True)))
+        for domain in describing_domains(self._request, has_checks=False):
+            schedule.run_alone(Task(domain.name, prover.attempt(domain, everywhere=True)))
         schedule.run_alone(Task("ranges", prover.discharge("ranges")))
 
     def decide(self, every_query: bool = False) -> None:
@@ -62,7 +62,7 @@ class Session:
         self._search("bounded search", bounded_search, 1)
         self._search("acceleration", accelerated_search, 0.3)
         if self._request.automatic:
-            schedule.add("ladder", prover.climb(as_requested(LADDER, self._request)), 3)
+            schedule.add("fixpoints", prover.refine(as_requested(AUTO_DOMAINS, self._request)), 3)
             self._search("k-induction", k_induction, 0.5)
             if any(fragment.products for fragment in prover.system.fragments.values()):
                 self._add("products", self._products(), 1)
@@ -115,7 +115,7 @@ class Session:
     def _products(self) -> Steps[None]:
         system = with_products(self.problem.system, (yield from self._prover.hints()), self._meter)
         self._product_prover = Prover(system, self.by_invariants, self._meter)
-        yield from self._product_prover.climb(as_requested([PRODUCTS], self._request), "products")
+        yield from self._product_prover.refine(as_requested([PRODUCTS], self._request), "products")
 
     def _search(self, name: str, search: Search, share: float) -> None:
         start = partial(self._follow, name, search)
@@ -137,7 +137,7 @@ class Session:
 
     def _violate(self, site: CheckSite, method: str) -> None:
         self.violated.setdefault(site, method)
-        for ledger in (self.by_invariants, self.by_search):
-            ledger.open.pop(site, None)
-            if site in ledger.proved:
-                raise InternalError(f"{ledger.proved.pop(site)} proved a derivable query")
+        for table in (self.by_invariants, self.by_search):
+            table.open.pop(site, None)
+            if site in table.proved:
+                raise InternalError(f"{table.proved.pop(site)} proved a derivable query")

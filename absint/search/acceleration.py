@@ -1,9 +1,9 @@
-"""Bounded search that may leap over many rounds of a counting loop in one step.
+"""Bounded search that may take many rounds of a counting loop in one step, a meta-transition.
 
-A leap runs the loop's first and last round and requires each comparison to come out the same in
+That runs the loop's first and last round and requires each comparison to come out the same in
 both, which for linear ones settles all rounds between (after Kroening, Lewis and Weissenbacher,
 "Under-approximating loops in C programs for fast counterexample detection", CAV 2013). What does
-not move by a constant is guessed, so a leap yields candidates and never takes part in a proof.
+not move by a constant is guessed, so it yields candidates and never takes part in a proof.
 """
 
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
@@ -21,24 +21,24 @@ from absint.search.preparation import Invariants, assume_invariants, focus
 from absint.search.strides import WORK, Stride, comparisons, is_zero, strides
 from absint.work import Meter, Steps
 
-MOST_LEAPS = 6  # for one loop
+MOST_META_TRANSITIONS = 6  # for one loop
 FEWEST_ROUNDS = 3
 
 
 @dataclass(frozen=True)
 class _Rounds:
-    """The origin of a leap's count of rounds."""
+    """The origin of a meta-transition's count of rounds."""
 
 
 @dataclass(frozen=True)
 class _Repeated:
-    """The origin of an input that is the same in all rounds of the leap last counted."""
+    """The origin of an input that is the same in all rounds of the meta-transition last counted."""
 
     origin: Hashable
 
 
 @dataclass(frozen=True)
-class _Leap:
+class _MetaTransition:
     guard: z3.BoolRef
     after: State
     locals: tuple[z3.ExprRef, ...]
@@ -53,13 +53,13 @@ FEW_ROUNDS = Preference(
 def accelerated_search(
     system: TransitionSystem, sites: Collection[CheckSite], invariants: Invariants, meter: Meter
 ) -> Iterator[Candidate | None]:
-    """Ends at once if no loop counts. A candidate's path shows a leap as one visit."""
+    """Ends at once if no loop counts. A candidate's path shows a meta-transition as one visit."""
     system = assume_invariants(focus(system, sites), invariants)
     fragments = dict(system.fragments)
     for head, fragment in system.fragments.items():
-        if leaps := (yield from _leaps(fragment, meter)):
+        if metas := (yield from _meta_transitions(fragment, meter)):
             body = replace(head, name=f"{head.name}:body")
-            fragments[head] = _leap_or_stay(head, body, leaps, system.context)
+            fragments[head] = _accelerate_or_stay(head, body, metas, system.context)
             fragments[body] = replace(fragment, source=body)
     if len(fragments) == len(system.fragments):
         return
@@ -73,20 +73,20 @@ def accelerated_search(
             yield None
 
 
-def _leaps(fragment: Fragment, meter: Meter) -> Steps[list[_Leap]]:
-    leaps: list[_Leap] = []
+def _meta_transitions(fragment: Fragment, meter: Meter) -> Steps[list[_MetaTransition]]:
+    metas: list[_MetaTransition] = []
     for exit in fragment.exits:
         for stride in strides(fragment, exit, meter) if exit.target is fragment.source else ():
-            if stride and len(leaps) < MOST_LEAPS:
-                leap = _leap(fragment, stride, meter)
+            if stride and len(metas) < MOST_META_TRANSITIONS:
+                meta = _meta_transition(fragment, stride, meter)
                 solver = meter.solver(WORK, linear=not fragment.exact)
-                if leap and solver.check([leap.guard]):
-                    leaps.append(leap)
+                if meta and solver.check([meta.guard]):
+                    metas.append(meta)
             yield
-    return leaps
+    return metas
 
 
-def _leap(fragment: Fragment, stride: Stride, meter: Meter) -> _Leap | None:
+def _meta_transition(fragment: Fragment, stride: Stride, meter: Meter) -> _MetaTransition | None:
     context, start = fragment.formula.ctx, own_state(fragment.source)
     rounds = z3.FreshInt("rounds", context)
     own = {local.get_id() for local in fragment.locals}
@@ -110,7 +110,9 @@ def _leap(fragment: Fragment, stride: Stride, meter: Meter) -> _Leap | None:
     reads = [replace(read, origin=_Repeated(read.origin)) for read in first.reads]
     count = Read(z3.BoolVal(True, context), rounds, _Rounds())
     locals_ = (rounds, *guesses, *first.locals, *last.locals)
-    return _Leap(all_of(context, needs), state_after(last.exits[0]), locals_, (count, *reads))
+    return _MetaTransition(
+        all_of(context, needs), state_after(last.exits[0]), locals_, (count, *reads)
+    )
 
 
 def _before_last(
@@ -150,20 +152,20 @@ def _tests(fragment: Fragment, stride: Stride, inputs: Sequence[z3.ExprRef]) -> 
     return comparisons(roots, moving, fixed)
 
 
-def _leap_or_stay(
-    head: Cutpoint, body: Cutpoint, leaps: Sequence[_Leap], context: z3.Context
+def _accelerate_or_stay(
+    head: Cutpoint, body: Cutpoint, metas: Sequence[_MetaTransition], context: z3.Context
 ) -> Fragment:
-    choice, scalars = z3.FreshInt("leap", context), len(head.variables)
-    stay = _Leap(z3.BoolVal(True, context), own_state(head), (choice,), ())
+    choice, scalars = z3.FreshInt("acceleration", context), len(head.variables)
+    stay = _MetaTransition(z3.BoolVal(True, context), own_state(head), (choice,), ())
     exits: list[Exit] = []
     reads: list[Read] = []
     constants: dict[int, z3.ExprRef] = {}
-    for number, leap in enumerate((stay, *leaps)):
+    for number, meta in enumerate((stay, *metas)):
         chosen = choice == number
-        guard = z3.And(chosen, leap.guard)
-        exits.append(Exit(body, guard, leap.after[:scalars], leap.after[scalars:]))
-        reads += [replace(read, guard=z3.And(chosen, read.guard)) for read in leap.reads]
-        constants |= {local.get_id(): local for local in leap.locals}
+        guard = z3.And(chosen, meta.guard)
+        exits.append(Exit(body, guard, meta.after[:scalars], meta.after[scalars:]))
+        reads += [replace(read, guard=z3.And(chosen, read.guard)) for read in meta.reads]
+        constants |= {local.get_id(): local for local in meta.locals}
     return Fragment(
         head, stay.guard, tuple(exits), locals=tuple(constants.values()), reads=tuple(reads)
     )

@@ -7,7 +7,7 @@ from absint import smt
 from absint.analysis.request import Request
 from absint.analysis.run import run
 from absint.frontend.deadline import Deadline
-from absint.ladder import prover
+from absint.portfolio import prover
 from absint.work import InternalError
 from support.examples import FOLDER, analyse
 

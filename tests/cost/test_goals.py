@@ -173,7 +173,7 @@ def test_what_is_proved_is_reported_when_memory_runs_out(monkeypatch):
     def exhaust(*_):
         raise MemoryError
 
-    monkeypatch.setattr("absint.cost.runs.Runs.climb", exhaust)
+    monkeypatch.setattr("absint.cost.runs.Runs.improve", exhaust)
     source = "void f(unsigned char n) { for (int i = 0; i < n; i++); }"
     analysis = worst_case(source=source, entry="f")
     assert analysis.interrupted

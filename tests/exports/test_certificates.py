@@ -94,7 +94,7 @@ def test_programs(name):
 
 
 @pytest.mark.parametrize(
-    "program", [RANGES, RELATION, RECURSION], ids=["ranges", "ladder", "calls"]
+    "program", [RANGES, RELATION, RECURSION], ids=["ranges", "fixpoints", "calls"]
 )
 def test_invariants_that_say_nothing_are_rejected(program):
     assert "sat" in answers(with_invariants(certified(program), "true"))
@@ -110,16 +110,17 @@ def test_a_range_of_the_pre_pass_that_is_off_by_one_is_rejected(bound):
 
 
 def test_k_induction():
-    assert "k-induction, k = " in certified(ROTATION, "ladder")
+    assert "k-induction, k = " in certified(ROTATION, "fixpoints")
 
 
 def test_an_exhausted_unrolling():
-    assert "exhaustion" in certified(SHORT, "ladder", "unrolling", "k-induction")
+    assert "exhaustion" in certified(SHORT, "fixpoints", "unrolling", "k-induction")
 
 
 def test_an_unrolled_program():
     assert (
-        "unroll" in certified(SHORT, "ladder", "bounded search", "k-induction").partition("Part")[2]
+        "unroll"
+        in certified(SHORT, "fixpoints", "bounded search", "k-induction").partition("Part")[2]
     )
 
 

@@ -95,11 +95,11 @@ def test_deadline_is_polled():
 
 
 def test_span_operations_contain_their_results():
-    dice = random.Random(0)
+    sampler = random.Random(0)
     spans = []
     for _ in range(30):
-        low, stride = dice.randint(-9, 9), dice.randint(1, 6)
-        spans.append(strided(low, low + stride * dice.randint(0, 4), stride))
+        low, stride = sampler.randint(-9, 9), sampler.randint(1, 6)
+        spans.append(strided(low, low + stride * sampler.randint(0, 4), stride))
     for a, b in itertools.product(spans, spans):
         pairs = list(itertools.product(a.values(), b.values()))
         assert {x + y for x, y in pairs} <= set(a.plus(b).values())

@@ -58,10 +58,10 @@ def test_correlated_branches_are_bounded_pair_by_pair(chained):
     rng, optimizer, costs, worst = random.Random(1), Optimizer(), [], 0
     reached = z3.BoolVal(True)
     for n in range(40):
-        x, cheap, dear = z3.Int(f"x{n}"), rng.randint(1, 4), rng.randint(5, 9)
-        costs.append(z3.If(z3.And(reached, x > 10), dear, cheap))
-        costs.append(z3.If(z3.And(reached, x <= 5), dear, cheap))
-        worst += cheap + dear
+        x, cheap, costly = z3.Int(f"x{n}"), rng.randint(1, 4), rng.randint(5, 9)
+        costs.append(z3.If(z3.And(reached, x > 10), costly, cheap))
+        costs.append(z3.If(z3.And(reached, x <= 5), costly, cheap))
+        worst += cheap + costly
         if chained:
             previous, reached = reached, z3.Bool(f"reached{n}")
             optimizer.add(reached == z3.And(previous, z3.Bool(f"goes_on{n}")))

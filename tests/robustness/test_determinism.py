@@ -12,9 +12,9 @@ ANALYSING = """
 import os, random, sys
 from absint.cli.main import run
 
-dice = random.Random(os.environ["PYTHONHASHSEED"])
-heap = [bytes(dice.randrange(400)) for _ in range(20_000)]
-dice.shuffle(heap)
+sampler = random.Random(os.environ["PYTHONHASHSEED"])
+heap = [bytes(sampler.randrange(400)) for _ in range(20_000)]
+sampler.shuffle(heap)
 del heap[::2]
 for program in sys.argv[1:]:
     for form in ("text", "json"):

@@ -1,4 +1,4 @@
-"""Leaps over loop iterations change nothing but the fuel."""
+"""Skipping loop iterations changes nothing but the fuel."""
 
 import random
 
@@ -37,7 +37,7 @@ def test_long_loops_take_little_fuel(body, expected):
     assert (final(outcome)["x"], final(outcome)["y"]) == expected
 
 
-def test_a_leap_stops_at_the_first_failed_check():
+def test_an_acceleration_stops_at_the_first_failed_check():
     outcome = run("int x; int main(void) { while (__VERIFIER_nondet_int()) x += 7; }", value=1)
     assert (outcome.site.kind, final(outcome)["x"]) == ("overflow", (2**31 - 1) // 7 * 7)
     assert [choice.repeat for choice in outcome.choices] == [(2**31 - 1) // 7 + 1]
@@ -86,7 +86,7 @@ def random_loop(rng):
 
 
 def test_random_loops_end_as_without_acceleration():
-    leaps = 0
+    accelerated = 0
     for seed in range(40):
         text = random_loop(random.Random(seed))
         machine = Machine(program_of(text))
@@ -94,5 +94,5 @@ def test_random_loops_end_as_without_acceleration():
         slow = machine.run(Constant(3), record=True, observer=lambda *_: None)
         for field in ("ending", "site", "globals", "choices", "step_counts"):
             assert getattr(fast, field) == getattr(slow, field), text
-        leaps += fast.fuel < slow.fuel
-    assert leaps >= 5
+        accelerated += fast.fuel < slow.fuel
+    assert accelerated >= 5

@@ -76,7 +76,7 @@ def test_a_summary_needs_its_invariant_for_a_proof():
         assert isinstance(*findings(search, system, identity), Proof)
 
 
-def test_a_leap_finds_a_deep_failure_and_repeats_its_inputs():
+def test_an_acceleration_finds_a_deep_failure_and_repeats_its_inputs():
     body = [choose(y), s.Assume(op(y, "==", 5))]
     system = counting([choose(n)], op(x, "!=", n), body, [check(op(x, "<", 2**31 - 1))])
     (found,) = findings(accelerated_search, system, steps=20)
@@ -85,7 +85,7 @@ def test_a_leap_finds_a_deep_failure_and_repeats_its_inputs():
     assert {choice.value for choice in inner} == {5}
 
 
-def test_leaps_follow_phases_and_prove_nothing():
+def test_accelerations_follow_phases_and_prove_nothing():
     step = "(and (< x 2000000) (= X (+ x 1)) (= Y (ite (< x 1000000) (+ y 1) (- y 2))))"
     problem = loop("(= x y 0)", step, "(= y (- 1000000))", "(> y 1000000)")
     (found,) = findings(accelerated_search, problem.system, steps=24)
@@ -93,12 +93,12 @@ def test_leaps_follow_phases_and_prove_nothing():
     assert sum(reading.repeat for reading in found.readings) == 2_000_002
 
 
-def test_a_leap_does_not_jump_over_an_equality():
+def test_an_acceleration_does_not_jump_over_an_equality():
     problem = loop("(= x y 0)", "(and (distinct x 50) (= X (+ x 1)) (= Y y))", "(> x 50)")
     assert findings(accelerated_search, problem.system, steps=20) == []
 
 
-def test_leaps_over_the_reals():
+def test_accelerations_over_the_reals():
     step = "(and (= X (+ x 0.25)) (= Y y))"
     problem = loop("(= x y 0.0)", step, "(= x 100.0)", sort="Real")
     (found,) = findings(accelerated_search, problem.system, steps=20)

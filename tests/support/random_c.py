@@ -49,9 +49,9 @@ def random_program(seed, memory):
 
 
 class _Writer:
-    def __init__(self, dice, memory):
-        self.dice, self.memory = dice, memory
-        self.pick = dice.choice
+    def __init__(self, sampler, memory):
+        self.sampler, self.memory = sampler, memory
+        self.pick = sampler.choice
         self.lines, self.variables, self.counters = [], [], []
         self.callable, self.labels = False, 0
 
@@ -72,7 +72,7 @@ class _Writer:
         self.variables = ["g", "h", "v"]
         self.lines.append(f"{self.pick(TYPES)} helper(int n, {self.pick(TYPES)} v, int *at) {{")
         self.block(1, 2)
-        if self.dice.random() < 0.4:
+        if self.sampler.random() < 0.4:
             self.lines.append("if (n > 0) v = helper(n - 1, v, at);")
             self.block(2, 1)
         self.lines += [f"return {self.expression(1)};", "}"]
@@ -81,15 +81,15 @@ class _Writer:
         return self.pick(["__VERIFIER_nondet_int()", "__VERIFIER_nondet_int() % 5", "0", "1"])
 
     def constant(self):
-        return f"({self.pick(EDGES)})" if self.dice.random() < 0.08 else self.pick("0111223457")
+        return f"({self.pick(EDGES)})" if self.sampler.random() < 0.08 else self.pick("0111223457")
 
     def place(self):
-        if not self.memory or self.dice.random() < 0.4:
+        if not self.memory or self.sampler.random() < 0.4:
             return self.pick(self.variables)
-        if self.dice.random() < 0.5:
+        if self.sampler.random() < 0.5:
             return self.pick(CELLS)
         array, length = self.pick(list(ARRAYS.items()))
-        indices = [self.dice.randrange(length), f"(unsigned){self.scalar()} % {length}"]
+        indices = [self.sampler.randrange(length), f"(unsigned){self.scalar()} % {length}"]
         unguarded = [self.scalar()] if array in ("small", "large") else []
         return f"({array})[{self.pick(2 * indices + unguarded)}]"
 
@@ -97,18 +97,18 @@ class _Writer:
         return self.pick(self.variables + 2 * self.counters)
 
     def expression(self, depth):
-        roll = self.dice.random()
+        roll = self.sampler.random()
         if not depth or roll < 0.2:
             return self.pick([self.place, self.place, self.scalar, self.constant])()
         if roll < 0.3:
             return f"({self.pick(TYPES)}){self.expression(depth - 1)}"
         if roll < 0.38:
             return f"({self.condition()} ? {self.expression(0)} : {self.expression(0)})"
-        right = self.constant() if self.dice.random() < 0.6 else self.expression(depth - 1)
+        right = self.constant() if self.sampler.random() < 0.6 else self.expression(depth - 1)
         return f"OP({self.expression(depth - 1)}, {self.pick(OPERATORS)}, {right})"
 
     def condition(self):
-        if self.dice.random() < 0.15:
+        if self.sampler.random() < 0.15:
             return f"({self.condition()} {self.pick(['&&', '||'])} {self.condition()})"
         return f"OP({self.expression(0)}, {self.pick(RELATIONS)}, {self.expression(0)})"
 
@@ -116,11 +116,11 @@ class _Writer:
         kinds = [self.assign, self.assign, self.step, self.step, self.claim]
         kinds += [self.call] * self.callable + [self.move, self.bulk] * self.memory
         kinds += [self.branch, self.branch, self.loop, self.switch, self.skip] * (depth < 2)
-        for _ in range(self.dice.randint(1, most)):
+        for _ in range(self.sampler.randint(1, most)):
             self.pick(kinds)(depth)
 
     def assign(self, _):
-        value = self.expression(2) if self.dice.random() < 0.85 else "__VERIFIER_nondet_int()"
+        value = self.expression(2) if self.sampler.random() < 0.85 else "__VERIFIER_nondet_int()"
         self.lines.append(f"{{ long t = {value}; {self.place()} = t; }}")
 
     def step(self, _):
@@ -154,7 +154,7 @@ class _Writer:
     def branch(self, depth):
         self.lines.append(f"if ({self.condition()}) {{")
         self.block(depth + 1, 2)
-        if self.counters and self.dice.random() < 0.3:
+        if self.counters and self.sampler.random() < 0.3:
             self.lines.append(self.pick(["break;", "continue;"]))
         self.lines.append("} else {")
         self.block(2, 1)
@@ -162,7 +162,7 @@ class _Writer:
 
     def switch(self, depth):
         self.lines.append(f"switch ((int){self.scalar()}) {{")
-        for label in self.dice.sample(["case 0:", "case 1:", "case 2 ... 4:", "default:"], 2):
+        for label in self.sampler.sample(["case 0:", "case 1:", "case 2 ... 4:", "default:"], 2):
             self.lines.append(label)
             self.block(depth + 1, 1)
             self.lines.append(self.pick(["", "break;"]))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import NamedTuple
 
-from absint.cost.bounds.frames import END, RETURN, Pass, Routine, Sweeper
+from absint.cost.bounds.frames import END, RETURN, Interpreter, Pass, Routine
 from absint.cost.bounds.loops import Loops
 from absint.cost.bounds.recursion import Activation, bind, calls_itself_once
 from absint.cost.bounds.state import formulas, tally
@@ -109,8 +109,8 @@ class _Execution:
     def __init__(self, program: AbstractProgram, allowance: int, deadline: Deadline) -> None:
         self._program, self._allowance = program, allowance
         self._most_work = max(_LEAST_WORK, 4 * allowance)
-        self._sweeper = Sweeper(self, program.endings, program.normal, deadline)
-        self._loops = Loops(self._sweeper, self._most_work, may_try=allowance > 0)
+        self._interpreter = Interpreter(self, program.endings, program.normal, deadline)
+        self._loops = Loops(self._interpreter, self._most_work, may_try=allowance > 0)
         self._effects: dict[_Call, _Effect | None] = {}  # None while the call is being run
         self._cyclic: dict[_Call, None] = {}
         self._activations: dict[str, Activation] = {}
@@ -141,7 +141,7 @@ class _Execution:
             for loop, form in sightings.forms.items()
             if form and form.terms and abs(int(form.constant)) < _LARGEST_COEFFICIENT
         }
-        held_back = self._loops.held_back or self._sweeper.work > self._most_work
+        held_back = self._loops.held_back or self._interpreter.work > self._most_work
         return Bounds(end.account, spelled, counts, sightings, held_back)
 
     def loop(self, loop: Component[int], at: Pass) -> None:
@@ -167,7 +167,7 @@ class _Execution:
             entry.account = caller.account
             activation.calls.append(entry)
             return _Effect(self._any_return(routine, program.empty), None, Sightings())
-        is_spent = self._sweeper.work > self._most_work or self._depth > _DEEPEST_CALL
+        is_spent = self._interpreter.work > self._most_work or self._depth > _DEEPEST_CALL
         is_outermost = not self._open[name]
         if (
             name in program.linear
@@ -204,7 +204,7 @@ class _Execution:
         at = Pass(routine, allowance, Sightings(), scouting, pending={ENTRY: [entry]})
         self._depth += 1
         self._open[routine.procedure.name] += 1
-        self._sweeper.sweep(routine.flow.order, at)
+        self._interpreter.sweep(routine.flow.order, at)
         self._depth -= 1
         self._open[routine.procedure.name] -= 1
         returning, ending = (next(iter(at.pending.get(label, ())), None) for label in (RETURN, END))

@@ -100,7 +100,7 @@ class Nested(Protocol):
     def call(self, call: s.Invoke, stepper: Stepper, at: Pass) -> bool: ...
 
 
-class Sweeper:
+class Interpreter:
     """An execution counts if it fails a check of a kind in `endings`, or else if `normal`."""
 
     def __init__(

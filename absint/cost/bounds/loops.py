@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from absint.cost.bounds.frames import Pass, Sweeper
+from absint.cost.bounds.frames import Interpreter, Pass
 from absint.cost.bounds.ranking import Iteration, Ranking
 from absint.cost.bounds.state import tally
 from absint.cost.bounds.state.forms import Form, Symbol
@@ -24,8 +24,8 @@ _MOST_FAILED_TRIALS = 2
 
 
 class Loops:
-    def __init__(self, sweeper: Sweeper, most_work: int, may_try: bool) -> None:
-        self._sweeper = sweeper
+    def __init__(self, interpreter: Interpreter, most_work: int, may_try: bool) -> None:
+        self._interpreter = interpreter
         self._most_work = most_work  # after which nothing more is unrolled
         self._may_try = may_try  # to unroll a loop with no bound, in the hope that it ends
         self._failures: Counter[tuple[str, int]] = Counter()
@@ -34,13 +34,13 @@ class Loops:
     def run(self, loop: Component[int], at: Pass) -> None:
         if at.routine.cycle(loop).labels.isdisjoint(at.pending):
             return
-        self._sweeper.sweep(loop.body, at)  # jumps into the middle of the loop
+        self._interpreter.sweep(loop.body, at)  # jumps into the middle of the loop
         if not (arrivals := at.pending.pop(loop.head, None)):
             return
-        entry, before = merged(arrivals), self._sweeper.work
+        entry, before = merged(arrivals), self._interpreter.work
         _name_values(loop, entry, at)
         iteration = self._scout(loop, entry, at)
-        work, ranking = self._sweeper.work - before, iteration.ranking()
+        work, ranking = self._interpreter.work - before, iteration.ranking()
         if not (at.scouting or (ranking and ranking.steady)):
             iteration = self._scout_closely(loop, iteration, at)
             ranking = iteration.ranking() or ranking
@@ -49,8 +49,8 @@ class Loops:
 
     def _iterate(self, loop: Component[int], path: Path, at: Pass) -> list[Path]:
         """The paths that come back. Those that leave are left pending."""
-        self._sweeper.visit(loop.head, path, at)
-        self._sweeper.sweep(loop.body, at)
+        self._interpreter.visit(loop.head, path, at)
+        self._interpreter.sweep(loop.body, at)
         return at.pending.pop(loop.head, [])
 
     def _scout(
@@ -86,7 +86,7 @@ class Loops:
     def _try_unrolling(
         self, loop: Component[int], entry: Path, at: Pass, ranking: Ranking | None, work: int
     ) -> bool:
-        if at.scouting or self._sweeper.work > self._most_work:
+        if at.scouting or self._interpreter.work > self._most_work:
             return False
         if ranking and (ranking.iterations + 1) * work <= at.allowance:
             return self._unroll(
@@ -97,7 +97,7 @@ class Loops:
         is_tight = ranking and (ranking.steady or ranking.iterations <= _MOST_UNDECIDED)
         if is_tight or not self._may_try or self._failures[key] >= _MOST_FAILED_TRIALS:
             return False
-        limit = self._sweeper.work + max(at.allowance, _TRIAL_WORK)
+        limit = self._interpreter.work + max(at.allowance, _TRIAL_WORK)
         succeeded = self._unroll(loop, entry, at, ranking, at.allowance // _MOST_UNDECIDED, limit)
         self._failures[key] += not succeeded
         return succeeded
@@ -126,7 +126,7 @@ class Loops:
             path, done = back[0], done + 1
             if limit is not None:
                 is_stuck = state == [path.ranges.get(place) for place in changed]
-                if is_stuck or undecided > _MOST_UNDECIDED or self._sweeper.work > limit:
+                if is_stuck or undecided > _MOST_UNDECIDED or self._interpreter.work > limit:
                     return False
         at.sightings.include(total.sightings)
         _hand_over(total, at)

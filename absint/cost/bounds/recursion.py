@@ -75,5 +75,5 @@ class Activation:
         """Of all activations, given what one costs at most. No charge may be negative."""
         count = ranking.count and formulas.add(ranking.count, formulas.constant(1))
         facts, first = self.entry.facts, self.serials[0]
-        dearest = (t.enlarged(lambda form: facts.above(form, first)) for t in each)
-        return tuple(t.repeat(0, ranking.iterations + 1, count) for t in dearest)
+        costliest = (t.enlarged(lambda form: facts.above(form, first)) for t in each)
+        return tuple(t.repeat(0, ranking.iterations + 1, count) for t in costliest)

@@ -12,9 +12,9 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import CheckKind, CheckSite, InputKind, InputSite, Loop
 from absint.frontend.passes import simplify
-from absint.ladder.prover import Prover
-from absint.ladder.rungs import OCTAGONS
 from absint.optimizer import Maximize, Status
+from absint.portfolio.domains import OCTAGONS
+from absint.portfolio.prover import Prover
 from absint.work import Meter, Schedule, Task
 
 _MOST_WORK = 4_000

@@ -47,6 +47,6 @@ def _heat(title: str, resource: str, execution: Execution, sources: Sources) -> 
 
 
 def _shares(costs: dict[str, int]) -> list[tuple[str, str, float]]:
-    """Dearest first: a name, its exact cost as text, and its size relative to the dearest."""
+    """Costliest first: a name, its exact cost as text, and its size relative to the costliest."""
     rows = sorted((row for row in costs.items() if row[1]), key=lambda row: -abs(row[1]))
     return [(name, str(cost), round(abs(cost) / abs(rows[0][1]), 4)) for name, cost in rows]

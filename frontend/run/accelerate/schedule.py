@@ -1,4 +1,4 @@
-"""Decides when to try a leap, and carries it over to the run."""
+"""Decides when to try an acceleration, and carries it over to the run."""
 
 from absint.frontend.run.accelerate.affine import NotSimple
 from absint.frontend.run.accelerate.walker import ENDLESS, State, Walk, Walker
@@ -13,7 +13,7 @@ FUEL_PER_STATEMENT = 60
 FEWEST_STATEMENTS, MOST_STATEMENTS = 50, 50_000
 """One try walks between these, more as the run gets longer."""
 FREE_FAILURES = 2
-"""Right after a leap a loop is about to end or change, so a few failures say little."""
+"""Right after an acceleration a loop is about to end or change, so a few failures say little."""
 
 
 class Accelerator:
@@ -32,7 +32,7 @@ class Accelerator:
         live: tuple[Value, ...],
         spent: int,
     ) -> tuple[tuple[Value, ...] | None, int]:
-        """The live variables after a leap, if there is one, and the fuel that trying took."""
+        """The live variables after an acceleration, if any, and the fuel that trying took."""
         if spent < self._next_try.get(head, 0):
             return None, 0
         allowance = min(MOST_STATEMENTS, 3 * spent // FUEL_PER_STATEMENT + FEWEST_STATEMENTS)
@@ -41,13 +41,13 @@ class Accelerator:
         state.update({v: _lift(symbols.namespace[n]) for n, v in symbols.global_names.items()})
         walk = Walk(state)
         try:
-            iterations = walker.leap(walk, head.flow, head.label, context)
+            iterations = walker.accelerate(walk, head.flow, head.label, context)
         except NotSimple:
             iterations = 0
         if iterations >= ENDLESS:
             raise Stop(Ending.OUT_OF_FUEL, "the loop never ends")
         cost = FUEL_PER_STATEMENT * walker.statements + 4 * len(state)
-        # A leap that saves less than it costs is taken, but counts as a failure.
+        # An acceleration that saves less than it costs is taken, but counts as a failure.
         paid = iterations > 4 * FUEL_PER_STATEMENT or walk.steps.total() > cost
         failures = self._failures[head] = 0 if paid else self._failures.get(head, 0) + 1
         self._next_try[head] = spent + cost + (cost << failures >> FREE_FAILURES) * (failures > 0)

@@ -1,8 +1,8 @@
-"""Walks iterations of a loop symbolically, and leaps over those that are alike.
+"""Walks iterations of a loop symbolically, and skips those that are alike.
 
 A first walk guesses what a period of the loop adds to each variable. A second walk starts from
 `value + step * t` and must end in `value + step * (t + 1)`, which proves the guess by induction
-for every `t` that meets the conditions of the path. Inner loops are leapt over in the same way.
+for every `t` that meets the conditions of the path. Inner loops are skipped in the same way.
 """
 
 from collections import Counter
@@ -22,7 +22,7 @@ from absint.frontend.source import Location
 
 PERIODS = (1, 2, 3, 4, 6, 8)
 FEWEST = 8
-"""Fewer periods than this are not worth a leap."""
+"""Fewer periods than this are not worth an acceleration."""
 ENDLESS = 1 << 190
 """More periods than any counter allows, and fewer than an input lasts that never changes."""
 MAX_NESTING = 12
@@ -51,7 +51,7 @@ class Walker:
         self._nesting = 0
         self.statements = 0
 
-    def leap(self, walk: Walk, flow: Flow, head: int, context: Context) -> int:
+    def accelerate(self, walk: Walk, flow: Flow, head: int, context: Context) -> int:
         """Moves `walk`, which is at the head, as many iterations on as it can, and counts them."""
         probe, walked = Walk(dict(walk.state), walk.level), 0
         kept = self._unit.symbols.globals | set(flow.variables(flow.live[head]))
@@ -94,7 +94,7 @@ class Walker:
             if label in flow.loops:
                 visits[label] += 1
                 if visits[label] & (visits[label] - 1) == 0 and visits[label] > 1:
-                    self.leap(walk, flow, label, context)
+                    self.accelerate(walk, flow, label, context)
         self._nesting -= 1
         return end
 

@@ -10,7 +10,7 @@ from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.run.machine import Image
 from absint.frontend.run.outcome import Outcome
-from absint.frontend.run.search.breeder import SHORT_RUN, Breeder, is_cut_short
+from absint.frontend.run.search.fuzzer import SHORT_RUN, Fuzzer, is_cut_short
 from absint.frontend.run.search.shrink import Shrinker, drawbacks, effort
 from absint.frontend.run.state.script import Script
 from absint.frontend.run.translate.unit import Probes
@@ -45,8 +45,8 @@ class Explorer:
         self._runs = self._spent = 0
 
     @cached_property
-    def _breeder(self) -> Breeder:
-        return Breeder(self._image, self._seed)
+    def _fuzzer(self) -> Fuzzer:
+        return Fuzzer(self._image, self._seed)
 
     def search(
         self, fuel: float = math.inf, deadline: Deadline = _NO_DEADLINE, *, first: bool = False
@@ -61,7 +61,7 @@ class Explorer:
             satisfied = not self._open or (first and len(self._violations) > known)
             if satisfied and all(self._spent >= until for until in self._improvable.values()):
                 break
-            self._account(self._breeder.run(stop - self._spent, deadline), deadline)
+            self._account(self._fuzzer.run(stop - self._spent, deadline), deadline)
         only = zeros if zeros.exhaustive else None
         return Findings(dict(self._violations), only, self._runs, self._spent)
 

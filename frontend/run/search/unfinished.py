@@ -1,7 +1,7 @@
 """Chooses which of the runs that were cut short to repeat with more fuel."""
 
-from absint.frontend.run.search.dice import Dice
 from absint.frontend.run.search.genes import Gene
+from absint.frontend.run.search.sampler import Sampler
 from absint.frontend.run.state.inputs import FOREVER
 
 IDENTIFYING_GENES = 16
@@ -21,7 +21,7 @@ class Unfinished:
         if self._best is None or rank < self._best[0]:
             self._best = (rank, genes, fuel)
 
-    def take(self, dice: Dice) -> tuple[list[Gene], int] | None:
+    def take(self, sampler: Sampler) -> tuple[list[Gene], int] | None:
         """Inputs and fuel. The fuel follows the ruler sequence, so longer runs are rarer."""
         if self._best is None:
             return None
@@ -29,8 +29,8 @@ class Unfinished:
         tries = self._tried[_key(genes)] = self._tried.get(_key(genes), 0) + 1
         self._taken += 1
         factor = max((self._taken & -self._taken) ** 3, 8**tries) ** 0.5
-        if dice.pick((True, False)):
-            genes = _steadied(genes[: dice.pick((len(genes), len(genes) // 2 + 1))])
+        if sampler.pick((True, False)):
+            genes = _steadied(genes[: sampler.pick((len(genes), len(genes) // 2 + 1))])
         return genes, int(4 * fuel * min(factor, 1e6))
 
 

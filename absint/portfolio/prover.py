@@ -1,4 +1,4 @@
-"""Climbs a ladder of domains on one transition system, until nothing is left to prove."""
+"""Refines the invariants of a transition system, domain by domain, until all is proved."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Protocol
@@ -13,7 +13,7 @@ from absint.fixpoint.widening import Widening
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.order import nodes, weak_topological_order
 from absint.frontend.system import Cutpoint, Fragment, Obligation, TransitionSystem
-from absint.ladder.rungs import Rung, guards
+from absint.portfolio.domains import Domain, guards
 from absint.proof.evidence import Evidence
 from absint.proof.facts import Facts
 from absint.proof.obligations import undischarged
@@ -27,7 +27,7 @@ from absint.templates.scope import Scope
 from absint.work import Meter, Steps, Task
 
 FIRST_ALLOWANCE = 400
-"""The work that a rung gets before the next one has a turn. It doubles each time round."""
+"""The work that a domain gets before the next one has a turn. It doubles each time round."""
 
 
 class Agenda(Protocol):
@@ -51,7 +51,7 @@ class Prover:
         self._meter = meter
         self._templates = templates
         self._transformers = Transformers(meter)
-        self._done: set[Rung] = set()
+        self._done: set[Domain] = set()
         self._hints: Hints | None = None
         self._undischarged = {
             f: list(f.obligations) for f in system.fragments.values() if f.obligations
@@ -77,19 +77,21 @@ class Prover:
             self._hints.requested = self._templates
         return self._hints
 
-    def climb(self, rungs: Sequence[Rung], start: str = "ranges") -> Steps[None]:
-        """Tries the rungs in order. One that takes long is put aside and resumed later.
+    def refine(self, domains: Sequence[Domain], start: str = "ranges") -> Steps[None]:
+        """Tries the domains in order. One that takes long is put aside and resumed later.
 
-        `start` is the method to name for what holds before any rung.
+        `start` is the method to name for what holds before any domain.
         """
         yield from self.discharge(start)
         tasks = {
-            rung: Task(rung.name, self.attempt(rung)) for rung in rungs if rung not in self._done
+            domain: Task(domain.name, self.attempt(domain))
+            for domain in domains
+            if domain not in self._done
         }
         allowance = FIRST_ALLOWANCE
         while tasks:
-            for rung, task in list(tasks.items()):
-                if any(other.name == rung.after for other in tasks):
+            for domain, task in list(tasks.items()):
+                if any(other.name == domain.after for other in tasks):
                     continue
                 while not task.finished and task.spent < allowance:
                     if not self._has_work():
@@ -97,23 +99,23 @@ class Prover:
                     task.step(self._meter)
                     yield
                 if task.finished:
-                    del tasks[rung]
+                    del tasks[domain]
             allowance *= 2
 
-    def attempt(self, rung: Rung, everywhere: bool = False) -> Steps[None]:
-        """Computes the rung's invariants where they can help a proof, or else `everywhere`."""
+    def attempt(self, domain: Domain, everywhere: bool = False) -> Steps[None]:
+        """Computes the domain's invariants where they can help a proof, or else `everywhere`."""
         hints = yield from self.hints()
         facts = self.facts
-        if rung.needs_rates:
+        if domain.needs_rates:
             for head in self._relevant():
                 if next(iter(loop := self._nearby.get(head, ())), None) is head:
                     hints.rates += yield from rate_forms(
                         loop, hints, facts, self._transformers, self._meter
                     )
-        plans = self._plans(rung, self._nearby if everywhere else self._relevant(), hints)
+        plans = self._plans(domain, self._nearby if everywhere else self._relevant(), hints)
         if not plans:
             return
-        extrapolation = self._extrapolation(rung)
+        extrapolation = self._extrapolation(domain)
         iteration = Iteration(facts, plans, extrapolation, self._transformers, self._meter)
         invariants = yield from iteration.run()
         convex = all(len(union) <= 1 for union in invariants.values())
@@ -122,8 +124,8 @@ class Prover:
         if useful:
             yield from recheck(facts, invariants, self._meter)
             self.facts = self.facts.with_invariants(invariants)
-            yield from self.discharge(rung.name)
-        self._done.add(rung)
+            yield from self.discharge(domain.name)
+        self._done.add(domain)
 
     def discharge(self, method: str) -> Steps[None]:
         """Proves, in the name of `method`, each check whose failures the facts exclude."""
@@ -150,8 +152,8 @@ class Prover:
                 return True
         return False
 
-    def _extrapolation(self, rung: Rung) -> Extrapolation:
-        return PolicyIteration(self._meter) if rung.fixpoint == "policy" else Widening()
+    def _extrapolation(self, domain: Domain) -> Extrapolation:
+        return PolicyIteration(self._meter) if domain.fixpoint == "policy" else Widening()
 
     def _relevant(self) -> list[Cutpoint]:
         """The cutpoints from which an open obligation can be reached."""
@@ -164,7 +166,7 @@ class Prover:
         return [cutpoint for cutpoint in self.system.cutpoints if cutpoint in found]
 
     def _plans(
-        self, rung: Rung, cutpoints: Iterable[Cutpoint], hints: Hints
+        self, domain: Domain, cutpoints: Iterable[Cutpoint], hints: Hints
     ) -> Mapping[Cutpoint, Plan]:
         scopes, index = {}, HintIndex(hints)
         for cutpoint in cutpoints:
@@ -176,7 +178,7 @@ class Prover:
         plans = {}
         for cutpoint, scope in scopes.items():
             self._meter.deadline.poll()
-            plans[cutpoint] = rung.plan(scope)
+            plans[cutpoint] = domain.plan(scope)
         if not any(plans.values()):
             return {}
         return {cutpoint: plan or guards(scopes[cutpoint]) for cutpoint, plan in plans.items()}

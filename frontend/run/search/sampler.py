@@ -1,4 +1,4 @@
-"""Random inputs. Each site keeps one habit for a whole run, as in swarm testing."""
+"""Random inputs. Each site keeps one profile for a whole run, as in swarm testing."""
 
 import math
 from collections import defaultdict
@@ -21,14 +21,14 @@ _INT = IntType(32, True)
 
 
 @dataclass(frozen=True, slots=True)
-class _Habit:
+class _SiteProfile:
     distribution: Distribution
     favourite: int
-    loyalty: float  # the chance of giving the favourite
+    bias: float  # the chance of giving the favourite
     bursts: bool  # whether a value is held for many occurrences
 
 
-class Dice:
+class Sampler:
     def __init__(self, constants: Constants, random: Random) -> None:
         self._constants = constants
         self._random = random.random
@@ -39,15 +39,15 @@ class Dice:
             *(self._constant, self._extreme, self._related, self._any_magnitude, self._modest),
         )
         self._proven_values: dict[InputSite, list[int]] = defaultdict(list)
-        self.shake()
+        self.start_run()
 
-    def shake(self, earlier: Sequence[int] = ()) -> None:
+    def start_run(self, earlier: Sequence[int] = ()) -> None:
         """Starts a run, of which these values are already given."""
-        self._habits: dict[InputSite, _Habit] = {}
+        self._profiles: dict[InputSite, _SiteProfile] = {}
         self._earlier = [0, *earlier]
-        self._mood = self.pick((*self._distributions, *(self._mixed,) * 3))
-        self._conformity = self.pick((0.0, 0.7, 1.0))
-        self._steadiness = self.pick((0.0, 0.0, 0.3, 0.3, 0.7, 1.0))
+        self._run_distribution = self.pick((*self._distributions, *(self._mixed,) * 3))
+        self._sharing_chance = self.pick((0.0, 0.7, 1.0))
+        self._repeating_chance = self.pick((0.0, 0.0, 0.3, 0.3, 0.7, 1.0))
 
     def reward(self, site: InputSite, value: int) -> None:
         """Notes that the value took part in a run that reached something new."""
@@ -61,12 +61,12 @@ class Dice:
     def choose(
         self, site: InputSite, calls: Calls, occurrence: int, type: ScalarType, offset: int | None
     ) -> tuple[int, int]:
-        habit = self._habits.get(site) or self._form_habit(site, type)
-        if habit.loyalty == 1:
-            return habit.favourite, FOREVER
-        if self._random() < habit.loyalty:
-            return habit.favourite, self.length() if habit.bursts else 1
-        return self.value(site, type, habit.distribution), 1
+        profile = self._profiles.get(site) or self._new_profile(site, type)
+        if profile.bias == 1:
+            return profile.favourite, FOREVER
+        if self._random() < profile.bias:
+            return profile.favourite, self.length() if profile.bursts else 1
+        return self.value(site, type, profile.distribution), 1
 
     def value(self, site: InputSite, type: ScalarType, source: Distribution | None = None) -> int:
         if isinstance(type, IntType):
@@ -83,17 +83,17 @@ class Dice:
             return max(1, abs(self.pick(self._constants.integers)) + self.pick(_NUDGES))
         return 1 + self._bits(self.pick((1, 2, 3, 4, 5, 7, 10, 20, 33)))
 
-    def _form_habit(self, site: InputSite, type: ScalarType) -> _Habit:
+    def _new_profile(self, site: InputSite, type: ScalarType) -> _SiteProfile:
         if self._constants.compared_with(site) == [0] and self._random() < 0.6:
             distribution: Distribution = self._bit
-        elif self._random() < self._conformity:
-            distribution = self._mood
+        elif self._random() < self._sharing_chance:
+            distribution = self._run_distribution
         else:
             distribution = self.pick((*self._distributions, self._mixed))
-        loyalty = self.pick((1, 1, 0.97, 0.8, 0.5)) if self._random() < self._steadiness else 0
-        favourite = self.value(site, type, distribution) if loyalty else 0
-        habit = self._habits[site] = _Habit(distribution, favourite, loyalty, loyalty == 0.5)
-        return habit
+        bias = self.pick((1, 1, 0.97, 0.8, 0.5)) if self._random() < self._repeating_chance else 0
+        favourite = self.value(site, type, distribution) if bias else 0
+        profile = self._profiles[site] = _SiteProfile(distribution, favourite, bias, bias == 0.5)
+        return profile
 
     def _float(self, site: InputSite) -> float:
         number = self.pick(

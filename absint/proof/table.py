@@ -8,7 +8,7 @@ from absint.proof.evidence import Evidence
 from absint.work import InternalError
 
 
-class Ledger:
+class CheckTable:
     """Besides the wanted checks it tracks obstacles: places that void all proofs if reached."""
 
     def __init__(self, sites: Iterable[CheckSite], kinds: Collection[CheckKind]) -> None:

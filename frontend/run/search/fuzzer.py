@@ -7,9 +7,9 @@ from absint.frontend.deadline import Deadline
 from absint.frontend.run.machine import Image
 from absint.frontend.run.outcome import Ending, Outcome
 from absint.frontend.run.search.constants import Constants
-from absint.frontend.run.search.dice import Dice
 from absint.frontend.run.search.genes import Gene, Guided, genes_of
 from absint.frontend.run.search.mutation import mutate
+from absint.frontend.run.search.sampler import Sampler
 from absint.frontend.run.search.shrink import effort
 from absint.frontend.run.search.states import Frontier
 from absint.frontend.run.search.unfinished import Unfinished
@@ -34,14 +34,14 @@ class _Seed:
     spent: int = 0  # on edits of it
 
 
-class Breeder:
+class Fuzzer:
     """Shares fuel, not runs, between its ways to make inputs, so long runs starve no others."""
 
     def __init__(self, image: Image, seed: int) -> None:
         constants = Constants(image.unit.program)
         self._image = image
         self._random = Random(seed)
-        self._dice = Dice(constants, self._random)
+        self._sampler = Sampler(constants, self._random)
         self._frontier = Frontier(image.unit, constants.data())
         self._unfinished = Unfinished()
         self._seeds: list[_Seed] = []
@@ -59,14 +59,14 @@ class Breeder:
 
     def _fresh(self) -> Outcome | None:
         like_a_seed = self._seeds and self._random.random() < 0.3
-        return self._run_briefly([], self._dice.pick(self._seeds).needed if like_a_seed else 0)
+        return self._run_briefly([], self._sampler.pick(self._seeds).needed if like_a_seed else 0)
 
     def _edited(self) -> Outcome | None:
         if not self._seeds:
             return None
         recent = (-1 - int(len(self._seeds) * self._random.random() ** 2) for _ in range(3))
         seed = min((self._seeds[index] for index in recent), key=lambda seed: seed.spent)
-        outcome = self._run_briefly(mutate(seed.genes, self._dice, self._random), seed.needed)
+        outcome = self._run_briefly(mutate(seed.genes, self._sampler, self._random), seed.needed)
         seed.spent += effort(outcome)
         return outcome
 
@@ -74,7 +74,7 @@ class Breeder:
         return self._run_briefly(self._frontier.pick(self._random), 0) if self._frontier else None
 
     def _prolonged(self) -> Outcome | None:
-        if longer := self._unfinished.take(self._dice):
+        if longer := self._unfinished.take(self._sampler):
             return self._run(longer[0], min(longer[1], sum(self._spent.values()) // 2))
         return None
 
@@ -89,8 +89,8 @@ class Breeder:
 
     def _run(self, genes: list[Gene], fuel: int) -> Outcome:
         most_fuel, deadline = self._limits
-        self._dice.shake([gene.value for gene in genes[-8:]])
-        self._frontier.watch(Guided(genes, self._dice))
+        self._sampler.start_run([gene.value for gene in genes[-8:]])
+        self._frontier.watch(Guided(genes, self._sampler))
         self._image.unit.taken.clear()
         outcome = self._image.run(self._frontier, deadline, min(fuel, most_fuel))
         self._frontier.learn(outcome)
@@ -105,4 +105,4 @@ class Breeder:
             kept, needed = (CUT_GENES, 0) if is_cut_short(outcome) else (MAX_GENES, outcome.fuel)
             self._seeds.append(_Seed(genes_of(outcome.choices[:kept]), needed))
             for choice in outcome.choices[:-1][-16:]:
-                self._dice.reward(choice.site, choice.value)
+                self._sampler.reward(choice.site, choice.value)

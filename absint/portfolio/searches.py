@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator
 
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import TransitionSystem
-from absint.ladder.prover import Prover
+from absint.portfolio.prover import Prover
 from absint.proof.evidence import Argument, Evidence
 from absint.search import Candidate, Proof, k_induction
 from absint.search.preparation import Invariants

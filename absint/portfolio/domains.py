@@ -1,4 +1,4 @@
-"""The abstract domains of the `auto` ladder, from cheap to dear."""
+"""The abstract domains that `auto` tries, the cheapest first."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from itertools import combinations, product
 from absint.domains.forms import Form
 from absint.domains.templates import TemplateGenerator, intervals, octagons, octahedra
 from absint.fixpoint.state import Plan
-from absint.ladder.products import is_product
+from absint.portfolio.products import is_product
 from absint.templates.hints import Role
 from absint.templates.scope import Scope
 
@@ -18,19 +18,19 @@ UNPACKED = 20
 
 
 @dataclass(frozen=True)
-class Rung:
-    """`plan` gives None where the rung has nothing to add to the first one."""
+class Domain:
+    """`plan` gives None where the domain has nothing to add to the first one."""
 
     name: str
     plan: Callable[[Scope], Plan | None]
     fixpoint: str = "policy"
     needs_rates: bool = False
-    after: str | None = None  # a cheaper rung that must end first: until then this is hopeless
+    after: str | None = None  # a cheaper domain that must end first: until then this is hopeless
 
 
-def chosen(name: str, generator: TemplateGenerator, fixpoint: str) -> Rung:
+def chosen(name: str, generator: TemplateGenerator, fixpoint: str) -> Domain:
     """One template domain alone."""
-    return Rung(name, lambda scope: scope.plan(scope.packed(generator, UNPACKED)), fixpoint)
+    return Domain(name, lambda scope: scope.plan(scope.packed(generator, UNPACKED)), fixpoint)
 
 
 def _basic(scope: Scope) -> list[Form]:
@@ -103,25 +103,25 @@ def _combinations(scope: Scope) -> Plan | None:
 
 
 def _products(scope: Scope) -> Plan:
-    """Products enter equalities only: their bounds are dear, and follow from the factors'."""
+    """Products enter equalities only: their bounds are costly, and follow from the factors'."""
     forms = [form for form in _basic(scope) if not any(map(is_product, form.names))]
     return scope.plan(forms, scope.names)
 
 
-GUARDS = Rung("guards", guards)
-ARRAYS = Rung("arrays", _arrays, "widening")
-OCTAGONS = Rung("octagons", _octagons, after="guards")
-LADDER = (
+GUARDS = Domain("guards", guards)
+ARRAYS = Domain("arrays", _arrays, "widening")
+OCTAGONS = Domain("octagons", _octagons, after="guards")
+AUTO_DOMAINS = (
     GUARDS,
     ARRAYS,
     OCTAGONS,
-    Rung("state variables", _states(4)),
-    Rung("accumulators", _accumulators, needs_rates=True, after="guards"),
-    Rung("congruences", _congruences, after="guards"),
-    Rung("remainders", _remainders, after="congruences"),
-    Rung("first iteration", _first_iteration, after="octagons"),
-    Rung("phases", _phases, after="octagons"),
-    Rung("combinations", _combinations, after="octagons"),
-    Rung("small ranges", _states(64), after="state variables"),
+    Domain("state variables", _states(4)),
+    Domain("accumulators", _accumulators, needs_rates=True, after="guards"),
+    Domain("congruences", _congruences, after="guards"),
+    Domain("remainders", _remainders, after="congruences"),
+    Domain("first iteration", _first_iteration, after="octagons"),
+    Domain("phases", _phases, after="octagons"),
+    Domain("combinations", _combinations, after="octagons"),
+    Domain("small ranges", _states(64), after="state variables"),
 )
-PRODUCTS = Rung("products", _products)
+PRODUCTS = Domain("products", _products)

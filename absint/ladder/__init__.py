@@ -1,1 +1,0 @@
-"""Proves the obligations of a transition system with ever dearer techniques."""
