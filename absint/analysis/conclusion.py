@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from absint.analysis.request import CHECKS, Request
+from absint.analysis.request import Request
 from absint.analysis.session import Session
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
@@ -20,6 +20,11 @@ _UNDEFINED_BEHAVIOUR = {
     CheckKind.SHIFT: "invalid shift",
     CheckKind.BOUNDS: "out-of-bounds access",
     CheckKind.NULL: "null dereference",
+    CheckKind.FREE: "invalid or double free",
+    CheckKind.LIFETIME: "access after the end of a lifetime",
+    CheckKind.CONVERSION: "floating value out of an integer's range",
+    CheckKind.READONLY: "write to read-only memory",
+    CheckKind.LIBRARY: "misuse of the C library",
 }
 
 
@@ -28,10 +33,12 @@ def conclude(
 ) -> Analysis:
     """`stop` says why the session did not end by itself."""
     meter.deadline = Deadline.after(GRACE) if stop else Deadline(meter.deadline.at + GRACE)
-    table = session.table
+    table, advisory = session.table, request.advisory
     with meter.phase("report"):
         sites = sorted(table.checks, key=lambda site: site.location)
-        checks = tuple(_check(site, program, session, stop) for site in sites)
+        found = {site: _check(site, program, session, stop) for site in sites}
+        assumed = [s for s in sites if s.kind in advisory and found[s].status is Status.UNKNOWN]
+        checks = tuple(found[site] for site in sites if site not in assumed)
         invariants = _invariants(program, session, meter)
     statuses = {check.status for check in checks}
     verdict, reason = Verdict.SAFE, None
@@ -46,7 +53,7 @@ def conclude(
         checks,
         invariants,
         reason,
-        _assumptions(request, program, session),
+        _assumptions(request, program, session, assumed),
         program.undefined,
         stop is not None,
         tuple(meter.faults),
@@ -91,11 +98,13 @@ def _invariants(program: Program, session: Session, meter: Meter) -> tuple[Invar
     return loop_invariants(program, session.variants.base.loops, facts, meter)
 
 
-def _assumptions(request: Request, program: Program, session: Session) -> tuple[str, ...]:
-    unchecked = [CheckKind(kind) for kind in CHECKS if kind not in request.checks]
-    absent = [_UNDEFINED_BEHAVIOUR[kind] for kind in unchecked if kind in _UNDEFINED_BEHAVIOUR]
+def _assumptions(
+    request: Request, program: Program, session: Session, assumed: list[CheckSite]
+) -> tuple[str, ...]:
+    absent = [text for kind, text in _UNDEFINED_BEHAVIOUR.items() if kind not in request.kinds]
     found = [f"no {', '.join(absent)} (not checked)"] if absent else []
-    found += program.assumptions
+    found += (f"{site.location}: no {site.message} ({site.kind} not proved)" for site in assumed)
+    found += map(str, program.assumptions)
     if session.variants is not None:
-        found += session.variants.base.program.assumptions
+        found += map(str, session.variants.base.program.assumptions)
     return tuple(dict.fromkeys(found))

@@ -9,13 +9,17 @@ from pycparser.c_ast import FileAST
 from absint.domains.forms import Form
 from absint.domains.templates import DOMAINS
 from absint.frontend.c.options import COptions
-from absint.frontend.ir.sites import CheckKind
+from absint.frontend.ir.sites import ON_REQUEST, CheckKind
 from absint.frontend.source import InputError
 from absint.frontend.system import Cutpoint
 from absint.templates.parse import parse_template
 from absint.validation import check_timeout, require_choice
 
 CHECKS = tuple(kind.value for kind in CheckKind if kind is not CheckKind.UNSUPPORTED)
+DEFAULT_CHECKS = ("default",)
+CHECK_NAMES = (*CHECKS, "all", *DEFAULT_CHECKS)
+ADVISORY = frozenset(map(CheckKind, ("free", "lifetime", "conversion", "readonly", "library")))
+"""By default these are searched for, but one that stays open is an assumption, not an alarm."""
 DOMAIN_NAMES = ("auto", *DOMAINS)
 FIXPOINTS = ("auto", "policy", "widening")
 DEFAULT_WORK = 12_000
@@ -30,7 +34,7 @@ class Request:
     source: str | None = None  # the text of the only file, which is then not read
     entry: str = "main"
     options: COptions = field(default_factory=COptions)
-    checks: tuple[str, ...] = CHECKS
+    checks: tuple[str, ...] = DEFAULT_CHECKS
     domain: str = "auto"
     templates: tuple[str, ...] = ()
     fixpoint: str = "auto"
@@ -49,7 +53,7 @@ class Request:
         if not self.files:
             raise InputError("there is no file to analyse")
         for check in self.checks:
-            require_choice("check", check, CHECKS)
+            require_choice("check", check, CHECK_NAMES)
         require_choice("domain", self.domain, DOMAIN_NAMES)
         require_choice("fixpoint", self.fixpoint, FIXPOINTS)
         check_timeout(self.timeout)
@@ -68,4 +72,15 @@ class Request:
 
     @property
     def kinds(self) -> frozenset[CheckKind]:
-        return frozenset(map(CheckKind, self.checks))
+        """All that are checked."""
+        default = frozenset(map(CheckKind, CHECKS)) - ON_REQUEST
+        return self._named | default if "default" in self.checks else self._named
+
+    @property
+    def advisory(self) -> frozenset[CheckKind]:
+        """Those of `kinds` whose open checks leave the verdict alone."""
+        return (self.kinds & ADVISORY) - self._named
+
+    @property
+    def _named(self) -> frozenset[CheckKind]:
+        return frozenset(CheckKind(kind) for kind in CHECKS if {kind, "all"} & {*self.checks})

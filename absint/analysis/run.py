@@ -58,4 +58,5 @@ def _load(request: Request, deadline: Deadline) -> Program:
         deadline,
         request.arbitrary_globals,
         entry_in_first=request.entry_in_first,
+        kinds=request.kinds,
     )

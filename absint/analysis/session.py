@@ -15,7 +15,7 @@ from absint.portfolio.prover import Prover
 from absint.proof.table import CheckTable
 from absint.work import Meter, Schedule, Steps, Task
 
-WORK_AFTER_VIOLATION = 1_000
+WORK_AFTER_VERDICT = 1_000
 WORK_FOR_CERTIFICATE = 5_000
 """A run of the only execution cannot be certified, so other proofs get this much work first."""
 DESCRIPTION_FIRST = 300
@@ -88,8 +88,11 @@ class Session:
 
         meter = self._meter
         patience = meter.spent + WORK_FOR_CERTIFICATE if self._request.certify else 0
-        self._schedule.run(lambda: going(0))
-        limit = min(limit, meter.spent + WORK_AFTER_VIOLATION)  # the verdict is settled
+        advisory = self._request.advisory
+        self._schedule.run(
+            lambda: going(0) and any(s.kind not in advisory for s in self.table.open)
+        )
+        limit = min(limit, meter.spent + WORK_AFTER_VERDICT)  # the verdict is settled
         self._schedule.run(lambda: going(math.inf))
 
     def _between_steps(self, task: str) -> None:

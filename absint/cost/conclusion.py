@@ -118,7 +118,7 @@ def _assumptions(session: Session) -> Iterator[str]:
         yield f"{loop.location}: the loop runs at most {most} times, as its annotation says"
     if not session.known.request.counterexample:
         yield _NO_UNDEFINED
-    yield from (*session.known.program.assumptions, *session.known.assumptions)
+    yield from map(str, (*session.known.program.assumptions, *session.known.assumptions))
 
 
 class _Witnesses:

@@ -7,7 +7,7 @@ from absint.cost.bounds.execution import Bounds
 from absint.cost.bounds.state.tally import Amount
 from absint.cost.request import Request
 from absint.frontend.ir.program import Program
-from absint.frontend.ir.sites import CheckKind, CheckSite, Loop
+from absint.frontend.ir.sites import Assumption, CheckKind, CheckSite, Loop
 
 _ENDLESS = 2**256  # a count beyond this comes only from the counter's type
 
@@ -29,7 +29,7 @@ class Knowledge:
     recursive: list[str] = field(default_factory=list)  # functions, to no known depth
     vacuous: str | None = None  # why no execution counts
     faults: list[CheckSite] = field(default_factory=list)  # the checks that make it so
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
 
     @property
     def is_void(self) -> bool:

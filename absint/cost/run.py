@@ -15,7 +15,7 @@ from absint.frontend.c.lower import lower
 from absint.frontend.c.syntax import parse_file, parse_text
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
-from absint.frontend.ir.sites import CheckSite
+from absint.frontend.ir.sites import Assumption, CheckSite
 from absint.frontend.source import InputError
 from absint.stopping import Stop
 from absint.work import Meter
@@ -67,5 +67,6 @@ def _lower(
         refuse_reentry(units, program)
     if fault is None:
         return program
-    note = f"signed arithmetic wraps, as with -fwrapv, since {fault.location} has {fault.message}"
+    text = f"signed arithmetic wraps, as with -fwrapv, since there is {fault.message} here"
+    note = Assumption(fault.location, text)
     return replace(program, assumptions=(note, *program.assumptions))

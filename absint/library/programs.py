@@ -6,7 +6,7 @@ from functools import partial
 import z3
 
 from absint import horn
-from absint.analysis.request import CHECKS, Request
+from absint.analysis.request import DEFAULT_CHECKS, Request
 from absint.domains.forms import Form
 from absint.frontend.c.options import COptions
 from absint.frontend.system import Cutpoint
@@ -19,7 +19,7 @@ def analyze(
     *files: Path,
     source: str | None = None,
     entry: str = "main",
-    checks: Iterable[str] = CHECKS,
+    checks: Iterable[str] = DEFAULT_CHECKS,
     domain: str | TemplateGenerator = "auto",
     templates: Iterable[str] = (),
     fixpoint: str = "auto",

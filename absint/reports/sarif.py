@@ -27,6 +27,13 @@ _RULES = {
     CheckKind.SHIFT: ("Invalid shift", "A count is out of range or a negative value shifted left."),
     CheckKind.BOUNDS: ("Out-of-bounds access", "Memory outside an object is read or written."),
     CheckKind.NULL: ("Null dereference", "A null pointer is dereferenced."),
+    CheckKind.FREE: ("Invalid free", "A block or stream is released twice, or was never acquired."),
+    CheckKind.LIFETIME: ("Dangling access", "Automatic memory is accessed after its end."),
+    CheckKind.UNINITIALISED: ("Uninitialised value", "An indeterminate value is used."),
+    CheckKind.CONVERSION: ("Invalid conversion", "A floating value does not fit the integer type."),
+    CheckKind.READONLY: ("Write to read-only memory", "A literal or const object is written."),
+    CheckKind.MEMBER: ("Member overflow", "An access leaves the member that it started from."),
+    CheckKind.LIBRARY: ("Library misuse", "A precondition of a library function is broken."),
     CheckKind.UNSUPPORTED: ("Unsupported construct", "Code that is not modelled may be reached."),
 }
 

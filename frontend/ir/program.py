@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Generic, Literal, TypeVar
 
 from absint.frontend.ir.expressions import Expr, Object, Var
-from absint.frontend.ir.sites import Calls, CheckSite, InputSite, Loop
+from absint.frontend.ir.sites import Assumption, Calls, CheckSite, InputSite, Loop
 from absint.frontend.ir.statements import FlatStatement, Statement, Terminator
 from absint.frontend.ir.types import IntType, PointerType, ScalarType, Shape
 from absint.frontend.source import Location
@@ -76,7 +76,7 @@ class Program:
     checks: tuple[CheckSite, ...]  # all in the functions that the entry may reach, in source order
     loops: tuple[Loop, ...]  # likewise
     undefined: tuple[str, ...] = ()  # functions that are called and neither defined nor modelled
-    assumptions: tuple[str, ...] = ()  # what the lowering took for granted, for the report
+    assumptions: tuple[Assumption, ...] = ()  # what the lowering took for granted, for the report
     externals: tuple[External, ...] = ()
 
 
@@ -100,4 +100,6 @@ class FlatProgram:
 
     procedures: Mapping[str, Procedure]
     start: str
-    assumptions: tuple[str, ...] = ()  # undefined behaviour that flattening took to be absent
+    assumptions: tuple[
+        Assumption, ...
+    ] = ()  # undefined behaviour that flattening took to be absent

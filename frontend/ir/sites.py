@@ -36,7 +36,29 @@ class CheckKind(StrEnum):
     SHIFT = "shift"
     BOUNDS = "bounds"
     NULL = "null"
+    FREE = "free"
+    LIFETIME = "lifetime"
+    UNINITIALISED = "uninitialised"
+    CONVERSION = "conversion"
+    READONLY = "readonly"
+    MEMBER = "member"
+    LIBRARY = "library"
     UNSUPPORTED = "unsupported"  # reaching it makes every proof void; it is never a violation
+
+
+ON_REQUEST = frozenset({CheckKind.UNINITIALISED, CheckKind.MEMBER})
+"""The kinds that are in the IR only if they are asked for. Otherwise execution goes on."""
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Assumption:
+    """Something that a result rests on, and the place that it concerns."""
+
+    location: Location
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.location}: {self.text}" if self.location.file else self.text
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -2,12 +2,14 @@
 
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import FlatProgram, Program
+from absint.frontend.ir.sites import Assumption
 from absint.frontend.memory.analysis.inlining import CallTree
 from absint.frontend.memory.analysis.layout import lay_out
 from absint.frontend.memory.analysis.points_to import PointsTo
 from absint.frontend.memory.emit.closure import close
 from absint.frontend.memory.emit.control import translate
 from absint.frontend.memory.emit.state import State
+from absint.frontend.source import Location
 
 DEFAULT_BUDGET = 30_000
 
@@ -24,4 +26,5 @@ def flatten(
     analysis.solve(deadline)
     state = State(analysis, lay_out(analysis, deadline))
     procedures = close(translate(state, deadline), deadline)
-    return FlatProgram(procedures, program.start, tuple(sorted(state.assumptions)))
+    assumptions = tuple(Assumption(Location(""), text) for text in sorted(state.assumptions))
+    return FlatProgram(procedures, program.start, assumptions)

@@ -95,7 +95,7 @@ def test_an_error_function_fails_at_its_call_whatever_its_body():
 def test_unreachable_is_a_listed_assumption():
     result = program("__builtin_unreachable();")
     assert replay(result, ()).ending is Ending.ASSUMPTION_FAILED
-    assert "__builtin_unreachable() is never reached" in result.assumptions
+    assert "__builtin_unreachable() is never reached" in [each.text for each in result.assumptions]
 
 
 def test_wrapping_replaces_the_overflow_checks():

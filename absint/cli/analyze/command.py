@@ -6,7 +6,14 @@ from dataclasses import replace
 from functools import partial
 
 from absint import horn
-from absint.analysis.request import CHECKS, DOMAIN_NAMES, FIXPOINTS, Request
+from absint.analysis.request import (
+    CHECK_NAMES,
+    CHECKS,
+    DEFAULT_CHECKS,
+    DOMAIN_NAMES,
+    FIXPOINTS,
+    Request,
+)
 from absint.analysis.run import run as analyse
 from absint.cli.analyze.output import FORMATS, check_outputs, write_certificate, write_outputs
 from absint.cli.analyze.subject import Subject, read_subject, request_for
@@ -46,9 +53,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--checks",
         type=_kinds,
-        default=CHECKS,
+        default=DEFAULT_CHECKS,
         metavar="KIND,...",
-        help=f"any of {', '.join(CHECKS)} (default: all)",
+        help=f"any of {', '.join(CHECKS)}, or all",
     )
     add("--property", metavar="NAME", help="the one property to check of an SV-COMP task")
     add("--effort", type=count, metavar="UNITS", help="stop searching after this much counted work")
@@ -69,7 +76,7 @@ def _kinds(text: str) -> tuple[str, ...]:
     kinds = tuple(filter(None, map(str.strip, text.split(","))))
     try:
         for kind in kinds:
-            require_choice("check", kind, CHECKS)
+            require_choice("check", kind, CHECK_NAMES)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
     return kinds
@@ -91,7 +98,7 @@ def run(arguments: argparse.Namespace) -> int:
         report,
         analysis=subject.qualified(report.analysis),
         data_model=request.options.data_model,
-        kinds=request.checks,
+        kinds=tuple(sorted(request.kinds)),
         specification=subject.specification,
         statistics=arguments.stats,
     )

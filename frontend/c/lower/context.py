@@ -17,7 +17,7 @@ from absint.frontend.c.types.layout import shape_of, size_of
 from absint.frontend.c.types.model import VOID, DataModel
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.sites import CheckKind, CheckSite, InputKind, InputSite, Loop
+from absint.frontend.ir.sites import Assumption, CheckKind, CheckSite, InputKind, InputSite, Loop
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.source import InputError, Location
 
@@ -138,9 +138,9 @@ class Context:
         if not self.library:
             self.out.operations.append(operation)
 
-    def assume_that(self, assumption: str) -> None:
+    def assume_that(self, text: str, node: c_ast.Node) -> None:
         if self.evaluated:
-            self.linker.assumptions.add(assumption)
+            self.linker.assumptions.add(Assumption(self.at(node), text))
 
     def check(self, kind: CheckKind, condition: e.Expr, fault: str, node: c_ast.Node) -> None:
         """Emits a check that `fault` does not happen in `node`, unless it plainly cannot."""

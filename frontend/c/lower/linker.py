@@ -14,7 +14,7 @@ from absint.frontend.c.types.model import DataModel
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir.expressions import Object, Var
 from absint.frontend.ir.program import Static
-from absint.frontend.ir.sites import CheckSite, Loop
+from absint.frontend.ir.sites import Assumption, CheckKind, CheckSite, Loop
 from absint.frontend.ir.statements import Call, Escape
 from absint.frontend.ir.types import IntType
 from absint.frontend.source import Location
@@ -30,6 +30,7 @@ class Linker:
     entry: str
     arbitrary_globals: bool
     wrapping: bool
+    requested: frozenset[CheckKind]  # those of `ON_REQUEST` that are wanted
     exit_handlers: bool = False  # whether the program is known to call `atexit`
 
     externals: dict[str, Global | Routine] = field(default_factory=dict)
@@ -57,7 +58,7 @@ class Linker:
     unordered_calls: list[Call | Escape] = field(default_factory=list)
     undefined: set[str] = field(default_factory=set)
     modelled: set[str] = field(default_factory=set)
-    assumptions: set[str] = field(default_factory=set)
+    assumptions: set[Assumption] = field(default_factory=set)
 
     call_sites: "count[int]" = field(default_factory=count)
     _names: Counter[str] = field(default_factory=Counter)

@@ -1,6 +1,6 @@
 """A whole program: the units are linked, and all that the entry may reach is lowered."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import fields
 from functools import partial
 
@@ -20,6 +20,7 @@ from absint.frontend.c.types.model import VOID, DataModel
 from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.program import Function, Initial, Program, Static
+from absint.frontend.ir.sites import ON_REQUEST, Assumption, CheckKind
 from absint.frontend.ir.statements import Statement, Terminator
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.source import InputError, Location
@@ -37,16 +38,19 @@ def lower(
     *,
     entry_in_first: bool = False,
     wrapping: bool = False,
+    kinds: Collection[CheckKind] = (),
 ) -> Program:
     """Raises InputError for invalid C.
 
     With `arbitrary_globals`, static variables that are not `const` start with any value.
     With `entry_in_first`, the entry is the function that the first unit defines, `static` or not.
     With `wrapping`, signed `+`, `-`, `*` and `<<` wrap around, as under `-fwrapv`.
+    Checks of the kinds in `ON_REQUEST` are made only if they are among `kinds`.
     The units are never changed.
     """
     model = DataModel(COptions(data_model).data_model)
-    new_linker = partial(Linker, model, deadline, entry, arbitrary_globals, wrapping)
+    requested = ON_REQUEST.intersection(kinds)
+    new_linker = partial(Linker, model, deadline, entry, arbitrary_globals, wrapping, requested)
     with recursion_room():
         program = _link(linker := new_linker(), units, entry_in_first)
         if "atexit" in linker.modelled:  # calls to `exit` may have been lowered without it
@@ -83,7 +87,7 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
         loops=tuple(sorted(linker.loops, key=lambda loop: loop.location)),
         undefined=tuple(sorted(linker.undefined)),
         externals=tuple(externals(linker)),
-        assumptions=(_ORDER, *sorted(linker.assumptions)),
+        assumptions=(Assumption(location, _ORDER), *sorted(linker.assumptions)),
     )
 
 

@@ -66,7 +66,7 @@ def _arguments(cx: Context, definition: Definition) -> list[Value]:
         name = node.name or f"parameter {len(values) + 1}"
         values.append(cx.arbitrary(type, InputKind.PARAMETER, name, cx.at(node)))
         if is_main and len(values) == 1:
-            cx.assume_that("main gets at least one argument")
+            cx.assume_that("main gets at least one argument", node)
             cx.out.emit(s.Assume(integers.compare(">=", values[0], number(1)).expr))
     return values
 

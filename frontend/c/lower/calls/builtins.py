@@ -57,7 +57,7 @@ def _prefetch(cx: Context, node: c_ast.FuncCall) -> Value:
 
 
 def _unreachable(cx: Context, node: c_ast.FuncCall) -> Value:
-    cx.assume_that("__builtin_unreachable() is never reached")
+    cx.assume_that("__builtin_unreachable() is never reached", node)
     cx.out.emit(Assume(e.FALSE))
     return NOTHING
 
@@ -75,7 +75,7 @@ def _is_constant(cx: Context, node: c_ast.FuncCall) -> Value:
 def _object_size(cx: Context, node: c_ast.FuncCall) -> Value:
     """The answer for an object that the compiler knows nothing about."""
     kind = rvalues.constant(cx, dispatch.operands(cx, node, 2)[1])
-    cx.assume_that("__builtin_object_size never knows the size")
+    cx.assume_that("__builtin_object_size never knows the size", node)
     return number(0 if kind & 2 else cx.model.size_t.ir.high, cx.model.size_t)
 
 
@@ -127,7 +127,7 @@ def _checked_arithmetic(
 
 def allocate_on_stack(cx: Context, values: list[Value], node: c_ast.Node) -> Value:
     """`alloca`."""
-    cx.assume_that(STACK_FITS)
+    cx.assume_that(STACK_FITS, node)
     size = targets.adapted(cx, values[0] if values else None, cx.model.size_t, node)
     cx.out.emit(Assume(integers.fits(size, cx.model.ptrdiff_t)))
     return intrinsics.allocate(cx, LibraryCall("alloca", cx.at(node), node, cx.scope), size)

@@ -24,7 +24,7 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
         return None
     name, given = name.removeprefix(_PREFIX), dispatch.written_arguments(node)
     if name == "note":
-        cx.assume_that(given[0].value[1:-1])
+        cx.assume_that(given[0].value[1:-1], node)
         return NOTHING
     if name == "unsupported":
         raise Unsupported(given[0].value[1:-1], cx.at(node))

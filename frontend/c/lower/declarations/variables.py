@@ -36,7 +36,7 @@ def _automatic(cx: Context, node: c_ast.Decl, type: t.CType) -> Local:
         local = create(cx, node, type)
         size = None
         if size_of(type) is None:
-            cx.assume_that(STACK_FITS)
+            cx.assume_that(STACK_FITS, node)
             size = operators.byte_size(cx, type, node)
             cx.out.emit(s.Assume(integers.fits(size, cx.model.ptrdiff_t)))
         cx.out.emit(uninitialised(local, size.expr if size else None))

@@ -38,7 +38,7 @@ def convert(cx: Context, value: Value, type: t.CType, node: c_ast.Node) -> Value
             return floats.convert(value, type)
         case t.Floating(), t.Integer():
             if (result := floats.convert(value, type)).constant is None:
-                cx.assume_that(FLOAT_RANGE)
+                cx.assume_that(FLOAT_RANGE, node)
             return result
         case t.Record(a), t.Record(b) if a is b or _same_across_units(value.type, type):
             return replace(value, type=type)
