@@ -2,6 +2,9 @@
 
 import codecs
 import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from absint.frontend.source import InputError, Location
 
@@ -15,6 +18,23 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _SAMPLE_BYTES = 4096
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def watching_reads(listener: Callable[[str], None]) -> Iterator[None]:
+    """Within the block, tells `listener` the path of each input file that this thread reads."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def note_read(path: str | os.PathLike[str]) -> None:
+    """Reports an input file that was read in another way than by this module, as by a compiler."""
+    if listener := _listener.get():
+        listener(os.fspath(path))
 
 
 def decode(data: bytes) -> str:
@@ -44,6 +64,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
         raise InputError(f"cannot read the file: {reason}", place) from None
     except ValueError:
         raise InputError("not a valid file name", place) from None
+    note_read(path)
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB", place)
     return data

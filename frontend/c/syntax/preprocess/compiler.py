@@ -19,7 +19,7 @@ from absint.frontend.c.syntax.preprocess.job import (
 from absint.frontend.c.syntax.preprocess.overlay import build_overlay
 from absint.frontend.c.syntax.preprocess.predefined import predefined_macros
 from absint.frontend.source import InputError, Location
-from absint.frontend.text import read_bytes, read_text
+from absint.frontend.text import note_read, read_bytes, read_text
 
 _POLL_SECONDS = 0.1
 # Macros can take any amount of memory and time without writing a byte: allow 1 GiB and a minute.
@@ -64,6 +64,8 @@ def run_compiler(compiler: str, job: Job, headers: Headers) -> Preprocessed:
             build_overlay(root, replaced, directories)
             run = _run(compiler, job, headers, root)
         _check_replaced(run, replaced)
+    for path in run.included(system=True):
+        note_read(path)
     if run.errors is not None:
         raise _first_error(run, run.errors)
     return _result(run, texts)
