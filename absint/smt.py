@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import z3
 
-from absint.frontend.deadline import Deadline
+from absint.optimizer.deadline import Deadline
 
 _TIMEOUT_SLACK = 0.2  # setting a solver's timeout is costly, so it may be this stale, in seconds
 

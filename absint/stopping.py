@@ -4,7 +4,7 @@ from types import TracebackType
 from typing import Self
 
 from absint.faults import is_out_of_memory
-from absint.frontend.deadline import Deadline, OutOfTime
+from absint.optimizer.deadline import Deadline, OutOfTime
 
 GRACE = 0.4
 """Seconds past the deadline for putting the result together."""

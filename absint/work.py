@@ -15,10 +15,10 @@ from typing import TypeAlias, TypeVar
 import z3
 
 from absint.faults import is_out_of_memory
-from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.source import InputError
 from absint.optimizer import Optimizer
 from absint.optimizer import Statistics as OptimizerStatistics
+from absint.optimizer.deadline import Deadline, OutOfTime
 from absint.results import Statistics
 from absint.smt import Resources, Solver
 

@@ -1,14 +1,14 @@
-"""Optimisation modulo theories over z3 formulas."""
+"""Optimisation modulo theories over z3 formulas, and the plain values that all layers use.
+
+Each public name is imported on first use, so that a plain value loads neither z3 nor a search.
+"""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-from absint.optimizer.engine import Optimizer
-from absint.optimizer.goals import Maximize, Minimize
-from absint.optimizer.results import INFINITY, Implicant, Optimum, Statistics, Status, Value
-from absint.optimizer.strategies import STRATEGIES
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from absint.optimizer.engine import Optimizer
+    from absint.optimizer.goals import Maximize, Minimize
     from absint.optimizer.maxsmt.goals import MaxSMT, Soft
     from absint.optimizer.orders.goals import (
         Boxed,
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
         Pareto,
         Signed,
     )
+    from absint.optimizer.results import INFINITY, Implicant, Optimum, Statistics, Status, Value
+    from absint.optimizer.strategies import STRATEGIES
 
 __all__ = [
     "INFINITY",
@@ -42,10 +44,22 @@ __all__ = [
     "Value",
 ]
 
+_HOMES = {
+    "engine": ("Optimizer",),
+    "goals": ("Maximize", "Minimize"),
+    "maxsmt.goals": ("MaxSMT", "Soft"),
+    "orders.goals": ("Boxed", "Lexicographic", "MaxMin", "MinMax", "Order", "Pareto", "Signed"),
+    "results": ("INFINITY", "Implicant", "Optimum", "Statistics", "Status", "Value"),
+    "strategies": ("STRATEGIES",),
+}
 
-def __getattr__(name: str) -> Any:
-    """Orders and soft constraints are imported on first use."""
-    if name not in __all__:
+if not TYPE_CHECKING:  # so that type checkers still report a misspelt name
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{home}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    package = "maxsmt" if name in ("MaxSMT", "Soft") else "orders"
-    return getattr(import_module(f"{__name__}.{package}.goals"), name)
+
+    def __dir__() -> list[str]:
+        return list(__all__)

@@ -129,7 +129,7 @@ class Optimizer:
         from absint.optimizer.orders.search import pareto
 
         order = Pareto(*goal) if isinstance(goal, Sequence) else goal
-        deadline = Deadline(timeout)
+        deadline = Deadline.after(timeout)
         front = pareto(self, order, self._formulas(assumptions), deadline)
         while True:
             point: Optimum | None = Optimum(Status.INTERRUPTED)
@@ -172,7 +172,7 @@ class Optimizer:
     @contextmanager
     def _call(self, limit: Deadline | float | None) -> Iterator[Deadline]:
         """Ends quietly when interrupted. Calls nest, and Ctrl-C ends them all."""
-        deadline = limit if isinstance(limit, Deadline) else Deadline(limit)
+        deadline = limit if isinstance(limit, Deadline) else Deadline.after(limit)
         self._checked = None
         if not self._running:
             self.cancelled = False

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from absint.analysis.request import Request
 from absint.analysis.session import Session
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.passes import LoopRanges
 from absint.invariants.loops import loop_invariants
+from absint.optimizer.deadline import Deadline
 from absint.results import Analysis, Check, Invariant, Status, Verdict, check_at
 from absint.stopping import GRACE
 from absint.work import Meter

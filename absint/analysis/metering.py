@@ -3,7 +3,7 @@
 import z3
 
 from absint.analysis.request import Request
-from absint.frontend.deadline import Deadline
+from absint.optimizer.deadline import Deadline
 from absint.work import Meter
 
 SHARE_BEFORE_CERTIFICATE = 0.75

@@ -10,8 +10,8 @@ from absint.analysis.request import Request
 from absint.analysis.session import Session
 from absint.frontend.c.lower import lower
 from absint.frontend.c.syntax import parse_file, parse_text
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
+from absint.optimizer.deadline import Deadline
 from absint.results import Analysis, Verdict
 from absint.stopping import Stop
 

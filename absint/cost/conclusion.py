@@ -9,11 +9,11 @@ from absint.cost.request import Request
 from absint.cost.results import Cost, CostAnalysis, Execution, LineCost, LoopBound
 from absint.cost.runs import Run
 from absint.cost.session import Session
-from absint.frontend.deadline import Deadline
 from absint.frontend.harness import harness
 from absint.frontend.run import Ending, Outcome, Trace
 from absint.frontend.run.recorder import KEPT_INPUTS
 from absint.frontend.run.spelling import spell_input
+from absint.optimizer.deadline import Deadline
 from absint.work import InternalError, Meter
 
 _LONGEST_TRACED = 3_000_000  # fuel

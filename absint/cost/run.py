@@ -13,10 +13,10 @@ from absint.cost.results import CostAnalysis
 from absint.cost.session import Session
 from absint.frontend.c.lower import lower
 from absint.frontend.c.syntax import parse_file, parse_text
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import Assumption, CheckSite
 from absint.frontend.source import InputError
+from absint.optimizer.deadline import Deadline
 from absint.stopping import Stop
 from absint.work import Meter
 

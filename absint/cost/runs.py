@@ -8,7 +8,6 @@ from random import Random
 from absint.cost.program.instrument import Rules
 from absint.cost.program.meters import CUT, MeteredProgram
 from absint.cost.request import Request
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import Calls, Choice, InputSite, Loop
 from absint.frontend.ir.types import IntType, ScalarType
@@ -19,6 +18,7 @@ from absint.frontend.run.search.mutation import mutate
 from absint.frontend.run.search.sampler import Sampler
 from absint.frontend.run.state.inputs import FOREVER
 from absint.frontend.run.state.script import Script
+from absint.optimizer.deadline import Deadline
 from absint.work import Meter
 
 Scores = tuple[int, ...]

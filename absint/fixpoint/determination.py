@@ -11,7 +11,6 @@ from absint.domains.transformer import upper_bound
 from absint.fixpoint.extrapolation import Update
 from absint.fixpoint.state import Part
 from absint.optimizer import Implicant, Optimum, Statistics, Status
-from absint.optimizer.deadline import Deadline
 from absint.optimizer.lp.program import maximize
 from absint.optimizer.lp.rows import Linear, Rational, Relation, Row, quotient
 from absint.work import Meter, Steps
@@ -146,9 +145,9 @@ def _solve_jointly(paths: Iterable[_Path], meter: Meter) -> Bounds:
 def _maximise(
     rows: list[Row], goals: Mapping[Unknown, Linear], integers: _Path | frozenset[int], meter: Meter
 ) -> Bounds:
-    statistics, deadline = Statistics(), Deadline(meter.deadline.remaining)
+    statistics = Statistics()
     optima = maximize(
-        rows, list(goals.values()), integers, deadline, nodes=BRANCHES, statistics=statistics
+        rows, list(goals.values()), integers, meter.deadline, nodes=BRANCHES, statistics=statistics
     )
     meter.deadline.poll()
     meter.counts["pivots"] += statistics.pivots

@@ -9,7 +9,7 @@ import z3
 from absint.domains.forms import Form, Range
 from absint.domains.polyhedron import Bound, Congruence, Polyhedron, Union
 from absint.domains.space import Space
-from absint.frontend.deadline import OutOfTime
+from absint.optimizer.deadline import OutOfTime
 from absint.smt import Solver
 from absint.work import Meter
 

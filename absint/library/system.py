@@ -10,7 +10,6 @@ import z3
 
 from absint.analysis.request import Request
 from absint.domains.forms import Form
-from absint.frontend.deadline import Deadline
 from absint.frontend.horn import HornProblem, horn_problem
 from absint.frontend.horn.clauses import Clause, check_declaration, clause_of
 from absint.frontend.horn.script import Declaration
@@ -19,6 +18,7 @@ from absint.frontend.system import Cutpoint
 from absint.horn.session import Session
 from absint.library import arguments
 from absint.library.templates import TemplateGenerator, generated_forms
+from absint.optimizer.deadline import Deadline
 from absint.results import Status, Verdict
 from absint.stopping import Stop
 from absint.validation import check_timeout, shown

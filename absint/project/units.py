@@ -11,7 +11,7 @@ from pycparser import c_ast
 from absint.frontend.c.lower.usage import usage_in
 from absint.frontend.c.syntax import parse_file
 from absint.frontend.c.syntax.nesting import recursion_room
-from absint.frontend.deadline import Deadline
+from absint.optimizer.deadline import Deadline
 from absint.project.sources import Source
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import z3
 
 from absint.domains.forms import Number, exact
-from absint.frontend.deadline import Deadline
+from absint.optimizer.deadline import Deadline
 
 MOST_CASES = 24
 MOST_COMBINED_CASES = 6

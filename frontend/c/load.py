@@ -6,8 +6,8 @@ from pathlib import Path
 from absint.frontend.c.lower import lower
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_file
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
+from absint.optimizer.deadline import Deadline
 
 
 def load(

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 
 import z3
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.encode.cutpoints import Station, indices_in_use, lay_out
 from absint.frontend.encode.program import connect
 from absint.frontend.ir.program import ENTRY
@@ -12,6 +11,7 @@ from absint.frontend.passes.annotation import Annotated
 from absint.frontend.passes.ranges.intervals import Interval, Place, Ranges, range_of
 from absint.frontend.system import Cutpoint, TransitionSystem
 from absint.frontend.z3_terms import all_of, bounded
+from absint.optimizer.deadline import Deadline
 
 Claims = Mapping[Cutpoint, list[z3.BoolRef]]
 

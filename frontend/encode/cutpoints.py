@@ -6,7 +6,6 @@ from itertools import count
 
 import z3
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.expressions import Array, Var
 from absint.frontend.ir.program import ENTRY, Procedure
 from absint.frontend.ir.sites import Spelling
@@ -18,6 +17,7 @@ from absint.frontend.passes.flow.liveness import Liveness
 from absint.frontend.passes.ranges.intervals import Interval, Place, Ranges, range_of, type_range
 from absint.frontend.passes.result import Simplified
 from absint.frontend.system import Cutpoint, Variable
+from absint.optimizer.deadline import Deadline
 
 INDEX = "@index"
 LAST_INDEX = 2**64 - 1  # of an array whose length is not known

@@ -3,7 +3,6 @@
 import heapq
 from collections.abc import Mapping, Sequence
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.encode.cutpoints import Layout, Station, indices_in_use
 from absint.frontend.encode.draft import Draft, Visit
 from absint.frontend.encode.expressions import Evaluator
@@ -17,6 +16,7 @@ from absint.frontend.ir.expressions import Array, Expr, Var
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.passes.ranges.intervals import Place, range_of, type_range
 from absint.frontend.system import Variable
+from absint.optimizer.deadline import Deadline
 
 _POLL_EVERY = 64  # statements
 _SPARE_VARIABLES = 32  # dead ones that a branch copies before it drops them

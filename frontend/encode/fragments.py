@@ -5,12 +5,12 @@ from itertools import islice
 
 import z3
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.encode.draft import Draft, Visit
 from absint.frontend.encode.terms.emit import Emitter
 from absint.frontend.encode.terms.graph import FALSE, Formula
 from absint.frontend.encode.terms.linear import number, single
 from absint.frontend.system import Exit, Fragment, Obligation, Premise, Product, Read
+from absint.optimizer.deadline import Deadline
 
 MAX_INSTANCES = 8  # of the source's invariant, at other indices than the ghost
 

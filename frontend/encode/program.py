@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import z3
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.encode.cutpoints import Layout, lay_out
 from absint.frontend.encode.execution import execute
 from absint.frontend.encode.fragments import build_fragment
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.passes.result import Simplified
 from absint.frontend.system import TransitionSystem
+from absint.optimizer.deadline import Deadline
 
 
 def encode(simplified: Simplified, context: z3.Context, deadline: Deadline) -> TransitionSystem:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import z3
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.horn.script import Declaration
 from absint.frontend.source import InputError, Location
 from absint.frontend.z3_terms import substitute, subterms
+from absint.optimizer.deadline import Deadline
 
 _SORTS = (z3.Z3_INT_SORT, z3.Z3_REAL_SORT, z3.Z3_BOOL_SORT)
 

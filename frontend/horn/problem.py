@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import z3
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.horn.clauses import Clause, check_declaration, to_clause
 from absint.frontend.horn.predicates import Predicate, to_predicate
 from absint.frontend.horn.rules import DIVISIONS, to_rule
@@ -14,6 +13,7 @@ from absint.frontend.horn.script import Declaration, parse_script
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.system import Cutpoint, Fragment, Obligation, Read, Reading, TransitionSystem
 from absint.frontend.z3_terms import all_of, any_of, fresh_like, substitute, subterms
+from absint.optimizer.deadline import Deadline
 
 LONGEST_DERIVATION = 5000
 _EFFORT = 100_000_000  # z3's resource limit for one check

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import z3
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.horn.clauses import Clause
 from absint.frontend.system import Product
 from absint.frontend.z3_terms import all_of, subterms
+from absint.optimizer.deadline import Deadline
 
 _LINEAR = frozenset(
     getattr(z3, f"Z3_OP_{name}")

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import z3
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.source import InputError, Location
+from absint.optimizer.deadline import Deadline
 
 _TOKEN = re.compile(r'\s+|;[^\n]*|\|[^|]*\||"(?:[^"]|"")*"|[^\s();|"]+|.', re.DOTALL)
 _Z3_ERROR = re.compile(r'line (\d+) column \d+: (.*?)"\)', re.DOTALL)

@@ -1,6 +1,5 @@
 """The phases of flattening, in order."""
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import FlatProgram, Program
 from absint.frontend.ir.sites import Assumption
 from absint.frontend.memory.analysis.inlining import CallTree
@@ -10,6 +9,7 @@ from absint.frontend.memory.emit.closure import close
 from absint.frontend.memory.emit.control import translate
 from absint.frontend.memory.emit.state import State
 from absint.frontend.source import Location
+from absint.optimizer.deadline import Deadline
 
 DEFAULT_BUDGET = 30_000
 

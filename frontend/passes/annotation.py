@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.expressions import Array
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.passes.flow.graph import tidy_program
@@ -13,6 +12,7 @@ from absint.frontend.passes.ranges.procedures import ProgramRanges
 from absint.frontend.passes.ranges.transfer import Flow
 from absint.frontend.passes.result import Simplified
 from absint.frontend.passes.transforms.rewriting import rewrite
+from absint.optimizer.deadline import Deadline
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from itertools import compress
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.ir.statements import Check
@@ -22,6 +21,7 @@ from absint.frontend.passes.result import LoopRanges, Simplified
 from absint.frontend.passes.transforms.dead_code import Indices, remove_dead_code
 from absint.frontend.passes.transforms.rewriting import rewrite
 from absint.frontend.passes.transforms.slicing import slice_program
+from absint.optimizer.deadline import Deadline
 
 States = Mapping[str, Mapping[int, State]]
 

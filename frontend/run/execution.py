@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.sites import Loop
 from absint.frontend.ir.statements import Call
@@ -15,6 +14,7 @@ from absint.frontend.run.state.inputs import Context, Inputs, Oracle
 from absint.frontend.run.state.pointers import NULL, NUMERIC, Pointer, State
 from absint.frontend.run.state.values import Unknown, Value
 from absint.frontend.run.translate.unit import Head, Unit
+from absint.optimizer.deadline import Deadline
 
 Observer = Callable[[Loop, Mapping[Var, int]], None]
 """Gets the integer variables that have a value, at each visit to a loop's head."""

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.expressions import Const
 from absint.frontend.ir.program import Program, Static
 from absint.frontend.ir.sites import Choice
@@ -21,6 +20,7 @@ from absint.frontend.run.state.values import INDETERMINATE, Value
 from absint.frontend.run.translate.functions import translate
 from absint.frontend.run.translate.unit import Probes, Unit
 from absint.frontend.source import Location
+from absint.optimizer.deadline import Deadline
 
 _NO_DEADLINE = Deadline()
 

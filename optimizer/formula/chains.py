@@ -21,7 +21,7 @@ def formulas_of(graph: Graph, conjuncts: Sequence[int], deadline: Deadline) -> l
     rows = shortcuts(graph, conjuncts)
     formulas = []
     for c in conjuncts:
-        deadline.check()
+        deadline.poll()
         formulas.append(formula_of(graph, rows[c]) if c in rows else literal_of(graph, c))
     return formulas
 

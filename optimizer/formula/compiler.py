@@ -61,7 +61,7 @@ class Compiler:
                 if type(result) is int and result not in sources:
                     sources[result] = address
                 if deadline and not len(compiled) & 1023:
-                    deadline.check()
+                    deadline.poll()
             elif item not in compiled:
                 decl = native.app_decl(context, item)
                 arguments = (

@@ -45,7 +45,7 @@ class Presolved:
             else:
                 inequalities.append(row)
             if count & 255 == 255:
-                deadline.check()
+                deadline.poll()
         sums = []
         for coefficients, relation, constant, _ in inequalities:
             form, offset = self.substitute(coefficients, -constant)

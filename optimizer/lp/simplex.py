@@ -141,7 +141,7 @@ class Simplex:
             values[basic] = (c + rate * dc, k + rate * dk if dk else k)
 
     def _pivot(self, leaving: int, entering: int) -> None:
-        self._deadline.check()
+        self._deadline.poll()
         self._statistics.pivots += 1
         rows, columns = self._rows, self._columns
         old = rows.pop(leaving)

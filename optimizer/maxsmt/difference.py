@@ -24,7 +24,7 @@ def as_differences(formulas: Sequence[z3.BoolRef], deadline: Deadline) -> list[z
         normal.append(z3.simplify(formula, arith_lhs=True, eq2ineq=True, blast_distinct=True))
         pending = [normal[-1]]
         while pending:
-            deadline.check()
+            deadline.poll()
             node = pending.pop()
             if node.get_id() in seen:
                 continue

@@ -28,7 +28,7 @@ class Oracle:
         return self.optimizer.ctx
 
     def check_time(self) -> None:
-        if self.deadline.expired or self.optimizer.cancelled:
+        if self.deadline.passed or self.optimizer.cancelled:
             raise Interrupted
 
     @contextmanager
@@ -44,7 +44,7 @@ class Oracle:
     def solve(self, given: Sequence[z3.BoolRef]) -> z3.ModelRef | None:
         """A model, or None if there is none. Raises Interrupted if that is not known."""
         self.check_time()
-        verdict = self.optimizer.check(given, self.deadline.remaining())
+        verdict = self.optimizer.check(given, self.deadline.remaining)
         if verdict == z3.unknown:
             raise Interrupted
         return self.optimizer.model() if verdict == z3.sat else None
@@ -66,5 +66,5 @@ class Oracle:
         return self.optimize_all([goal], given)[0]
 
     def optimize_all(self, goals: Sequence[Goal], given: Sequence[z3.BoolRef]) -> list[Optimum]:
-        seconds = 0 if self.optimizer.cancelled else self.deadline.remaining()
+        seconds = 0 if self.optimizer.cancelled else self.deadline.remaining
         return self.optimizer.optimize(goals, given, seconds)

@@ -71,7 +71,7 @@ class Assertions:
         ):
             oracle = Oracle(graph.ctx, self._statistics, self._effort, not graph.has_foreign)
             self._asserted = self._pushed = 0
-        deadline.check()
+        deadline.poll()
         self._oracle = None  # It is of no use if an interruption leaves it half filled.
         for mark in self._marks[self._pushed :]:
             oracle.add(self._batch(self._asserted, mark, deadline))

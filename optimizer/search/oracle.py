@@ -82,7 +82,7 @@ class Oracle:
         started = perf_counter()
         self._hand_over(deadline)
         deadline.stop_work = self.solver.interrupt
-        deadline.check()
+        deadline.poll()
         self.warm = True
         self._arm(deadline)
         self.statistics.smt_calls += 1
@@ -129,7 +129,7 @@ class Oracle:
         context, solver = self.ctx.ref(), self.solver.solver
         for count, formula in enumerate(self._waiting):
             if not count & 63:
-                deadline.check()  # To assert some of them again later does no harm.
+                deadline.poll()  # To assert some of them again later does no harm.
             z3.Z3_solver_assert(context, solver, formula.ast)
         self._waiting.clear()
 
@@ -142,7 +142,7 @@ class Oracle:
 
     def _was_cancelled(self, deadline: Deadline, spent: int) -> bool:
         """z3 catches Ctrl-C itself, and gives the same reason for it as for each of its limits."""
-        if deadline.expired or (self.effort and self.spent() - spent >= self.effort):
+        if deadline.passed or (self.effort and self.spent() - spent >= self.effort):
             return False
         unlimited = z3.get_param("timeout") == str(_NO_TIMEOUT) and z3.get_param("rlimit") == "0"
         reason = self.solver.reason_unknown()
@@ -153,7 +153,7 @@ class Oracle:
         self.solver.set("rlimit", min(effort or 0, _UNSIGNED_MAX))
 
     def _arm(self, deadline: Deadline) -> None:
-        remaining = deadline.remaining()
+        remaining = deadline.remaining
         wanted = _NO_TIMEOUT if remaining is None else int(min(_NO_TIMEOUT, 1000 * remaining + 1))
         if not wanted <= self._timeout <= wanted + 3 * _GRACE:
             self._timeout = min(_NO_TIMEOUT, wanted + _GRACE)

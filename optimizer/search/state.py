@@ -58,7 +58,7 @@ class Search:
 
     def learn(self, objective: Objective) -> None:
         """Tell z3 the upper bound of `objective`. It stays out of implicants."""
-        self.deadline.check()
+        self.deadline.poll()
         if objective.upper is not TOP and objective.upper is not BOTTOM:
             self.lemmas.append((objective.form, objective.at_most(objective.upper)))
             self._assume(self.lemmas[-1][1])
@@ -67,7 +67,7 @@ class Search:
         self._assumed[formula.ast.value] = self.oracle.guard(formula)
 
     def check_budget(self) -> None:
-        self.deadline.check()
+        self.deadline.poll()
         if self.last_round is not None and self.statistics.rounds >= self.last_round:
             raise Interrupted
 

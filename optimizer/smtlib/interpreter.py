@@ -62,7 +62,7 @@ class Interpreter:
         self.cancelled = False
         self._settings, self._reply, self._warn = settings, reply, warn
         self._started = time.monotonic()
-        self._deadline = Deadline(settings.timeout)
+        self._deadline = Deadline.after(settings.timeout)
         self._query: Query | None = None
         self._answer: Answer | None = None
         self._assumed: Sequence[Expression] = ()
@@ -138,7 +138,7 @@ class Interpreter:
         elif name in _CHANGES:
             self._query = self._answer = None
             # Once time is up every check answers unknown, and assertions no longer matter.
-            if not (name == "assert" and self._deadline.expired and ":named" not in command.text):
+            if not (name == "assert" and self._deadline.passed and ":named" not in command.text):
                 _CHANGES[name](self._problem, command)
         elif not name:
             raise ScriptError(command, f"expected a command, not '{command.text[:40]}'")
@@ -228,8 +228,7 @@ class Interpreter:
                 raise ScriptError(source, "an assumption must be Boolean")
         if self._query is None or _ids(self._query.assumptions) != _ids(assumptions):
             self._query = Query(self._problem, assumptions)
-        limits = (self._deadline.remaining(), self._problem.options.timeout)
-        deadline = Deadline(min((limit for limit in limits if limit is not None), default=None))
+        deadline = self._deadline.within(self._problem.options.timeout)
         self._answer, self._assumed, self._checking = None, sources, deadline
         try:
             self._answer = self._query.answer(deadline)
@@ -241,7 +240,7 @@ class Interpreter:
             self._reply(self._objectives())
             raise _Stop
         if self._answer.verdict == "unknown":
-            self._reason = "timeout" if deadline.expired else "incomplete"
+            self._reason = "timeout" if deadline.passed else "incomplete"
         return self._answer.verdict
 
     def _objectives(self) -> str:

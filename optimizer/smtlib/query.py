@@ -44,7 +44,7 @@ class Query:
 
     def answer(self, deadline: Deadline) -> Answer:
         objectives, priority = self._problem.objectives, self._problem.options.priority
-        if deadline.expired:
+        if deadline.passed:
             return Answer("unknown", ())
         if not objectives:
             return self._satisfy(deadline)
@@ -66,11 +66,11 @@ class Query:
 
     def unsat_core(self, deadline: Deadline) -> Sequence[z3.BoolRef]:
         """Assumptions that suffice for the answer unsat."""
-        refuted = self._optimizer.check(self._given, deadline.remaining()) == z3.unsat
+        refuted = self._optimizer.check(self._given, deadline.remaining) == z3.unsat
         return self._optimizer.unsat_core() if refuted else self.assumptions
 
     def _satisfy(self, deadline: Deadline) -> Answer:
-        verdict = self._optimizer.check(self._given, deadline.remaining())
+        verdict = self._optimizer.check(self._given, deadline.remaining)
         if verdict != z3.sat:
             return Answer(str(verdict), ())
         model = self._optimizer.model()
@@ -95,21 +95,21 @@ class Query:
         self, goals: list[Goal], bounds: list[z3.BoolRef], deadline: Deadline
     ) -> Sequence[Optimum]:
         unknown = [Optimum(Status.INTERRUPTED)] * len(goals)
-        if not goals or deadline.expired:
+        if not goals or deadline.passed:
             return unknown
         given, search = [*self._given, *bounds], self._problem.settings.search
         if search == "hybrid":
-            return self._optimizer.optimize(goals, given, deadline.remaining())
+            return self._optimizer.optimize(goals, given, deadline.remaining)
         from absint.optimizer.orders.goals import Boxed
 
         boxed = Boxed(*goals, search=search)
-        return self._optimizer.optimize([boxed], given, deadline.remaining())[0].parts or unknown
+        return self._optimizer.optimize([boxed], given, deadline.remaining)[0].parts or unknown
 
     def _in_order(self, goals: list[Goal], given: list[z3.BoolRef], deadline: Deadline) -> Optimum:
         from absint.optimizer.orders.goals import Lexicographic
 
         goal = Lexicographic(*goals, search=self._problem.settings.search)
-        return self._optimizer.optimize([goal], given, deadline.remaining())[0]
+        return self._optimizer.optimize([goal], given, deadline.remaining)[0]
 
     def _next_point(
         self, goals: list[Goal], given: list[z3.BoolRef], deadline: Deadline

@@ -58,13 +58,13 @@ def _clusters(
     for objective in objectives:
         variables = tuple(sorted(objective.form.coefficients))
         if variables not in cones:
-            search.deadline.check()
+            search.deadline.poll()
             cones[variables] = set().union(*map(cone_of, variables))
         members.setdefault(variables, []).append(objective)
     pending = [key for key, cone in cones.items() if len(cone) + len(shared) <= widest]
     pending.sort(key=lambda key: -len(cones[key]))
     while pending:
-        search.deadline.check()
+        search.deadline.poll()
         union = set(cones[pending[0]])
         room = max(_SMALL, _GROWTH * (len(union) + len(shared))) - len(shared)
         cluster, rest = [], []

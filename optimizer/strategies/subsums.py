@@ -75,7 +75,7 @@ def _try_all_maxima(search: Search, objective: Objective, parts: list[Objective]
 
 
 def _part(search: Search, objective: Objective, group: tuple[int, ...]) -> Objective:
-    search.deadline.check()
+    search.deadline.poll()
     graph = search.problem.compiler.graph
     coefficients = {v: objective.form.coefficients[v] for v in group}
     term = sum_of(graph, coefficients, is_integral(graph, coefficients))
@@ -94,7 +94,7 @@ def _groupings(search: Search, objective: Objective) -> Iterator[list[tuple[int,
     summands = frontier = sorted(objective.form.coefficients)
     partition, reached, count = Partition(), set(summands), len(summands)
     while frontier:
-        search.deadline.check()
+        search.deadline.poll()
         for index in frontier:
             partition.join([index, *neighbours[index]])
         frontier = sorted({n for index in frontier for n in neighbours[index]} - reached)

@@ -6,7 +6,7 @@ import z3
 from absint import smt
 from absint.analysis.request import Request
 from absint.analysis.run import run
-from absint.frontend.deadline import Deadline
+from absint.optimizer.deadline import Deadline
 from absint.portfolio import prover
 from absint.work import InternalError
 from support.examples import FOLDER, analyse

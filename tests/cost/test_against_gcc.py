@@ -10,7 +10,7 @@ from absint.cost.program.model import Resource
 from absint.cost.program.probes import probed_program
 from absint.frontend.c.load import load
 from absint.frontend.c.options import COptions
-from absint.frontend.deadline import Deadline
+from absint.optimizer.deadline import Deadline
 from support.cost_programs import measured_program
 
 CHARGES_ONLY = (Resource("charges", explicit=1),)

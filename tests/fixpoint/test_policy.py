@@ -14,8 +14,8 @@ from absint.fixpoint.iterator import Iteration
 from absint.fixpoint.policy import PolicyIteration
 from absint.fixpoint.state import Plan
 from absint.fixpoint.widening import Widening
-from absint.frontend.deadline import Deadline
 from absint.frontend.system import Cutpoint, Exit, Fragment, TransitionSystem, Variable
+from absint.optimizer.deadline import Deadline
 from absint.proof.facts import Facts
 from absint.proof.recheck import recheck
 from absint.work import InternalError, Meter

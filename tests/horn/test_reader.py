@@ -1,9 +1,9 @@
 import pytest
 import z3
 
-from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.horn import read_horn
 from absint.frontend.source import InputError
+from absint.optimizer.deadline import Deadline, OutOfTime
 from absint.search import Candidate, Proof, accelerated_search, bounded_search
 from support.searching import findings, horn, loop
 

@@ -4,10 +4,10 @@ import pytest
 
 from absint.frontend.c.lower import lower
 from absint.frontend.c.syntax import parse_text
-from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Const
 from absint.frontend.run import Ending, replay
+from absint.optimizer.deadline import Deadline, OutOfTime
 from support.lowering import lowered, statements
 
 

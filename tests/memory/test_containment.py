@@ -2,9 +2,9 @@
 
 import pytest
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.memory import flatten
 from absint.frontend.run import Ending, replay
+from absint.optimizer.deadline import Deadline
 from support.flat_paths import Paths
 from support.flattening import lowered
 from support.memory_programs import memory_program

@@ -4,7 +4,6 @@ import pytest
 
 from absint.frontend.c.lower import lower
 from absint.frontend.c.syntax import parse_text
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.ir.walk import subexpressions
@@ -13,6 +12,7 @@ from absint.frontend.order import components
 from absint.frontend.passes import simplify, unroll
 from absint.frontend.passes.flow.access import expressions, written
 from absint.frontend.passes.flow.graph import block_order
+from absint.optimizer.deadline import Deadline
 
 
 def flat(body, prelude=""):

@@ -5,7 +5,6 @@ import random
 
 import pytest
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.passes import simplify, unroll
@@ -13,6 +12,7 @@ from absint.frontend.passes.ranges import fixpoint
 from absint.frontend.passes.ranges.intervals import evaluate
 from absint.frontend.passes.ranges.refinement import Knowledge
 from absint.frontend.passes.transforms.folding import fold
+from absint.optimizer.deadline import Deadline
 from support.flat_interpreter import FlatRun, value_of
 from support.random_flat import LENGTH, WIDE, picker, random_expression, random_program
 

@@ -11,7 +11,7 @@ import psutil
 
 from absint.analysis.request import Request
 from absint.frontend.c.options import COptions
-from absint.frontend.deadline import Deadline
+from absint.optimizer.deadline import Deadline
 from absint.project.execution.pool import Pool
 from absint.project.jobs import Plan, run_jobs
 from absint.project.linking import Archive

@@ -10,7 +10,7 @@ import sys
 import pytest
 import z3
 
-from absint.frontend.deadline import Deadline
+from absint.optimizer.deadline import Deadline
 from support.examples import analyse, condition
 
 # The second assertion fails when n is 77, and the first never does.

@@ -8,10 +8,10 @@ import pytest
 
 from absint.frontend.c.load import load
 from absint.frontend.c.options import COptions
-from absint.frontend.deadline import Deadline
 from absint.frontend.harness import harness
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run import Explorer, replay
+from absint.optimizer.deadline import Deadline
 from support.runs import PRELUDE
 
 pytestmark = pytest.mark.skipif(not shutil.which("gcc"), reason="needs gcc")

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run import Ending, Machine
+from absint.optimizer.deadline import Deadline
 from support.runs import Constant, final, program_of, run
 
 HEAP = "void *malloc(unsigned long), free(void *), *memcpy(void *, const void *, unsigned long);"

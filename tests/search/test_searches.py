@@ -3,10 +3,10 @@ import random
 import pytest
 import z3
 
-from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.encode import choices
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.optimizer.deadline import Deadline, OutOfTime
 from absint.search import Candidate, Proof, accelerated_search, bounded_search, k_induction
 from absint.smt import Solver
 from absint.work import Meter

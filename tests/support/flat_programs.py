@@ -4,7 +4,6 @@ import operator
 
 import z3
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.encode import encode
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
@@ -14,6 +13,7 @@ from absint.frontend.ir.types import IntType
 from absint.frontend.passes.flow.liveness import liveness
 from absint.frontend.passes.result import Simplified
 from absint.frontend.source import Location
+from absint.optimizer.deadline import Deadline
 
 INT, UINT = IntType(32, True), IntType(32, False)
 

@@ -3,8 +3,8 @@
 from absint.frontend.c.lower import lower
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_text
-from absint.frontend.deadline import Deadline
 from absint.frontend.run import Machine
+from absint.optimizer.deadline import Deadline
 
 HEADERS = """\
 #include <assert.h>

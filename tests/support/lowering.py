@@ -5,11 +5,11 @@ from dataclasses import fields
 from absint.frontend.c.lower import lower
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_text
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.walk import operands, subexpressions
+from absint.optimizer.deadline import Deadline
 
 
 def lowered(*texts, entry="main", model="LP64", **options):

@@ -3,9 +3,9 @@
 from absint.frontend.c.lower import lower
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_text
-from absint.frontend.deadline import Deadline
 from absint.frontend.run import Machine
 from absint.frontend.run.state.inputs import FOREVER
+from absint.optimizer.deadline import Deadline
 
 PRELUDE = (
     "int __VERIFIER_nondet_int(void); unsigned __VERIFIER_nondet_uint(void);"

@@ -2,8 +2,8 @@
 
 import z3
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.horn import read_horn
+from absint.optimizer.deadline import Deadline
 from absint.work import Meter
 
 

@@ -8,8 +8,8 @@ import pytest
 from pycparser import CParser, c_ast, c_generator
 
 from absint.frontend.c.syntax import nodes, parse_file, parse_text
-from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.source import InputError
+from absint.optimizer.deadline import Deadline, OutOfTime
 from support.syntax import GNU_SAMPLE, find, parse
 
 

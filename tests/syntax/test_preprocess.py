@@ -7,8 +7,8 @@ from pycparser import c_ast
 
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_file, parse_text
-from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.source import InputError
+from absint.optimizer.deadline import Deadline, OutOfTime
 from support.syntax import find, initial_value, parse, place
 
 MACROS = """\

@@ -17,7 +17,6 @@ from absint.cost.bounds.state.tally import Account, Tally
 from absint.cost.bounds.stepper import Stepper
 from absint.cost.program.probes import Probe
 from absint.frontend.c.syntax.nesting import recursion_room
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.sites import CheckKind, Loop
 from absint.frontend.ir.statements import Invoke
@@ -26,6 +25,7 @@ from absint.frontend.passes import Simplified
 from absint.frontend.passes.flow.access import invoked
 from absint.frontend.passes.ranges.intervals import Interval, evaluate, meet, range_of
 from absint.frontend.passes.ranges.state import State
+from absint.optimizer.deadline import Deadline
 
 _DEEPEST_CALL = 1500
 _LEAST_WORK = 60_000  # statements, after which calls lose their context and loops stay rolled

@@ -9,7 +9,6 @@ from absint.cost.bounds.state.sightings import Sightings
 from absint.cost.bounds.state.tally import Account
 from absint.cost.bounds.stepper import Stepper
 from absint.cost.program.probes import Probe, with_probes
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Procedure
@@ -19,6 +18,7 @@ from absint.frontend.passes.flow.access import reads, written
 from absint.frontend.passes.flow.graph import Order, members
 from absint.frontend.passes.ranges.intervals import Place, Ranges
 from absint.frontend.passes.ranges.transfer import Flow
+from absint.optimizer.deadline import Deadline
 
 END, RETURN = -1, -2
 """Labels for paths that end the execution, and for those that leave the procedure."""

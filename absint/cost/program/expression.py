@@ -8,9 +8,9 @@ from pycparser import c_ast
 
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_text
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
 from absint.frontend.source import InputError, Location
+from absint.optimizer.deadline import Deadline
 
 EXPRESSION = "<expression>"
 """The file in the location of everything that is added here."""

@@ -8,13 +8,13 @@ from typing import NamedTuple, Protocol
 
 from absint.cost.program.expression import EXPRESSION
 from absint.cost.program.model import CostModel, Resource, Term
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Block, Function, Program
 from absint.frontend.ir.sites import CheckKind, Loop
 from absint.frontend.ir.types import IntType
 from absint.frontend.source import InputError, Location
+from absint.optimizer.deadline import Deadline
 
 GHOST = IntType(512, True)
 """The type of costs and counters. No execution is long enough to leave it."""

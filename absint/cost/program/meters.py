@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from absint.cost.program.instrument import GHOST, Charge, Code, Rules, instrument, prepend, totals
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, CheckSite, Loop
 from absint.frontend.source import Location
+from absint.optimizer.deadline import Deadline
 
 Line = tuple[str, Location]
 """A function, and a place in it without a column."""

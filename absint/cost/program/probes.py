@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from itertools import count
 
 from absint.cost.program.instrument import GHOST, Charge, Code, Rules, instrument, totals
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Program
@@ -17,6 +16,7 @@ from absint.frontend.ir.sites import CheckKind, InputKind, InputSite, Loop
 from absint.frontend.memory import flatten
 from absint.frontend.passes import Simplified, simplify
 from absint.frontend.source import Location
+from absint.optimizer.deadline import Deadline
 
 
 @dataclass(frozen=True, slots=True, eq=False)

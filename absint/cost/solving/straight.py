@@ -9,7 +9,6 @@ from absint.cost.program.instrument import GHOST
 from absint.cost.program.meters import add_to, raise_to
 from absint.cost.program.probes import Probe, with_probes
 from absint.cost.request import Request
-from absint.frontend.deadline import Deadline
 from absint.frontend.encode import encode
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
@@ -28,6 +27,7 @@ from absint.frontend.passes.flow.graph import (
 from absint.frontend.passes.ranges.intervals import Interval, Place
 from absint.frontend.passes.transforms.scalars import split_arrays
 from absint.frontend.system import Fragment
+from absint.optimizer.deadline import Deadline
 
 MOST_STATEMENTS = 12_000
 

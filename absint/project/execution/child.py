@@ -11,8 +11,8 @@ from pycparser.c_ast import FileAST
 
 from absint.analysis.run import run
 from absint.faults import describe
-from absint.frontend.deadline import Deadline, OutOfTime
 from absint.frontend.source import InputError
+from absint.optimizer.deadline import Deadline, OutOfTime
 from absint.project.tasks import Analyse, Failure, Read
 from absint.project.units import Unit, read_unit, unpack
 from absint.results import Analysis

@@ -11,13 +11,13 @@ from absint.frontend.c.lower.graph import Graph
 from absint.frontend.c.lower.symbols import FunctionName, Global, Routine, Scope
 from absint.frontend.c.lower.usage import Usage
 from absint.frontend.c.types.model import DataModel
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.expressions import Object, Var
 from absint.frontend.ir.program import Static
 from absint.frontend.ir.sites import Assumption, CheckKind, CheckSite, Loop
 from absint.frontend.ir.statements import Call, Escape
 from absint.frontend.ir.types import IntType
 from absint.frontend.source import Location
+from absint.optimizer.deadline import Deadline
 
 MODEL_PREFIX = "__model_"
 """Starts the names that library models share."""

@@ -17,13 +17,13 @@ from absint.frontend.c.lower.symbols import FunctionName, Scope
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax.nesting import recursion_room
 from absint.frontend.c.types.model import VOID, DataModel
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.program import Function, Initial, Program, Static
 from absint.frontend.ir.sites import ON_REQUEST, Assumption, CheckKind
 from absint.frontend.ir.statements import Statement, Terminator
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.source import InputError, Location
+from absint.optimizer.deadline import Deadline
 
 _ORDER = "operands are evaluated from left to right, and arguments from right to left"
 _LISTED_CANDIDATES = 20

@@ -13,9 +13,9 @@ from absint.frontend.c.syntax.preprocess import preprocess
 from absint.frontend.c.syntax.preprocess.headers import Headers, system_has_library
 from absint.frontend.c.syntax.preprocess.job import Job, Preprocessed
 from absint.frontend.c.syntax.tokens import blank_comments, keywords
-from absint.frontend.deadline import Deadline
 from absint.frontend.source import InputError
 from absint.frontend.text import normalise, read_text
+from absint.optimizer.deadline import Deadline
 
 __all__ = ["parse_file", "parse_text"]
 

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from absint.frontend.c.syntax.columns import SourceFile
 from absint.frontend.c.syntax.preprocess.job import MARKER, Preprocessed
 from absint.frontend.c.syntax.tokens import TOKEN, Spellings, Token, classify
-from absint.frontend.deadline import Deadline
+from absint.optimizer.deadline import Deadline
 
 _DIRECTIVE = re.compile(r"\s*#\s*(pragma|ident|sccs)\b\s*(.*)")
 _NOT_FOR_THE_GRAMMAR = frozenset({"PRAGMA", "_PRAGMA", "__EXTENSION__", "INVALID"})

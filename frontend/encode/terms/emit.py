@@ -6,9 +6,9 @@ from typing import Any
 import z3
 from z3 import z3core as api
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula, Graph, Operand, Sort, Symbol
 from absint.frontend.encode.terms.linear import Linear, number, single
+from absint.optimizer.deadline import Deadline
 
 Ast = Any  # a raw pointer
 

@@ -3,13 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.program import ENTRY, Block, Function, Program
 from absint.frontend.ir.sites import Calls
 from absint.frontend.ir.statements import Call, Escape, Return, Statement
 from absint.frontend.memory.analysis.facts import Facts, gather, scan_expressions
 from absint.frontend.order import strong_components
+from absint.optimizer.deadline import Deadline
 
 UNDEFINED_CODE = "(undefined code)"
 """A procedure that runs any number of callbacks, so that not every caller has to list them."""

@@ -6,7 +6,6 @@ what some statement reads gets a view.
 
 from dataclasses import dataclass, field
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.types import (
     FloatType,
@@ -23,6 +22,7 @@ from absint.frontend.memory.analysis.views import (
     declared_views,
     matching,
 )
+from absint.optimizer.deadline import Deadline
 
 PIECES_PER_COPY = 32
 """A copy moves at most this many elements of one view one by one."""

@@ -4,7 +4,6 @@ It ignores the order of statements. The flat program still tracks which target a
 a large set costs size and not exactness.
 """
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import InputKind, InputSite
@@ -25,6 +24,7 @@ from absint.frontend.memory.analysis.regions import (
 )
 from absint.frontend.memory.analysis.spans import FAR, ZERO, Span
 from absint.frontend.memory.analysis.views import access_size, holds_pointer
+from absint.optimizer.deadline import Deadline
 
 _CALLBACKS_LISTED = 2
 _FROM_CALLER = (InputKind.PARAMETER, InputKind.GLOBAL)

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Block, Procedure
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.emit.builder import Builder, Draft, OpenInvoke, Slot
 from absint.frontend.memory.emit.control import Translation
+from absint.optimizer.deadline import Deadline
 
 
 @dataclass(slots=True)

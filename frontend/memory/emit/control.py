@@ -3,7 +3,6 @@
 from collections import Counter, deque
 from dataclasses import dataclass, field
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY
@@ -18,6 +17,7 @@ from absint.frontend.memory.emit.prologue import initialise
 from absint.frontend.memory.emit.state import Holder, State
 from absint.frontend.memory.emit.terms import Linear
 from absint.frontend.memory.emit.values import Values
+from absint.optimizer.deadline import Deadline
 
 _MISMATCH = "a call that does not match the function's type"
 _NO_BAD_FREE = "no invalid or double free"

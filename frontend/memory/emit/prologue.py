@@ -1,6 +1,5 @@
 """What the start procedure does first: it fills static objects and chooses addresses."""
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import FALSE, AddressOf, Const
 from absint.frontend.ir.types import IntType
@@ -12,6 +11,7 @@ from absint.frontend.memory.emit.pointers import Pointer
 from absint.frontend.memory.emit.queries import ADDRESS, valid_address
 from absint.frontend.memory.emit.terms import Linear
 from absint.frontend.memory.emit.values import Values
+from absint.optimizer.deadline import Deadline
 
 
 def initialise(values: Values, deadline: Deadline) -> None:

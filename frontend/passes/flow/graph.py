@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import replace
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import ENTRY, Block, FlatProgram
 from absint.frontend.ir.statements import Branch, Jump, Terminator, successors
 from absint.frontend.order import Component, nodes, weak_topological_order
 from absint.frontend.passes.flow.access import Blocks, FlatBlock, invoked
+from absint.optimizer.deadline import Deadline
 
 Order = tuple[int | Component[int], ...]
 

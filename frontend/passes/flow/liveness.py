@@ -4,11 +4,11 @@ import heapq
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.statements import successors
 from absint.frontend.passes.flow.access import Blocks, reads, writes
 from absint.frontend.passes.flow.graph import postorder, predecessors
 from absint.frontend.passes.ranges.intervals import Place
+from absint.optimizer.deadline import Deadline
 
 Observed = Mapping[int, Collection[Place]]
 """Places that count as read at the start of a block."""

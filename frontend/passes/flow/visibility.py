@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Procedure
 from absint.frontend.ir.sites import Calls, Declaration
 from absint.frontend.order import components
 from absint.frontend.passes.flow.access import FlatBlock, reads, written
 from absint.frontend.passes.flow.graph import block_order, members
 from absint.frontend.passes.ranges.intervals import Place
+from absint.optimizer.deadline import Deadline
 
 CROWDED = 64
 """With more variables in scope, an invariant is about those that its loop uses, and the nearest."""

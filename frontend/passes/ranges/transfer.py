@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY
@@ -21,6 +20,7 @@ from absint.frontend.passes.ranges.intervals import (
 )
 from absint.frontend.passes.ranges.refinement import Knowledge
 from absint.frontend.passes.ranges.state import State
+from absint.optimizer.deadline import Deadline
 
 Results = tuple[Interval, ...] | None
 Callee = Callable[[s.Invoke, tuple[Interval, ...]], Results]

@@ -9,7 +9,6 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable
 from dataclasses import replace
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Block, FlatProgram, Procedure
@@ -25,6 +24,7 @@ from absint.frontend.passes.flow.access import (
 from absint.frontend.passes.flow.graph import depth_first, dominators, postorder, predecessors
 from absint.frontend.passes.ranges.intervals import Place
 from absint.frontend.passes.transforms.dead_code import input_key
+from absint.optimizer.deadline import Deadline
 
 _EXIT = -1
 

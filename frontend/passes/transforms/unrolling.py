@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Block, FlatProgram
 from absint.frontend.order import Component
@@ -14,6 +13,7 @@ from absint.frontend.passes.ranges.state import State, absorb
 from absint.frontend.passes.ranges.transfer import Callee, Cursor, Flow
 from absint.frontend.passes.transforms.rewriting import specialise
 from absint.frontend.passes.transforms.scalars import split_arrays
+from absint.optimizer.deadline import Deadline
 
 _ATTEMPTS = 4  # times the budget that may be spent in all, failures included
 

@@ -5,7 +5,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.run.machine import Image
@@ -14,6 +13,7 @@ from absint.frontend.run.search.fuzzer import SHORT_RUN, Fuzzer, is_cut_short
 from absint.frontend.run.search.shrink import Shrinker, drawbacks, effort
 from absint.frontend.run.state.script import Script
 from absint.frontend.run.translate.unit import Probes
+from absint.optimizer.deadline import Deadline
 
 SHRINK_FUEL = 1_000_000
 PATIENCE = 1_500_000

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from random import Random
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.run.machine import Image
 from absint.frontend.run.outcome import Ending, Outcome
 from absint.frontend.run.search.constants import Constants
@@ -13,6 +12,7 @@ from absint.frontend.run.search.sampler import Sampler
 from absint.frontend.run.search.shrink import effort
 from absint.frontend.run.search.states import Frontier
 from absint.frontend.run.search.unfinished import Unfinished
+from absint.optimizer.deadline import Deadline
 
 SHORT_RUN = 3_000
 """The least fuel for a run. It grows with the program, and with the inputs given."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir.types import IntType
 from absint.frontend.run.machine import Image
 from absint.frontend.run.outcome import Outcome
 from absint.frontend.run.search.genes import Gene, Guided, genes_of
 from absint.frontend.run.state.inputs import is_forcible
 from absint.frontend.run.state.script import Script
+from absint.optimizer.deadline import Deadline
 
 LONG_EXECUTION = 1_000_000
 FUEL_PER_RUN = 1_000

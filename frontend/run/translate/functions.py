@@ -7,7 +7,6 @@ next one, and a binary search finds it.
 from collections.abc import Callable
 from typing import Any
 
-from absint.frontend.deadline import Deadline
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import FloatOp
 from absint.frontend.ir.program import ENTRY
@@ -20,6 +19,7 @@ from absint.frontend.run.translate.flow import Effect, assigned
 from absint.frontend.run.translate.statements import Statements
 from absint.frontend.run.translate.unit import Head, Probes, Unit
 from absint.frontend.source import Location
+from absint.optimizer.deadline import Deadline
 
 MAX_STATEMENTS = 150_000
 _SECONDS_PER_CHARACTER = 5e-7

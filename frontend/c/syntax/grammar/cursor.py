@@ -8,7 +8,7 @@ from absint.frontend.c.syntax.grammar.packing import Packing
 from absint.frontend.c.syntax.lexer import Tokens
 from absint.frontend.c.syntax.nodes import BUILTIN_TYPEDEFS, FLOAT_TYPES, MAX_NESTING
 from absint.frontend.c.syntax.tokens import PUNCTUATORS, Token
-from absint.frontend.deadline import Deadline
+from absint.optimizer.deadline import Deadline
 
 NAMES = frozenset({"ID", "TYPEID"})
 _DESCRIPTIONS = {kind: f"'{text}'" for text, kind in reversed(PUNCTUATORS.items())} | {

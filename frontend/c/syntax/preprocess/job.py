@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax.preprocess.flags import Flags, read_flags
 from absint.frontend.c.syntax.preprocess.headers import SHIPPED_ROOT
-from absint.frontend.deadline import Deadline
 from absint.frontend.source import InputError, Location
 from absint.frontend.text import MAX_FILE_BYTES
+from absint.optimizer.deadline import Deadline
 
 MARKER = re.compile(r'^# ([0-9]{1,10}) "((?:[^"\\\n]|\\.)*)"([ 0-9]*)$', re.MULTILINE)
 """A line marker of a preprocessor's output: the line, the escaped file name and gcc's flags."""

@@ -12,9 +12,9 @@ from absint.frontend.c.syntax.preprocess.headers import SHIPPED_ROOT, STAND_INS,
 from absint.frontend.c.syntax.preprocess.job import Job, Preprocessed, without_line_directives
 from absint.frontend.c.syntax.preprocess.predefined import predefined_macros
 from absint.frontend.c.syntax.tokens import TOKEN
-from absint.frontend.deadline import OutOfTime
 from absint.frontend.source import InputError, Location
 from absint.frontend.text import read_text
+from absint.optimizer.deadline import OutOfTime
 
 _MAX_INCLUDE_DEPTH = 200
 _VERSIONS = {"99": "199901L", "9x": "199901L", "11": "201112L", "1x": "201112L", "2x": "202000L"}
