@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 from pycparser import c_ast
 
 from absint.frontend.c.lower.graph import Graph, Mark
 from absint.frontend.c.lower.linker import Linker
-from absint.frontend.c.lower.symbols import Constant, Position, Scope
+from absint.frontend.c.lower.symbols import Constant, Definition, Position, Scope
 from absint.frontend.c.lower.text import describe
-from absint.frontend.c.lower.values import Memory, Value, any_of
+from absint.frontend.c.lower.values import Memory, Place, Value, any_of
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import shape_of, size_of
 from absint.frontend.c.types.model import VOID, DataModel
@@ -84,8 +85,22 @@ class LibraryCall:
     sites: dict[tuple[CheckKind, str], CheckSite] = field(default_factory=dict)
 
 
+class Lowering(Protocol):
+    """The calls back up to a higher module, for syntax that nests within other syntax."""
+
+    def value(self, cx: Context, node: c_ast.Node) -> Value: ...
+    def designate(self, cx: Context, node: c_ast.Node) -> Place | Value: ...
+    def type_of(self, cx: Context, node: c_ast.Node) -> t.CType: ...
+    def statement(self, cx: Context, node: c_ast.Node) -> None: ...
+    def statement_expression(self, cx: Context, body: c_ast.Compound) -> Value: ...
+    def inline(
+        self, cx: Context, definition: Definition, arguments: list[Value], call: LibraryCall
+    ) -> Value: ...
+
+
 @dataclass(frozen=True, slots=True)
 class Context:
+    lower: Lowering
     linker: Linker
     scope: Scope
     out: Graph
@@ -103,10 +118,10 @@ class Context:
     def model(self) -> DataModel:
         return self.linker.model
 
-    @classmethod
-    def outside(cls, linker: Linker, scope: Scope, function: str | None = None) -> Context:
+    def outside(self, scope: Scope, function: str | None = None) -> Context:
         """Before the entry is called."""
-        return cls(linker, scope, linker.start, Frame(function or linker.entry), linker.checks)
+        linker, frame = self.linker, Frame(function or self.linker.entry)
+        return Context(self.lower, linker, scope, linker.start, frame, linker.checks)
 
     def nested(self) -> Context:
         """In a new block scope."""

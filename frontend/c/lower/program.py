@@ -8,11 +8,12 @@ from pycparser import c_ast
 
 from absint.frontend.c.lower import startup, unordered
 from absint.frontend.c.lower.calls import targets
-from absint.frontend.c.lower.context import Context
+from absint.frontend.c.lower.context import Context, Frame
 from absint.frontend.c.lower.declarations import statics, units
+from absint.frontend.c.lower.expressions import rvalues
 from absint.frontend.c.lower.externals import externals
 from absint.frontend.c.lower.linker import Linker
-from absint.frontend.c.lower.statements import functions
+from absint.frontend.c.lower.statements import blocks, functions
 from absint.frontend.c.lower.symbols import FunctionName, Scope
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax.nesting import recursion_room
@@ -27,6 +28,15 @@ from absint.optimizer.deadline import Deadline
 
 _ORDER = "operands are evaluated from left to right, and arguments from right to left"
 _LISTED_CANDIDATES = 20
+
+
+class _Lowering:
+    value = staticmethod(rvalues.value)
+    designate = staticmethod(rvalues.designate)
+    type_of = staticmethod(rvalues.type_of)
+    statement = staticmethod(blocks.statement)
+    statement_expression = staticmethod(blocks.statement_expression)
+    inline = staticmethod(functions.inline)
 
 
 def lower(
@@ -59,23 +69,23 @@ def lower(
 
 
 def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) -> Program:
-    scopes = [units.read_unit(linker, tree) for tree in trees]
+    cx = Context(_Lowering(), linker, Scope(), linker.start, Frame(linker.entry), linker.checks)
+    scopes = [units.read_unit(cx, tree) for tree in trees]
     entry = _find_entry(linker, scopes[0] if entry_in_first else None)
     assert entry.routine.definition
-    node = entry.routine.definition.node.decl
-    location = Context.outside(linker, Scope()).at(node)
+    location = cx.at(entry.routine.definition.node.decl)
     entry_key = linker.require(entry, location)
     # The initialisers of statics are appended where the start-up code stands now.
     initialisers, call = linker.start.current, linker.start.open_block()
-    startup.call_entry(linker, entry)
+    startup.call_entry(cx, entry)
     linker.start.current = initialisers
-    lowered = _lower_pending(linker)
+    lowered = _lower_pending(cx)
     unordered.hide_unused_globals(linker, lowered)
-    statics.expose_undefined(linker, location)
+    statics.expose_undefined(cx, location)
     linker.start.enter(call)
     start = linker.unique("__absint_start")
-    objects, blocks = tuple(linker.start.objects), linker.start.finish()
-    lowered[start] = Function(start, start, location, (), None, objects, blocks, internal=True)
+    objects, graph = tuple(linker.start.objects), linker.start.finish()
+    lowered[start] = Function(start, start, location, (), None, objects, graph, internal=True)
     return Program(
         functions=lowered,
         start=start,
@@ -108,24 +118,24 @@ def _find_entry(linker: Linker, unit: Scope | None) -> FunctionName:
     raise InputError(f"the entry function '{linker.entry}' is not defined; {offer}")
 
 
-def _lower_pending(linker: Linker) -> dict[str, Function]:
-    lowered = {}
+def _lower_pending(cx: Context) -> dict[str, Function]:
+    linker, lowered = cx.linker, {}
     while linker.pending_functions or linker.pending_variables:
         linker.deadline.poll()
         if linker.pending_variables:
-            statics.initialise(linker, linker.pending_variables.popleft())
+            statics.initialise(cx, linker.pending_variables.popleft())
         else:
-            function = _lower_function(linker, *linker.pending_functions.popleft())
+            function = _lower_function(cx, *linker.pending_functions.popleft())
             lowered[function.name] = function
     return lowered
 
 
-def _lower_function(linker: Linker, symbol: FunctionName, used_at: Location) -> Function:
+def _lower_function(cx: Context, symbol: FunctionName, used_at: Location) -> Function:
     routine = symbol.routine
     assert routine.key
-    if routine.definition and targets.has_body(linker, symbol):
-        return functions.lower_definition(linker, routine.key, routine.definition)
-    return functions.lower_stub(linker, routine.key, symbol, used_at)
+    if routine.definition and targets.has_body(cx.linker, symbol):
+        return functions.lower_definition(cx, routine.key, routine.definition)
+    return functions.lower_stub(cx, routine.key, symbol, used_at)
 
 
 def _used_strings(linker: Linker, lowered: dict[str, Function]) -> Iterator[Static]:

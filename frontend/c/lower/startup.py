@@ -7,8 +7,7 @@ from pycparser import c_ast
 from absint.frontend.c.lower.calls import models, targets
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.declarations import units
-from absint.frontend.c.lower.expressions import integers
-from absint.frontend.c.lower.linker import Linker
+from absint.frontend.c.lower.operations import integers
 from absint.frontend.c.lower.symbols import Definition, FunctionName
 from absint.frontend.c.lower.values import Value, number
 from absint.frontend.c.options import COptions
@@ -36,18 +35,18 @@ char **argv(int count) {
 """
 
 
-def call_entry(linker: Linker, entry: FunctionName) -> None:
+def call_entry(cx: Context, entry: FunctionName) -> None:
     definition = entry.routine.definition
     assert definition
-    cx, node = Context.outside(linker, definition.scope), definition.node.decl
+    cx, node = cx.outside(definition.scope), definition.node.decl
     try:
-        for _, constructor in sorted(linker.constructors.values(), key=lambda each: each[0]):
+        for _, constructor in sorted(cx.linker.constructors.values(), key=lambda each: each[0]):
             targets.call_named(cx, constructor, [], node)
         arguments = _arguments(cx, definition)
         if definition.type.variadic:
             raise Unsupported("an entry with variable arguments", cx.at(node))
         targets.call_named(cx, entry, arguments, node)
-        if linker.entry == "main":
+        if cx.linker.entry == "main":
             targets.run_exit_handlers(cx, node)
     except Unsupported as refusal:
         cx.refuse(refusal.what, refusal.location)

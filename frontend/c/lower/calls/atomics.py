@@ -4,9 +4,9 @@ import re
 
 from pycparser import c_ast
 
-from absint.frontend.c.lower.calls import dispatch
+from absint.frontend.c.lower.calls import passing
 from absint.frontend.c.lower.context import Context
-from absint.frontend.c.lower.expressions import access, casts, integers, operators, places
+from absint.frontend.c.lower.operations import access, casts, integers, operators
 from absint.frontend.c.lower.values import NOTHING, Place, Value, any_of, number
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.model import BOOL, CHAR
@@ -30,13 +30,13 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
     update = _UPDATE.fullmatch(name)
     if not (update or name in _FENCES or name in _ARITIES):
         return None
-    dispatch.operands(cx, node, 2 if update else _ARITIES.get(name, 0), more=True)
-    values = dispatch.evaluate(cx, dispatch.written_arguments(node))
+    passing.operands(cx, node, 2 if update else _ARITIES.get(name, 0), more=True)
+    values = passing.evaluate(cx, passing.written_arguments(node))
     if name in _FENCES:
         return NOTHING
     if name in ("test_and_set", "clear"):
         values[0] = casts.convert(cx, values[0], cx.model.pointer(CHAR), node)
-    place = access.checked(cx, places.pointee(cx, values[0], node), node)
+    place = access.checked(cx, access.pointee(cx, values[0], node), node)
     old = access.read(cx, place, node)
     if update:
         new = access.write(cx, place, _updated(cx, update[2], old, values[1], node), node)
@@ -55,7 +55,7 @@ def _transfer(
     cx: Context, name: str, place: Place, old: Value, rest: list[Value], node: c_ast.Node
 ) -> Value:
     def at(position: int) -> Place:
-        return places.pointee(cx, rest[position], node)
+        return access.pointee(cx, rest[position], node)
 
     match name:
         case "store_n" | "exchange_n" | "lock_test_and_set":

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from pycparser import c_ast
 
-from absint.frontend.c.lower.calls import dispatch, intrinsics, targets
+from absint.frontend.c.lower.calls import intrinsics, passing
 from absint.frontend.c.lower.context import STACK_FITS, Context, LibraryCall, Unsupported
-from absint.frontend.c.lower.expressions import access, casts, integers, operators, places, rvalues
+from absint.frontend.c.lower.operations import access, casts, constants, integers, operators
 from absint.frontend.c.lower.values import NOTHING, Value, number
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import compatible
@@ -40,19 +40,19 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
 
 
 def _expect(cx: Context, node: c_ast.FuncCall) -> Value:
-    dispatch.operands(cx, node, 2, more=True)
-    first = dispatch.evaluate(cx, dispatch.written_arguments(node))[0]
+    passing.operands(cx, node, 2, more=True)
+    first = passing.evaluate(cx, passing.written_arguments(node))[0]
     return casts.convert(cx, first, cx.model.integer("long", True), node)
 
 
 def _assume_aligned(cx: Context, node: c_ast.FuncCall) -> Value:
-    dispatch.operands(cx, node, 2, more=True)
-    first = dispatch.evaluate(cx, dispatch.written_arguments(node))[0]
+    passing.operands(cx, node, 2, more=True)
+    first = passing.evaluate(cx, passing.written_arguments(node))[0]
     return casts.convert(cx, first, cx.model.pointer(VOID), node)
 
 
 def _prefetch(cx: Context, node: c_ast.FuncCall) -> Value:
-    dispatch.evaluate(cx, dispatch.written_arguments(node))
+    passing.evaluate(cx, passing.written_arguments(node))
     return NOTHING
 
 
@@ -65,8 +65,8 @@ def _unreachable(cx: Context, node: c_ast.FuncCall) -> Value:
 def _is_constant(cx: Context, node: c_ast.FuncCall) -> Value:
     """As without optimisation."""
     trial = cx.unevaluated()
-    [operand] = dispatch.operands(cx, node, 1)
-    folded = isinstance(rvalues.value(trial, operand).expr, e.Const | e.FloatConst)
+    [operand] = passing.operands(cx, node, 1)
+    folded = isinstance(cx.lower.value(trial, operand).expr, e.Const | e.FloatConst)
     return number(
         int(isinstance(operand, c_ast.Constant) or (folded and trial.out.untouched(ENTRY)))
     )
@@ -74,19 +74,19 @@ def _is_constant(cx: Context, node: c_ast.FuncCall) -> Value:
 
 def _object_size(cx: Context, node: c_ast.FuncCall) -> Value:
     """The answer for an object that the compiler knows nothing about."""
-    kind = rvalues.constant(cx, dispatch.operands(cx, node, 2)[1])
+    kind = constants.constant(cx, passing.operands(cx, node, 2)[1])
     cx.assume_that("__builtin_object_size never knows the size", node)
     return number(0 if kind & 2 else cx.model.size_t.ir.high, cx.model.size_t)
 
 
 def _types_compatible(cx: Context, node: c_ast.FuncCall) -> Value:
-    left, right = (rvalues.type_of(cx, operand) for operand in dispatch.operands(cx, node, 2))
+    left, right = (cx.lower.type_of(cx, operand) for operand in passing.operands(cx, node, 2))
     return number(int(compatible(left, right)))
 
 
 def _offset_of(cx: Context, node: c_ast.FuncCall) -> Value:
-    type_name, designator = dispatch.operands(cx, node, 2)
-    offset, _ = _member_offset(cx, rvalues.type_of(cx, type_name), designator)
+    type_name, designator = passing.operands(cx, node, 2)
+    offset, _ = _member_offset(cx, cx.lower.type_of(cx, type_name), designator)
     return integers.wrapped(offset, cx.model.size_t)
 
 
@@ -95,13 +95,13 @@ def _member_offset(cx: Context, type: t.CType, node: c_ast.Node) -> tuple[Value,
     if isinstance(node, c_ast.ArrayRef | c_ast.StructRef):
         offset, type = _member_offset(cx, type, node.name)
     if isinstance(node, c_ast.ArrayRef) and isinstance(type, t.Array):
-        index = casts.integer(cx, rvalues.value(cx, node.subscript), node)
+        index = casts.integer(cx, cx.lower.value(cx, node.subscript), node)
         distance = integers.exact("*", index, operators.byte_size(cx, type.element, node))
         return integers.exact("+", offset, distance), type.element
     name = node.field if isinstance(node, c_ast.StructRef) else node
     if not isinstance(name, c_ast.ID) or not isinstance(type, t.Record):
         raise cx.error(f"this is no member of {type}", node)
-    for position in places.member_path(cx, type, name):
+    for position in access.member_path(cx, type, name):
         assert isinstance(type, t.Record)
         member = type.fields[position]
         offset, type = integers.exact("+", offset, number(member.offset)), member.type
@@ -111,16 +111,16 @@ def _member_offset(cx: Context, type: t.CType, node: c_ast.Node) -> tuple[Value,
 def _checked_arithmetic(
     cx: Context, node: c_ast.FuncCall, sign: str, op: str, longs: str, predicate: str | None
 ) -> Value:
-    *pair, third = dispatch.evaluate(cx, dispatch.operands(cx, node, 3))
+    *pair, third = passing.evaluate(cx, passing.operands(cx, node, 3))
     if sign:
         type = cx.model.integer(("int", "long", "long long")[len(longs)], sign == "s")
         pair = [casts.convert(cx, value, type, node) for value in pair]
     exact = integers.exact(_OPERATORS[op], *(casts.integer(cx, value, node) for value in pair))
-    target = third.type if predicate else places.pointee(cx, third, node).type
+    target = third.type if predicate else access.pointee(cx, third, node).type
     if not isinstance(target, t.Integer):
         raise cx.error(f"the result must be an integer, not {target}", node)
     if not predicate:
-        access.write(cx, places.pointee(cx, third, node), integers.wrapped(exact, target), node)
+        access.write(cx, access.pointee(cx, third, node), integers.wrapped(exact, target), node)
     overflows = integers.negation(integers.fits(exact, target))
     return replace(integers.boolean(overflows, exact.depth + 2), type=BOOL)
 
@@ -128,7 +128,7 @@ def _checked_arithmetic(
 def allocate_on_stack(cx: Context, values: list[Value], node: c_ast.Node) -> Value:
     """`alloca`."""
     cx.assume_that(STACK_FITS, node)
-    size = targets.adapted(cx, values[0] if values else None, cx.model.size_t, node)
+    size = passing.adapted(cx, values[0] if values else None, cx.model.size_t, node)
     cx.out.emit(Assume(integers.fits(size, cx.model.ptrdiff_t)))
     return intrinsics.allocate(cx, LibraryCall("alloca", cx.at(node), node, cx.scope), size)
 

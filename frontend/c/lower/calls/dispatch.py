@@ -2,10 +2,18 @@
 
 from pycparser import c_ast
 
-from absint.frontend.c.lower.calls import atomics, builtins, intrinsics, targets, variadic, verifier
+from absint.frontend.c.lower.calls import (
+    atomics,
+    builtins,
+    intrinsics,
+    passing,
+    targets,
+    variadic,
+    verifier,
+)
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.declarations import units
-from absint.frontend.c.lower.expressions import access, casts, rvalues
+from absint.frontend.c.lower.operations import access, casts
 from absint.frontend.c.lower.symbols import IMPLICIT, FunctionName
 from absint.frontend.c.lower.values import Value
 from absint.frontend.c.types import kinds as t
@@ -41,7 +49,7 @@ def call(cx: Context, node: c_ast.FuncCall) -> Value:
 
 
 def _through_pointer(cx: Context, node: c_ast.FuncCall) -> Value:
-    callee = rvalues.value(cx, node.name)
+    callee = cx.lower.value(cx, node.name)
     if not isinstance(callee.type, t.Pointer) or not isinstance(callee.type.target, t.Signature):
         raise cx.error(f"{callee.type} cannot be called", node)
     type, mark = callee.type.target, cx.out.mark()
@@ -52,39 +60,11 @@ def _through_pointer(cx: Context, node: c_ast.FuncCall) -> Value:
     return targets.emit_call(cx, pointer, type, values, node)
 
 
-def written_arguments(node: c_ast.FuncCall) -> list[c_ast.Node]:
-    return list(node.args.exprs) if node.args else []
-
-
-def operands(cx: Context, node: c_ast.FuncCall, count: int, more: bool = False) -> list[c_ast.Node]:
-    """The first `count` arguments, of which there may be `more`."""
-    given = written_arguments(node)
-    if len(given) < count or (len(given) > count and not more):
-        name = getattr(node.name, "name", None)
-        subject = f"'{name}'" if isinstance(name, str) else "this function"
-        wanted = f"{'at least ' if more else ''}{count} argument{'' if count == 1 else 's'}"
-        raise cx.error(f"{subject} takes {wanted}, not {len(given)}", node)
-    return given[:count]
-
-
-def evaluate(cx: Context, nodes: list[c_ast.Node]) -> list[Value]:
-    """From right to left, as gcc does on x86."""
-    marked = []
-    for node in reversed(nodes):
-        value = rvalues.value(cx, node)
-        if isinstance(value.type, t.Void):
-            raise cx.error("an argument cannot be void", node)
-        if isinstance(value.type, t.Record):
-            value = access.copied(cx, value, node)
-        marked.append((value, cx.out.mark()))
-    return [cx.kept(value, mark) for value, mark in reversed(marked)]
-
-
 def arguments(cx: Context, node: c_ast.FuncCall, type: t.Signature) -> list[Value]:
     """Converted as the prototype says, and promoted beyond it."""
     if type.parameters is not None:
-        operands(cx, node, len(type.parameters), type.variadic)
-    values = evaluate(cx, written_arguments(node))
+        passing.operands(cx, node, len(type.parameters), type.variadic)
+    values = passing.evaluate(cx, passing.written_arguments(node))
     types = [*(type.parameters or ())]
     types += [promoted_argument(value.type) for value in values[len(types) :]]
     return [

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from pycparser import c_ast
 
-from absint.frontend.c.lower.calls import dispatch, targets
+from absint.frontend.c.lower.calls import passing
 from absint.frontend.c.lower.context import Context, LibraryCall, Unsupported
-from absint.frontend.c.lower.expressions import access, casts, integers, rvalues
+from absint.frontend.c.lower.operations import access, casts, integers
 from absint.frontend.c.lower.values import NOTHING, Value, any_of
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import shape_of, size_of
@@ -22,14 +22,14 @@ _PREFIX = "__absint_"
 def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
     if cx.library is None or not name.startswith(_PREFIX):
         return None
-    name, given = name.removeprefix(_PREFIX), dispatch.written_arguments(node)
+    name, given = name.removeprefix(_PREFIX), passing.written_arguments(node)
     if name == "note":
         cx.assume_that(given[0].value[1:-1], node)
         return NOTHING
     if name == "unsupported":
         raise Unsupported(given[0].value[1:-1], cx.at(node))
     if name in _WITH_VALUES:
-        return _apply(cx, cx.library, name, dispatch.evaluate(cx, given), node)
+        return _apply(cx, cx.library, name, passing.evaluate(cx, given), node)
     return None
 
 
@@ -65,7 +65,7 @@ def _apply(
         case "assume", _:
             cx.out.emit(s.Assume(casts.truth(cx, values[0], node).expr))
         case "escape", _:
-            targets.escape(cx, call.name, values, node)
+            passing.escape(cx, call.name, values, node)
     return NOTHING
 
 
@@ -84,7 +84,7 @@ def _allocated_shape(cx: Context, call: LibraryCall, size: int | None) -> Shape 
     while pending:
         node = pending.pop()
         if isinstance(node, c_ast.UnaryOp) and node.op == "sizeof":
-            type = rvalues.type_of(replace(cx.unevaluated(), scope=call.scope), node.expr)
+            type = cx.lower.type_of(replace(cx.unevaluated(), scope=call.scope), node.expr)
             if not (stride := size_of(type)):
                 return None
             length = size // stride if size and size % stride == 0 else None

@@ -3,11 +3,10 @@
 from pycparser import c_ast
 
 from absint.frontend.c import library
-from absint.frontend.c.lower.calls import targets
+from absint.frontend.c.lower.calls import passing
 from absint.frontend.c.lower.context import Context, LibraryCall
 from absint.frontend.c.lower.declarations import units
-from absint.frontend.c.lower.expressions import casts
-from absint.frontend.c.lower.statements import functions
+from absint.frontend.c.lower.operations import casts
 from absint.frontend.c.lower.symbols import Definition, FunctionName
 from absint.frontend.c.lower.values import Value
 from absint.frontend.c.types import kinds as t
@@ -27,7 +26,7 @@ def call_in(
     cx: Context, unit: c_ast.FileAST, name: str, values: list[Value], node: c_ast.Node
 ) -> Value:
     if unit not in cx.linker.model_scopes:
-        cx.linker.model_scopes[unit] = units.read_unit(cx.linker, unit, is_model=True)
+        cx.linker.model_scopes[unit] = units.read_unit(cx, unit, is_model=True)
     symbol = cx.linker.model_scopes[unit].names[name]
     assert isinstance(symbol, FunctionName) and symbol.routine.definition
     return expand(cx, symbol.routine.definition, values, node)
@@ -45,7 +44,7 @@ def expand(cx: Context, definition: Definition, values: list[Value], node: c_ast
         else value
         for value, type in zip(values, definition.type.parameters or (), strict=False)
     ]
-    return functions.inline(cx, definition, targets.fitted(cx, values, definition.type, node), site)
+    return cx.lower.inline(cx, definition, passing.fitted(cx, values, definition.type, node), site)
 
 
 def _argument(cx: Context, value: Value) -> library.Argument:

@@ -2,10 +2,10 @@
 
 from pycparser import c_ast
 
-from absint.frontend.c.lower.calls import builtins, models, variadic, verifier
+from absint.frontend.c.lower.calls import builtins, models, passing, variadic, verifier
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.expressions import casts, constants, integers
 from absint.frontend.c.lower.linker import Linker
+from absint.frontend.c.lower.operations import constants
 from absint.frontend.c.lower.symbols import FunctionName, Routine
 from absint.frontend.c.lower.values import NOTHING, Value, any_of
 from absint.frontend.c.types import kinds as t
@@ -67,7 +67,7 @@ def call_named(cx: Context, symbol: FunctionName, values: list[Value], node: c_a
         return models.expand(cx, symbol.routine.definition, values, node)
     # One model calls another even if the user has a function of that name.
     if cx.frame.inlined and (result := models.call(cx, name, values, node)):
-        return result if symbol.implicit else adapted(cx, result, symbol.type.result, node)
+        return result if symbol.implicit else passing.adapted(cx, result, symbol.type.result, node)
     if has_body(cx.linker, symbol):
         result = _call_definition(cx, resolved(cx.linker, symbol), values, node)
     elif known := _call_known(cx, symbol, values, node):
@@ -76,7 +76,7 @@ def call_named(cx: Context, symbol: FunctionName, values: list[Value], node: c_a
         result = known
     else:
         result = _call_unknown(cx, symbol, values, node)
-    return adapted(cx, result, symbol.type.result, node)
+    return passing.adapted(cx, result, symbol.type.result, node)
 
 
 def _call_known(
@@ -94,36 +94,14 @@ def _call_known(
     return folded or verifier.call(cx, symbol, values, node) or models.call(cx, name, values, node)
 
 
-def adapted(cx: Context, value: Value | None, type: t.CType, node: c_ast.Node) -> Value:
-    """A value that crosses a call whose two sides may disagree, or arbitrary if it cannot."""
-    match value and value.type, type:
-        case _, t.Opaque():
-            raise Unsupported(f"the type {type}", cx.at(node))
-        case (
-            (t.Integer() | t.Pointer(), t.Integer() | t.Pointer())
-            | (t.Floating(), t.Floating())
-            | (t.Record(), t.Record())
-        ) if value:
-            return casts.convert(cx, value, type, node)
-        case t.Integer() | t.Pointer(), t.Record(is_union=True):
-            raise Unsupported("a transparent union", cx.at(node))
-    return cx.arbitrary(type, InputKind.UNINITIALISED, "mismatched call", cx.at(node))
-
-
-def fitted(cx: Context, values: list[Value], type: t.Signature, node: c_ast.Node) -> list[Value]:
-    """The arguments as the definition takes them, whatever the caller declared."""
-    wanted = type.parameters or ()
-    given: list[Value | None] = [*values, *[None] * len(wanted)]
-    named = [adapted(cx, value, each, node) for value, each in zip(given, wanted, strict=False)]
-    return named + values[len(wanted) :] if type.variadic else named
-
-
 def _call_definition(
     cx: Context, symbol: FunctionName, values: list[Value], node: c_ast.Node
 ) -> Value:
     assert symbol.routine.definition
     type = symbol.routine.definition.type
-    return emit_call(cx, address(cx, symbol, node).expr, type, fitted(cx, values, type, node), node)
+    return emit_call(
+        cx, address(cx, symbol, node).expr, type, passing.fitted(cx, values, type, node), node
+    )
 
 
 def emit_call(
@@ -159,7 +137,7 @@ def _call_unknown(
         raise Unsupported(name, cx.at(node))
     if cx.evaluated:
         cx.linker.undefined.add(name)
-    escape(cx, name, values, node)
+    passing.escape(cx, name, values, node)
     if symbol.routine.noreturn:
         _end_somehow(cx, node)
     return cx.arbitrary(symbol.type.result, InputKind.EXTERNAL, name, cx.at(node))
@@ -180,31 +158,6 @@ def _sets_no_handler(name: str, values: list[Value]) -> bool:
     """`signal(n, SIG_IGN)` and `signal(n, SIG_DFL)`."""
     harmless = (e.FALSE, e.Null(), e.ToPointer(e.TRUE))
     return name.endswith("signal") and len(values) == 2 and values[1].expr in harmless
-
-
-def escape(cx: Context, name: str, values: list[Value], node: c_ast.Node) -> None:
-    pointers = [
-        pointer
-        for pointer in (_pointer_in(cx, value) for value in values)
-        if pointer not in (None, e.Null())
-        and not (isinstance(pointer, e.AddressOf) and pointer.object in cx.linker.texts)
-    ]
-    site = next(cx.linker.call_sites)
-    cx.out.emit(s.Escape(site, cx.at(node), name, tuple(filter(None, pointers))))
-    cx.out.writes.append(None)
-
-
-def _pointer_in(cx: Context, value: Value) -> e.Expr | None:
-    """Any integer that is wide enough may be an address."""
-    if isinstance(value.type, t.Pointer | t.Record):
-        return value.expr
-    expr = value.expr.operand if isinstance(value.expr, e.Wrap) else value.expr
-    if isinstance(expr, e.ToInteger):
-        return expr.pointer
-    is_wide = isinstance(value.type, t.Integer) and value.type.ir.size >= cx.model.word
-    if is_wide and value.constant is None:
-        return e.ToPointer(integers.wrapped(value, cx.model.size_t).expr)
-    return None
 
 
 def run_exit_handlers(cx: Context, node: c_ast.Node) -> None:

@@ -2,9 +2,9 @@
 
 from pycparser import c_ast
 
-from absint.frontend.c.lower.calls import dispatch
+from absint.frontend.c.lower.calls import passing
 from absint.frontend.c.lower.context import Context
-from absint.frontend.c.lower.expressions import access, operators, places, rvalues
+from absint.frontend.c.lower.operations import access, operators
 from absint.frontend.c.lower.values import NOTHING, Memory, Value, number, shifted
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import round_up, size_of
@@ -34,16 +34,16 @@ def pack(cx: Context, values: list[Value], node: c_ast.Node) -> e.Expr:
 def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
     match name:
         case "__builtin_va_start":
-            [cursor] = dispatch.operands(cx, node, 1, more=True)
+            [cursor] = passing.operands(cx, node, 1, more=True)
             if cx.frame.variable_arguments is None:
                 raise cx.error("va_start in a function without variable arguments", node)
             start = Value(cx.frame.variable_arguments, cx.model.pointer(CHAR))
-            access.write(cx, places.lvalue(cx, cursor), start, node)
+            access.write(cx, access.lvalue(cx, cursor), start, node)
         case "__builtin_va_copy":
-            cursor, source = dispatch.operands(cx, node, 2)
-            access.write(cx, places.lvalue(cx, cursor), rvalues.value(cx, source), node)
+            cursor, source = passing.operands(cx, node, 2)
+            access.write(cx, access.lvalue(cx, cursor), cx.lower.value(cx, source), node)
         case "__builtin_va_end":
-            rvalues.discard(cx, dispatch.operands(cx, node, 1)[0])
+            cx.lower.value(cx, passing.operands(cx, node, 1)[0])
         case "__builtin_va_arg":
             return _next_argument(cx, node)
         case _:
@@ -52,9 +52,9 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
 
 
 def _next_argument(cx: Context, node: c_ast.FuncCall) -> Value:
-    cursor, type_name = dispatch.operands(cx, node, 2)
-    type = rvalues.type_of(cx, type_name)
-    place = access.checked(cx, places.lvalue(cx, cursor), cursor)
+    cursor, type_name = passing.operands(cx, node, 2)
+    type = cx.lower.type_of(cx, type_name)
+    place = access.checked(cx, access.lvalue(cx, cursor), cursor)
     if place.type != cx.model.pointer(CHAR):
         raise cx.error(f"va_arg needs a va_list, not {place.type}", node)
     current = cx.saved(access.read(cx, place, cursor))

@@ -4,9 +4,9 @@ from typing import Literal
 
 from pycparser import c_ast
 
-from absint.frontend.c.lower.calls import dispatch
+from absint.frontend.c.lower.calls import passing
 from absint.frontend.c.lower.context import Context
-from absint.frontend.c.lower.expressions import casts, conditions, rvalues
+from absint.frontend.c.lower.operations import casts, conditions
 from absint.frontend.c.lower.symbols import FunctionName
 from absint.frontend.c.lower.text import describe
 from absint.frontend.c.lower.values import NOTHING, Value, number
@@ -42,9 +42,9 @@ def implicit_result(name: str, model: DataModel) -> t.CType:
 
 def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
     if name == "__absint_assert":
-        assertion(cx, dispatch.operands(cx, node, 2)[0], node)
+        assertion(cx, passing.operands(cx, node, 2)[0], node)
     elif name == "__absint_cost":
-        amount = rvalues.value(cx, dispatch.operands(cx, node, 1)[0])
+        amount = cx.lower.value(cx, passing.operands(cx, node, 1)[0])
         cx.out.emit(s.Charge(cx.at(node), casts.integer(cx, amount, node).expr))
     else:
         return None
@@ -57,7 +57,7 @@ def is_expanded_assertion(then: c_ast.Node | None, otherwise: c_ast.Node | None)
         case c_ast.FuncCall(name=c_ast.ID(name="__assert_fail")), (
             c_ast.EmptyStatement() | c_ast.Cast(expr=c_ast.Constant())
         ):
-            given = dispatch.written_arguments(otherwise)
+            given = passing.written_arguments(otherwise)
             return all(isinstance(each, c_ast.Constant | c_ast.ID) for each in given)
     return False
 
@@ -69,7 +69,7 @@ def assertion(cx: Context, condition: c_ast.Node, call: c_ast.FuncCall) -> None:
 
 def _failure(call: c_ast.Node, fallback: str) -> str:
     """The message for a failed assertion, in the words of the source where the call has them."""
-    given = dispatch.written_arguments(call) if isinstance(call, c_ast.FuncCall) else []
+    given = passing.written_arguments(call) if isinstance(call, c_ast.FuncCall) else []
     quoted = [a.value for a in given if isinstance(a, c_ast.Constant) and a.type == "string"]
     if quoted and call.name.name in ("__absint_assert", "__assert_fail"):
         fallback = quoted[-1 if call.name.name == "__absint_assert" else 0][1:-1]

@@ -3,7 +3,7 @@
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.expressions import rvalues
+from absint.frontend.c.lower.operations import constants
 from absint.frontend.c.syntax.nodes import Attribute
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import alignment_of
@@ -21,7 +21,7 @@ def number(cx: Context, node: c_ast.Node, name: str, default: int) -> int | None
     """The attribute's argument, `default` if it has none, and None without the attribute."""
     if (attribute := find(node, name)) is None:
         return None
-    return rvalues.constant(cx, attribute.args[0]) if attribute.args else default
+    return constants.constant(cx, attribute.args[0]) if attribute.args else default
 
 
 def text(cx: Context, node: c_ast.Node, name: str) -> str | None:
@@ -29,7 +29,7 @@ def text(cx: Context, node: c_ast.Node, name: str) -> str | None:
         return None
     match attribute.args:
         case [c_ast.Constant(type="string") as literal]:
-            return "".join(chr(unit & 0xFF) for unit in rvalues.characters(cx, literal)[0][:-1])
+            return "".join(chr(unit & 0xFF) for unit in constants.characters(cx, literal)[0][:-1])
     return ""
 
 
@@ -44,8 +44,8 @@ def alignment(cx: Context, node: c_ast.Node) -> int | None:
         if argument is None:
             asked = _LARGEST_ALIGNMENT
         elif isinstance(argument, c_ast.Typename):
-            asked = alignment_of(rvalues.type_of(cx, argument), cx.model)
-        elif (asked := rvalues.constant(cx, argument)) & (asked - 1) or asked < 0:
+            asked = alignment_of(cx.lower.type_of(cx, argument), cx.model)
+        elif (asked := constants.constant(cx, argument)) & (asked - 1) or asked < 0:
             raise cx.error(f"the alignment {asked} is not a power of two", argument)
         strictest = max(strictest, asked)
     return strictest or None

@@ -7,8 +7,8 @@ from math import prod
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.expressions import places, rvalues
 from absint.frontend.c.lower.limits import MAX_ELEMENTS
+from absint.frontend.c.lower.operations import access, constants
 from absint.frontend.c.syntax.nodes import Range
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import size_of
@@ -113,7 +113,7 @@ class _Planner:
             }
 
     def _string(self, part: Part, node: c_ast.Constant) -> None:
-        units, unit = rvalues.characters(self.cx, node)
+        units, unit = constants.characters(self.cx, node)
         cursor = _Cursor(part)
         while cursor.index < len(units) and (element := cursor.current()):
             self.cx.linker.deadline.poll()
@@ -144,7 +144,7 @@ class _Planner:
             return [designator]
         index = designator.expr
         low, high = (index.low, index.high) if isinstance(index, Range) else (index, index)
-        return range(rvalues.constant(self.cx, low), rvalues.constant(self.cx, high) + 1)
+        return range(constants.constant(self.cx, low), constants.constant(self.cx, high) + 1)
 
     def _designated(
         self, part: Part, designation: tuple[int | c_ast.ID, ...], node: c_ast.Node
@@ -154,7 +154,7 @@ class _Planner:
             if isinstance(step, int) and isinstance(part.type, t.Array):
                 indices = [step]
             elif isinstance(step, c_ast.ID) and isinstance(part.type, t.Record):
-                indices = places.member_path(self.cx, part.type, step)
+                indices = access.member_path(self.cx, part.type, step)
             else:
                 raise self.cx.error(f"this designator does not fit {part.type}", node)
             for index in indices:
@@ -200,4 +200,4 @@ class _Planner:
             return True
         if isinstance(type, t.Array) or isinstance(node, c_ast.Constant):
             return _is_string_for(type, node)
-        return rvalues.type_of(self.cx, node) == type
+        return self.cx.lower.type_of(self.cx, node) == type

@@ -8,9 +8,9 @@ from dataclasses import replace
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.declarations import attributes, initialisers, typenames
-from absint.frontend.c.lower.expressions import casts, constants, places, rvalues
-from absint.frontend.c.lower.linker import MODEL_PREFIX, Linker
+from absint.frontend.c.lower.declarations import attributes, initialisers, tags
+from absint.frontend.c.lower.linker import MODEL_PREFIX
+from absint.frontend.c.lower.operations import access, casts, constants
 from absint.frontend.c.lower.symbols import Global, GlobalName, Scope, declaration_of
 from absint.frontend.c.lower.values import Memory, Place, Value, number, zero
 from absint.frontend.c.types import kinds as t
@@ -63,7 +63,7 @@ def constant_value(cx: Context, type: t.CType, source: c_ast.Node) -> Value | No
         return None
     trial = replace(cx.unevaluated(), static=True)
     try:
-        value = casts.convert(trial, rvalues.value(trial, source), type, source)
+        value = casts.convert(trial, cx.lower.value(trial, source), type, source)
     except (Unsupported, InputError):  # lowering it in earnest reports these
         return None
     folded = isinstance(value.expr, e.Const | e.FloatConst) and trial.out.untouched(ENTRY)
@@ -92,7 +92,7 @@ def place(cx: Context, symbol: GlobalName, node: c_ast.ID) -> Place:
     if variable.home is None:
         variable.home = _home(cx, variable, node)
         cx.linker.pending_variables.append(variable)
-    found = places.place_of(cx, variable.home, type, node.name)
+    found = access.place_of(cx, variable.home, type, node.name)
     if isinstance(variable.home, e.Object) and isinstance(found, Memory):
         too_small = (variable.home.size or math.inf) < (size_of(type) or 0)
         return replace(found, valid=not too_small)
@@ -113,7 +113,7 @@ def _home(cx: Context, variable: Global, node: c_ast.ID) -> e.Var | e.Object:
         return home
     if variable.defined and isinstance(type, t.Array) and type.length is None:
         type = replace(type, length=1)  # a tentative definition
-    size = max(size_of(type) or 0, variable.extent) if typenames.is_complete(type) else None
+    size = max(size_of(type) or 0, variable.extent) if tags.is_complete(type) else None
     if variable.defined and size is None:
         raise cx.error(f"'{node.name}' has the incomplete type {type}", node)
     read_only = type.const and not type.volatile and variable.defined
@@ -124,28 +124,26 @@ def _is_foreign(variable: Global) -> bool:
     return not variable.defined and not variable.type.const
 
 
-def expose_undefined(linker: Linker, location: Location) -> None:
+def expose_undefined(cx: Context, location: Location) -> None:
     """Unknown code and pointers may reach the variables defined elsewhere, such as `optind`."""
     pointers = tuple(
         e.AddressOf(each.home)
-        for each in linker.externals.values()
+        for each in cx.linker.externals.values()
         if isinstance(each, Global) and isinstance(each.home, e.Object) and _is_foreign(each)
     )
     for pointer in pointers:
-        Context.outside(linker, Scope()).expose(pointer)
-    if pointers and linker.undefined:
-        linker.start.emit(
-            s.Escape(next(linker.call_sites), location, min(linker.undefined), pointers)
-        )
+        cx.expose(pointer)
+    if pointers and (undefined := cx.linker.undefined):
+        cx.out.emit(s.Escape(next(cx.linker.call_sites), location, min(undefined), pointers))
 
 
-def initialise(linker: Linker, variable: Global) -> None:
+def initialise(cx: Context, variable: Global) -> None:
     """Gives a variable that is used its first value."""
     home, type, declaration = variable.home, variable.type, variable.declaration
-    cx = replace(Context.outside(linker, variable.scope or Scope(), variable.function), static=True)
+    cx = replace(cx.outside(variable.scope or Scope(), variable.function), static=True)
     assert home is not None
     site, contents = None, []
-    free = linker.arbitrary_globals and not type.const and home.declaration is not None
+    free = cx.linker.arbitrary_globals and not type.const and home.declaration is not None
     if free or not variable.defined:
         site = InputSite(InputKind.GLOBAL, declaration.name, declaration.location)
     elif variable.initialiser is not None:
@@ -156,7 +154,7 @@ def initialise(linker: Linker, variable: Global) -> None:
             cx.out.rewind(mark)
             cx.refuse(refusal.what, refusal.location)
     if isinstance(home, e.Object):
-        linker.statics.append(Static(home, tuple(contents), site))
+        cx.linker.statics.append(Static(home, tuple(contents), site))
     elif site:
         cx.out.emit(s.Input(home, site))
     else:
@@ -179,7 +177,7 @@ def _contents(cx: Context, plan: initialisers.Plan) -> list[Initial]:
 
 
 def _static_value(cx: Context, source: c_ast.Node | int, type: t.Scalar) -> e.Expr:
-    value = number(source) if isinstance(source, int) else rvalues.value(cx, source)
+    value = number(source) if isinstance(source, int) else cx.lower.value(cx, source)
     expr = casts.convert(cx, value, type, source).expr
     if all(map(_is_static, subexpressions(expr))):
         return expr

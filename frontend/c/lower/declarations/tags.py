@@ -5,9 +5,9 @@ from dataclasses import replace
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.declarations import attributes, typenames
-from absint.frontend.c.lower.expressions import rvalues
+from absint.frontend.c.lower.declarations import attributes
 from absint.frontend.c.lower.limits import MAX_MEMBERS
+from absint.frontend.c.lower.operations import constants
 from absint.frontend.c.lower.symbols import Constant
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import Member, lay_out, size_of
@@ -56,7 +56,7 @@ def _layout(cx: Context, node: c_ast.Node, is_union: bool) -> t.Layout:
     names = set()
     for declaration in node.decls:
         if isinstance(declaration, c_ast.StaticAssert):
-            typenames.static_assert(cx, declaration)
+            constants.static_assert(cx, declaration)
         elif isinstance(declaration, c_ast.Decl) and (member := _member(cx, declaration, packed)):
             if member.name and member.name in names:
                 raise cx.error(f"the member '{member.name}' is declared twice", declaration)
@@ -70,16 +70,16 @@ def _layout(cx: Context, node: c_ast.Node, is_union: bool) -> t.Layout:
 
 
 def _member(cx: Context, node: c_ast.Decl, packed: bool) -> Member | None:
-    type = typenames.declared(cx, node)
+    type = cx.lower.type_of(cx, node)
     width = None
     if node.bitsize is not None:
-        width = rvalues.constant(cx, node.bitsize)
+        width = constants.constant(cx, node.bitsize)
         if not isinstance(type, t.Integer) or not bool(node.name) <= width <= type.ir.bits:
             raise cx.error(f"a bit-field of type {type} cannot have the width {width}", node)
     elif not node.name:
         if not isinstance(node.type, c_ast.Struct | c_ast.Union) or node.type.name:
             return None  # it declares a tag or nothing
-    elif not typenames.is_complete(type):
+    elif not is_complete(type):
         if not isinstance(type, t.Array):
             raise cx.error(f"the member '{node.name}' has the incomplete type {type}", node)
     elif size_of(type) is None:
@@ -89,17 +89,17 @@ def _member(cx: Context, node: c_ast.Decl, packed: bool) -> Member | None:
 
 
 def _enumeration(cx: Context, node: c_ast.Enum) -> t.Integer:
-    constants: dict[str, Constant] = {}
+    enumerators: dict[str, Constant] = {}
     following = Constant(0, INT)
     for item in node.values.enumerators:
         if isinstance(item, c_ast.Enumerator):
             if item.name in cx.scope.names:
                 raise cx.error(f"'{item.name}' is declared twice", item)
             constant = following if item.value is None else _enumerator(cx, item.value)
-            cx.scope.names[item.name] = constants[item.name] = constant
+            cx.scope.names[item.name] = enumerators[item.name] = constant
             following = Constant(constant.value + 1, constant.type, constant.faults)
-    type = _underlying(cx, node, [constant.value for constant in constants.values()])
-    for name, constant in constants.items():
+    type = _underlying(cx, node, [constant.value for constant in enumerators.values()])
+    for name, constant in enumerators.items():
         if INT.ir.wrap(constant.value) != constant.value:
             cx.scope.names[name] = Constant(constant.value, type, constant.faults)
     if node.name:
@@ -108,7 +108,7 @@ def _enumeration(cx: Context, node: c_ast.Enum) -> t.Integer:
 
 
 def _enumerator(cx: Context, node: c_ast.Node) -> Constant:
-    constant = rvalues.folded(cx, node)
+    constant = constants.folded(cx, node)
     return (
         replace(constant, type=INT) if INT.ir.wrap(constant.value) == constant.value else constant
     )
@@ -121,3 +121,9 @@ def _underlying(cx: Context, node: c_ast.Enum, values: list[int]) -> t.Integer:
         if type.rank >= least_rank and type.ir.low <= low and high <= type.ir.high:
             return type
     raise cx.error("the values of this enumeration fit no integer type", node)
+
+
+def is_complete(type: t.CType) -> bool:
+    if isinstance(type, t.Array):
+        return type.length is not None
+    return not isinstance(type, t.Void | t.Signature) and size_of(type) is not None

@@ -6,8 +6,8 @@ from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.declarations import attributes, tags
-from absint.frontend.c.lower.expressions import casts, integers, rvalues
 from absint.frontend.c.lower.limits import MAX_DIMENSIONS, MAX_TYPE_PARTS
+from absint.frontend.c.lower.operations import casts, integers
 from absint.frontend.c.lower.symbols import Scope, TypeName
 from absint.frontend.c.lower.values import any_of, number
 from absint.frontend.c.types import kinds as t
@@ -60,18 +60,6 @@ def define_type(cx: Context, node: c_ast.Typedef) -> None:
     cx.scope.names[node.name] = TypeName(type)
 
 
-def static_assert(cx: Context, node: c_ast.StaticAssert) -> None:
-    if not rvalues.constant(cx, node.cond):
-        reason = f": {node.message.value}" if node.message else ""
-        raise cx.error(f"static assertion failed{reason}", node)
-
-
-def is_complete(type: t.CType) -> bool:
-    if isinstance(type, t.Array):
-        return type.length is not None
-    return not isinstance(type, t.Void | t.Signature) and size_of(type) is not None
-
-
 def _qualified(type: t.CType, qualifiers: list[str] | None) -> t.CType:
     if not qualifiers:
         return type
@@ -87,9 +75,9 @@ def _specified(cx: Context, specifier: c_ast.Node, owner: c_ast.Node) -> t.CType
         case c_ast.Struct() | c_ast.Union() | c_ast.Enum():
             return tags.resolve(cx, specifier, alone=owner.type is specifier)
         case c_ast.TypeOf():
-            return rvalues.type_of(cx, specifier.expr)
+            return cx.lower.type_of(cx, specifier.expr)
         case c_ast.InferredType() if getattr(owner, "init", None):
-            return rvalues.value(cx.unevaluated(), owner.init).type
+            return cx.lower.value(cx.unevaluated(), owner.init).type
     raise cx.error("a type is needed here", owner)
 
 
@@ -106,7 +94,7 @@ def _named(cx: Context, node: c_ast.IdentifierType) -> t.CType:
 
 
 def _array(cx: Context, element: t.CType, node: c_ast.ArrayDecl) -> t.Array:
-    if not is_complete(element):
+    if not tags.is_complete(element):
         raise cx.error(f"an array of the incomplete type {element}", node)
     if _dimensions(element) >= MAX_DIMENSIONS:
         raise cx.error(f"this array has more than the limit of {MAX_DIMENSIONS} dimensions", node)
@@ -124,14 +112,14 @@ def _length(cx: Context, node: c_ast.Node) -> int | e.Var:
     if isinstance(node, c_ast.ID) and node.name == "*":
         return cx.temporary(cx.model.size_t)
     trial = cx.unevaluated()
-    known = casts.integer(cx, rvalues.value(trial, node), node).constant
+    known = casts.integer(cx, cx.lower.value(trial, node), node).constant
     if known is not None and (trial.out.untouched(ENTRY) or cx.scope.parent is None):
         if known < 0:
             raise cx.error("the length of an array is negative", node)
         return known
     if cx.scope.parent is None:
         raise cx.error("the length of an array outside a function must be a constant", node)
-    length = rvalues.value(cx, node)
+    length = cx.lower.value(cx, node)
     positive = integers.compare(">", length, number(0)).expr
     cx.check(CheckKind.BOUNDS, positive, "array length not positive", node)
     variable = cx.temporary(cx.model.size_t)

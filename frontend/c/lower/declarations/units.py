@@ -6,7 +6,7 @@ from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.declarations import attributes, statics, typenames
-from absint.frontend.c.lower.linker import Linker
+from absint.frontend.c.lower.operations import constants
 from absint.frontend.c.lower.symbols import (
     IMPLICIT,
     Definition,
@@ -29,11 +29,11 @@ _DEFAULT_PRIORITY = 65536
 _CODE_SECTIONS = (".init", ".fini", ".preinit", ".ctors", ".dtors")
 
 
-def read_unit(linker: Linker, unit: c_ast.FileAST, is_model: bool = False) -> Scope:
+def read_unit(cx: Context, unit: c_ast.FileAST, is_model: bool = False) -> Scope:
     """The functions of a library model are not linked: they are inlined."""
-    cx = Context.outside(linker, typenames.builtin_scope(linker.model))
+    cx = cx.outside(typenames.builtin_scope(cx.model))
     for node in unit.ext:
-        linker.deadline.poll()
+        cx.linker.deadline.poll()
         try:
             if is_model and isinstance(node, c_ast.FuncDef):
                 definition = _read_definition(cx, node)
@@ -59,7 +59,7 @@ def _external_declaration(cx: Context, node: c_ast.Node) -> None:
         case c_ast.FuncDef():
             _define_function(cx, node)
         case c_ast.StaticAssert():
-            typenames.static_assert(cx, node)
+            constants.static_assert(cx, node)
         case nodes.Asm():
             cx.refuse("assembly outside a function", cx.at(node))
         case c_ast.Pragma() if node.string.split()[:1] in (["weak"], ["redefine_extname"]):

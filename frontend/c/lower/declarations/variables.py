@@ -5,9 +5,16 @@ from __future__ import annotations
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import STACK_FITS, Context
-from absint.frontend.c.lower.declarations import attributes, initialisers, statics, typenames, units
-from absint.frontend.c.lower.expressions import access, integers, operators, places, rvalues
-from absint.frontend.c.lower.statements.steps import step
+from absint.frontend.c.lower.declarations import (
+    attributes,
+    initialisers,
+    statics,
+    tags,
+    typenames,
+    units,
+)
+from absint.frontend.c.lower.operations import access, integers, operators
+from absint.frontend.c.lower.steps import step
 from absint.frontend.c.lower.symbols import Local, declaration_of
 from absint.frontend.c.lower.values import Memory, Place, Value, number, shifted
 from absint.frontend.c.types import kinds as t
@@ -52,7 +59,7 @@ def _automatic(cx: Context, node: c_ast.Decl, type: t.CType) -> Local:
         raise cx.error("an array of variable length cannot be initialised", node)
     with step(cx, node):
         mark = cx.out.mark()
-        place = places.place_of(cx, local.home, type, node.name)
+        place = access.place_of(cx, local.home, type, node.name)
         _initialise(cx, place, initialisers.plan(cx, type, node.init), node)
         if local.used and isinstance(type, t.Scalar):  # by its own initialiser
             cx.out.insert(mark, uninitialised(local))
@@ -64,7 +71,7 @@ def create(cx: Context, node: c_ast.Node, type: t.CType) -> Local:
     """A local variable or a parameter, which has no value yet."""
     if node.name in cx.scope.names:
         raise cx.error(f"'{node.name}' is declared twice", node)
-    if not typenames.is_complete(type):
+    if not tags.is_complete(type):
         raise cx.error(f"'{node.name}' has the incomplete type {type}", node)
     declaration = declaration_of(node.name, cx.at(node), type)
     shown = None if cx.library else declaration
@@ -107,7 +114,7 @@ def _initialise(cx: Context, place: Place, plan: initialisers.Plan, node: c_ast.
     values: dict[c_ast.Node, Value] = {}  # a range of elements shares one evaluation
     for part, source in plan.items:
         if not isinstance(source, int) and source not in values:
-            values[source] = rvalues.value(cx, source)
+            values[source] = cx.lower.value(cx, source)
         value = number(source) if isinstance(source, int) else values[source]
         target = place
         if isinstance(place, Memory):

@@ -1,1 +1,1 @@
-"""Expressions: their types, values and checks."""
+"""Expressions: what each form of syntax designates or computes."""

@@ -7,58 +7,17 @@ from pycparser import c_ast
 from absint.frontend.c.lower import symbols
 from absint.frontend.c.lower.calls import targets
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.declarations import statics, variables
-from absint.frontend.c.lower.expressions import (
-    access,
-    casts,
-    integers,
-    operators,
-    ordering,
-    rvalues,
-)
+from absint.frontend.c.lower.declarations import statics
+from absint.frontend.c.lower.operations import access, casts, integers, operators, ordering
 from absint.frontend.c.lower.values import Memory, Place, Register, Value, number, shifted
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.model import CHAR
-from absint.frontend.ir import expressions as e
 from absint.frontend.ir.sites import CheckKind
 
 _FUNCTION_NAMES = ("__func__", "__FUNCTION__", "__PRETTY_FUNCTION__")
 
 
-def designate(cx: Context, node: c_ast.Node, one_past: bool = False) -> Place | Value:
-    """The place of an lvalue, and the value of any other expression.
-
-    With `one_past`, only the address is wanted, so the last index may equal the length.
-    """
-    match node:
-        case c_ast.ID():
-            return _named(cx, node)
-        case c_ast.ArrayRef():
-            return _element(cx, node, one_past)
-        case c_ast.StructRef():
-            return _member(cx, node)
-        case c_ast.UnaryOp(op="*"):
-            return pointee(cx, rvalues.value(cx, node.expr), node)
-        case c_ast.Constant(type="string"):
-            return statics.string(cx, *rvalues.characters(cx, node))
-        case c_ast.CompoundLiteral():
-            return variables.compound_literal(cx, node)
-    chosen = rvalues.selected(cx, node)
-    return rvalues.compute(cx, node) if chosen is None else designate(cx, chosen, one_past)
-
-
-def lvalue(cx: Context, node: c_ast.Node) -> Place:
-    """A place that may be assigned to."""
-    place = designate(cx, node)
-    if isinstance(place, Value) or isinstance(place.type, t.Array | t.Signature | t.Void):
-        raise cx.error("this expression cannot be assigned to", node)
-    if place.type.const:
-        raise cx.error("assignment to a read-only object", node)
-    return place
-
-
-def address(cx: Context, node: c_ast.Node) -> Value:
-    place = designate(cx, node, one_past=True)
+def address(cx: Context, place: Place | Value, node: c_ast.Node) -> Value:
     if isinstance(place, Register) and not cx.evaluated:
         return Value(place.variable, cx.model.pointer(place.type))
     if not isinstance(place, Memory) or place.bit is not None:
@@ -66,23 +25,13 @@ def address(cx: Context, node: c_ast.Node) -> Value:
     return replace(place.address, type=cx.model.pointer(place.type))
 
 
-def pointee(cx: Context, pointer: Value, node: c_ast.Node) -> Memory:
-    if not isinstance(pointer.type, t.Pointer):
-        raise cx.error(f"a pointer is needed here, not {pointer.type}", node)
-    return Memory(pointer, pointer.type.target, valid=False)
-
-
-def place_of(cx: Context, home: e.Var | e.Object, type: t.CType, name: str) -> Place:
-    return Register(home, type, name) if isinstance(home, e.Var) else cx.whole(home, type)
-
-
-def _named(cx: Context, node: c_ast.ID) -> Place | Value:
+def named(cx: Context, node: c_ast.ID) -> Place | Value:
     match symbol := cx.scope.find(node.name):
         case Value():
             return symbol
         case symbols.Local():
             symbol.used = True
-            return place_of(cx, symbol.home, symbol.type, node.name)
+            return access.place_of(cx, symbol.home, symbol.type, node.name)
         case symbols.GlobalName():
             return statics.place(cx, symbol, node)
         case symbols.FunctionName():
@@ -96,24 +45,24 @@ def _named(cx: Context, node: c_ast.ID) -> Place | Value:
     raise cx.error(f"'{node.name}' is not declared", node)
 
 
-def _element(cx: Context, node: c_ast.ArrayRef, one_past: bool) -> Memory:
+def element(cx: Context, node: c_ast.ArrayRef, one_past: bool) -> Memory:
     operands = ordering.Operands(cx)
-    base = designate(cx, node.name)
+    base = cx.lower.designate(cx, node.name)
     operands.evaluated_one()
     if isinstance(base.type, t.Opaque):
         raise Unsupported(f"the type {base.type}", cx.at(node))
     pointer = base if isinstance(base, Value) else access.read(cx, base, node.name)
     mark = cx.out.mark()
-    other = designate(cx, node.subscript) if isinstance(pointer.type, t.Integer) else None
+    other = cx.lower.designate(cx, node.subscript) if isinstance(pointer.type, t.Integer) else None
     if other is None:
-        index = rvalues.value(cx, node.subscript)
+        index = cx.lower.value(cx, node.subscript)
         pointer = cx.kept(pointer, mark)
     else:  # written as index[array]
         base, index = other, pointer
         pointer = base if isinstance(base, Value) else access.read(cx, base, node.subscript)
         index = cx.kept(index, mark)
     operands.evaluated_one()
-    type = pointee(cx, pointer, node).type
+    type = access.pointee(cx, pointer, node).type
     casts.integer(cx, index, node.subscript)
     valid = isinstance(base, Memory) and _check_index(cx, base, index, one_past, node)
     return Memory(cx.shallow(operators.advance(cx, pointer, index, node)), type, valid)
@@ -131,25 +80,17 @@ def _check_index(cx: Context, base: Memory, index: Value, one_past: bool, node: 
     return base.valid
 
 
-def _member(cx: Context, node: c_ast.StructRef) -> Memory:
+def member_of(cx: Context, node: c_ast.StructRef) -> Memory:
     if node.type == "->":
-        record: Place | Value = pointee(cx, rvalues.value(cx, node.name), node)
+        record: Place | Value = access.pointee(cx, cx.lower.value(cx, node.name), node)
     else:
-        record = designate(cx, node.name)
+        record = cx.lower.designate(cx, node.name)
     if isinstance(record, Register) or not isinstance(record.type, t.Record):
         raise cx.error(f"{record.type} has no members, so none is '{node.field.name}'", node)
     place = record if isinstance(record, Memory) else Memory(record, record.type, valid=True)
-    for position in member_path(cx, record.type, node.field):
+    for position in access.member_path(cx, record.type, node.field):
         place = _field(cx, place, position)
     return place
-
-
-def member_path(cx: Context, record: t.Record, name: c_ast.ID) -> list[int]:
-    if record.tag.layout is None:
-        raise cx.error(f"the type {record} is incomplete", name)
-    if not (path := record.path(name.name)):
-        raise cx.error(f"{record} has no member '{name.name}'", name)
-    return path
 
 
 def _field(cx: Context, place: Memory, position: int) -> Memory:

@@ -5,12 +5,12 @@ from dataclasses import replace
 from pycparser import c_ast
 
 from absint.frontend.c.lower import symbols
-from absint.frontend.c.lower.calls import dispatch
+from absint.frontend.c.lower.calls import dispatch, passing, verifier
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.declarations import typenames
-from absint.frontend.c.lower.expressions import (
+from absint.frontend.c.lower.declarations import statics, typenames, variables
+from absint.frontend.c.lower.expressions import assignments, places
+from absint.frontend.c.lower.operations import (
     access,
-    assignments,
     casts,
     conditions,
     constants,
@@ -18,25 +18,43 @@ from absint.frontend.c.lower.expressions import (
     integers,
     operators,
     ordering,
-    places,
 )
-from absint.frontend.c.lower.limits import MAX_ELEMENTS
-from absint.frontend.c.lower.statements import blocks
-from absint.frontend.c.lower.values import NOTHING, Memory, Value, number
+from absint.frontend.c.lower.values import NOTHING, Memory, Place, Value, number
 from absint.frontend.c.syntax import nodes
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types import literals
 from absint.frontend.c.types.conversions import compatible, promoted_argument
 from absint.frontend.c.types.layout import alignment_of, size_of
 from absint.frontend.ir import expressions as e
-from absint.frontend.ir.statements import Check
 
 
 def value(cx: Context, node: c_ast.Node) -> Value:
     if isinstance(node, c_ast.ID) and (known := constants.variable(cx, node)):
         return known
-    found = places.designate(cx, node)
+    found = designate(cx, node)
     return found if isinstance(found, Value) else access.read(cx, found, node)
+
+
+def designate(cx: Context, node: c_ast.Node, one_past: bool = False) -> Place | Value:
+    """The place of an lvalue, and the value of any other expression.
+
+    With `one_past`, only the address is wanted, so the last index may equal the length.
+    """
+    match node:
+        case c_ast.ID():
+            return places.named(cx, node)
+        case c_ast.ArrayRef():
+            return places.element(cx, node, one_past)
+        case c_ast.StructRef():
+            return places.member_of(cx, node)
+        case c_ast.UnaryOp(op="*"):
+            return access.pointee(cx, value(cx, node.expr), node)
+        case c_ast.Constant(type="string"):
+            return statics.string(cx, *constants.characters(cx, node))
+        case c_ast.CompoundLiteral():
+            return variables.compound_literal(cx, node)
+    chosen = selected(cx, node)
+    return compute(cx, node) if chosen is None else designate(cx, chosen, one_past)
 
 
 def discard(cx: Context, node: c_ast.Node) -> None:
@@ -52,29 +70,12 @@ def discard(cx: Context, node: c_ast.Node) -> None:
 
 
 def type_of(cx: Context, node: c_ast.Node) -> t.CType:
-    """The type of a type name, or of an expression before it decays."""
-    if isinstance(node, c_ast.Typename):
+    """The type of a type name or a declaration, or of an expression before it decays."""
+    if isinstance(node, c_ast.Typename | c_ast.Decl):
         return typenames.declared(cx, node)
-    type = places.designate(cx.unevaluated(), node).type
+    type = designate(cx.unevaluated(), node).type
     variable = isinstance(type, t.Array) and type.length is not None and size_of(type) is None
-    return places.designate(cx, node).type if variable else type
-
-
-def constant(cx: Context, node: c_ast.Node) -> int:
-    """The value of an integer constant expression."""
-    return folded(cx, node).value
-
-
-def folded(cx: Context, node: c_ast.Node) -> symbols.Constant:
-    trial = cx.unevaluated()
-    result = value(trial, node)
-    if result.constant is None or not isinstance(result.type, t.Integer):
-        raise cx.error("an integer constant is needed here", node)
-    emitted = trial.out.drafts[trial.out.current].statements
-    failed = [(each.site.kind, each.site.message) for each in emitted if isinstance(each, Check)]
-    # gcc folds `1 << 31` in silence, and system headers rely on that.
-    is_shift = isinstance(node, c_ast.BinaryOp) and node.op == "<<"
-    return symbols.Constant(result.constant, result.type, () if is_shift else tuple(failed))
+    return designate(cx, node).type if variable else type
 
 
 def selected(cx: Context, node: c_ast.Node) -> c_ast.Node | None:
@@ -83,8 +84,8 @@ def selected(cx: Context, node: c_ast.Node) -> c_ast.Node | None:
         case c_ast.GenericSelection():
             return _association(cx, node)
         case c_ast.FuncCall(name=c_ast.ID(name="__builtin_choose_expr")):
-            test, then, otherwise = dispatch.operands(cx, node, 3)
-            return then if constant(cx, test) else otherwise
+            test, then, otherwise = passing.operands(cx, node, 3)
+            return then if constants.constant(cx, test) else otherwise
     return None
 
 
@@ -116,6 +117,9 @@ def compute(cx: Context, node: c_ast.Node) -> Value:
             return _unary(cx, node)
         case c_ast.Cast():
             return _cast(cx, node)
+        case c_ast.TernaryOp() if verifier.is_expanded_assertion(node.iftrue, node.iffalse):
+            verifier.assertion(cx, node.cond, node.iffalse)
+            return NOTHING
         case c_ast.TernaryOp():
             return conditions.choose(cx, node)
         case c_ast.ExprList():
@@ -123,20 +127,11 @@ def compute(cx: Context, node: c_ast.Node) -> Value:
                 discard(cx, part)
             return value(cx, node.exprs[-1])
         case nodes.StatementExpression():
-            return blocks.statement_expression(cx, node.body)
+            return cx.lower.statement_expression(cx, node.body)
         case nodes.LabelAddress():
             # Only a computed goto can use it, and that is refused.
             return Value(e.ToPointer(e.TRUE), cx.model.pointer(NOTHING.type))
     raise cx.error("an expression is needed here", node)
-
-
-def characters(cx: Context, node: c_ast.Constant) -> tuple[list[int], t.Integer]:
-    if len(node.value) > MAX_ELEMENTS:
-        raise cx.error(f"this string is longer than the limit of {MAX_ELEMENTS:,} characters", node)
-    try:
-        return literals.string_literal(node.value, cx.model)
-    except ValueError as error:
-        raise cx.error(f"invalid string literal: {error}", node) from None
 
 
 def _literal(cx: Context, node: c_ast.Constant) -> Value:
@@ -173,7 +168,7 @@ def _binary_chain(cx: Context, node: c_ast.BinaryOp) -> Value:
 def _unary(cx: Context, node: c_ast.UnaryOp) -> Value:
     match node.op:
         case "&":
-            return places.address(cx, node.expr)
+            return places.address(cx, designate(cx, node.expr, one_past=True), node.expr)
         case "++" | "--" | "p++" | "p--":
             return assignments.increment(cx, node, keep_old=node.op[0] == "p")
         case "sizeof":
@@ -189,7 +184,7 @@ def _unary(cx: Context, node: c_ast.UnaryOp) -> Value:
 def _alignment(cx: Context, node: c_ast.Node, preferred: bool) -> int:
     if isinstance(node, c_ast.Typename):
         return alignment_of(type_of(cx, node), cx.model, preferred)
-    place = places.designate(cx.unevaluated(), node)
+    place = designate(cx.unevaluated(), node)
     if isinstance(place, Memory) and place.alignment:
         return place.alignment
     symbol = cx.scope.find(node.name) if isinstance(node, c_ast.ID) else None

@@ -7,9 +7,10 @@ from pycparser import c_ast
 from absint.frontend.c.lower.calls import verifier
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.declarations import typenames, variables
-from absint.frontend.c.lower.expressions import conditions, rvalues
-from absint.frontend.c.lower.statements import functions, jumps, loops
-from absint.frontend.c.lower.statements.steps import step
+from absint.frontend.c.lower.expressions import rvalues
+from absint.frontend.c.lower.operations import conditions, constants
+from absint.frontend.c.lower.statements import jumps, loops
+from absint.frontend.c.lower.steps import step
 from absint.frontend.c.lower.symbols import FunctionName, Routine
 from absint.frontend.c.lower.values import NOTHING, Value
 from absint.frontend.c.syntax import nodes
@@ -50,7 +51,7 @@ def statement(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None 
             loops.loop(cx.nested(), node, annotation)
         case c_ast.Return():
             with step(cx, node):
-                functions.leave(cx, node.expr and rvalues.value(cx, node.expr), node)
+                jumps.leave(cx, node.expr and rvalues.value(cx, node.expr), node)
         case c_ast.Goto() | c_ast.Break() | c_ast.Continue():
             with step(cx, node):
                 jumps.jump(cx, node)
@@ -81,7 +82,7 @@ def _declaration(cx: Context, node: c_ast.Node) -> None:
             case c_ast.Typedef():
                 typenames.define_type(cx, node)
             case c_ast.StaticAssert():
-                typenames.static_assert(cx, node)
+                constants.static_assert(cx, node)
             case nodes.LocalLabels():
                 cx.scope.labels.update(node.names)
             case c_ast.FuncDef():
@@ -100,11 +101,6 @@ def _nested_function(cx: Context, node: c_ast.Decl) -> None:
         cx.scope.names[node.name] = FunctionName(Routine(node.name, refusal=what), type)
 
 
-def branch(cx: Context, condition: c_ast.Node, then: int, otherwise: int) -> None:
-    with step(cx, condition, "condition"):
-        conditions.test(cx, condition).branch(cx, then, otherwise)
-
-
 def _if_chain(cx: Context, node: c_ast.Node) -> None:
     if verifier.is_expanded_assertion(node.iftrue, node.iffalse):
         with step(cx, node):
@@ -113,7 +109,7 @@ def _if_chain(cx: Context, node: c_ast.Node) -> None:
     after = cx.out.new_block()
     while isinstance(node, c_ast.If):
         then, otherwise = cx.out.new_block(), cx.out.new_block()
-        branch(cx, node.cond, then, otherwise)
+        conditions.branch(cx, node.cond, then, otherwise)
         cx.out.current = then
         statement(cx, node.iftrue)
         cx.out.link(cx.out.current, after)

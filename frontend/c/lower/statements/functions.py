@@ -7,25 +7,22 @@ from pycparser import c_ast
 from absint.frontend.c.lower.calls import targets
 from absint.frontend.c.lower.context import Context, Frame, LibraryCall
 from absint.frontend.c.lower.declarations import typenames, units, variables
-from absint.frontend.c.lower.expressions import access, casts, places
 from absint.frontend.c.lower.graph import Graph
-from absint.frontend.c.lower.linker import Linker
+from absint.frontend.c.lower.operations import access
 from absint.frontend.c.lower.statements import blocks, jumps
-from absint.frontend.c.lower.statements.steps import step
+from absint.frontend.c.lower.steps import step
 from absint.frontend.c.lower.symbols import Definition, FunctionName, Scope
 from absint.frontend.c.lower.usage import Usage, usage_in
-from absint.frontend.c.lower.values import NOTHING, Memory, Value, any_of, number
+from absint.frontend.c.lower.values import NOTHING, Value, any_of, number
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.model import INT, VOID
 from absint.frontend.ir import expressions as e
-from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Function
-from absint.frontend.ir.sites import InputKind
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.source import Location
 
 
-def lower_definition(linker: Linker, key: str, definition: Definition) -> Function:
+def lower_definition(cx: Context, key: str, definition: Definition) -> Function:
     node, type = definition.node, definition.type
     frame = Frame(
         node.decl.name,
@@ -34,22 +31,22 @@ def lower_definition(linker: Linker, key: str, definition: Definition) -> Functi
         definition.visible,
         definition.unprototyped,
     )
-    cx = Context(linker, definition.scope, Graph(), frame, linker.checks).nested()
+    cx = replace(cx, scope=definition.scope, out=Graph(), frame=frame).nested()
     declarations = units.parameters(node)
     pairs = zip(declarations, type.parameters or (), strict=False)  # `(void)` declares none
     parameters = _with_hidden(cx, [_parameter(cx, *pair) for pair in pairs], type)
     blocks.sequence(cx, node.body.block_items)
-    leave(cx, number(0) if frame.name == "main" and type.result == INT else None, node.decl)
+    jumps.leave(cx, number(0) if frame.name == "main" and type.result == INT else None, node.decl)
     jumps.resolve(cx)
     return _function(cx, key, cx.at(node.decl), parameters, internal=False)
 
 
-def lower_stub(linker: Linker, key: str, symbol: FunctionName, location: Location) -> Function:
+def lower_stub(cx: Context, key: str, symbol: FunctionName, location: Location) -> Function:
     """What a pointer to a function without a body calls."""
     name, type, scope = symbol.routine.name, symbol.type, Scope()
     node = c_ast.ID(name)
     library = LibraryCall(name, location, node, scope)
-    cx = Context(linker, scope, Graph(), Frame(name, type.result), linker.checks, library=library)
+    cx = replace(cx, scope=scope, out=Graph(), frame=Frame(name, type.result), library=library)
     holders = [cx.holder(parameter) for parameter in type.parameters or ()]
     arguments = list(map(any_of, holders, type.parameters or ()))
     parameters = _with_hidden(cx, holders, type)
@@ -59,7 +56,7 @@ def lower_stub(linker: Linker, key: str, symbol: FunctionName, location: Locatio
         cx.refuse(f"a pointer to '{name}', which has neither a body nor a prototype,", location)
     else:
         with step(cx, node):
-            leave(cx, targets.call_named(cx, symbol, arguments, node), node)
+            jumps.leave(cx, targets.call_named(cx, symbol, arguments, node), node)
     return _function(cx, key, location, parameters, internal=True)
 
 
@@ -95,7 +92,7 @@ def _parameter(cx: Context, node: c_ast.Node, passed: t.CType) -> e.Var:
     holder = cx.holder(passed)
     if not isinstance(passed, t.Opaque):  # every call is refused
         type = local.type if isinstance(passed, t.Record) else passed
-        place = places.place_of(cx, local.home, local.type, node.name)
+        place = access.place_of(cx, local.home, local.type, node.name)
         access.write(cx, place, any_of(holder, type), node)
     return holder
 
@@ -109,27 +106,6 @@ def _evaluate_length(cx: Context, parameter: c_ast.Node) -> None:
             blocks.statement(cx, outer.dim)
 
 
-def leave(cx: Context, value: Value | None, node: c_ast.Node) -> None:
-    frame = cx.frame
-    results: tuple[e.Expr, ...] = ()
-    if frame.result != VOID and not isinstance(frame.result, t.Opaque):
-        if value is None or value.type == VOID:
-            name = f"result of {frame.name}"
-            value = cx.arbitrary(frame.result, InputKind.UNINITIALISED, name, cx.at(node))
-        if frame.destination is None:
-            results = (casts.convert(cx, value, frame.result, node).expr,)
-        else:
-            address = Value(frame.destination, cx.model.pointer(frame.result))
-            access.write(cx, Memory(address, frame.result, valid=True), value, node)
-    if frame.inlined is None:
-        cx.out.end(s.Return(results))
-        return
-    variable, after = frame.inlined
-    if variable:
-        cx.out.emit(s.Assign(variable, *results))
-    cx.out.end(s.Jump(after))
-
-
 def inline(cx: Context, definition: Definition, arguments: list[Value], call: LibraryCall) -> Value:
     """Lowers a library model in place. The arguments have the types of its parameters."""
     result, after = definition.type.result, cx.out.new_block()
@@ -139,7 +115,7 @@ def inline(cx: Context, definition: Definition, arguments: list[Value], call: Li
     for declaration, argument in zip(units.parameters(definition.node), arguments, strict=False):
         _bind(inner, declaration, argument, definition.usage)
     blocks.sequence(inner, definition.node.body.block_items)
-    leave(inner, None, call.node)
+    jumps.leave(inner, None, call.node)
     cx.out.current = after
     return any_of(variable, result) if variable else NOTHING
 
@@ -147,7 +123,7 @@ def inline(cx: Context, definition: Definition, arguments: list[Value], call: Li
 def _bind(cx: Context, node: c_ast.Node, argument: Value, usage: Usage) -> None:
     if node.name in usage.assigned or node.name in usage.addressed:
         local = variables.create(cx, node, argument.type)
-        access.write(cx, places.place_of(cx, local.home, local.type, node.name), argument, node)
+        access.write(cx, access.place_of(cx, local.home, local.type, node.name), argument, node)
     else:
         # The model may call back into the program, which may change a global.
         may_change = any(part in cx.linker.globals for part in subexpressions(argument.expr))

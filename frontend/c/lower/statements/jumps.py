@@ -7,15 +7,17 @@ from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Cases, Context, Point
 from absint.frontend.c.lower.declarations import variables
-from absint.frontend.c.lower.expressions import casts, integers, rvalues
-from absint.frontend.c.lower.statements import blocks, loops
-from absint.frontend.c.lower.statements.steps import step
+from absint.frontend.c.lower.operations import access, casts, constants, integers
+from absint.frontend.c.lower.statements import loops
+from absint.frontend.c.lower.steps import step
 from absint.frontend.c.lower.symbols import Local, Scope
-from absint.frontend.c.lower.values import Value, number
+from absint.frontend.c.lower.values import Memory, Value, number
 from absint.frontend.c.syntax.nodes import Range
 from absint.frontend.c.types import kinds as t
-from absint.frontend.ir.expressions import Object
-from absint.frontend.ir.statements import Halt, Jump, LoopEvent
+from absint.frontend.c.types.model import VOID
+from absint.frontend.ir.expressions import Expr, Object
+from absint.frontend.ir.sites import InputKind
+from absint.frontend.ir.statements import Assign, Halt, Jump, LoopEvent, Return
 from absint.frontend.source import InputError
 
 
@@ -47,13 +49,13 @@ def label(cx: Context, node: c_ast.Label) -> None:
 def switch(cx: Context, node: c_ast.Switch) -> None:
     value = number(0)
     with step(cx, node.cond, "condition"):
-        value = casts.promote(casts.integer(cx, rvalues.value(cx, node.cond), node.cond))
+        value = casts.promote(casts.integer(cx, cx.lower.value(cx, node.cond), node.cond))
         value = cx.saved(value) if value.depth else value
         cx.count("compare")
     assert isinstance(value.type, t.Integer)
     test, after, cases = cx.out.current, cx.out.new_block(), Cases(value.type)
     cx.out.end(Halt())
-    blocks.statement(replace(cx, cases=cases, break_to=after), node.stmt)
+    cx.lower.statement(replace(cx, cases=cases, break_to=after), node.stmt)
     cx.out.link(cx.out.current, after)
     _reject_overlap(cases)
     cx.out.current = test
@@ -98,9 +100,9 @@ def case(cx: Context, node: c_ast.Node) -> None:
         cx.cases.default = point
         return
     ends = (node.expr.low, node.expr.high) if isinstance(node.expr, Range) else (node.expr,)
-    constants = [rvalues.folded(cx, end) for end in ends]
-    cx.cases.constants += [(constant, point.location) for constant in constants]
-    low, high = (cx.cases.type.ir.wrap(constants[i].value) for i in (0, -1))
+    bounds = [constants.folded(cx, end) for end in ends]
+    cx.cases.constants += [(constant, point.location) for constant in bounds]
+    low, high = (cx.cases.type.ir.wrap(bounds[i].value) for i in (0, -1))
     if low <= high:
         cx.cases.ranges.append((low, high, point))
 
@@ -155,3 +157,24 @@ def _locals(scope: Scope, start: int, stop: int, source: Point) -> dict[Local, N
             message = f"a jump into the scope of the variable-length '{local.declaration.name}'"
             raise InputError(message, source.location)
     return dict.fromkeys(found)
+
+
+def leave(cx: Context, value: Value | None, node: c_ast.Node) -> None:
+    frame = cx.frame
+    results: tuple[Expr, ...] = ()
+    if frame.result != VOID and not isinstance(frame.result, t.Opaque):
+        if value is None or value.type == VOID:
+            name = f"result of {frame.name}"
+            value = cx.arbitrary(frame.result, InputKind.UNINITIALISED, name, cx.at(node))
+        if frame.destination is None:
+            results = (casts.convert(cx, value, frame.result, node).expr,)
+        else:
+            address = Value(frame.destination, cx.model.pointer(frame.result))
+            access.write(cx, Memory(address, frame.result, valid=True), value, node)
+    if frame.inlined is None:
+        cx.out.end(Return(results))
+        return
+    variable, after = frame.inlined
+    if variable:
+        cx.out.emit(Assign(variable, *results))
+    cx.out.end(Jump(after))

@@ -7,7 +7,7 @@ from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.limits import MAX_LOOP_NESTING
-from absint.frontend.c.lower.statements import blocks
+from absint.frontend.c.lower.operations import conditions
 from absint.frontend.c.lower.symbols import Position, VisibleVariables
 from absint.frontend.ir.sites import Declaration, Loop
 from absint.frontend.ir.statements import LoopEvent
@@ -38,7 +38,7 @@ def loop(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None) -> N
     if len(cx.loops) >= MAX_LOOP_NESTING:
         raise cx.error(f"loops nest deeper than the limit of {MAX_LOOP_NESTING}", node)
     if keyword == "for":
-        blocks.statement(cx, node.init)
+        cx.lower.statement(cx, node.init)
     site = new_loop(cx, keyword, cx.at(node), cx.scope.position(), annotation)
     head, body, again, after = (out.new_block() for _ in range(4))
     out.drafts[head].loop = site
@@ -47,15 +47,15 @@ def loop(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None) -> N
     if keyword == "do" or node.cond is None:
         out.link(head, body)
     else:
-        blocks.branch(cx, node.cond, body, after)
+        conditions.branch(cx, node.cond, body, after)
     out.current = body
     out.emit(LoopEvent(site, "body"))
     inner = replace(cx, loops=(*cx.loops, site), break_to=after, continue_to=again)
-    blocks.statement(inner, node.stmt)
+    cx.lower.statement(inner, node.stmt)
     out.enter(again)
     if keyword == "do":
-        blocks.branch(cx, node.cond, head, after)
+        conditions.branch(cx, node.cond, head, after)
     else:
-        blocks.statement(cx, node.next if keyword == "for" else None)
+        cx.lower.statement(cx, node.next if keyword == "for" else None)
         out.link(out.current, head)
     out.current = after

@@ -6,7 +6,7 @@ from typing import cast
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context
-from absint.frontend.c.lower.expressions import casts, floats, integers
+from absint.frontend.c.lower.operations import casts, floats, integers
 from absint.frontend.c.lower.values import Value, any_of, number, shifted
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import common_type

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.expressions import casts
+from absint.frontend.c.lower.operations import casts
 from absint.frontend.c.lower.text import describe
 from absint.frontend.c.lower.values import NOTHING, Memory, Place, Register, Value, any_of
 from absint.frontend.c.types import kinds as t
@@ -139,3 +139,31 @@ def copied(cx: Context, record: Value, node: c_ast.Node) -> Value:
     place = cx.scratch(record.type, "copy")
     _store(cx, place, record, node)
     return Value(place.address.expr, record.type)
+
+
+def lvalue(cx: Context, node: c_ast.Node) -> Place:
+    """A place that may be assigned to."""
+    place = cx.lower.designate(cx, node)
+    if isinstance(place, Value) or isinstance(place.type, t.Array | t.Signature | t.Void):
+        raise cx.error("this expression cannot be assigned to", node)
+    if place.type.const:
+        raise cx.error("assignment to a read-only object", node)
+    return place
+
+
+def pointee(cx: Context, pointer: Value, node: c_ast.Node) -> Memory:
+    if not isinstance(pointer.type, t.Pointer):
+        raise cx.error(f"a pointer is needed here, not {pointer.type}", node)
+    return Memory(pointer, pointer.type.target, valid=False)
+
+
+def place_of(cx: Context, home: e.Var | e.Object, type: t.CType, name: str) -> Place:
+    return Register(home, type, name) if isinstance(home, e.Var) else cx.whole(home, type)
+
+
+def member_path(cx: Context, record: t.Record, name: c_ast.ID) -> list[int]:
+    if record.tag.layout is None:
+        raise cx.error(f"the type {record} is incomplete", name)
+    if not (path := record.path(name.name)):
+        raise cx.error(f"{record} has no member '{name.name}'", name)
+    return path

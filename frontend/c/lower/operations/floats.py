@@ -4,7 +4,7 @@ import math
 import operator
 from fractions import Fraction
 
-from absint.frontend.c.lower.expressions.integers import boolean
+from absint.frontend.c.lower.operations.integers import boolean
 from absint.frontend.c.lower.values import Value, any_of, number
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.literals import rounded

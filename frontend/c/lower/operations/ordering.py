@@ -3,8 +3,8 @@
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context
-from absint.frontend.c.lower.expressions import operators, rvalues
 from absint.frontend.c.lower.graph import Mark
+from absint.frontend.c.lower.operations import operators
 from absint.frontend.c.lower.symbols import GlobalName, Local
 from absint.frontend.c.lower.usage import usage_in
 from absint.frontend.c.lower.values import Value, any_of
@@ -50,7 +50,7 @@ def left_operand(cx: Context, node: c_ast.BinaryOp, left: Value, mark: Mark) -> 
     if None not in cx.out.writes[mark.writes :] and not usage_in(node.right).called:
         return early
     counted = list(cx.out.operations)
-    late = rvalues.value(cx, node.left)
+    late = cx.lower.value(cx, node.left)
     agree = operators.binary(cx, "==", early, late, node)
     cx.out.operations[:] = counted
     either = e.Ite(e.FloatOp("opaque", BOOL, ()), early.expr, late.expr)

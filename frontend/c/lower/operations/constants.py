@@ -7,12 +7,15 @@ from pycparser import c_ast
 
 from absint.frontend.c.lower import symbols
 from absint.frontend.c.lower.context import Context
-from absint.frontend.c.lower.expressions import casts, rvalues
+from absint.frontend.c.lower.limits import MAX_ELEMENTS
+from absint.frontend.c.lower.operations import casts
 from absint.frontend.c.lower.usage import usage_in
 from absint.frontend.c.lower.values import Value, number
 from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types import literals
 from absint.frontend.c.types.model import INT
 from absint.frontend.ir import expressions as e
+from absint.frontend.ir.statements import Check
 
 _BIT_COUNTS: dict[str, Callable[[int, int], int]] = {
     "popcount": lambda n, _: n.bit_count(),
@@ -42,7 +45,7 @@ def _first_value(cx: Context, known: symbols.Global, node: c_ast.ID) -> Value | 
         return None
     known.initialiser = None  # in case it mentions itself
     try:
-        value = rvalues.value(replace(cx, scope=known.scope), source)
+        value = cx.lower.value(replace(cx, scope=known.scope), source)
     finally:
         known.initialiser = source
     return casts.convert(cx, value, known.type, node)
@@ -75,3 +78,35 @@ def gcc_may_fold(cx: Context, node: c_ast.Node) -> bool:
             case symbols.FunctionName(routine) if routine.definition:
                 return False
     return True
+
+
+def constant(cx: Context, node: c_ast.Node) -> int:
+    """The value of an integer constant expression."""
+    return folded(cx, node).value
+
+
+def folded(cx: Context, node: c_ast.Node) -> symbols.Constant:
+    trial = cx.unevaluated()
+    result = cx.lower.value(trial, node)
+    if result.constant is None or not isinstance(result.type, t.Integer):
+        raise cx.error("an integer constant is needed here", node)
+    emitted = trial.out.drafts[trial.out.current].statements
+    failed = [(each.site.kind, each.site.message) for each in emitted if isinstance(each, Check)]
+    # gcc folds `1 << 31` in silence, and system headers rely on that.
+    is_shift = isinstance(node, c_ast.BinaryOp) and node.op == "<<"
+    return symbols.Constant(result.constant, result.type, () if is_shift else tuple(failed))
+
+
+def characters(cx: Context, node: c_ast.Constant) -> tuple[list[int], t.Integer]:
+    if len(node.value) > MAX_ELEMENTS:
+        raise cx.error(f"this string is longer than the limit of {MAX_ELEMENTS:,} characters", node)
+    try:
+        return literals.string_literal(node.value, cx.model)
+    except ValueError as error:
+        raise cx.error(f"invalid string literal: {error}", node) from None
+
+
+def static_assert(cx: Context, node: c_ast.StaticAssert) -> None:
+    if not constant(cx, node.cond):
+        reason = f": {node.message.value}" if node.message else ""
+        raise cx.error(f"static assertion failed{reason}", node)

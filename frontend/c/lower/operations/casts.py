@@ -5,7 +5,7 @@ from dataclasses import replace
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.expressions import floats, integers
+from absint.frontend.c.lower.operations import floats, integers
 from absint.frontend.c.lower.values import NOTHING, Value, any_of, number, zero
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import promoted

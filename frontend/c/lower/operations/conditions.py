@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 
 from pycparser import c_ast
 
-from absint.frontend.c.lower.calls import verifier
 from absint.frontend.c.lower.context import Context
-from absint.frontend.c.lower.expressions import casts, integers, rvalues
-from absint.frontend.c.lower.values import NOTHING, Value, any_of
+from absint.frontend.c.lower.operations import casts, integers
+from absint.frontend.c.lower.steps import step
+from absint.frontend.c.lower.values import Value, any_of
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import common_type
 from absint.frontend.c.types.model import INT, VOID
@@ -51,7 +51,7 @@ def test(cx: Context, node: c_ast.Node) -> Test:
         chain.append(node)
         node = node.left
     if not chain:
-        value = casts.truth(cx, rvalues.value(cx, node), node)
+        value = casts.truth(cx, cx.lower.value(cx, node), node)
         return Test(cx.out.current, value)
     result = test(cx, node)
     for link in reversed(chain):
@@ -113,23 +113,20 @@ class _Arm:
 
 def choose(cx: Context, node: c_ast.TernaryOp) -> Value:
     """A chain of conditional expressions: operands from the left, then types from the right."""
-    if verifier.is_expanded_assertion(node.iftrue, node.iffalse):
-        verifier.assertion(cx, node.cond, node.iffalse)
-        return NOTHING
     chain = []
     while isinstance(node, c_ast.TernaryOp):
         cx.linker.deadline.poll()
         if node.iftrue is None:
-            value = rvalues.value(cx, node.cond)
+            value = cx.lower.value(cx, node.cond)
             condition = Test(cx.out.current, casts.truth(cx, value, node.cond))
             start = cx.out.open_block()
         else:
             condition = test(cx, node.cond)
             start = cx.out.open_block()
-            value = rvalues.value(cx, node.iftrue)
+            value = cx.lower.value(cx, node.iftrue)
         chain.append((node, condition, _Arm(start, cx.out.current, value), cx.out.open_block()))
         node = node.iffalse
-    result = rvalues.value(cx, node)
+    result = cx.lower.value(cx, node)
     for link, condition, then, start in reversed(chain):
         result = _join(cx, condition, then, _Arm(start, cx.out.current, result), link)
     return result
@@ -184,3 +181,8 @@ def _result_type(cx: Context, then: Value, otherwise: Value, node: c_ast.Node) -
         case t.Record(), t.Record():
             return then.type
     raise cx.error(f"the arms of ?: have types {then.type} and {otherwise.type}", node)
+
+
+def branch(cx: Context, condition: c_ast.Node, then: int, otherwise: int) -> None:
+    with step(cx, condition, "condition"):
+        test(cx, condition).branch(cx, then, otherwise)

@@ -1,0 +1,1 @@
+"""Operations on values and places, with their checks."""
