@@ -4,7 +4,9 @@ import math
 import os
 from collections.abc import Collection, Iterable
 
+from absint.frontend.c.options import COptions
 from absint.frontend.source import InputError
+from absint.frontend.target import target_of
 
 Path = str | os.PathLike[str]
 
@@ -46,3 +48,8 @@ def check_timeout(timeout: float | None) -> None:
 def shown(value: object) -> str:
     text = " ".join(repr(value).split())
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def c_options(data_model: str, include_dirs: Iterable[Path], defines: Iterable[str]) -> COptions:
+    target = target_of(data_model)
+    return COptions(target, strings(include_dirs, "include_dirs"), strings(defines, "defines"))

@@ -19,6 +19,7 @@ from run_programs import check_out
 from absint.analysis.request import Request
 from absint.analysis.run import run
 from absint.frontend.c.options import COptions
+from absint.frontend.target import target_of
 
 ALWAYS_ON = {"ranges", "guards"}
 PART_OF = {"the only execution": "concrete runs"}
@@ -38,7 +39,7 @@ def main() -> None:
             continue
         request = Request(
             (str(check_out(task, args.clones)),),
-            options=COptions(task["model"]),
+            options=COptions(target_of(task["model"])),
             checks=(task["kind"],),
             effort=args.work,
         )

@@ -54,7 +54,7 @@ def _load(request: Request, deadline: Deadline) -> Program:
     return lower(
         trees,
         request.entry,
-        options.data_model,
+        options.target,
         deadline,
         request.arbitrary_globals,
         entry_in_first=request.entry_in_first,

@@ -8,6 +8,7 @@ from absint.cost.results import CostAnalysis
 from absint.cost.run import run
 from absint.frontend.c.options import COptions
 from absint.frontend.source import InputError
+from absint.frontend.target import target_of
 from absint.validation import Path, file_names, strings
 
 
@@ -48,7 +49,11 @@ def worst_case(
         names,
         source,
         entry,
-        COptions(data_model, strings(include_dirs, "include_dirs"), strings(defines, "defines")),
+        COptions(
+            target_of(data_model),
+            strings(include_dirs, "include_dirs"),
+            strings(defines, "defines"),
+        ),
         model,
         expression=next(iter(expressions), None),
         best=best or minimize is not None,

@@ -31,7 +31,7 @@ def loop_invariants(
     by_loop = defaultdict(list)
     for copy in copies:
         by_loop[copy.loop].append(copy)
-    widest = 128 if program.pointer.size == 8 else 64
+    widest = 8 * program.target.widest_integer_size
 
     def invariant(loop: Loop) -> Invariant:
         summary = _Summary(_undefined(by_loop[loop]))

@@ -10,6 +10,7 @@ from absint.analysis.request import DEFAULT_CHECKS, Request
 from absint.domains.forms import Form
 from absint.frontend.c.options import COptions
 from absint.frontend.system import Cutpoint
+from absint.frontend.target import target_of
 from absint.library.templates import TemplateGenerator, generated_forms
 from absint.results import Analysis
 from absint.validation import Path, file_names, strings
@@ -38,7 +39,11 @@ def analyze(
         file_names(files, source),
         source,
         entry,
-        COptions(data_model, strings(include_dirs, "include_dirs"), strings(defines, "defines")),
+        COptions(
+            target_of(data_model),
+            strings(include_dirs, "include_dirs"),
+            strings(defines, "defines"),
+        ),
         strings(checks, "checks"),
         "interval" if callable(domain) else domain,
         strings(templates, "templates"),

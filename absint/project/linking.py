@@ -7,18 +7,19 @@ import os
 from collections import defaultdict
 from collections.abc import Sequence
 
+from absint.frontend.target import Target
 from absint.project.units import Unit
 
 
 class Archive:
     def __init__(self, units: Sequence[Unit]) -> None:
-        self._definers: dict[tuple[str, str], list[Unit]] = defaultdict(list)
+        self._definers: dict[tuple[str, Target], list[Unit]] = defaultdict(list)
         self._imports: dict[str, list[str]] = {}
         for unit in units:
             mentioned = {name for names in unit.uses.values() for name in names}
             self._imports[unit.digest] = sorted(mentioned - (unit.uses.keys() - unit.exports))
             for name in unit.exports:
-                self._definers[name, unit.source.options.data_model].append(unit)
+                self._definers[name, unit.source.options.target].append(unit)
 
     def link(self, first: Unit) -> list[Unit]:
         """`first` and what it needs. A name with rival definitions stays undefined."""
@@ -34,7 +35,7 @@ class Archive:
         return members
 
     def _definer(self, name: str, user: Unit) -> Unit | None:
-        definers = self._definers.get((name, user.source.options.data_model), [])
+        definers = self._definers.get((name, user.source.options.target), [])
         rivals = [unit for unit in definers if name in unit.exclusive]
         return None if len(rivals) > 1 else next(iter(rivals or definers), None)
 

@@ -18,10 +18,11 @@ def linked(request: Request, sources: Sequence[Source]) -> Request:
     """The request for the one program that the sources make up."""
     first = sources[0]
     for source in sources:
-        if source.options.data_model != first.options.data_model:
+        if source.options.target != first.options.target:
             raise InputError(
-                f"cannot link {first.file} ({first.options.data_model}) with {source.file} "
-                f"({source.options.data_model}): name the files of one program, or use --each-file"
+                f"cannot link {first.file} ({first.options.target.data_model}) with "
+                f"{source.file} ({source.options.target.data_model}): "
+                "name the files of one program, or use --each-file"
             )
     return replace(
         request,

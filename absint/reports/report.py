@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import repeat
 
+from absint.frontend.target import X86_64, Target
 from absint.project.outcomes import Outcome
 from absint.results import Analysis, Check, Status
 
@@ -14,7 +15,7 @@ class Report:
     analysis: Analysis  # of the one program, or the summary of all jobs
     jobs: tuple[Outcome, ...] = ()
     origins: tuple[tuple[str, ...], ...] = ()  # for each check, the jobs that gave it its status
-    data_model: str = "LP64"
+    target: Target = X86_64
     kinds: tuple[str, ...] = ()  # of the checks that were asked for
     specification: str | None = None  # the properties of an SV-COMP task
     statistics: bool = False  # whether to include them

@@ -27,7 +27,7 @@ def render(report: Report) -> str:
         "input_files": files,
         "input_file_hashes": {file: hashlib.sha256(read_bytes(file)).hexdigest() for file in files},
         "specification": report.specification or _specification(report),
-        "data_model": report.data_model,
+        "data_model": report.target.data_model,
         "language": "C",
     }
     content = [{"invariant": _invariant(anchor)} for anchor in _anchors(report)]

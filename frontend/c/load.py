@@ -19,4 +19,4 @@ def load(
 ) -> Program:
     """Parses, links and lowers the files. Raises InputError if they are not a valid program."""
     units = [parse_file(path, options, deadline) for path in paths]
-    return lower(units, entry, options.data_model, deadline, arbitrary_globals)
+    return lower(units, entry, options.target, deadline, arbitrary_globals)

@@ -2,15 +2,12 @@
 
 from dataclasses import dataclass
 
-from absint.frontend.source import InputError
-
-DATA_MODELS = ("LP64", "ILP32")
+from absint.frontend.target import X86_64, Target
 
 
 @dataclass(frozen=True, slots=True)
 class COptions:
-    data_model: str = "LP64"
-    """One of `DATA_MODELS`."""
+    target: Target = X86_64
     include_dirs: tuple[str, ...] = ()
     """As for `-I`."""
     defines: tuple[str, ...] = ()
@@ -18,7 +15,3 @@ class COptions:
     flags: tuple[str, ...] = ()
     """Further compiler arguments from a build. Those that steer preprocessing are used, those
     that change the meaning of types are refused, and the rest are ignored."""
-
-    def __post_init__(self) -> None:
-        if self.data_model not in DATA_MODELS:
-            raise InputError(f"unknown data model {self.data_model!r}: choose LP64 or ILP32")

@@ -7,6 +7,7 @@ from absint.frontend.c.library.catalogue import standard_name, written_model
 from absint.frontend.harness.externals import block
 from absint.frontend.harness.tapes import Tapes, tape
 from absint.frontend.harness.text import identifier, label
+from absint.frontend.target import Target
 
 _SCANNERS = {"scanf": "", "fscanf": "void *stream, "}
 _SCANNER_PREFIXES = ("", "__isoc99_", "__isoc23_")
@@ -18,12 +19,12 @@ _FALLIBLE = (
 
 
 class Overrides:
-    def __init__(self, tapes: Tapes, data_model: str) -> None:
+    def __init__(self, tapes: Tapes, target: Target) -> None:
         self.definitions: list[str] = []
         self.unforced: list[str] = []
         self.scans = False
         self._tapes = tapes
-        self._data_model = data_model
+        self._target = target
         self._helpers: set[str] = set()
 
     def add(self, name: str) -> None:
@@ -42,7 +43,7 @@ class Overrides:
             self.unforced.append(name)
 
     def _model(self, name: str) -> str | None:
-        return written_model(LibraryCall(name, None, self._data_model))
+        return written_model(LibraryCall(name, None, self._target))
 
     def _add_helpers(self, model: str) -> None:
         for name in re.findall(r"\b__model_\w+", model):

@@ -21,7 +21,7 @@ def harness(program: Program, outcome: Outcome) -> str:
         raise ValueError("a harness needs an outcome that was recorded")
     tapes = Tapes(outcome)
     defined = {external.name: external for external in program.externals}
-    overrides = Overrides(tapes, "ILP32" if program.pointer.size == 4 else "LP64")
+    overrides = Overrides(tapes, program.target)
     for name in dict.fromkeys(s.name for s in tapes.sites() if s.kind is InputKind.EXTERNAL):
         if name not in (*program.undefined, ARGUMENTS):
             defined.pop(name, None)
@@ -52,7 +52,7 @@ def _support(name: str) -> str:
 
 
 def _instructions(program: Program, outcome: Outcome) -> list[str]:
-    flags = "-m32 -fno-builtin" if program.pointer.size == 4 else "-fno-builtin"
+    flags = " ".join([*program.target.gcc_flags, "-fno-builtin"])
     if outcome.site is not None and outcome.site.kind is not CheckKind.ASSERT:
         flags += " -fsanitize=undefined,address -fno-sanitize-recover=all"
     ending = f"{outcome.location}: {outcome.reason}" if outcome.reason else "one execution"

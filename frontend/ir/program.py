@@ -9,6 +9,7 @@ from absint.frontend.ir.sites import Assumption, Calls, CheckSite, InputSite, Lo
 from absint.frontend.ir.statements import FlatStatement, Statement, Terminator
 from absint.frontend.ir.types import IntType, PointerType, ScalarType, Shape
 from absint.frontend.source import Location
+from absint.frontend.target import Target
 
 S = TypeVar("S", Statement, FlatStatement)
 ENTRY = 0
@@ -72,12 +73,16 @@ class Program:
     entry: str
     globals: tuple[Var, ...]
     statics: tuple[Static, ...]
-    pointer: PointerType
+    target: Target
     checks: tuple[CheckSite, ...]  # all in the functions that the entry may reach, in source order
     loops: tuple[Loop, ...]  # likewise
     undefined: tuple[str, ...] = ()  # functions that are called and neither defined nor modelled
     assumptions: tuple[Assumption, ...] = ()  # what the lowering took for granted, for the report
     externals: tuple[External, ...] = ()
+
+    @property
+    def pointer(self) -> PointerType:
+        return PointerType(self.target.pointer_size)
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -3,6 +3,7 @@ import pytest
 from absint.frontend.c.library import Argument, model
 from absint.frontend.c.library.catalogue import _items
 from absint.frontend.run import Ending
+from absint.frontend.target import X86_64
 from support.library import program, run
 
 
@@ -16,12 +17,12 @@ def test_every_written_model_lowers():
 @pytest.mark.parametrize("name", ["__isoc99_scanf", "getc_unlocked", "powf", "modf", "erf"])
 def test_a_model_has_the_name_that_was_asked_for(name):
     arguments = (Argument("pointer", b"x"),) if "scanf" in name else None
-    assert model(name, arguments, "LP64").ext[-1].decl.name == name
+    assert model(name, arguments, X86_64).ext[-1].decl.name == name
 
 
 def test_what_has_no_model():
     pointer = (Argument("pointer"),)
-    assert [model(name, pointer, "LP64") for name in ("unheard_of", "log", "scanf")] == [None] * 3
+    assert [model(name, pointer, X86_64) for name in ("unheard_of", "log", "scanf")] == [None] * 3
 
 
 @pytest.mark.parametrize(

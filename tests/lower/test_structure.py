@@ -7,6 +7,7 @@ from absint.frontend.c.syntax import parse_text
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Const
 from absint.frontend.run import Ending, replay
+from absint.frontend.target import X86_64
 from absint.optimizer.deadline import Deadline, OutOfTime
 from support.lowering import lowered, statements
 
@@ -68,10 +69,10 @@ LONG = {
 @pytest.mark.parametrize("name", LONG)
 def test_long_chains(name):
     unit = parse_text(f"int r, one = 1; int main(void) {{ {LONG[name]} assert(r == {N}); }}")
-    program = lower([unit], "main", "LP64", Deadline())
+    program = lower([unit], "main", X86_64, Deadline())
     assert replay(program, ()).ending is Ending.FINISHED
 
 
 def test_the_deadline_is_kept():
     with pytest.raises(OutOfTime):
-        lower([parse_text("int main(void) {}")], "main", "LP64", Deadline.after(-1))
+        lower([parse_text("int main(void) {}")], "main", X86_64, Deadline.after(-1))

@@ -12,12 +12,13 @@ from absint.frontend.order import components
 from absint.frontend.passes import simplify, unroll
 from absint.frontend.passes.flow.access import expressions, written
 from absint.frontend.passes.flow.graph import block_order
+from absint.frontend.target import X86_64
 from absint.optimizer.deadline import Deadline
 
 
 def flat(body, prelude=""):
     text = f"int __VERIFIER_nondet_int(void); {prelude} int f(int n) {{ {body} return 0; }}"
-    return flatten(lower([parse_text(text)], "f", "LP64", Deadline()), Deadline())
+    return flatten(lower([parse_text(text)], "f", X86_64, Deadline()), Deadline())
 
 
 def simplified(body, prelude="", **options):

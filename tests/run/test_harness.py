@@ -11,6 +11,7 @@ from absint.frontend.c.options import COptions
 from absint.frontend.harness import harness
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run import Explorer, replay
+from absint.frontend.target import target_of
 from absint.optimizer.deadline import Deadline
 from support.runs import PRELUDE
 
@@ -21,7 +22,7 @@ REACHED = "reach_error() is reached"
 
 def write_harness(source, text, kind=CheckKind.ASSERT, entry="main", model="LP64", **options):
     source.write_text(f"{PRELUDE}\n{text}\n")
-    program = load([source], COptions(model), entry, Deadline(), **options)
+    program = load([source], COptions(target_of(model)), entry, Deadline(), **options)
     (found,) = Explorer(program, [kind]).search(60_000_000, first=True).violations.values()
     return harness(program, replay(program, found.choices, record=True))
 

@@ -4,12 +4,13 @@ from absint.frontend.c.lower import lower
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_text
 from absint.frontend.memory import flatten
+from absint.frontend.target import target_of
 from absint.optimizer.deadline import Deadline
 
 
 def lowered(text, entry="main", data_model="LP64"):
-    unit = parse_text(text, "test.c", COptions(data_model=data_model), Deadline())
-    return lower([unit], entry, data_model, Deadline())
+    unit = parse_text(text, "test.c", COptions(target_of(data_model)), Deadline())
+    return lower([unit], entry, target_of(data_model), Deadline())
 
 
 def flattened(text, entry="main", **options):

@@ -4,6 +4,7 @@ from absint.frontend.c.lower import lower
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_text
 from absint.frontend.run import Machine
+from absint.frontend.target import target_of
 from absint.optimizer.deadline import Deadline
 
 HEADERS = """\
@@ -22,8 +23,8 @@ def source(body, before=""):
 
 
 def program(body, before="", data_model="LP64"):
-    unit = parse_text(source(body, before), "t.c", COptions(data_model))
-    return lower([unit], "main", data_model, Deadline())
+    unit = parse_text(source(body, before), "t.c", COptions(target_of(data_model)))
+    return lower([unit], "main", target_of(data_model), Deadline())
 
 
 class Inputs:

@@ -9,12 +9,14 @@ from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.walk import operands, subexpressions
+from absint.frontend.target import target_of
 from absint.optimizer.deadline import Deadline
 
 
 def lowered(*texts, entry="main", model="LP64", **options):
-    units = [parse_text(text, f"{'abcd'[i]}.c", COptions(model)) for i, text in enumerate(texts)]
-    program = lower(units, entry, model, Deadline(), **options)
+    target = target_of(model)
+    units = [parse_text(text, f"{'abcd'[i]}.c", COptions(target)) for i, text in enumerate(texts)]
+    program = lower(units, entry, target, Deadline(), **options)
     for function in program.functions.values():
         _check_function(program, function)
     return program

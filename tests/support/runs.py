@@ -5,6 +5,7 @@ from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_text
 from absint.frontend.run import Machine
 from absint.frontend.run.state.inputs import FOREVER
+from absint.frontend.target import target_of
 from absint.optimizer.deadline import Deadline
 
 PRELUDE = (
@@ -16,8 +17,8 @@ PRELUDE = (
 
 def program_of(text, entry="main", model="LP64", **options):
     prelude = "" if text.startswith("#") else PRELUDE
-    unit = parse_text(prelude + text, "test.c", COptions(data_model=model), Deadline())
-    return lower([unit], entry, model, Deadline(), **options)
+    unit = parse_text(prelude + text, "test.c", COptions(target_of(model)), Deadline())
+    return lower([unit], entry, target_of(model), Deadline(), **options)
 
 
 class Constant:

@@ -6,12 +6,13 @@ from pycparser import c_ast
 
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_text
+from absint.frontend.target import target_of
 
 GNU_SAMPLE = Path(__file__).parent.parent / "syntax" / "gnu.c"
 
 
-def parse(text, name="t.c", **options):
-    return parse_text(text, name, COptions(**options))
+def parse(text, name="t.c", data_model="LP64", **options):
+    return parse_text(text, name, COptions(target_of(data_model), **options))
 
 
 def find(tree, kind=c_ast.Node, **fields):

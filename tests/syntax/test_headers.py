@@ -8,6 +8,7 @@ from pycparser import c_ast
 
 from absint.frontend.c.syntax.preprocess.headers import SHIPPED_ROOT, system_has_library
 from absint.frontend.c.syntax.preprocess.predefined import predefined_macros
+from absint.frontend.target import target_of
 from support.syntax import find, initial_value, parse
 
 STANDARD = """assert complex ctype errno fenv float inttypes iso646 limits locale math setjmp signal
@@ -73,7 +74,7 @@ def test_what_the_shipped_headers_lack_comes_from_the_system(text, name, preproc
 def test_the_shipped_headers_agree_with_gcc_and_glibc(model):
     """Every constant has glibc's value, every type its size, every builtin its type."""
     require_gcc(model)
-    macros = predefined_macros(model, "gnu17")
+    macros = predefined_macros(target_of(model), "gnu17")
     shipped = ["-nostdinc", "-undef", *(f"-D{name}={body}" for name, body in macros.items())]
     shipped += [f"-I{directory}" for directory in Path(SHIPPED_ROOT).iterdir()]
     prelude = includes(STANDARD.replace("tgmath", ""))

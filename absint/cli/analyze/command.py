@@ -97,7 +97,7 @@ def run(arguments: argparse.Namespace) -> int:
     report = replace(
         report,
         analysis=subject.qualified(report.analysis),
-        data_model=request.options.data_model,
+        target=request.options.target,
         kinds=tuple(sorted(request.kinds)),
         specification=subject.specification,
         statistics=arguments.stats,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from absint.analysis.request import CHECKS, Request
 from absint.frontend.c.options import COptions
 from absint.frontend.source import InputError
+from absint.frontend.target import Target, target_of
 from absint.project.sources import Source
 from absint.results import Analysis, Verdict
 
@@ -31,19 +32,19 @@ class Subject:
 def read_subject(arguments: argparse.Namespace) -> Subject:
     files = list(dict.fromkeys(arguments.files))
     options = COptions(
-        arguments.data_model, tuple(arguments.include_dirs), tuple(arguments.defines)
+        target_of(arguments.data_model), tuple(arguments.include_dirs), tuple(arguments.defines)
     )
-    data_model = arguments.data_model if "data_model" in arguments.given else None
+    target = options.target if "data_model" in arguments.given else None
     if any(file.lower().endswith(_TASK_SUFFIXES) for file in files):
         if files[1:] or arguments.compile_commands:
             raise InputError("an SV-COMP task must be the only input")
-        return _of_task(files[0], arguments, options, data_model)
+        return _of_task(files[0], arguments, options, target)
     if arguments.property is not None:
         raise InputError("--property chooses among the properties of an SV-COMP task (.yml)")
     if arguments.compile_commands is not None:
         from absint.project.inputs.database import read_database
 
-        database = read_database(arguments.compile_commands, files, options, data_model)
+        database = read_database(arguments.compile_commands, files, options, target)
         return Subject(database.sources, arguments.entry, arguments.checks, database.notes)
     if not files:
         raise InputError("name a file to analyse, or a compilation database with -p")
@@ -52,12 +53,12 @@ def read_subject(arguments: argparse.Namespace) -> Subject:
 
 
 def _of_task(
-    path: str, arguments: argparse.Namespace, options: COptions, data_model: str | None
+    path: str, arguments: argparse.Namespace, options: COptions, target: Target | None
 ) -> Subject:
     from absint.project.inputs.task import choose, read_task
 
     task = read_task(path)
-    options = replace(options, data_model=data_model or task.data_model or options.data_model)
+    options = replace(options, target=target or task.target or options.target)
     sources = tuple(Source(file, options) for file in task.files)
     if "checks" in arguments.given and arguments.property is None:
         return Subject(sources, arguments.entry, arguments.checks)

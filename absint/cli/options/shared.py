@@ -3,7 +3,7 @@
 import argparse
 import math
 
-from absint.frontend.c.options import DATA_MODELS
+from absint.frontend.target import DATA_MODELS
 
 
 def seconds(text: str) -> float:

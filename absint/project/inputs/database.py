@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 from absint.frontend.c.options import COptions
 from absint.frontend.source import InputError, Location
+from absint.frontend.target import I386, X86_64, Target
 from absint.frontend.text import read_text
 from absint.project.inputs.paths import beside, shortest
 from absint.project.sources import Source
@@ -17,7 +18,7 @@ _FILE_NAME = "compile_commands.json"
 _C_SUFFIXES = (".c", ".i")
 _PATH_OPTIONS = ("-I", "-iquote", "-isystem", "-idirafter")
 _PRELUDE_OPTIONS = ("-include", "-imacros")
-_DATA_MODELS = {"-m32": "ILP32", "-m64": "LP64"}
+_TARGETS = {"-m32": I386, "-m64": X86_64}
 _X86_LINUX = r"(?:x86_64|amd64|i[3-6]86)-(?:\w+-)?linux(?:-gnu|-musl)?"
 _OTHER_TARGET = "is ignored: types have the sizes and signs that they have on x86 Linux"
 _CAVEATS = {
@@ -50,16 +51,16 @@ class _Command:
 
 
 def read_database(
-    path: str, wanted: Sequence[str], base: COptions, data_model: str | None
+    path: str, wanted: Sequence[str], base: COptions, target: Target | None
 ) -> Database:
-    """The C files among `wanted` files and folders, or all. `data_model` overrides the build's."""
+    """The C files among `wanted` files and folders, or all. `target` overrides the build's."""
     path = os.path.join(path, _FILE_NAME) if os.path.isdir(path) else path
     commands = _select(list(_commands(path)), wanted, path)
     sources: dict[str, Source] = {}
     notes: dict[str, None] = {}
     for command in filter(_compiles_c, commands):
         words = list(_expanded(command.words, command.directory))
-        options = _options(words, command.directory, base, data_model)
+        options = _options(words, command.directory, base, target)
         if command.file in sources:
             notes[f"{command.file} is compiled more than once; its first command is used"] = None
         else:
@@ -150,11 +151,11 @@ def _expanded(words: Sequence[str], directory: str, depth: int = 0) -> Iterator[
             yield from word.split(",")[1:] if word.startswith("-Wp,") else [word]
 
 
-def _options(words: list[str], directory: str, base: COptions, data_model: str | None) -> COptions:
-    built = base.data_model
+def _options(words: list[str], directory: str, base: COptions, target: Target | None) -> COptions:
+    built = base.target
     for word in words:
-        built = "ILP32" if re.match(r"--target=i[3-6]86-", word) else _DATA_MODELS.get(word, built)
-    return replace(base, data_model=data_model or built, flags=tuple(_anchored(words, directory)))
+        built = I386 if re.match(r"--target=i[3-6]86-", word) else _TARGETS.get(word, built)
+    return replace(base, target=target or built, flags=tuple(_anchored(words, directory)))
 
 
 def _anchored(words: list[str], directory: str) -> Iterator[str]:

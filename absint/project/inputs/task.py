@@ -8,8 +8,8 @@ from typing import Any
 
 import yaml
 
-from absint.frontend.c.options import DATA_MODELS
 from absint.frontend.source import InputError, Location
+from absint.frontend.target import DATA_MODELS, Target
 from absint.frontend.text import read_text
 from absint.project.inputs.paths import beside, shortest
 
@@ -41,7 +41,7 @@ class Property:
 @dataclass(frozen=True, slots=True)
 class Task:
     files: tuple[str, ...]
-    data_model: str | None
+    target: Target | None
     properties: tuple[Property, ...]
 
 
@@ -56,7 +56,8 @@ def read_task(path: str) -> Task:
     if options.get("data_model") not in (None, *DATA_MODELS):
         raise InputError("options.data_model must be ILP32 or LP64", place)
     files = _input_files(document.get("input_files"), path)
-    return Task(files, options.get("data_model"), _properties(document.get("properties"), path))
+    target = DATA_MODELS.get(options.get("data_model", ""))
+    return Task(files, target, _properties(document.get("properties"), path))
 
 
 def choose(task: Task, name: str | None, path: str) -> tuple[Property, ...]:

@@ -14,6 +14,7 @@ from absint.frontend.c.library.catalogue import (
 )
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_text
+from absint.frontend.target import Target
 
 __all__ = ["Argument", "is_another_function", "model"]
 
@@ -28,15 +29,15 @@ _SOURCES: tuple[Callable[[LibraryCall], str | None], ...] = (
 
 
 def model(
-    name: str, arguments: tuple[Argument, ...] | None, data_model: str
+    name: str, arguments: tuple[Argument, ...] | None, target: Target
 ) -> c_ast.FileAST | None:
     """A unit that defines `name` for a call with these arguments, or None if there is no model.
 
     `arguments` is None where only the function's address is taken.
     """
-    call = LibraryCall(standard_name(name), arguments, data_model)
+    call = LibraryCall(standard_name(name), arguments, target)
     definition = next(filter(None, (source(call) for source in _SOURCES)), None)
     if definition is None:
         return None
     text = with_declarations(definition.replace(f"{call.name}(", f"{name}(", 1))
-    return parse_text(text, f"<{name}>", COptions(data_model))
+    return parse_text(text, f"<{name}>", COptions(target))

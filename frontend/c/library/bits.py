@@ -15,7 +15,7 @@ def definition(call: LibraryCall) -> str | None:
         moved = (f"((x >> {at} & 255) << {bits - 8 - at})" for at in range(0, bits, 8))
         head, result = f"{_UNSIGNED[bits]} {call.name}", " + ".join(moved)
     elif found := _COUNTING.fullmatch(call.name):
-        bits = {"": 32, "l": call.long_bits, "ll": 64}[found[2]]
+        bits = {"": 32, "l": 8 * call.target.long_size, "ll": 64}[found[2]]
         head, result = f"int {call.name}", _count(found[1], bits)
     else:
         return None

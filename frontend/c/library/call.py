@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from absint.frontend.target import Target
+
 
 @dataclass(frozen=True, slots=True)
 class Argument:
@@ -15,11 +17,7 @@ class Argument:
 class LibraryCall:
     name: str
     arguments: tuple[Argument, ...] | None
-    data_model: str
-
-    @property
-    def long_bits(self) -> int:
-        return 64 if self.data_model == "LP64" else 32
+    target: Target
 
     def argument(self, index: int) -> Argument | None:
         return self.arguments[index] if self.arguments and index < len(self.arguments) else None

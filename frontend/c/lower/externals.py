@@ -43,4 +43,4 @@ def _is_missing(linker: Linker, routine: Routine) -> bool:
     parameters = routine.type.parameters if routine.type else None
     if parameters is not None and library.is_another_function(routine.name, len(parameters)):
         return True
-    return library.model(routine.name, None, linker.model.name) is None
+    return library.model(routine.name, None, linker.model.target) is None

@@ -15,15 +15,15 @@ from absint.frontend.c.lower.externals import externals
 from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.statements import blocks, functions
 from absint.frontend.c.lower.symbols import FunctionName, Scope
-from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax.nesting import recursion_room
-from absint.frontend.c.types.model import VOID, DataModel
+from absint.frontend.c.types.model import DataModel
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.program import Function, Initial, Program, Static
 from absint.frontend.ir.sites import ON_REQUEST, Assumption, CheckKind
 from absint.frontend.ir.statements import Statement, Terminator
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.source import InputError, Location
+from absint.frontend.target import Target
 from absint.optimizer.deadline import Deadline
 
 _ORDER = "operands are evaluated from left to right, and arguments from right to left"
@@ -42,7 +42,7 @@ class _Lowering:
 def lower(
     units: Sequence[c_ast.FileAST],
     entry: str,
-    data_model: str,
+    target: Target,
     deadline: Deadline,
     arbitrary_globals: bool = False,
     *,
@@ -58,7 +58,7 @@ def lower(
     Checks of the kinds in `ON_REQUEST` are made only if they are among `kinds`.
     The units are never changed.
     """
-    model = DataModel(COptions(data_model).data_model)
+    model = DataModel(target)
     requested = ON_REQUEST.intersection(kinds)
     new_linker = partial(Linker, model, deadline, entry, arbitrary_globals, wrapping, requested)
     with recursion_room():
@@ -92,7 +92,7 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
         entry=entry_key,
         globals=tuple(linker.globals),
         statics=(*linker.statics, *_used_strings(linker, lowered)),
-        pointer=linker.model.pointer(VOID).ir,
+        target=linker.model.target,
         checks=tuple(sorted(linker.checks, key=lambda site: site.location)),
         loops=tuple(sorted(linker.loops, key=lambda loop: loop.location)),
         undefined=tuple(sorted(linker.undefined)),

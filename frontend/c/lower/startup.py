@@ -71,6 +71,6 @@ def _arguments(cx: Context, definition: Definition) -> list[Value]:
 
 
 def _argument_vector(cx: Context, count: Value, node: c_ast.Node) -> Value:
-    unit = parse_text(_ARGUMENT_VECTOR, "<argv>", COptions(cx.model.name), cx.linker.deadline)
+    unit = parse_text(_ARGUMENT_VECTOR, "<argv>", COptions(cx.model.target), cx.linker.deadline)
     # Its own accesses are valid, so they are not among the user's checks.
     return models.call_in(replace(cx, checks=None), unit, "argv", [count], node)

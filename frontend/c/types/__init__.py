@@ -1,1 +1,1 @@
-"""C types, and their sizes, layout and conversions as gcc has them on x86."""
+"""C types, and their sizes, layout and conversions as gcc has them on a target."""

@@ -47,7 +47,8 @@ def alignment_of(type: t.CType, model: DataModel, preferred: bool = False) -> in
     match type:
         case t.Integer() | t.Floating() | t.Pointer():
             size = type.ir.size
-            return size if size == 16 or (preferred and size == 8) else min(size, model.word)
+            is_natural = size == 16 or (preferred and size == 8)
+            return size if is_natural else min(size, model.target.scalar_alignment)
         case t.Array(element):
             return alignment_of(element, model, preferred)
         case t.Record(tag) if tag.layout:

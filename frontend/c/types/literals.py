@@ -6,7 +6,7 @@ import struct
 from fractions import Fraction
 
 from absint.frontend.c.types.kinds import Integer
-from absint.frontend.c.types.model import CHAR, INT, UNSIGNED, DataModel
+from absint.frontend.c.types.model import INT, UNSIGNED, DataModel
 
 _INTEGER = re.compile(r"(0x[0-9a-f]+|0b[01]+|0[0-7]*|[1-9][0-9]*)(u?l{0,2}|l{1,2}u)")
 _HEX_FLOAT = re.compile(r"0x([0-9a-f]*)\.?([0-9a-f]*)p([-+]?\d+)")
@@ -36,7 +36,9 @@ def integer_literal(text: str, model: DataModel) -> tuple[int, Integer]:
                 return value, type
     if value >> 64:
         raise ValueError(f"the integer constant {text} is too large for any type")
-    type = model.integer("__int128" if model.word == 8 else "long long", True)
+    type = model.integer(
+        "__int128" if model.target.widest_integer_size == 16 else "long long", True
+    )
     return type.ir.wrap(value), type
 
 
@@ -88,7 +90,7 @@ def character_literal(text: str, model: DataModel) -> tuple[int, Integer]:
 def _element_type(prefix: str, model: DataModel) -> Integer:
     if prefix == "u":
         return model.integer("short", False)
-    return model.wchar_t if prefix == "L" else UNSIGNED if prefix == "U" else CHAR
+    return model.wchar_t if prefix == "L" else UNSIGNED if prefix == "U" else model.char
 
 
 def _units(body: str, type: Integer) -> list[int]:

@@ -1,14 +1,14 @@
-"""The basic types of the two data models."""
+"""The basic types of a target."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from absint.frontend.c.types.kinds import CType, Floating, Integer, Opaque, Pointer, Void
 from absint.frontend.ir import types as ir
+from absint.frontend.target import Target
 
 VOID = Void()
 BOOL = Integer("_Bool", ir.BOOL, 0)
-CHAR = Integer("char", ir.IntType(8, True), 1)
 INT = Integer("int", ir.IntType(32, True), 3)
 UNSIGNED = Integer("unsigned int", ir.IntType(32, False), 3)
 FLOAT = Floating("float", ir.FloatType(4))
@@ -24,31 +24,36 @@ _EXTENDED = ("long double", "_Float64x", "__float80")
 
 @dataclass(frozen=True, slots=True)
 class DataModel:
-    name: str  # "LP64" or "ILP32"
+    """The basic C types as they are on a target."""
+
+    target: Target
 
     @property
     def word(self) -> int:
-        """The size of `long` and of pointers."""
-        return 8 if self.name == "LP64" else 4
+        return self.target.pointer_size
+
+    @property
+    def char(self) -> Integer:
+        return Integer("char", ir.IntType(8, self.target.char_is_signed), RANKS["char"])
 
     @property
     def size_t(self) -> Integer:
-        return self.integer("long" if self.word == 8 else "int", False)
+        return self.integer(self.target.size_type, False)
 
     @property
     def ptrdiff_t(self) -> Integer:
-        return self.integer("long" if self.word == 8 else "int", True)
+        return self.integer(self.target.size_type, True)
 
     @property
     def wchar_t(self) -> Integer:
-        return self.integer("int" if self.word == 8 else "long", True)
+        return self.integer(self.target.wchar_type, True)
 
     def pointer(self, target: CType) -> Pointer:
         return Pointer(target, ir.PointerType(self.word))
 
     def integer(self, name: str, signed: bool) -> Integer:
-        """The type with this name among `RANKS`. Plain `char` is `CHAR`."""
-        size = (1, 2, 4, self.word, 8, 16)[RANKS[name] - 1]
+        """The type with this name among `RANKS` and an explicit sign."""
+        size = self.target.integer_size(name)
         prefix = "unsigned " if not signed else "signed " if name == "char" else ""
         return Integer(prefix + name, ir.IntType(8 * size, signed), RANKS[name])
 
@@ -60,7 +65,7 @@ class DataModel:
         if name.startswith("_Decimal"):
             size = int(name.removeprefix("_Decimal")) // 8
             return Opaque(name, size, size)
-        size = self.word + 8 if name in _EXTENDED else _FLOAT_SIZES.get(name, 0)
+        size = self.target.long_double_size if name in _EXTENDED else _FLOAT_SIZES.get(name, 0)
         return Floating(name, ir.FloatType(size)) if size else None
 
     def basic(self, words: Sequence[str]) -> CType | None:
@@ -72,7 +77,7 @@ class DataModel:
         name = " ".join(rest) or "int"
         if name in RANKS and len(signs) < 2:
             plain = name == "char" and not signs
-            return CHAR if plain else self.integer(name, signs != ["unsigned"])
+            return self.char if plain else self.integer(name, signs != ["unsigned"])
         if signs:
             return None
         return VOID if name == "void" else BOOL if name == "_Bool" else self.floating(name)

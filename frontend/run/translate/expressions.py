@@ -79,7 +79,7 @@ class Expressions:
         return self.call(_HELPERS[expr.op], left, right)
 
     def _floating(self, expr: e.FloatOp) -> str:
-        x87 = str(self._symbols.program.pointer.size == 4)
+        x87 = str(self._symbols.program.target.excess_precision)
         parts = [self.value(operand) for operand in expr.operands]
         match expr.op, expr.type:
             case (("+" | "-" | "*" | "/"), FloatType(size)):

@@ -9,7 +9,7 @@ from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.operations import access, casts, integers, operators
 from absint.frontend.c.lower.values import NOTHING, Place, Value, any_of, number
 from absint.frontend.c.types import kinds as t
-from absint.frontend.c.types.model import BOOL, CHAR
+from absint.frontend.c.types.model import BOOL
 from absint.frontend.ir.sites import InputKind
 
 _OPERATORS = {"add": "+", "sub": "-", "and": "&", "or": "|", "xor": "^"}
@@ -35,7 +35,7 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
     if name in _FENCES:
         return NOTHING
     if name in ("test_and_set", "clear"):
-        values[0] = casts.convert(cx, values[0], cx.model.pointer(CHAR), node)
+        values[0] = casts.convert(cx, values[0], cx.model.pointer(cx.model.char), node)
     place = access.checked(cx, access.pointee(cx, values[0], node), node)
     old = access.read(cx, place, node)
     if update:

@@ -17,7 +17,7 @@ def call(cx: Context, name: str, values: list[Value], node: c_ast.Node) -> Value
     """None if the function has no model."""
     arguments = tuple(_argument(cx, value) for value in values)
     if (name, arguments) not in cx.linker.models:
-        cx.linker.models[name, arguments] = library.model(name, arguments, cx.model.name)
+        cx.linker.models[name, arguments] = library.model(name, arguments, cx.model.target)
     unit = cx.linker.models[name, arguments]
     return None if unit is None else call_in(cx, unit, name, values, node)
 

@@ -8,7 +8,6 @@ from absint.frontend.c.lower.operations import access, operators
 from absint.frontend.c.lower.values import NOTHING, Memory, Value, number, shifted
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import round_up, size_of
-from absint.frontend.c.types.model import CHAR
 from absint.frontend.ir import expressions as e
 
 
@@ -37,7 +36,7 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
             [cursor] = passing.operands(cx, node, 1, more=True)
             if cx.frame.variable_arguments is None:
                 raise cx.error("va_start in a function without variable arguments", node)
-            start = Value(cx.frame.variable_arguments, cx.model.pointer(CHAR))
+            start = Value(cx.frame.variable_arguments, cx.model.pointer(cx.model.char))
             access.write(cx, access.lvalue(cx, cursor), start, node)
         case "__builtin_va_copy":
             cursor, source = passing.operands(cx, node, 2)
@@ -55,7 +54,7 @@ def _next_argument(cx: Context, node: c_ast.FuncCall) -> Value:
     cursor, type_name = passing.operands(cx, node, 2)
     type = cx.lower.type_of(cx, type_name)
     place = access.checked(cx, access.lvalue(cx, cursor), cursor)
-    if place.type != cx.model.pointer(CHAR):
+    if place.type != cx.model.pointer(cx.model.char):
         raise cx.error(f"va_arg needs a va_list, not {place.type}", node)
     current = cx.saved(access.read(cx, place, cursor))
     access.write(cx, place, operators.advance(cx, current, number(_slot(cx, type)), node), node)

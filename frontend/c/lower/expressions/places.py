@@ -11,7 +11,6 @@ from absint.frontend.c.lower.declarations import statics
 from absint.frontend.c.lower.operations import access, casts, integers, operators, ordering
 from absint.frontend.c.lower.values import Memory, Place, Register, Value, number, shifted
 from absint.frontend.c.types import kinds as t
-from absint.frontend.c.types.model import CHAR
 from absint.frontend.ir.sites import CheckKind
 
 _FUNCTION_NAMES = ("__func__", "__FUNCTION__", "__PRETTY_FUNCTION__")
@@ -40,8 +39,8 @@ def named(cx: Context, node: c_ast.ID) -> Place | Value:
             cx.fail(symbol, cx.at(node))
             return number(symbol.value, symbol.type)
         case None if node.name in _FUNCTION_NAMES:
-            name = [CHAR.ir.wrap(byte) for byte in cx.frame.name.encode()]
-            return statics.string(cx, [*name, 0], CHAR)
+            name = [cx.model.char.ir.wrap(byte) for byte in cx.frame.name.encode()]
+            return statics.string(cx, [*name, 0], cx.model.char)
     raise cx.error(f"'{node.name}' is not declared", node)
 
 

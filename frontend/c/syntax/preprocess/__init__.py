@@ -38,5 +38,5 @@ def _needs_preprocessor(job: Job, plain: str) -> bool:
     if job.flags.macros or job.flags.preludes or "??" in plain:
         return True
     words = set(_RESERVED_WORD.findall(plain))
-    macros = (name.partition("(")[0] for name in predefined_macros(job.data_model, "gnu17"))
+    macros = (name.partition("(")[0] for name in predefined_macros(job.target, "gnu17"))
     return any(map(_COMPUTED_MACRO.match, words)) or not words.isdisjoint(macros)

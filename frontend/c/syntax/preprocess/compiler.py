@@ -105,10 +105,9 @@ def _result(run: _Run, texts: dict[str, str]) -> Preprocessed:
 
 def _arguments(job: Job, headers: Headers, root: str) -> list[str]:
     flags = job.flags
-    arguments = ["-E", "-w", "-undef", "-fsigned-char", "-ftabstop=1", f"-std={flags.standard}"]
-    arguments += [
-        f"-D{n}={v}" for n, v in predefined_macros(job.data_model, flags.standard).items()
-    ]
+    sign = "-fsigned-char" if job.target.char_is_signed else "-funsigned-char"
+    arguments = ["-E", "-w", "-undef", sign, "-ftabstop=1", f"-std={flags.standard}"]
+    arguments += [f"-D{n}={v}" for n, v in predefined_macros(job.target, flags.standard).items()]
     # With __NO_CTYPE, glibc leaves isdigit and its like as calls instead of table look-ups.
     arguments += ["-D__NO_CTYPE", *flags.macros]
     for option, path in (*flags.search, *flags.preludes):

@@ -8,6 +8,7 @@ from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax.preprocess.flags import Flags, read_flags
 from absint.frontend.c.syntax.preprocess.headers import SHIPPED_ROOT
 from absint.frontend.source import InputError, Location
+from absint.frontend.target import Target
 from absint.frontend.text import MAX_FILE_BYTES
 from absint.optimizer.deadline import Deadline
 
@@ -26,7 +27,7 @@ _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 class Job:
     text: str
     name: str
-    data_model: str
+    target: Target
     flags: Flags
     deadline: Deadline
 
@@ -36,7 +37,7 @@ class Job:
             place = Location(name, text.count("\n", 0, bad.start()) + 1)
             raise InputError(f"stray {bad[0]!r} in the program", place)
         flags = read_flags(options)
-        return cls(without_line_directives(text), name, options.data_model, flags, deadline)
+        return cls(without_line_directives(text), name, options.target, flags, deadline)
 
     @property
     def directory(self) -> str:

@@ -73,7 +73,7 @@ class _Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
             self.define(f"__STDC_VERSION__ {_VERSIONS.get(standard[-2:], '201710L')}")
         if not standard.startswith("gnu"):
             self.define("__STRICT_ANSI__ 1")
-        for name, body in predefined_macros(self._job.data_model, standard).items():
+        for name, body in predefined_macros(self._job.target, standard).items():
             self.define(f"{name} {body}")
         for argument in self._job.flags.macros:
             name, has_body, body = argument[2:].partition("=")

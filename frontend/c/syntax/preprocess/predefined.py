@@ -1,10 +1,11 @@
 """The macros that gcc 12 predefines for x86 Linux, whatever the host is."""
 
+from absint.frontend.target import Target
+
 _COMMON = """
     __GNUC__=12 __GNUC_MINOR__=2 __GNUC_PATCHLEVEL__=0 __VERSION__="12.2.0" __NO_INLINE__=1
     __linux__=1 __linux=1 __gnu_linux__=1 __unix__=1 __unix=1 __ELF__=1 __CHAR_BIT__=8
     __ORDER_LITTLE_ENDIAN__=1234 __ORDER_BIG_ENDIAN__=4321 __ORDER_PDP_ENDIAN__=3412
-    __BYTE_ORDER__=__ORDER_LITTLE_ENDIAN__ __FLOAT_WORD_ORDER__=__ORDER_LITTLE_ENDIAN__
     __USER_LABEL_PREFIX__= __REGISTER_PREFIX__= __BIGGEST_ALIGNMENT__=16 __FINITE_MATH_ONLY__=0
     __SIZEOF_SHORT__=2 __SIZEOF_INT__=4 __SIZEOF_LONG_LONG__=8 __SIZEOF_FLOAT__=4
     __SIZEOF_DOUBLE__=8 __SIZEOF_FLOAT128__=16 __SIZEOF_WCHAR_T__=4 __SIZEOF_WINT_T__=4
@@ -12,16 +13,6 @@ _COMMON = """
     __ATOMIC_RELAXED=0 __ATOMIC_CONSUME=1 __ATOMIC_ACQUIRE=2 __ATOMIC_RELEASE=3 __ATOMIC_ACQ_REL=4
     __ATOMIC_SEQ_CST=5 __GCC_IEC_559=2 __GCC_IEC_559_COMPLEX=2 __FLT_RADIX__=2 __DECIMAL_DIG__=21
 """
-_BY_MODEL = {
-    "LP64": """
-        __x86_64__=1 __x86_64=1 __amd64__=1 __amd64=1 __LP64__=1 _LP64=1 __SIZEOF_INT128__=16
-        __SIZEOF_LONG_DOUBLE__=16 __SIZEOF_FLOAT80__=16 __FLT_EVAL_METHOD__=0
-    """,
-    "ILP32": """
-        __i386__=1 __i386=1 __i686__=1 __i686=1 __ILP32__=1 _ILP32=1
-        __SIZEOF_LONG_DOUBLE__=12 __SIZEOF_FLOAT80__=12 __FLT_EVAL_METHOD__=2
-    """,
-}
 # Per floating type: the suffix of constants, MANT_DIG, MAX_EXP, DIG, DECIMAL_DIG and MAX_10_EXP.
 _FLOATS = {
     "FLT": ("F", 24, 128, 6, 9, 38),
@@ -31,21 +22,24 @@ _FLOATS = {
 _SUFFIXES = {"long": "L", "long long": "LL"}
 
 
-def predefined_macros(data_model: str, standard: str) -> dict[str, str]:
+def predefined_macros(target: Target, standard: str) -> dict[str, str]:
     """Each macro's name, with its parameters if it has any, and its body."""
-    pairs = (word.partition("=") for word in (_COMMON + _BY_MODEL[data_model]).split())
-    macros = {name: body for name, _, body in pairs}
-    if standard.startswith("gnu"):
-        macros |= {"linux": "1", "unix": "1"} | ({"i386": "1"} if data_model == "ILP32" else {})
-    macros["__GNUC_GNU_INLINE__" if standard.endswith(("89", "90")) else "__GNUC_STDC_INLINE__"] = (
-        "1"
-    )
-    return macros | _integer_macros(data_model == "LP64") | _float_macros()
+    pairs = (word.partition("=") for word in f"{_COMMON} linux unix {target.macros}".split())
+    macros = {name: body if has_body else "1" for name, has_body, body in pairs}
+    if not standard.startswith("gnu"):
+        macros = {name: body for name, body in macros.items() if name.startswith("_")}
+    macros[f"__GNUC_{'GNU' if standard.endswith(('89', '90')) else 'STDC'}_INLINE__"] = "1"
+    order = f"__ORDER_{target.byte_order.upper()}_ENDIAN__"
+    macros["__BYTE_ORDER__"] = macros["__FLOAT_WORD_ORDER__"] = order
+    macros["__SIZEOF_LONG_DOUBLE__"] = macros["__SIZEOF_FLOAT80__"] = str(target.long_double_size)
+    macros["__FLT_EVAL_METHOD__"] = "2" if target.excess_precision else "0"
+    if target.widest_integer_size == 16:
+        macros["__SIZEOF_INT128__"] = "16"
+    return macros | _integer_macros(target) | _float_macros()
 
 
-def _integer_macros(is_64_bit: bool) -> dict[str, str]:
-    widths = {"char": 8, "short": 16, "int": 32, "long": 64 if is_64_bit else 32, "long long": 64}
-    word, widest = ("long", "long") if is_64_bit else ("int", "long long")
+def _integer_macros(target: Target) -> dict[str, str]:
+    word, widest = target.size_type, "long" if target.long_size == 8 else "long long"
     exact = {8: "char", 16: "short", 32: "int", 64: widest}
     signed = {"INTMAX": widest, "INTPTR": word}
     for bits, base in exact.items():
@@ -53,13 +47,13 @@ def _integer_macros(is_64_bit: bool) -> dict[str, str]:
         signed |= {f"INT{bits}": base, f"INT_LEAST{bits}": base, f"INT_FAST{bits}": fast}
     unsigned = {f"U{name}": base for name, base in signed.items()}
     unsigned |= {"SIZE": word, "WINT": "int", "CHAR16": "short", "CHAR32": "int"}
-    signed |= {"PTRDIFF": word, "WCHAR": "int" if is_64_bit else "long", "SIG_ATOMIC": "int"}
+    signed |= {"PTRDIFF": word, "WCHAR": target.wchar_type, "SIG_ATOMIC": "int"}
     signed |= {"SCHAR": "char", "SHRT": "short", "INT": "int", "LONG": "long"}
     signed |= {"LONG_LONG": "long long"}
-    sized = ("LONG", "POINTER", "SIZE_T", "PTRDIFF_T")
-    macros = {f"__SIZEOF_{name}__": str(widths["long"] // 8) for name in sized}
+    sizes = dict.fromkeys(("POINTER", "SIZE_T", "PTRDIFF_T"), target.pointer_size)
+    macros = {f"__SIZEOF_{n}__": str(s) for n, s in (sizes | {"LONG": target.long_size}).items()}
     for name, base in (signed | unsigned).items():
-        is_signed, bits = name in signed, widths[base]
+        is_signed, bits = name in signed, 8 * target.integer_size(base)
         suffix = ("" if is_signed or bits < 32 else "U") + _SUFFIXES.get(base, "")
         macros[f"__{name}_TYPE__"] = f"{'signed' if is_signed else 'unsigned'} {base}"
         macros[f"__{name}_MAX__"] = f"{2 ** (bits - is_signed) - 1:#x}{suffix}"
