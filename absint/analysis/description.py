@@ -6,9 +6,9 @@ from dataclasses import replace
 from absint.analysis.request import Request
 from absint.domains.forms import Form
 from absint.domains.templates import DOMAINS
+from absint.frontend.ir.operands import Place
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.passes.flow.visibility import visible_places
-from absint.frontend.passes.ranges.intervals import Place
 from absint.frontend.source import InputError
 from absint.portfolio.domains import GUARDS, OCTAGONS, Domain, chosen
 from absint.templates.parse import parse_template

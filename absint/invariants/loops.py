@@ -10,7 +10,7 @@ from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import Loop
 from absint.frontend.passes import LoopRanges
-from absint.frontend.passes.ranges.intervals import type_range
+from absint.frontend.passes.ranges.evaluation import type_range
 from absint.frontend.system import Cutpoint, Variable
 from absint.invariants.c_text import Interval, Printer
 from absint.invariants.tidy import project, tidy

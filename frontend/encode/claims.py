@@ -4,11 +4,13 @@ from collections.abc import Iterator, Mapping
 
 import z3
 
+from absint.domains.values.intervals import Interval
 from absint.frontend.encode.cutpoints import Station, indices_in_use, lay_out
 from absint.frontend.encode.program import connect
+from absint.frontend.ir.operands import Place
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.passes.annotation import Annotated
-from absint.frontend.passes.ranges.intervals import Interval, Place, Ranges, range_of
+from absint.frontend.passes.ranges.evaluation import Ranges, range_of
 from absint.frontend.system import Cutpoint, TransitionSystem
 from absint.frontend.z3_terms import all_of, bounded
 from absint.optimizer.deadline import Deadline

@@ -6,7 +6,9 @@ from itertools import count
 
 import z3
 
+from absint.domains.values.intervals import Interval
 from absint.frontend.ir.expressions import Array, Var
+from absint.frontend.ir.operands import Place
 from absint.frontend.ir.program import ENTRY, Procedure
 from absint.frontend.ir.sites import Spelling
 from absint.frontend.ir.statements import Invoke
@@ -14,7 +16,7 @@ from absint.frontend.order import components, nodes
 from absint.frontend.passes.flow.access import FlatBlock
 from absint.frontend.passes.flow.graph import block_order
 from absint.frontend.passes.flow.liveness import Liveness
-from absint.frontend.passes.ranges.intervals import Interval, Place, Ranges, range_of, type_range
+from absint.frontend.passes.ranges.evaluation import Ranges, range_of, type_range
 from absint.frontend.passes.result import Simplified
 from absint.frontend.system import Cutpoint, Variable
 from absint.optimizer.deadline import Deadline

@@ -13,8 +13,9 @@ from absint.frontend.encode.values.arrays import Contents, Ranged
 from absint.frontend.encode.values.value import Facts, Value, arbitrary, constant
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Array, Expr, Var
+from absint.frontend.ir.operands import Place
 from absint.frontend.ir.program import ENTRY
-from absint.frontend.passes.ranges.intervals import Place, range_of, type_range
+from absint.frontend.passes.ranges.evaluation import range_of, type_range
 from absint.frontend.system import Variable
 from absint.optimizer.deadline import Deadline
 

@@ -228,6 +228,10 @@ class ArrayFill:
     start: Expr | None = None
     stop: Expr | None = None
 
+    @property
+    def is_partial(self) -> bool:
+        return self.start is not None or self.stop is not None
+
 
 @dataclass(frozen=True, slots=True)
 class ArrayTable:

@@ -19,6 +19,10 @@ class IntType:
         return (1 << (self.bits - self.signed)) - 1
 
     @property
+    def bounds(self) -> tuple[int, int]:
+        return self.low, self.high
+
+    @property
     def size(self) -> int:
         return (self.bits + 7) // 8
 

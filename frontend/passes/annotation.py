@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from absint.domains.values.intervals import Interval
 from absint.frontend.ir.expressions import Array
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.passes.flow.graph import tidy_program
 from absint.frontend.passes.flow.liveness import liveness
-from absint.frontend.passes.ranges.intervals import Interval, Ranges
+from absint.frontend.passes.ranges.evaluation import Ranges
 from absint.frontend.passes.ranges.procedures import ProgramRanges
 from absint.frontend.passes.ranges.transfer import Flow
 from absint.frontend.passes.result import Simplified

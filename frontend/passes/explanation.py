@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 
+from absint.domains.values.intervals import Interval, hull
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.operands import Place, places
 from absint.frontend.ir.sites import CheckSite
-from absint.frontend.passes.flow.access import Blocks, places
-from absint.frontend.passes.ranges.intervals import Interval, Place, hull, range_of
+from absint.frontend.passes.flow.access import Blocks
+from absint.frontend.passes.ranges.evaluation import range_of
 from absint.frontend.passes.ranges.transfer import Cursor
 from absint.frontend.passes.result import OpenCheck
 

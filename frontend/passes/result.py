@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from absint.domains.values.intervals import Interval
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import Calls, CheckSite, Loop
 from absint.frontend.ir.statements import Havoc
 from absint.frontend.passes.flow.liveness import Liveness
-from absint.frontend.passes.ranges.intervals import Interval, Ranges
+from absint.frontend.passes.ranges.evaluation import Ranges
 
 
 @dataclass(frozen=True, slots=True)

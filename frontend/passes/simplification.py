@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from itertools import compress
 
+from absint.frontend.ir.operands import Place
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.ir.statements import Check
@@ -13,7 +14,7 @@ from absint.frontend.passes.flow.access import Blocks, invoked
 from absint.frontend.passes.flow.graph import block_order, tidy_program
 from absint.frontend.passes.flow.liveness import Observed, liveness
 from absint.frontend.passes.flow.visibility import reported_places
-from absint.frontend.passes.ranges.intervals import Place, range_of
+from absint.frontend.passes.ranges.evaluation import range_of
 from absint.frontend.passes.ranges.procedures import ProgramRanges
 from absint.frontend.passes.ranges.state import State
 from absint.frontend.passes.ranges.transfer import Flow, Results

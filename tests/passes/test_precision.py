@@ -5,12 +5,13 @@ import pytest
 from absint.frontend.c.lower import lower
 from absint.frontend.c.syntax import parse_text
 from absint.frontend.ir import expressions as e
+from absint.frontend.ir.operands import expressions
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.memory import flatten
 from absint.frontend.order import components
 from absint.frontend.passes import simplify, unroll
-from absint.frontend.passes.flow.access import expressions, written
+from absint.frontend.passes.flow.access import written
 from absint.frontend.passes.flow.graph import block_order
 from absint.frontend.target import X86_64
 from absint.optimizer.deadline import Deadline

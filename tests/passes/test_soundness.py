@@ -9,7 +9,7 @@ from absint.frontend.ir import expressions as e
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.passes import simplify, unroll
 from absint.frontend.passes.ranges import fixpoint
-from absint.frontend.passes.ranges.intervals import evaluate
+from absint.frontend.passes.ranges.evaluation import evaluate
 from absint.frontend.passes.ranges.refinement import Knowledge
 from absint.frontend.passes.transforms.folding import fold
 from absint.optimizer.deadline import Deadline

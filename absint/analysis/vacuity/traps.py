@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator
 
+from absint.frontend.ir.operands import Place, reads, writes
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.ir.statements import Assign, Check, successors
 from absint.frontend.order import components
-from absint.frontend.passes.flow.access import FlatBlock, always_fails, reads, writes
+from absint.frontend.passes.flow.access import FlatBlock, always_fails
 from absint.frontend.passes.flow.graph import block_order, members
-from absint.frontend.passes.ranges.intervals import Place
 
 
 class _Loop:

@@ -16,6 +16,7 @@ from absint.cost.bounds.state.sightings import Sightings
 from absint.cost.bounds.state.tally import Account, Tally
 from absint.cost.bounds.stepper import Stepper
 from absint.cost.program.probes import Probe
+from absint.domains.values.intervals import Interval, meet
 from absint.frontend.c.syntax.nesting import recursion_room
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.sites import CheckKind, Loop
@@ -23,7 +24,7 @@ from absint.frontend.ir.statements import Invoke
 from absint.frontend.order import Component, strong_components
 from absint.frontend.passes import Simplified
 from absint.frontend.passes.flow.access import invoked
-from absint.frontend.passes.ranges.intervals import Interval, evaluate, meet, range_of
+from absint.frontend.passes.ranges.evaluation import evaluate, range_of
 from absint.frontend.passes.ranges.state import State
 from absint.optimizer.deadline import Deadline
 

@@ -11,12 +11,13 @@ from absint.cost.bounds.stepper import Stepper
 from absint.cost.program.probes import Probe, with_probes
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.operands import Place, reads
 from absint.frontend.ir.program import Procedure
 from absint.frontend.ir.sites import CheckKind, Loop
 from absint.frontend.order import Component, nodes
-from absint.frontend.passes.flow.access import reads, written
+from absint.frontend.passes.flow.access import written
 from absint.frontend.passes.flow.graph import Order, members
-from absint.frontend.passes.ranges.intervals import Place, Ranges
+from absint.frontend.passes.ranges.evaluation import Ranges
 from absint.frontend.passes.ranges.transfer import Flow
 from absint.optimizer.deadline import Deadline
 

@@ -13,9 +13,11 @@ from absint.cost.bounds.state.paths import Path, merged
 from absint.cost.bounds.state.sightings import Sightings
 from absint.cost.bounds.state.tally import Account, Tally
 from absint.cost.program.instrument import GHOST
+from absint.domains.values.intervals import Interval, hull, meet
 from absint.frontend.ir.expressions import Var
+from absint.frontend.ir.operands import Place
 from absint.frontend.order import Component
-from absint.frontend.passes.ranges.intervals import Interval, Place, hull, meet, range_of, type_of
+from absint.frontend.passes.ranges.evaluation import range_of, type_of
 
 _WIDTH = 16  # ways round a loop that are ranked one by one
 _MOST_UNDECIDED = 130  # iterations that may also leave: enough to shift out the widest integer

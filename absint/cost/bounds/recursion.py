@@ -12,7 +12,7 @@ from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.program import ENTRY, Procedure
 from absint.frontend.ir.statements import Invoke, successors
 from absint.frontend.passes.flow.graph import depth_first
-from absint.frontend.passes.ranges.intervals import Ranges, range_of
+from absint.frontend.passes.ranges.evaluation import Ranges, range_of
 
 
 def calls_itself_once(procedure: Procedure) -> bool:

@@ -4,12 +4,14 @@ from fractions import Fraction
 
 from absint.cost.bounds.state.forms import Form, Symbol
 from absint.cost.bounds.state.paths import Path
+from absint.domains.values import intervals
+from absint.domains.values.intervals import Interval, meet
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.operands import places, writes
+from absint.frontend.ir.operators import NEGATION
 from absint.frontend.ir.sites import InputKind
-from absint.frontend.passes.flow.access import places, writes
-from absint.frontend.passes.ranges import intervals
-from absint.frontend.passes.ranges.intervals import NEGATION, Interval, Tables, meet
+from absint.frontend.passes.ranges.evaluation import Tables, range_of, type_range
 from absint.frontend.passes.ranges.transfer import Cursor, Results
 
 _BOOLEAN = (e.Compare, e.Logic, e.Not)
@@ -42,7 +44,7 @@ class Stepper:
             path.forms.pop(place, None)
         match statement:
             case s.Choose(e.Var() as target, site, offset=None) if site.kind is InputKind.PARAMETER:
-                limits = intervals.type_range(target)
+                limits = type_range(target)
                 symbol = Symbol(next(path.serials), limits, tracked=True, name=site.name)
                 path.forms[target] = Form.of(symbol)
         return True
@@ -59,7 +61,7 @@ class Stepper:
         path = self.path
         path.set_form(variable, form)
         if form is not None and _has_cancelled(value, form):  # as in `end - p`
-            found = meet(intervals.range_of(variable, path.ranges), path.facts.range(form))
+            found = meet(range_of(variable, path.ranges), path.facts.range(form))
             if found is None:
                 return False
             path.ranges[variable] = found

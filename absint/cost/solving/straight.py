@@ -9,14 +9,16 @@ from absint.cost.program.instrument import GHOST
 from absint.cost.program.meters import add_to, raise_to
 from absint.cost.program.probes import Probe, with_probes
 from absint.cost.request import Request
+from absint.domains.values.intervals import Interval
 from absint.frontend.encode import encode
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.operands import Place, reads, writes
 from absint.frontend.ir.program import ENTRY, Block, FlatProgram, Procedure
 from absint.frontend.ir.sites import CheckKind, Loop
 from absint.frontend.order import Component, components
 from absint.frontend.passes import simplify, unroll
-from absint.frontend.passes.flow.access import FlatBlock, reads, size, writes
+from absint.frontend.passes.flow.access import FlatBlock, size
 from absint.frontend.passes.flow.graph import (
     Order,
     block_order,
@@ -24,7 +26,6 @@ from absint.frontend.passes.flow.graph import (
     postorder,
     predecessors,
 )
-from absint.frontend.passes.ranges.intervals import Interval, Place
 from absint.frontend.passes.transforms.scalars import split_arrays
 from absint.frontend.system import Fragment
 from absint.optimizer.deadline import Deadline

@@ -192,7 +192,7 @@ class Context:
         if isinstance(value.expr, e.Const):
             return value
         self.out.emit(s.Assign(variable := self.holder(value.type), value.expr))
-        return Value(variable, value.type, value.low, value.high)
+        return Value(variable, value.type, value.bounds)
 
     def shallow(self, value: Value) -> Value:
         return self.saved(value) if value.depth > MAX_DEPTH and not self.static else value
@@ -209,7 +209,7 @@ class Context:
         ):
             return value
         self.out.insert(mark, s.Assign(variable := self.holder(value.type), value.expr))
-        return Value(variable, value.type, value.low, value.high)
+        return Value(variable, value.type, value.bounds)
 
     def expose(self, pointer: e.Expr) -> None:
         """Lets arbitrary pointers lead where this one does, as converting it to an integer does."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from absint.domains.values.intervals import Interval
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.model import INT, VOID
 from absint.frontend.ir import expressions as e
@@ -13,8 +14,7 @@ class Value:
 
     expr: e.Expr
     type: t.CType
-    low: int = 0  # of an integer: the bounds that follow from types, constants and passed checks
-    high: int = 0
+    bounds: Interval = (0, 0)  # of an integer, from types, constants and passed checks
     depth: int = 0
 
     @property
@@ -26,13 +26,13 @@ NOTHING = Value(e.FALSE, VOID)
 
 
 def number(value: int, type: t.CType = INT) -> Value:
-    return Value(e.Const(value), type, value, value)
+    return Value(e.Const(value), type, (value, value))
 
 
 def any_of(expr: e.Expr, type: t.CType, depth: int = 0) -> Value:
     """A value about which only its type is known."""
     if isinstance(type, t.Integer):
-        return Value(expr, type.unqualified(), type.ir.low, type.ir.high, depth)
+        return Value(expr, type.unqualified(), type.ir.bounds, depth)
     return Value(expr, type.unqualified(), depth=depth)
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
+from absint.domains.values.intervals import ARITHMETIC
 from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula, Graph
 from absint.frontend.encode.terms.linear import Linear, combination, number, single
 from absint.frontend.encode.values.value import Facts, Value, constant
 from absint.frontend.ir.expressions import Relation
 from absint.frontend.ir.types import IntType
-from absint.frontend.passes.ranges.intervals import ARITHMETIC
 
 MAX_STEPS = 2  # a quotient that changes at most this often is a sum of cases
 

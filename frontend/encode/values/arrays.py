@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import chain, groupby, islice
 
+from absint.domains.values.intervals import Interval
 from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula
 from absint.frontend.encode.terms.linear import ZERO, Linear, number, single
 from absint.frontend.encode.values.arithmetic import Arithmetic
 from absint.frontend.encode.values.value import Value, arbitrary, constant
-from absint.frontend.passes.ranges.intervals import Interval
 
 MAX_VISITS = 400  # writes that one read looks through; what lies behind them is left to `exact`
 MAX_CONSISTENT = 12  # earlier reads that a read is compared with

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
+from absint.domains.values.intervals import ARITHMETIC
 from absint.frontend.encode.terms.graph import Formula
 from absint.frontend.encode.terms.linear import ZERO, Linear, combination, number, single
 from absint.frontend.encode.values.arithmetic import Arithmetic
 from absint.frontend.encode.values.products import MAX_CASES, Products
 from absint.frontend.encode.values.value import Value, constant
 from absint.frontend.ir.expressions import Arithmetic as Operator
-from absint.frontend.passes.ranges.intervals import ARITHMETIC
 
 MAX_SHIFT = 127
 MAX_SPLIT_BITS = 4

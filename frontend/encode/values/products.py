@@ -7,11 +7,11 @@ programs", 1976). Each is true of the real product on every path, so none exclud
 from collections.abc import Iterator
 from itertools import product
 
+from absint.domains.values.intervals import ARITHMETIC
 from absint.frontend.encode.terms.graph import Formula
 from absint.frontend.encode.terms.linear import ONE, ZERO, Linear, combination, number, single
 from absint.frontend.encode.values.arithmetic import Arithmetic
 from absint.frontend.encode.values.value import Value, constant
-from absint.frontend.passes.ranges.intervals import ARITHMETIC
 
 MAX_CASES = 8
 MAX_MONOMIALS = 6

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from absint.domains.values.intervals import Interval
 from absint.frontend.encode.terms.graph import Formula, Graph
 from absint.frontend.encode.terms.linear import Linear, Terms, single
-from absint.frontend.passes.ranges.intervals import Interval
 
 MAX_FACTS = 48
 

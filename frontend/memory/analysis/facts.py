@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.operands import assigned, expressions
 from absint.frontend.ir.program import ENTRY, Function
 from absint.frontend.ir.types import PointerType
 from absint.frontend.ir.walk import operands
@@ -84,7 +85,7 @@ def _scan(facts: Facts, items: tuple[_Item, ...], looping: bool) -> list[_Use]:
             continue
         facts.size += 1
         read = scan_expressions(facts, _expressions(item), known)
-        target = _target(item)
+        target = assigned(item)
         if target is not None:
             unique = isinstance(item, s.Assign) and target not in facts.definitions
             facts.definitions[target] = item.value if unique else None  # type: ignore[union-attr]
@@ -155,40 +156,10 @@ def _comparisons(condition: e.Expr) -> Iterator[tuple[e.Expr, int | None, int | 
             yield expr, limit + (op == ">"), None
 
 
-def _target(item: _Item) -> e.Var | None:
-    if isinstance(item, (s.Assign, s.Input, s.Load, s.Allocate)):
-        return item.target
-    return item.result if isinstance(item, s.Call) else None
-
-
 def _expressions(item: _Item) -> tuple[e.Expr, ...]:
-    match item:
-        case s.Assign():
-            return (item.value,)
-        case s.Check() | s.Branch() | s.Assume():
-            return (item.condition,)
-        case s.Load():
-            return (item.address,)
-        case s.Store():
-            return (item.address, item.value)
-        case s.Call():
-            direct = isinstance(item.callee, e.FunctionAddress)
-            return item.arguments if direct else (item.callee, *item.arguments)
-        case s.Return():
-            return item.values
-        case s.Copy():
-            return (item.destination, item.source, item.size)
-        case s.Fill():
-            return (item.destination, item.byte, item.size)
-        case s.Clobber():
-            return (item.destination, item.size)
-        case s.Declare() | s.Allocate():
-            return () if item.size is None else (item.size,)
-        case s.Free():
-            return (item.pointer,)
-        case s.Escape():
-            return item.pointers
-    return ()
+    """Without the callee of a direct call, whose address goes nowhere."""
+    is_direct = isinstance(item, s.Call) and isinstance(item.callee, e.FunctionAddress)
+    return expressions(item)[is_direct:]
 
 
 def _find_dead(

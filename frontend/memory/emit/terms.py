@@ -1,31 +1,21 @@
 """Constructors of flat expressions that fold constants, and linear forms for offsets."""
 
-import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
 from math import gcd
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr
+from absint.frontend.ir.operators import compute
 from absint.frontend.ir.types import IntType
 
-_TOTAL = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
-    "div": operator.floordiv,
-    "mod": operator.mod,
-}
 _NEUTRAL = {"+": 0, "-": 0, "*": 1, "div": 1}
 
 
 def binary(op: e.Arithmetic, left: Expr, right: Expr) -> Expr:
     if type(right) is Const:
-        if type(left) is Const and op in _TOTAL:
-            return Const(_TOTAL[op](left.value, right.value))
+        if type(left) is Const and (value := compute(op, left.value, right.value)) is not None:
+            return Const(value)
         if _NEUTRAL.get(op) == right.value:
             return left
     return right if op == "+" and left == FALSE else e.Binary(op, left, right)

@@ -4,10 +4,10 @@ import heapq
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 
+from absint.frontend.ir.operands import Place, reads, writes
 from absint.frontend.ir.statements import successors
-from absint.frontend.passes.flow.access import Blocks, reads, writes
+from absint.frontend.passes.flow.access import Blocks
 from absint.frontend.passes.flow.graph import postorder, predecessors
-from absint.frontend.passes.ranges.intervals import Place
 from absint.optimizer.deadline import Deadline
 
 Observed = Mapping[int, Collection[Place]]

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 
+from absint.frontend.ir.operands import Place, reads
 from absint.frontend.ir.program import Procedure
 from absint.frontend.ir.sites import Calls, Declaration
 from absint.frontend.order import components
-from absint.frontend.passes.flow.access import FlatBlock, reads, written
+from absint.frontend.passes.flow.access import FlatBlock, written
 from absint.frontend.passes.flow.graph import block_order, members
-from absint.frontend.passes.ranges.intervals import Place
 from absint.optimizer.deadline import Deadline
 
 CROWDED = 64

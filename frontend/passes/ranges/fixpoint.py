@@ -9,12 +9,13 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import count
 
+from absint.domains.values.intervals import hull
+from absint.frontend.ir.operands import Place
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.statements import Return
 from absint.frontend.order import Component, components
 from absint.frontend.passes.flow.access import written
 from absint.frontend.passes.flow.graph import Order, members
-from absint.frontend.passes.ranges.intervals import Place, hull
 from absint.frontend.passes.ranges.state import State, exceeding, join, send
 from absint.frontend.passes.ranges.transfer import Callee, Cursor, Flow, Results
 from absint.frontend.passes.ranges.widening import Tests, Widening, tests_in

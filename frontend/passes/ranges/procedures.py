@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
+from absint.domains.values.intervals import Interval, hull, meet, widen
 from absint.frontend.ir.program import FlatProgram, Procedure
 from absint.frontend.ir.statements import Invoke
+from absint.frontend.passes.ranges.evaluation import type_range
 from absint.frontend.passes.ranges.fixpoint import Fixpoint
-from absint.frontend.passes.ranges.intervals import Interval, hull, meet, type_range
 from absint.frontend.passes.ranges.state import State
 from absint.frontend.passes.ranges.transfer import Flow, Results
-from absint.frontend.passes.ranges.widening import SIGNS, widen
+from absint.frontend.passes.ranges.widening import SIGNS
 
 _PLAIN_GROWTHS = 6  # of a procedure's entry or results, before they are widened
 _DEEPEST_CALL = 12  # callees below this wait for their turn, which bounds the Python stack

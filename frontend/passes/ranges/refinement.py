@@ -1,18 +1,12 @@
 """Narrowing a state by what a condition says."""
 
+from absint.domains.values import intervals
+from absint.domains.values.intervals import ALWAYS, MAYBE, NEVER, Interval
 from absint.frontend.ir import expressions as e
+from absint.frontend.ir.operands import Place, places
+from absint.frontend.ir.operators import NEGATION
 from absint.frontend.ir.types import IntType
-from absint.frontend.passes.flow.access import places
-from absint.frontend.passes.ranges import intervals
-from absint.frontend.passes.ranges.intervals import (
-    ALWAYS,
-    MAYBE,
-    NEGATION,
-    NEVER,
-    Interval,
-    Place,
-    Tables,
-)
+from absint.frontend.passes.ranges.evaluation import Tables, evaluate, range_of
 from absint.frontend.passes.ranges.state import State, join
 
 _DEPTH = 6  # of definitions that one narrowing follows
@@ -41,7 +35,7 @@ class Knowledge:
         return other
 
     def evaluate(self, expr: e.Expr) -> Interval:
-        return intervals.evaluate(expr, self.state, self.tables)
+        return evaluate(expr, self.state, self.tables)
 
     def assume(self, condition: e.Expr, holds: bool, depth: int = _DEPTH) -> bool:
         if isinstance(condition, e.Compare):
@@ -70,14 +64,14 @@ class Knowledge:
     def _fit(self, condition: e.Fits, holds: bool, depth: int) -> bool:
         low, high = found = self.evaluate(condition.operand)
         least, most = condition.type.low, condition.type.high
-        if (decided := intervals.fits(condition.type, found)) != MAYBE:
+        if (decided := intervals.within(found, (least, most))) != MAYBE:
             return holds == (decided == ALWAYS)
         outside = low if low < least else most + 1, high if high > most else least - 1
         return self._confine(condition.operand, (least, most) if holds else outside, depth)
 
     def _either(self, condition: e.Logic, holds: bool, depth: int) -> bool:
         """One side or the other has the truth value `holds`."""
-        part = {place: intervals.range_of(place, self.state) for place in places([condition])}
+        part = {place: range_of(place, self.state) for place in places([condition])}
         joined, possible = None, []
         for side in (condition.left, condition.right):
             if (case := Knowledge(dict(part), self.tables)).assume(side, holds, depth):
@@ -117,9 +111,9 @@ class Knowledge:
         a, b = self.evaluate(expr.left), self.evaluate(expr.right)
         factor = b[0] if b[0] == b[1] else 0
         if expr.op == "+":
-            a, b = (low - b[1], high - b[0]), (low - a[1], high - a[0])
+            a, b = intervals.subtract(bounds, b), intervals.subtract(bounds, a)
         elif expr.op == "-":
-            a, b = (low + b[0], high + b[1]), (a[0] - high, a[1] - low)
+            a, b = intervals.add(bounds, b), intervals.subtract(a, bounds)
         elif expr.op == "*" and factor:
             a = _quotients(bounds, factor)
         elif expr.op == "*" and a[0] == a[1] != 0:
@@ -134,7 +128,7 @@ class Knowledge:
         return self._confine(expr.left, a, depth) and self._confine(expr.right, b, depth)
 
     def _narrow(self, variable: e.Var, bounds: Interval, depth: int) -> bool:
-        found = intervals.range_of(variable, self.state)
+        found = range_of(variable, self.state)
         left = intervals.meet(found, bounds)
         if left is None or left == found:
             return left is not None

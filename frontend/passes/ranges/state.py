@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from itertools import compress
 from operator import is_not
 
-from absint.frontend.passes.ranges.intervals import Interval, Place, hull, range_of
+from absint.domains.values.intervals import Interval, hull
+from absint.frontend.ir.operands import Place
+from absint.frontend.passes.ranges.evaluation import range_of
 
 State = dict[Place, Interval]
 """Where a state is optional, None stands for no execution."""

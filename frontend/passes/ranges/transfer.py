@@ -2,22 +2,16 @@
 
 from collections.abc import Callable, Iterator
 
+from absint.domains.values.intervals import Interval, hull, meet
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.operands import Place, places, writes
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.walk import map_operands
-from absint.frontend.passes.flow.access import Blocks, is_partial, places, writes, written
+from absint.frontend.passes.flow.access import Blocks, written
 from absint.frontend.passes.flow.graph import block_order
 from absint.frontend.passes.flow.liveness import Observed, liveness
-from absint.frontend.passes.ranges.intervals import (
-    Interval,
-    Place,
-    Tables,
-    hull,
-    meet,
-    range_of,
-    type_range,
-)
+from absint.frontend.passes.ranges.evaluation import Tables, range_of, type_range
 from absint.frontend.passes.ranges.refinement import Knowledge
 from absint.frontend.passes.ranges.state import State
 from absint.optimizer.deadline import Deadline
@@ -97,8 +91,8 @@ class Cursor(Knowledge):
 
     def _fills_all(self, fill: s.ArrayFill) -> bool:
         length = fill.array.length
-        if not is_partial(fill) or length is None:
-            return not is_partial(fill)
+        if not fill.is_partial or length is None:
+            return not fill.is_partial
         from_first = fill.start is None or self.evaluate(fill.start)[1] <= 0
         return from_first and (fill.stop is None or self.evaluate(fill.stop)[0] >= length)
 

@@ -3,18 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
+from absint.domains.values.intervals import hull, widen
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.operands import Place, expressions
 from absint.frontend.ir.walk import subexpressions
-from absint.frontend.passes.flow.access import FlatBlock, expressions
-from absint.frontend.passes.ranges.intervals import (
-    Interval,
-    Place,
-    evaluate,
-    hull,
-    range_of,
-    type_range,
-)
+from absint.frontend.passes.flow.access import FlatBlock
+from absint.frontend.passes.ranges.evaluation import evaluate, range_of, type_range
 from absint.frontend.passes.ranges.state import State
 
 Tests = Mapping[Place, Sequence[tuple[e.Relation, e.Expr]]]
@@ -43,18 +38,6 @@ def tests_in(blocks: Iterable[FlatBlock]) -> Tests:
                         if side in copies:
                             tests.setdefault(copies[side], []).append(other)
     return tests
-
-
-def widen(
-    old: Interval, new: Interval, limits: Interval, lows: Iterable[int], highs: Iterable[int]
-) -> Interval:
-    """Moves each bound that grew out to the next threshold, or else to its limit."""
-    low, high = old
-    if new[0] < low:
-        low = max([limits[0], *(t for t in lows if t <= new[0])])
-    if new[1] > high:
-        high = min([limits[1], *(t for t in highs if t >= new[1])])
-    return low, high
 
 
 class Widening:

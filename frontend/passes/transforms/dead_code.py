@@ -9,10 +9,10 @@ from dataclasses import replace
 from itertools import compress
 
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.operands import Place, reads, writes
 from absint.frontend.ir.program import ENTRY, FlatProgram, Procedure
-from absint.frontend.passes.flow.access import FlatBlock, invoked, reads, writes
+from absint.frontend.passes.flow.access import FlatBlock, invoked
 from absint.frontend.passes.flow.liveness import Observed, mask_of, solve_backward
-from absint.frontend.passes.ranges.intervals import Place
 from absint.optimizer.deadline import Deadline
 
 Indices = dict[str, list[bool]]

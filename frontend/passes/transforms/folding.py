@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 
+from absint.domains.values import intervals
+from absint.domains.values.intervals import ALWAYS, MAYBE, NEVER, Interval
 from absint.frontend.ir import expressions as e
-from absint.frontend.passes.ranges import intervals
-from absint.frontend.passes.ranges.intervals import ALWAYS, MAYBE, NEGATION, NEVER, Interval
+from absint.frontend.ir.operators import NEGATION
+from absint.frontend.passes.ranges.evaluation import range_of, select
 from absint.frontend.passes.ranges.refinement import Knowledge
 
 Folded = tuple[e.Expr, Interval]
@@ -25,7 +27,7 @@ def _fold_node(expr: e.Expr, known: Knowledge) -> Folded:
         case e.Var():
             source = known.definitions.get(expr) if expr.spelling is None else None
             copied = source if isinstance(source, e.Var) else expr
-            return copied, intervals.range_of(expr, known.state)
+            return copied, range_of(expr, known.state)
         case e.Binary(op, left, right):
             a, b = fold(left, known), fold(right, known)
             if op in ("-", "^") and a[0] is b[0]:
@@ -35,7 +37,7 @@ def _fold_node(expr: e.Expr, known: Knowledge) -> Folded:
             return _compare(relation, fold(left, known), fold(right, known))
         case e.Fits(type, operand):
             operand, found = fold(operand, known)
-            return e.Fits(type, operand), intervals.fits(type, found)
+            return e.Fits(type, operand), intervals.within(found, type.bounds)
         case e.Wrap(type, operand):
             return _wrap(expr, fold(operand, known))
         case e.Not(operand):
@@ -49,7 +51,7 @@ def _fold_node(expr: e.Expr, known: Knowledge) -> Folded:
             return e.Logic(connective, a[0], b[0]), found
         case e.Select(array, index):
             index, found = fold(index, known)
-            return e.Select(array, index), intervals.select(array, found, known.state, known.tables)
+            return e.Select(array, index), select(array, found, known.state, known.tables)
     assert isinstance(expr, e.Ite), expr
     condition, found = fold(expr.condition, known)
     if (decided := intervals.truth(found)) != MAYBE:
@@ -60,7 +62,7 @@ def _fold_node(expr: e.Expr, known: Knowledge) -> Folded:
 
 def _wrap(expr: e.Wrap, folded: Folded) -> Folded:
     operand, (low, high) = folded
-    found = intervals.wrap(expr.type, (low, high))
+    found = intervals.wrap((low, high), expr.type.bounds)
     if low + expr.type.high - expr.type.wrap(low) >= high:  # every value moves by the same amount
         shift = found[0] - low
         return (e.Binary("+", operand, e.Const(shift)) if shift else operand), found

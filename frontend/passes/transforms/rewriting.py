@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.operands import map_expressions
 from absint.frontend.ir.program import ENTRY, Block
 from absint.frontend.order import components, nodes
-from absint.frontend.passes.flow.access import FlatBlock, map_expressions
+from absint.frontend.passes.flow.access import FlatBlock
 from absint.frontend.passes.ranges.procedures import Summary
 from absint.frontend.passes.ranges.state import State, send
 from absint.frontend.passes.ranges.transfer import Callee, Cursor, Flow

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.operands import expressions, map_expressions, writes
 from absint.frontend.ir.program import Procedure
 from absint.frontend.ir.walk import map_operands, subexpressions
-from absint.frontend.passes.flow.access import FlatBlock, expressions, map_expressions, writes
+from absint.frontend.passes.flow.access import FlatBlock
 
 Cells = Mapping[e.Array, Mapping[int, e.Var]]
 

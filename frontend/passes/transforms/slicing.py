@@ -11,18 +11,11 @@ from dataclasses import replace
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.operands import Place, places, reads, writes
 from absint.frontend.ir.program import Block, FlatProgram, Procedure
 from absint.frontend.ir.sites import CheckKind
-from absint.frontend.passes.flow.access import (
-    Blocks,
-    FlatBlock,
-    always_fails,
-    places,
-    reads,
-    writes,
-)
+from absint.frontend.passes.flow.access import Blocks, FlatBlock, always_fails
 from absint.frontend.passes.flow.graph import depth_first, dominators, postorder, predecessors
-from absint.frontend.passes.ranges.intervals import Place
 from absint.frontend.passes.transforms.dead_code import input_key
 from absint.optimizer.deadline import Deadline
 

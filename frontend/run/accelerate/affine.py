@@ -4,27 +4,16 @@ Every operation follows iteration 0, and records the linear conditions under whi
 iterations go the same way. What is not linear pins its operands to their values there.
 """
 
-import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from itertools import zip_longest
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.expressions import RELATIONS
+from absint.frontend.ir.operators import compute
 from absint.frontend.ir.types import IntType
-from absint.frontend.run.state import values
 
 Form = tuple[int, ...]
 """A constant, then the coefficient of each loop's iteration number, without trailing zeros."""
-
-_EXACT: dict[str, Callable[[int, int], object]] = {
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
-    "/": values.divide,
-    "%": values.remainder,
-    "<<": values.shift_left,
-    ">>": values.shift_right,
-}
 
 
 class NotSimple(Exception):
@@ -123,7 +112,7 @@ class Path:
                 left = self._divide(left, 1 << amount.bit_length())[1]
                 if not amount & (amount + 1):
                     return left
-        if isinstance(result := _EXACT[op](self.pin(left), amount), int):
+        if (result := compute(op, self.pin(left), amount)) is not None:
             return (result,)
         raise NotSimple
 

@@ -1,10 +1,9 @@
 """IEEE binary32 and binary64 arithmetic, as gcc compiles it for x86."""
 
 import math
-import operator
 import struct
-from collections.abc import Callable
 
+from absint.frontend.ir.operators import FLOAT_OPERATIONS
 from absint.frontend.ir.types import FloatType, IntType
 from absint.frontend.run.outcome import undefined
 from absint.frontend.run.state.values import Unknown, Value
@@ -14,12 +13,6 @@ EXCESS = Unknown("the excess precision of x87 arithmetic")
 FORMATS = {4: struct.Struct("<f"), 8: struct.Struct("<d")}
 _PRECISION = {4: (2.0**-22, 2.0**-148, 2.0**127), 8: (2.0**-50, 2.0**-1072, 2.0**1023)}
 """Safe relative and absolute rounding errors, and a magnitude that is short of overflow."""
-_OPERATIONS: dict[str, Callable[[Value, Value], Value]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-}
 
 
 def from_bits(bits: int, size: int) -> Value:
@@ -70,7 +63,7 @@ def arithmetic(op: str, size: int, x87: bool, left: Value, right: Value) -> Valu
     if op == "/" and right == 0:
         return left * math.copysign(math.inf, right)
     # Rounding twice is harmless here, as binary64 has over twice the digits of binary32.
-    result = _round(_OPERATIONS[op](left, right), size)
+    result = _round(FLOAT_OPERATIONS[op](left, right), size)
     if x87 and math.isfinite(left) and math.isfinite(right):
         return result if _is_exact(op, left, right, result) else _enclose(result, result, size)
     return result
@@ -99,7 +92,7 @@ def _is_exact(op: str, left: float, right: float, result: float) -> bool:
         return False
     (a, b), (c, d), (n, m) = (x.as_integer_ratio() for x in (left, right, result))
     if op in "+-":
-        return bool(_OPERATIONS[op](a * d, c * b) * m == n * b * d)
+        return bool(FLOAT_OPERATIONS[op](a * d, c * b) * m == n * b * d)
     return a * c * m == n * b * d if op == "*" else a * d * m == n * b * c
 
 
@@ -113,7 +106,7 @@ def _enclosed(op: str, size: int, left: Value, right: Value) -> Value:
     one, other = _bounds(left), _bounds(right)
     if not one or not other or (op == "/" and other[0] <= 0 <= other[1]):
         return left + right
-    corners = [_OPERATIONS[op](a, b) for a in one for b in other]
+    corners = [FLOAT_OPERATIONS[op](a, b) for a in one for b in other]
     return _enclose(min(corners), max(corners), size)
 
 

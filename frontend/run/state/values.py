@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from absint.frontend.ir.operators import compute
 from absint.frontend.run.outcome import inconclusive
 
 Value = Any
@@ -37,21 +38,9 @@ def known(value: Value) -> int:
     return int(value.__index__())
 
 
-def divide(left: Value, right: Value) -> Value:
+def binary(op: str, left: Value, right: Value) -> Value:
+    """The value of an operator that is not defined for all operands."""
     if isinstance(left, Unknown) or isinstance(right, Unknown):
-        return left // right
-    if not right:
-        return INDETERMINATE
-    return left // right if (left < 0) == (right < 0) else -(-left // right)
-
-
-def remainder(left: Value, right: Value) -> Value:
-    return left - divide(left, right) * right
-
-
-def shift_left(left: Value, count: Value) -> Value:
-    return left << count if isinstance(count, Unknown) or 0 <= count < 128 else INDETERMINATE
-
-
-def shift_right(left: Value, count: Value) -> Value:
-    return left >> count if isinstance(count, Unknown) or 0 <= count < 128 else INDETERMINATE
+        return left + right
+    result = compute(op, left, right)
+    return INDETERMINATE if result is None else result

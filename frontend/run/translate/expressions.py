@@ -7,12 +7,6 @@ from absint.frontend.run.state.inputs import Pending
 from absint.frontend.run.translate.symbols import Symbols
 
 _INFIX = {"+": "+", "-": "-", "*": "*", "&": "&", "|": "|", "^": "^", "div": "//", "mod": "%"}
-_HELPERS = {
-    "/": values.divide,
-    "%": values.remainder,
-    "<<": values.shift_left,
-    ">>": values.shift_right,
-}
 _TRUTHS = (e.Compare, e.Not, e.Logic, e.Fits, e.PointerCompare, e.NotNull, e.Accessible)
 
 
@@ -76,7 +70,7 @@ class Expressions:
                 return f"(t {op} {right} if (t := {left}) >= 0 else -(-t {op} {right}))"
             if expr.right.value < 128:
                 return f"({left} {expr.op} {right})"
-        return self.call(_HELPERS[expr.op], left, right)
+        return self.call(values.binary, repr(expr.op), left, right)
 
     def _floating(self, expr: e.FloatOp) -> str:
         x87 = str(self._symbols.program.target.excess_precision)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Expr, Ite, Logic, Var
+from absint.frontend.ir.operands import assigned, expressions
 from absint.frontend.ir.program import ENTRY, Function
 from absint.frontend.ir.sites import InputKind
 from absint.frontend.ir.walk import operands
@@ -14,37 +15,7 @@ from absint.frontend.order import Component, components, nodes, weak_topological
 
 def evaluated(statement: s.Statement | s.Terminator) -> tuple[Expr, ...]:
     """The expressions that a run evaluates. Cost markers have none."""
-    match statement:
-        case s.Assign():
-            return (statement.value,)
-        case s.Check() | s.Branch() | s.Assume():
-            return (statement.condition,)
-        case s.Step() | s.Jump():
-            return ()
-        case s.Load():
-            return (statement.address,)
-        case s.Store():
-            return (statement.address, statement.value)
-        case s.Call():
-            return (statement.callee, *statement.arguments)
-        case s.Return(values) | s.Escape(pointers=values):
-            return values
-        case s.Copy(destination, source, size) | s.Fill(destination, source, size):
-            return (destination, source, size)
-        case s.Clobber():
-            return (statement.destination, statement.size)
-        case s.Declare(size=only) | s.Allocate(size=only) | s.Free(only):
-            return () if only is None else (only,)
-    return ()
-
-
-def assigned(statement: s.Statement | s.Terminator) -> Var | None:
-    match statement:
-        case s.Assign() | s.Input() | s.Load() | s.Allocate():
-            return statement.target
-        case s.Call():
-            return statement.result
-    return None
+    return () if isinstance(statement, s.Marker) else expressions(statement)
 
 
 def is_uninitialised(statement: s.Statement | s.Terminator) -> bool:
@@ -109,9 +80,9 @@ class Flow:
             effects.append(Effect(reads, always, writes, writes * is_uninitialised(statement)))
         return effects
 
-    def _reads(self, expressions: Iterable[Expr]) -> tuple[int, int]:
+    def _reads(self, roots: Iterable[Expr]) -> tuple[int, int]:
         always = sometimes = 0
-        waiting = list(expressions)
+        waiting = list(roots)
         while waiting:
             if isinstance(expr := waiting.pop(), Var):
                 always |= self._bit(expr)

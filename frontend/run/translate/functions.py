@@ -9,13 +9,14 @@ from typing import Any
 
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import FloatOp
+from absint.frontend.ir.operands import assigned
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.types import PointerType
 from absint.frontend.order import Component
 from absint.frontend.run.outcome import Ending, Stop, inconclusive
 from absint.frontend.run.state.pointers import NUMERIC, Region, State
 from absint.frontend.run.state.values import INDETERMINATE
-from absint.frontend.run.translate.flow import Effect, assigned
+from absint.frontend.run.translate.flow import Effect
 from absint.frontend.run.translate.statements import Statements
 from absint.frontend.run.translate.unit import Head, Probes, Unit
 from absint.frontend.source import Location

@@ -8,12 +8,13 @@ from types import GeneratorType
 
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Const, Var
+from absint.frontend.ir.operands import assigned
 from absint.frontend.ir.program import Function
 from absint.frontend.ir.sites import CheckKind, CheckSite, InputSite
 from absint.frontend.run.outcome import Ending, Stop, inconclusive
 from absint.frontend.run.state import memory
 from absint.frontend.run.translate.calls import direct_callee
-from absint.frontend.run.translate.flow import assigned, is_uninitialised
+from absint.frontend.run.translate.flow import is_uninitialised
 from absint.frontend.run.translate.unit import Probes, Unit
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from absint.frontend.passes.ranges.intervals import Interval
+from absint.domains.values.intervals import Interval
 
 Number = int | Fraction
 Terms = tuple[tuple["Symbol", Number], ...]

@@ -7,8 +7,10 @@ from itertools import count
 from absint.cost.bounds.state import tally
 from absint.cost.bounds.state.forms import Facts, Form, Symbol
 from absint.cost.bounds.state.tally import Account
+from absint.domains.values.intervals import Interval
 from absint.frontend.ir.expressions import Var
-from absint.frontend.passes.ranges.intervals import Interval, Place, range_of
+from absint.frontend.ir.operands import Place
+from absint.frontend.passes.ranges.evaluation import range_of
 from absint.frontend.passes.ranges.state import State, absorb
 
 _MOST_TERMS = 6

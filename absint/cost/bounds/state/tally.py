@@ -7,7 +7,7 @@ from typing import NamedTuple
 from absint.cost.bounds.state import formulas
 from absint.cost.bounds.state.forms import Form
 from absint.cost.bounds.state.formulas import Polynomial
-from absint.frontend.passes.ranges.intervals import Interval
+from absint.domains.values.intervals import Interval
 
 Amount = int | float
 """The only floats are the two infinities."""

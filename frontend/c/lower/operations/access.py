@@ -120,7 +120,7 @@ def write(cx: Context, place: Place, value: Value, node: c_ast.Node) -> Value:
     if isinstance(place, Register):
         cx.out.emit(s.Assign(place.variable, value.expr))
         cx.out.writes.append(place.variable)
-        return Value(place.variable, value.type, value.low, value.high)
+        return Value(place.variable, value.type, value.bounds)
     checked(cx, place, node)
     cx.count("store")
     _store(cx, place, value, node)

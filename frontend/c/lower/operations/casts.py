@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from pycparser import c_ast
 
+from absint.domains.values.intervals import MAYBE, includes
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.operations import floats, integers
 from absint.frontend.c.lower.values import NOTHING, Value, any_of, number, zero
@@ -79,7 +80,7 @@ def promote(value: Value) -> Value:
 def truth(cx: Context, value: Value, node: c_ast.Node) -> Value:
     """`value != 0`."""
     match value.type:
-        case t.Integer() if value.low >= 0 and value.high <= 1:
+        case t.Integer() if includes(MAYBE, value.bounds):
             return integers.boolean(value.expr, value.depth)
         case t.Integer():
             return integers.compare("!=", value, number(0))

@@ -1,9 +1,11 @@
 """`&&`, `||`, `!` and `?:`. They stay expressions where their operands emit no code."""
 
 from dataclasses import dataclass, field, replace
+from functools import reduce
 
 from pycparser import c_ast
 
+from absint.domains.values.intervals import hull
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.operations import casts, integers
 from absint.frontend.c.lower.steps import step
@@ -139,14 +141,14 @@ def _join(cx: Context, condition: Test, then: _Arm, otherwise: _Arm, node: c_ast
     if known is not None:
         arms = [arms[0] if known else arms[1]]
     values = [arm.value for arm in arms]
-    low, high = min(value.low for value in values), max(value.high for value in values)
+    bounds = reduce(hull, (value.bounds for value in values))
     if condition.plain and all(_emits_nothing(cx, arm) for arm in arms):
         cx.out.current = condition.block
         if known is not None or type == VOID:
             return values[0]
         expr = e.Ite(condition.value.expr, values[0].expr, values[1].expr)
         depth = max(value.depth for value in (condition.value, *values)) + 1
-        return cx.shallow(Value(expr, type, low, high, depth))
+        return cx.shallow(Value(expr, type, bounds, depth))
     condition.branch(cx, then.start, otherwise.start)
     variable, after = cx.holder(type), cx.out.new_block()
     for arm in arms:
@@ -156,7 +158,7 @@ def _join(cx: Context, condition: Test, then: _Arm, otherwise: _Arm, node: c_ast
         cx.out.enter(after)
     if known is not None or type == VOID:
         return values[0]
-    return replace(any_of(variable, type), low=low, high=high)
+    return replace(any_of(variable, type), bounds=bounds)
 
 
 def _emits_nothing(cx: Context, arm: _Arm) -> bool:

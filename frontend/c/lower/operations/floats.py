@@ -1,7 +1,6 @@
 """Floating-point operations. Those on constants of the two IEEE formats are folded."""
 
 import math
-import operator
 from fractions import Fraction
 
 from absint.frontend.c.lower.operations.integers import boolean
@@ -10,9 +9,9 @@ from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.literals import rounded
 from absint.frontend.c.types.model import INT
 from absint.frontend.ir import expressions as e
+from absint.frontend.ir.operators import FLOAT_OPERATIONS
 
 _EVALUATED_SIZES = (4, 8)
-_EXACT = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
 def nearest(value: Fraction, type: t.Floating) -> Value:
@@ -61,6 +60,6 @@ def operate(op: str, left: Value, right: Value, type: t.Floating) -> Value:
         result = _symbolic(op, INT, left, right)
         return boolean(result.expr, result.depth)
     # Fractions have no signed zero, so zeros are left to the interpreter.
-    if a and b and (exact := _EXACT[op](a, b)):
+    if a and b and (exact := FLOAT_OPERATIONS[op](a, b)):
         return nearest(exact, type)
     return _symbolic(op, type, left, right)

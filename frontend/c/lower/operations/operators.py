@@ -1,6 +1,5 @@
 """Arithmetic and comparison, on values of any type."""
 
-from dataclasses import replace
 from typing import cast
 
 from pycparser import c_ast
@@ -81,7 +80,7 @@ def byte_size(cx: Context, type: t.CType, node: c_ast.Node) -> Value:
 
 def length_of(cx: Context, array: t.Array) -> Value | None:
     if isinstance(array.length, e.Var):
-        return replace(any_of(array.length, cx.model.size_t), low=1)
+        return Value(array.length, cx.model.size_t, (1, cx.model.size_t.ir.high))
     return None if array.length is None else number(array.length, cx.model.size_t)
 
 
@@ -109,7 +108,7 @@ def _difference(cx: Context, left: Value, right: Value, stride: Value) -> Value:
     else:
         depth = max(left.depth, right.depth) + 1
         distance = any_of(e.PointerDifference(left.expr, right.expr), type, depth)
-    return integers.exact("/", distance, stride) if stride.high else distance
+    return integers.exact("/", distance, stride) if stride.bounds[1] else distance
 
 
 def _compare_pointers(cx: Context, op: str, left: Value, right: Value, node: c_ast.Node) -> Value:

@@ -1,0 +1,1 @@
+"""Abstract values: plain data with arithmetic, which need no solver."""
