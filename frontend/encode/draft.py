@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from absint.domains.values.intervals import Interval
-from absint.frontend.encode.terms.graph import Formula, Graph
-from absint.frontend.encode.terms.linear import Linear
+from absint.frontend.encode.terms.graph import Formula, Graph, Linear
 from absint.frontend.encode.values.arrays import Arrays, Contents
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.ir.statements import Choose

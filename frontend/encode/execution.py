@@ -7,8 +7,7 @@ from absint.frontend.encode.cutpoints import Layout, Station, indices_in_use
 from absint.frontend.encode.draft import Draft, Visit
 from absint.frontend.encode.expressions import Evaluator
 from absint.frontend.encode.paths import Path, State, join
-from absint.frontend.encode.terms.graph import FALSE, Formula, Graph
-from absint.frontend.encode.terms.linear import single
+from absint.frontend.encode.terms.graph import FALSE, Formula, Graph, single
 from absint.frontend.encode.values.arrays import Contents, Ranged
 from absint.frontend.encode.values.value import Facts, Value, arbitrary, constant
 from absint.frontend.ir import statements as s

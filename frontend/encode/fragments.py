@@ -7,8 +7,7 @@ import z3
 
 from absint.frontend.encode.draft import Draft, Visit
 from absint.frontend.encode.terms.emit import Emitter
-from absint.frontend.encode.terms.graph import FALSE, Formula
-from absint.frontend.encode.terms.linear import number, single
+from absint.frontend.encode.terms.graph import FALSE, Formula, number, single
 from absint.frontend.system import Exit, Fragment, Obligation, Premise, Product, Read
 from absint.optimizer.deadline import Deadline
 

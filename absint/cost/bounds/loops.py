@@ -70,7 +70,7 @@ class Loops:
             path.ranges[place] = found = (earlier and meet(found, _seen(place, earlier))) or found
             if isinstance(place, Var):
                 heads[place] = Symbol(next(path.serials), found, tracked=True)
-                path.forms[place] = Form.of(heads[place])
+                path.forms[place] = Form.variable(heads[place])
         assumed = [earlier.values(guess, path) for guess in guesses] if earlier else []
         for form in assumed:
             path.facts.add(form)
@@ -249,7 +249,7 @@ def _advance(
     for place in at.routine.cycle(loop).changed:
         path.ranges[place] = _seen(place, iteration)
     for variable, symbol in iteration.heads.items():
-        least, most = iteration.step(Form.of(symbol))
+        least, most = iteration.step(Form.variable(symbol))
         low, high = range_of(variable, entry.ranges)
         moved = low + min(least * n for n in numbers), high + max(most * n for n in numbers)
         if (found := meet(path.ranges[variable], moved)) is None:

@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from absint.cost.bounds.state import formulas
-from absint.cost.bounds.state.forms import Form, Number, Symbol, Terms
+from absint.cost.bounds.state.forms import Form, Symbol, Terms
 from absint.cost.bounds.state.formulas import Polynomial
 from absint.cost.bounds.state.paths import Path
 from absint.domains.values.intervals import Interval
 from absint.frontend.ir.expressions import Var
 from absint.frontend.passes.ranges.evaluation import range_of
+from absint.optimizer.linear import Number
 
 _MOST_HALVINGS = 400
 

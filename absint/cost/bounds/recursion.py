@@ -65,7 +65,7 @@ class Activation:
             p: Symbol(next(entry.serials), range_of(p, ranges), tracked=True) for p in parameters
         }
         for parameter, symbol in heads.items():
-            start.ranges[parameter], start.forms[parameter] = symbol.range, Form.of(symbol)
+            start.ranges[parameter], start.forms[parameter] = symbol.range, Form.variable(symbol)
         return Activation(entry, start, heads, [], (first, next(entry.serials)))
 
     def ranking(self) -> Ranking | None:

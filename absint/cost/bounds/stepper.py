@@ -46,7 +46,7 @@ class Stepper:
             case s.Choose(e.Var() as target, site, offset=None) if site.kind is InputKind.PARAMETER:
                 limits = type_range(target)
                 symbol = Symbol(next(path.serials), limits, tracked=True, name=site.name)
-                path.forms[target] = Form.of(symbol)
+                path.forms[target] = Form.variable(symbol)
         return True
 
     def receive(

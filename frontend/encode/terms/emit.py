@@ -6,8 +6,18 @@ from typing import Any
 import z3
 from z3 import z3core as api
 
-from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula, Graph, Operand, Sort, Symbol
-from absint.frontend.encode.terms.linear import Linear, number, single
+from absint.frontend.encode.terms.graph import (
+    FALSE,
+    TRUE,
+    Formula,
+    Graph,
+    Linear,
+    Operand,
+    Sort,
+    Symbol,
+    number,
+    single,
+)
 from absint.optimizer.deadline import Deadline
 
 Ast = Any  # a raw pointer

@@ -5,7 +5,18 @@ from dataclasses import dataclass, field
 from math import gcd
 from typing import Literal, NamedTuple
 
-from absint.frontend.encode.terms.linear import ONE, ZERO, Linear, number, single
+from absint.optimizer.linear import LinearForm
+
+
+class Linear(LinearForm[int, int]):
+    """A linear form over the nodes of a graph."""
+
+    __slots__ = ()
+
+
+number, single = Linear.number, Linear.variable
+ZERO, ONE = number(0), number(1)
+Terms = tuple[tuple[int, int], ...]
 
 Formula = int
 """A Boolean node, or minus one for its negation."""
@@ -218,6 +229,4 @@ def _content(form: Linear) -> int:
 
 
 def _reduced(form: Linear, divisor: int) -> Linear:
-    if divisor == 1:
-        return Linear(form.terms)
-    return Linear(tuple([(node, coefficient // divisor) for node, coefficient in form.terms]))
+    return Linear(form.terms if divisor == 1 else form.divided(divisor).terms)

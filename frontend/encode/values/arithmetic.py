@@ -3,8 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from absint.domains.values.intervals import ARITHMETIC
-from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula, Graph
-from absint.frontend.encode.terms.linear import Linear, combination, number, single
+from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula, Graph, Linear, number, single
 from absint.frontend.encode.values.value import Facts, Value, constant
 from absint.frontend.ir.expressions import Relation
 from absint.frontend.ir.types import IntType
@@ -103,8 +102,7 @@ class Arithmetic:
         form, low, high = value = self.tight(value)
         low, high = low // divisor, high // divisor
         if all(coefficient % divisor == 0 for _, coefficient in form.terms):
-            terms = tuple([(node, coefficient // divisor) for node, coefficient in form.terms])
-            return Value(Linear(terms, form.constant // divisor), low, high)
+            return Value(form.divided(divisor), low, high)
         if high - low <= MAX_STEPS:
             total = constant(low)
             for step in range(low + 1, high + 1):
@@ -158,6 +156,6 @@ class Arithmetic:
                     parts.append((inner, coefficient))
                 case _:
                     parts.append((single(node), coefficient))
-        total = combination(parts)
+        total = Linear.combination(parts)
         terms = [(n, c if abs(c) < modulus else c % modulus) for n, c in total.terms if c % modulus]
         return self.graph.short(Linear(tuple(terms), total.constant % modulus))

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from itertools import chain, groupby, islice
 
 from absint.domains.values.intervals import Interval
-from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula
-from absint.frontend.encode.terms.linear import ZERO, Linear, number, single
+from absint.frontend.encode.terms.graph import FALSE, TRUE, ZERO, Formula, Linear, number, single
 from absint.frontend.encode.values.arithmetic import Arithmetic
 from absint.frontend.encode.values.value import Value, arbitrary, constant
 

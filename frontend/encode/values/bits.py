@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from absint.domains.values.intervals import ARITHMETIC
-from absint.frontend.encode.terms.graph import Formula
-from absint.frontend.encode.terms.linear import ZERO, Linear, combination, number, single
+from absint.frontend.encode.terms.graph import ZERO, Formula, Linear, number, single
 from absint.frontend.encode.values.arithmetic import Arithmetic
 from absint.frontend.encode.values.products import MAX_CASES, Products
 from absint.frontend.encode.values.value import Value, constant
@@ -103,7 +102,7 @@ class Bits:
         first, second = self._digits(a, weights), self._digits(b, weights)
         common = list(map(graph.both, first, second))
         for form, digits in ((a, first), (b, second), (result.form, common)):
-            total = combination(zip(map(graph.indicator, digits), weights, strict=True))
+            total = Linear.combination(zip(map(graph.indicator, digits), weights, strict=True))
             graph.symbols[node].exact.append(graph.implies(box, graph.equal(form, total)))
         return result
 

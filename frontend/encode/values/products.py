@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from absint.domains.values.intervals import ARITHMETIC
-from absint.frontend.encode.terms.graph import Formula
-from absint.frontend.encode.terms.linear import ONE, ZERO, Linear, combination, number, single
+from absint.frontend.encode.terms.graph import ONE, ZERO, Formula, Linear, number, single
 from absint.frontend.encode.values.arithmetic import Arithmetic
 from absint.frontend.encode.values.value import Value, constant
 
@@ -93,7 +92,9 @@ class Products:
             return single(node), [node]
         terms = [(self._monomial(single(a), single(b)), c * d) for (a, c), (b, d) in pairs]
         parts = [(single(node), coefficient) for node, coefficient in terms]
-        form = combination([*parts, (left, right.constant), (Linear(right.terms), left.constant)])
+        form = Linear.combination(
+            [*parts, (left, right.constant), (Linear(right.terms), left.constant)]
+        )
         return form, [node for node, _ in terms]
 
     def _monomial(self, left: Linear, right: Linear) -> int:
@@ -121,7 +122,7 @@ class Products:
                 graph.at_most(ZERO, a.shifted(-x).times(x_side)),
                 graph.at_most(ZERO, b.shifted(-y).times(y_side)),
             )
-            expanded = combination([(p, 1), (a, -y), (b, -x), (number(x * y), 1)])
+            expanded = Linear.combination([(p, 1), (a, -y), (b, -x), (number(x * y), 1)])
             yield graph.implies(quadrant, graph.at_most(ZERO, expanded.times(x_side * y_side)))
 
 

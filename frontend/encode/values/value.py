@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from absint.domains.values.intervals import Interval
-from absint.frontend.encode.terms.graph import Formula, Graph
-from absint.frontend.encode.terms.linear import Linear, Terms, single
+from absint.frontend.encode.terms.graph import Formula, Graph, Linear, Terms, single
 
 MAX_FACTS = 48
 

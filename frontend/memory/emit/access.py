@@ -30,11 +30,11 @@ class Place:
     offset: Linear
 
     def moved(self, amount: int) -> "Place":
-        return Place(self.region, self.span.shifted(amount), self.offset + amount)
+        return Place(self.region, self.span.shifted(amount), self.offset.shifted(amount))
 
     def index(self, view: View) -> Expr | None:
-        places = view.places
-        return (self.offset - places.low).floor_divided(places.stride) if places.stride else None
+        low, stride = view.places.low, view.places.stride
+        return self.offset.shifted(-low).floor_divided(stride) if stride else None
 
     def falls_on(self, view: View) -> Expr:
         places, span = view.places, self.span
@@ -46,7 +46,7 @@ class Place:
         if span.high > places.high and not places.endless:
             conditions.append(self.offset.compared("<=", places.high))
         if not span.in_step_with(places):
-            rest = binary("mod", (self.offset - places.low).expr, Const(places.stride))
+            rest = binary("mod", self.offset.shifted(-places.low).expr, Const(places.stride))
             conditions.append(compare("==", rest, FALSE))
         return all_of(conditions)
 
@@ -213,7 +213,7 @@ def _untracked(region: Region | None) -> str:
 
 
 def _place(region: Region, span: Span, pointer: Pointer) -> Place:
-    return Place(region, span, pointer.offset if span.stride else Linear(span.low))
+    return Place(region, span, pointer.offset if span.stride else Linear.number(span.low))
 
 
 def _covered(span: Span, views: list[View]) -> bool:

@@ -43,20 +43,20 @@ class Extent:
     def holds(self, cell: View) -> Expr:
         start, low = self.place.offset, cell.places.low
         return all_of(
-            [start.compared("<=", low), (start + self.size).compared(">=", low + cell.size)]
+            [start.compared("<=", low), start.plus(self.size).compared(">=", low + cell.size)]
         )
 
     def meets(self, cell: View) -> Expr:
         start, low = self.place.offset, cell.places.low
         return all_of(
-            [start.compared("<", low + cell.size), (start + self.size).compared(">", low)]
+            [start.compared("<", low + cell.size), start.plus(self.size).compared(">", low)]
         )
 
     def indices(self, array: View) -> tuple[Expr, Expr]:
         """The first element that it holds whole, and the one after the last."""
-        start, stride = self.place.offset - array.places.low, array.places.stride
-        stop = start + self.size + (stride - array.size)
-        return (start + (stride - 1)).floor_divided(stride), stop.floor_divided(stride)
+        start, stride = self.place.offset.shifted(-array.places.low), array.places.stride
+        stop = start.plus(self.size).shifted(stride - array.size)
+        return start.shifted(stride - 1).floor_divided(stride), stop.floor_divided(stride)
 
 
 class Bulk:
@@ -135,8 +135,8 @@ class Bulk:
         if not view.places.stride:
             self._spoil(extent, view, REINTERPRETED)
             return
-        start = extent.place.offset - view.places.low
-        for edge in (start, start + extent.size - 1):
+        start = extent.place.offset.shifted(-view.places.low)
+        for edge in (start, start.plus(extent.size).shifted(-1)):
             for slot in self._state.view(extent.place.region, view).slots:
                 self._out.havoc(slot, REINTERPRETED, edge.floor_divided(view.places.stride))
 

@@ -49,7 +49,7 @@ class Pointer:
 
     def moved(self, amount: int) -> "Pointer":
         targets = {region: span.shifted(amount) for region, span in self.targets.items()}
-        return Pointer(targets, self.number, self.offset + amount)
+        return Pointer(targets, self.number, self.offset.shifted(amount))
 
 
 Value = Expr | Pointer
@@ -81,9 +81,9 @@ class Encoding:
         number = (pointer.number,) if self.number is None else ()
         if not self.unit:
             return number
-        return (*number, (pointer.offset - self.base).floor_divided(self.unit))
+        return (*number, pointer.offset.shifted(-self.base).floor_divided(self.unit))
 
     def decode(self, parts: tuple[Expr, ...]) -> Pointer:
         number = parts[0] if self.number is None else Const(self.number)
-        steps = Linear.of(parts[-1]) * self.unit if self.unit else Linear()
-        return Pointer(self.targets, number, steps + self.base)
+        steps = Linear.read(parts[-1]).times(self.unit) if self.unit else Linear()
+        return Pointer(self.targets, number, steps.shifted(self.base))

@@ -53,9 +53,9 @@ class Queries:
         conditions = [offset.compared(">=", 0) if span.low < 0 else TRUE]
         if region.size is not None:
             if span.high + estimate.high > region.size:
-                conditions.append((offset + size).compared("<=", region.size))
+                conditions.append(offset.plus(size).compared("<=", region.size))
         elif slot := self._state.size(region):
-            conditions.append((offset + size).compared("<=", Linear.of(self._out.get(slot))))
+            conditions.append(offset.plus(size).compared("<=", Linear.read(self._out.get(slot))))
         else:
             reason = SUMMARY if region.summary else "an object of unknown size"
             conditions.append(self._out.arbitrary(BOOL, reason))
@@ -81,7 +81,7 @@ class Queries:
 
     def difference(self, left: Pointer, right: Pointer) -> Expr:
         same, _ = self._related(left, right)
-        result = (left.offset - right.offset).expr
+        result = left.offset.minus(right.offset).expr
         if same == TRUE:
             return result
         distance = IntType(self._state.address_type.bits + 1, True)
@@ -97,7 +97,7 @@ class Queries:
                 slot = self._state.address(region)
                 base = self._out.get(slot) if slot else self._fresh_address(region, True)
                 start = ite(pointer.is_in(region), base, start)
-        return wrap(self._state.address_type, (Linear.of(start) + pointer.offset).expr)
+        return wrap(self._state.address_type, Linear.read(start).plus(pointer.offset).expr)
 
     def _fresh_address(self, region: Region, sized: bool) -> Expr:
         address = self._out.arbitrary(self._state.address_type, ADDRESS)
@@ -108,7 +108,7 @@ class Queries:
     def _absolute(self, pointer: Pointer) -> Expr:
         if pointer.offset == Linear():
             return pointer.number
-        return wrap(self._state.address_type, (Linear.of(pointer.number) + pointer.offset).expr)
+        return wrap(self._state.address_type, Linear.read(pointer.number).plus(pointer.offset).expr)
 
     def _related(self, left: Pointer, right: Pointer) -> tuple[Expr, Expr]:
         """Whether they have one number, and whether they are to be compared by address."""

@@ -1,13 +1,13 @@
 """Constructors of flat expressions that fold constants, and linear forms for offsets."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from math import gcd
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr
 from absint.frontend.ir.operators import compute
 from absint.frontend.ir.types import IntType
+from absint.optimizer.linear import LinearForm, as_written
 
 _NEUTRAL = {"+": 0, "-": 0, "*": 1, "div": 1}
 
@@ -67,68 +67,46 @@ def _balanced(op: str, conditions: list[Expr]) -> Expr:
     return e.Logic("&&" if op == "&&" else "||", left, right)
 
 
-@dataclass(frozen=True, slots=True)
-class Linear:
-    """A sum of multiples, kept apart so that dividing by a stride needs no division."""
+class Linear(LinearForm[Expr, int]):
+    """A linear form over flat expressions, so that dividing by a stride needs no division."""
 
-    constant: int = 0
-    terms: tuple[tuple[int, Expr], ...] = ()
+    __slots__ = ()
+    ordered = staticmethod(as_written)  # expressions have no order
 
     @staticmethod
-    def of(expr: Expr) -> "Linear":
+    def read(expr: Expr) -> "Linear":
         match expr:
             case Const(value):
-                return Linear(value)
-            case e.Binary("+", left, right):
-                return Linear.of(left) + Linear.of(right)
-            case e.Binary("-", left, right):
-                return Linear.of(left) - Linear.of(right)
+                return Linear.number(value)
+            case e.Binary("+" | "-" as op, left, right):
+                return Linear.read(left).plus(Linear.read(right), 1 if op == "+" else -1)
             case e.Binary("*", Const(factor), other) | e.Binary("*", other, Const(factor)):
-                return Linear.of(other) * factor
-        return Linear(0, ((1, expr),))
-
-    def __add__(self, other: "Linear | int") -> "Linear":
-        if isinstance(other, int):
-            return Linear(self.constant + other, self.terms)
-        if not (self.terms and other.terms):
-            return Linear(self.constant + other.constant, self.terms or other.terms)
-        factors = {term: factor for factor, term in self.terms}
-        for factor, term in other.terms:
-            factors[term] = factors.get(term, 0) + factor
-        terms = tuple((factor, term) for term, factor in factors.items() if factor)
-        return Linear(self.constant + other.constant, terms)
-
-    def __sub__(self, other: "Linear | int") -> "Linear":
-        return self + other * -1
-
-    def __mul__(self, factor: int) -> "Linear":
-        terms = tuple((k * factor, term) for k, term in self.terms if factor)
-        return Linear(self.constant * factor, terms)
+                return Linear.read(other).times(factor)
+        return Linear.variable(expr)
 
     @property
     def expr(self) -> Expr:
         if not self.terms:
             return Const(self.constant)
         total: Expr = FALSE
-        for factor, term in sorted(self.terms, key=lambda pair: pair[0] < 0):
+        for term, factor in sorted(self.terms, key=lambda pair: pair[1] < 0):
             total = binary("+" if factor > 0 else "-", total, binary("*", term, Const(abs(factor))))
         return binary("+" if self.constant > 0 else "-", total, Const(abs(self.constant)))
 
     def floor_divided(self, divisor: int) -> Expr:
-        common = gcd(divisor, *(factor for factor, _ in self.terms))
-        reduced = Linear(self.constant // common, tuple((k // common, t) for k, t in self.terms))
-        return binary("div", reduced.expr, Const(divisor // common))
+        common = gcd(divisor, *(factor for _, factor in self.terms))
+        return binary("div", self.divided(common).expr, Const(divisor // common))
 
     def compared(self, op: e.Relation, other: "Linear | int") -> Expr:
         """With the common factor divided out, and no negative factor on either side."""
-        difference = self - other
+        difference = self.shifted(-other) if isinstance(other, int) else self.minus(other)
         if not difference.terms:
             return Const(int(e.RELATIONS[op](difference.constant, 0)))
-        unit = gcd(*(factor for factor, _ in difference.terms))
+        unit = gcd(*(factor for _, factor in difference.terms))
         bound, rest = divmod(-difference.constant, unit)
         if rest and op in ("==", "!="):
             return Const(int(op == "!="))
         bound += bool(rest) and op in ("<", ">=")
-        left = Linear(0, tuple((k // unit, term) for k, term in difference.terms if k > 0))
-        right = Linear(bound, tuple((-k // unit, term) for k, term in difference.terms if k < 0))
+        left = Linear(tuple((term, k // unit) for term, k in difference.terms if k > 0))
+        right = Linear(tuple((term, -k // unit) for term, k in difference.terms if k < 0), bound)
         return compare(op, left.expr, right.expr)

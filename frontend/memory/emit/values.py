@@ -124,7 +124,7 @@ class Values:
 
     def size(self, expr: Expr) -> Linear:
         span = self.state.analysis.estimator.span(self.activation, expr)
-        return Linear.of(self.integer(expr)) if span.stride else Linear(span.low)
+        return Linear.read(self.integer(expr)) if span.stride else Linear.number(span.low)
 
     def pointer(self, expr: Expr) -> Pointer:
         analysis = self.state.analysis
@@ -136,8 +136,8 @@ class Values:
             case e.Offset(base, amount):
                 start = self.pointer(base)
                 span = analysis.estimator.displacement(self.activation, expr)
-                step = Linear.of(self.integer(amount)) if span.stride else Linear(span.low)
-                return Pointer(shifted(start.targets, span), start.number, start.offset + step)
+                step = Linear.read(self.integer(amount)) if span.stride else Linear.number(span.low)
+                return Pointer(shifted(start.targets, span), start.number, start.offset.plus(step))
             case e.AddressOf(subject) | e.FunctionAddress(subject):
                 region = analysis.region(self.activation, subject)
                 return Pointer({region: ZERO}, Const(region.number), Linear())

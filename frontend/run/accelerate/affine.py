@@ -5,34 +5,22 @@ iterations go the same way. What is not linear pins its operands to their values
 """
 
 from collections.abc import Mapping
-from itertools import zip_longest
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.expressions import RELATIONS
 from absint.frontend.ir.operators import compute
 from absint.frontend.ir.types import IntType
-
-Form = tuple[int, ...]
-"""A constant, then the coefficient of each loop's iteration number, without trailing zeros."""
+from absint.optimizer.linear import LinearForm
 
 
 class NotSimple(Exception):
     """The iteration does something that acceleration does not cover."""
 
 
-def trim(terms: list[int]) -> Form:
-    while len(terms) > 1 and not terms[-1]:
-        terms.pop()
-    return tuple(terms)
+class Form(LinearForm[int, int]):
+    """A linear form over the iteration numbers of loops, each named by its depth."""
 
-
-def add(left: Form, right: Form, factor: int = 1) -> Form:
-    """`left + factor * right`."""
-    return trim([a + factor * b for a, b in zip_longest(left, right, fillvalue=0)])
-
-
-def scale(form: Form, factor: int) -> Form:
-    return trim([factor * term for term in form])
+    __slots__ = ()
 
 
 class Path:
@@ -42,24 +30,24 @@ class Path:
         self.conditions: list[Form] = []
 
     def at_least(self, form: Form, bound: int) -> bool:
-        holds = form[0] >= bound
-        if len(form) > 1:
-            self.conditions.append(add(form, (-bound,)) if holds else add((bound - 1,), form, -1))
+        holds = form.constant >= bound
+        if form.terms:
+            self.conditions.append(form.shifted(-bound) if holds else (-form).shifted(bound - 1))
         return holds
 
     def nonzero(self, form: Form) -> bool:
         return self.at_least(form, 1) or not self.at_least(form, 0)
 
     def pin(self, form: Form) -> int:
-        self.nonzero(add(form, (-form[0],)))
-        return form[0]
+        self.nonzero(Form(form.terms))
+        return form.constant
 
     def evaluate(self, expr: e.Expr, state: Mapping[object, object]) -> Form:
         match expr:
-            case e.Var() if isinstance(form := state.get(expr), tuple):
+            case e.Var() if isinstance(form := state.get(expr), Form):
                 return form
             case e.Const(value):
-                return (value,)
+                return Form.number(value)
             case e.Binary(op, left, right):
                 return self._binary(op, self.evaluate(left, state), self.evaluate(right, state))
             case e.Wrap(type, operand):
@@ -67,18 +55,18 @@ class Path:
             case e.Ite(condition, then, otherwise):
                 return self.evaluate(then if self.holds(condition, state) else otherwise, state)
             case e.Compare() | e.Fits() | e.Not() | e.Logic():
-                return (int(self.holds(expr, state)),)
+                return Form.number(int(self.holds(expr, state)))
         raise NotSimple
 
     def holds(self, expr: e.Expr, state: Mapping[object, object]) -> bool:
         match expr:
             case e.Compare(op, left, right):
-                gap = add(self.evaluate(left, state), self.evaluate(right, state), -1)
+                gap = self.evaluate(left, state).minus(self.evaluate(right, state))
                 if op in ("==", "!="):
                     self.nonzero(gap)
                 else:
                     self.at_least(gap, 0 if op in ("<", ">=") else 1)
-                return bool(RELATIONS[op](gap[0], 0))
+                return bool(RELATIONS[op](gap.constant, 0))
             case e.Fits(type, operand):
                 form = self.evaluate(operand, state)
                 return self.at_least(form, type.low) and not self.at_least(form, type.high + 1)
@@ -92,20 +80,20 @@ class Path:
 
     def _binary(self, op: str, left: Form, right: Form) -> Form:
         if op in ("+", "-"):
-            return add(left, right, 1 if op == "+" else -1)
-        if op in ("*", "&") and len(left) == 1 < len(right):
+            return left.plus(right, 1 if op == "+" else -1)
+        if op in ("*", "&") and right.terms and not left.terms:
             left, right = right, left
         amount = self.pin(right)
         match op:
             case "*":
-                return scale(left, amount)
+                return left.times(amount)
             case "div" | "mod":
                 return self._divide(left, amount)[op == "mod"]
             case "/" | "%" if amount > 0:
                 sign = 1 if self.at_least(left, 0) else -1
-                return scale(self._divide(scale(left, sign), amount)[op == "%"], sign)
+                return self._divide(left.times(sign), amount)[op == "%"].times(sign)
             case "<<" if 0 <= amount < 128:
-                return scale(left, 1 << amount)
+                return left.times(1 << amount)
             case ">>" if 0 <= amount < 128:
                 return self._divide(left, 1 << amount)[0]
             case "&" if amount >= 0:
@@ -113,17 +101,17 @@ class Path:
                 if not amount & (amount + 1):
                     return left
         if (result := compute(op, self.pin(left), amount)) is not None:
-            return (result,)
+            return Form.number(result)
         raise NotSimple
 
     def _divide(self, form: Form, divisor: int) -> tuple[Form, Form]:
         """The floored quotient and remainder, for as long as the remainder does not wrap."""
-        nearest = [(term + divisor // 2) // divisor for term in form[1:]]
-        quotient = trim([form[0] // divisor, *nearest])
-        remainder = add(form, quotient, -divisor)
+        nearest = {loop: (k + divisor // 2) // divisor for loop, k in form.terms}
+        quotient = Form.of(nearest, form.constant // divisor)
+        remainder = form.plus(quotient, -divisor)
         self.at_least(remainder, 0)
         self.at_least(remainder, divisor)
         return quotient, remainder
 
     def _wrap(self, form: Form, type: IntType) -> Form:
-        return add(self._divide(add(form, (-type.low,)), 1 << type.bits)[1], (type.low,))
+        return self._divide(form.shifted(-type.low), 1 << type.bits)[1].shifted(type.low)

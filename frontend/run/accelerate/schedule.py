@@ -1,6 +1,6 @@
 """Decides when to try an acceleration, and carries it over to the run."""
 
-from absint.frontend.run.accelerate.affine import NotSimple
+from absint.frontend.run.accelerate.affine import Form, NotSimple
 from absint.frontend.run.accelerate.walker import ENDLESS, State, Walk, Walker
 from absint.frontend.run.outcome import Ending, Stop
 from absint.frontend.run.recorder import Iterations, Recorder
@@ -61,7 +61,7 @@ class Accelerator:
 
     def _land(self, state: State, head: Head, live: tuple[Value, ...]) -> tuple[Value, ...]:
         symbols = self._unit.symbols
-        numbers = {key: form[0] for key, form in state.items() if isinstance(form, tuple)}
+        numbers = {key: form.constant for key, form in state.items() if isinstance(form, Form)}
         for key, count in numbers.items():
             if isinstance(key, Stream):
                 key.count = count
@@ -72,4 +72,4 @@ class Accelerator:
 
 
 def _lift(value: Value) -> object:
-    return (int(value),) if isinstance(value, int) else object()
+    return Form.number(int(value)) if isinstance(value, int) else object()

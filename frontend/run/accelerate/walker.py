@@ -12,7 +12,7 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Expr, ToPointer, Var
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.order import nodes
-from absint.frontend.run.accelerate.affine import Form, NotSimple, Path, add, trim
+from absint.frontend.run.accelerate.affine import Form, NotSimple, Path
 from absint.frontend.run.outcome import Event, Reading, Repeat
 from absint.frontend.run.state.inputs import Context, Stream
 from absint.frontend.run.translate.calls import direct_callee
@@ -62,10 +62,9 @@ class Walker:
             steps = _steps(walk.state, probe.state, kept)
             if steps is None:
                 continue
-            trial = Walk(
-                _advance(walk.state, steps, (0,) * (walk.level + 1) + (1,)), walk.level + 1
-            )
-            expected = _advance(trial.state, steps, (1,))
+            level = walk.level + 1
+            trial = Walk(_advance(walk.state, steps, Form.variable(level)), level)
+            expected = _advance(trial.state, steps, Form.number(1))
             if not self._iterate(trial, flow, head, context, period):
                 continue
             times = _extent(trial)
@@ -165,18 +164,18 @@ def _read(walk: Walk, statement: s.Input, context: Context, used: bool) -> None:
     if used:
         stream: Stream = context[statement.site]
         count = _form(walk.state, stream)
-        walk.state[stream] = add(count, (1,))
+        walk.state[stream] = count.shifted(1)
         if not lazy:
             if walk.path.at_least(count, stream.until) or not isinstance(stream.value, int):
                 raise NotSimple
-            walk.state[statement.target], value = (stream.value,), stream.value
+            walk.state[statement.target], value = Form.number(stream.value), stream.value
     if not lazy:
         walk.readings.append(Reading(statement.site, value))
 
 
 def _form(state: State, key: object) -> Form:
-    form = state.get(key, (key.count,) if isinstance(key, Stream) else None)
-    if not isinstance(form, tuple):
+    form = state.get(key, Form.number(key.count) if isinstance(key, Stream) else None)
+    if not isinstance(form, Form):
         raise NotSimple
     return form
 
@@ -193,30 +192,28 @@ def _changed(before: State, after: State, kept: frozenset[Var]) -> list[object]:
 def _steps(before: State, after: State, kept: frozenset[Var]) -> dict[object, int] | None:
     """What was added to each variable that changed, if these are constants."""
     keys = _changed(before, after, kept)
-    steps = {key: add(_form(after, key), _form(before, key), -1) for key in keys}
-    if any(len(step) > 1 for step in steps.values()):
+    steps = {key: _form(after, key).minus(_form(before, key)) for key in keys}
+    if any(step.terms for step in steps.values()):
         return None
-    return {key: step[0] for key, step in steps.items()}
+    return {key: step.constant for key, step in steps.items()}
 
 
 def _advance(state: State, steps: dict[object, int], times: Form) -> State:
-    return state | {key: add(_form(state, key), times, step) for key, step in steps.items()}
+    return state | {key: _form(state, key).plus(times, step) for key, step in steps.items()}
 
 
 def _extent(trial: Walk) -> int:
     """How many periods meet the conditions, less one so that a trace shows the last."""
-    level = trial.level
-    falling = (form for form in trial.path.conditions if len(form) > level and form[level] < 0)
-    return min((form[0] // -form[level] for form in falling), default=ENDLESS)
+    slopes = ((form, form.coefficients.get(trial.level, 0)) for form in trial.path.conditions)
+    return min((form.constant // -slope for form, slope in slopes if slope < 0), default=ENDLESS)
 
 
 def _commit(walk: Walk, trial: Walk, steps: dict[object, int], times: int) -> None:
-    walk.state.update(_advance(walk.state, steps, (times,)))
+    walk.state.update(_advance(walk.state, steps, Form.number(times)))
     for form in trial.path.conditions:
         # A linear condition holds in every period if it holds in the worst one.
-        slope = form[trial.level] if len(form) > trial.level else 0
-        worst = add(trim(list(form[: trial.level])), (min(slope, 0) * (times - 1),))
-        walk.path.at_least(worst, 0)
+        worst = times - 1 if form.coefficients.get(trial.level, 0) < 0 else 0
+        walk.path.at_least(form.substituted({trial.level: Form.number(worst)}), 0)
     walk.steps.update({place: count * times for place, count in trial.steps.items()})
     if trial.readings:
         walk.readings.append(Repeat(times, tuple(trial.readings)))

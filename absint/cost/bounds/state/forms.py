@@ -1,14 +1,13 @@
 """Linear forms over symbols, and what is known about them on one path."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
 from absint.domains.values.intervals import Interval
+from absint.optimizer.linear import LinearForm, Number
 
-Number = int | Fraction
 Terms = tuple[tuple["Symbol", Number], ...]
 """Oldest symbol first, and no coefficient is 0."""
 
@@ -28,13 +27,14 @@ class Symbol:
     name: str | None = None  # if it is a parameter of the entry
 
 
-class Form(NamedTuple):
-    terms: Terms = ()
-    constant: Number = 0
+class Form(LinearForm[Symbol, Number]):
+    """A linear form over symbols."""
+
+    __slots__ = ()
 
     @staticmethod
-    def of(symbol: Symbol) -> "Form":
-        return Form(((symbol, 1),))
+    def ordered(terms: Iterable[tuple[Symbol, Number]]) -> Terms:
+        return tuple(sorted(terms, key=lambda term: term[0].serial))
 
     @property
     def tracked(self) -> bool:
@@ -47,33 +47,6 @@ class Form(NamedTuple):
     @property
     def is_integral(self) -> bool:
         return all(n.denominator == 1 for n in (self.constant, *(c for _, c in self.terms)))
-
-    def shifted(self, amount: Number) -> "Form":
-        return Form(self.terms, self.constant + amount)
-
-    def times(self, factor: Number) -> "Form":
-        terms = tuple((symbol, c * factor) for symbol, c in self.terms) if factor else ()
-        return Form(terms, self.constant * factor)
-
-    def plus(self, other: "Form", factor: Number = 1) -> "Form":
-        constant = self.constant + other.constant * factor
-        if not other.terms:
-            return Form(self.terms, constant)
-        added = other.terms if factor == 1 else other.times(factor).terms
-        if not added or not self.terms or self.terms[-1][0].serial < added[0][0].serial:
-            return Form(self.terms + added, constant)
-        sums = dict(self.terms)
-        for symbol, c in added:
-            sums[symbol] = sums.get(symbol, 0) + c
-        terms = sorted([term for term in sums.items() if term[1]], key=lambda t: t[0].serial)
-        return Form(tuple(terms), constant)
-
-    def substituted(self, values: Mapping[Symbol, "Form"]) -> "Form":
-        form = Form(tuple(term for term in self.terms if term[0] not in values), self.constant)
-        for symbol, c in self.terms:
-            if symbol in values:
-                form = form.plus(values[symbol], c)
-        return form
 
 
 class Facts:

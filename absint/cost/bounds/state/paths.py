@@ -44,7 +44,7 @@ class Path:
             return Form((), found[0])
         below, above = (form if form and form.tracked else None for form in (below, above))
         tracked = tracked or below is not None or above is not None
-        return Form.of(Symbol(next(self.serials), found, below, above, tracked))
+        return Form.variable(Symbol(next(self.serials), found, below, above, tracked))
 
     def form(self, variable: Var) -> Form:
         if (form := self.forms.get(variable)) is None:
