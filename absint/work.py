@@ -30,6 +30,8 @@ QueryObserver = Callable[[str, Sequence[z3.BoolRef], Sequence[z3.ArithRef]], Non
 """Sees each call of a best transformer: its title, its formulas and the terms to maximise."""
 
 RESOURCE_PER_UNIT = 4_000  # of z3's resource count
+FUEL_PER_UNIT = 10_000  # of a concrete run
+UNITS_PER_SECOND = 1_000
 STEP = 0.3
 
 

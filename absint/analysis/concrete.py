@@ -1,16 +1,17 @@
 """The part of an analysis that runs the program: random search, and replay of every violation."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 from absint.analysis.vacuity.hazards import certainty
+from absint.frontend.encode import choices
 from absint.frontend.ir.program import Program
-from absint.frontend.ir.sites import CheckKind, CheckSite, Choice
+from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.run import Ending, Machine, Outcome
 from absint.frontend.run.search.explorer import Explorer
 from absint.proof.table import CheckTable
-from absint.work import Meter, Steps
+from absint.search import Candidate
+from absint.work import FUEL_PER_UNIT, Meter, Steps
 
-FUEL_PER_UNIT = 10_000
 FIRST_FUEL = 100_000
 SLICE_FUEL = 1_000_000
 FIRST_REPLAY_FUEL = 2_000_000
@@ -22,8 +23,6 @@ class Runs:
     ) -> None:
         self.only: Outcome | None = None
         """The program's only execution, once it is known to be that and has ended."""
-        self.misled: set[str] = set()
-        """The methods that have proposed inputs which violate nothing."""
         self._program = program
         self._kinds = kinds
         self._table = table
@@ -45,15 +44,15 @@ class Runs:
             fuel = 3 * fuel if runs <= steps else min(2 * fuel, SLICE_FUEL)
             yield
 
-    def confirm(self, choices: Iterable[Choice], method: str) -> None:
-        """Replays inputs, and enters the wanted check that they violate, if any."""
+    def confirm(self, candidate: Candidate, method: str) -> bool:
+        """Whether a replay of the candidate's inputs violates a wanted check, which is entered."""
         # A wrong guess may run for ever, so a replay gets about as much as has been spent so far.
         fuel = FIRST_REPLAY_FUEL + self._meter.spent * FUEL_PER_UNIT / 2
-        outcome = self._machine.replay(choices, self._meter.deadline, fuel=fuel)
+        inputs = choices(candidate.readings)
+        outcome = self._machine.replay(inputs, self._meter.deadline, fuel=fuel)
         self._meter.charge(outcome.fuel / FUEL_PER_UNIT)
         self._record(outcome, method)
-        if outcome.site not in self._table.violated:
-            self.misled.add(method)
+        return outcome.site in self._table.violated
 
     def _record(self, outcome: Outcome, method: str) -> None:
         site = outcome.site

@@ -12,6 +12,7 @@ from absint.frontend.c.options import COptions
 from absint.frontend.ir.sites import ON_REQUEST, CheckKind
 from absint.frontend.source import InputError
 from absint.frontend.system import Cutpoint
+from absint.portfolio.domains import Selection
 from absint.templates.parse import parse_template
 from absint.validation import check_timeout, require_choice
 
@@ -61,9 +62,8 @@ class Request:
             parse_template(template)
 
     @property
-    def automatic(self) -> bool:
-        """Whether any technique may prove. A domain that is asked for by name must do so alone."""
-        return self.domain == "auto"
+    def selection(self) -> Selection:
+        return Selection(self.domain, self.fixpoint, self.without, self.generator)
 
     @property
     def budget(self) -> float:

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 
 from absint.analysis.concrete import Runs
-from absint.analysis.description import describing_domains
 from absint.analysis.request import Request
 from absint.analysis.techniques import Techniques
 from absint.analysis.vacuity.hazards import certainty, never_passed
 from absint.analysis.variants import Variants, size
 from absint.frontend.ir.program import Program
 from absint.frontend.passes import Simplified
+from absint.portfolio.portfolio import Portfolio
 from absint.portfolio.prover import Prover
 from absint.proof.table import CheckTable
 from absint.work import Meter, Schedule, Steps, Task
@@ -65,14 +65,15 @@ class Session:
         table.track(variants.open_sites)
         table.prove(table.open.keys() - variants.open_sites, "ranges")
         description = Task("invariants", self._describe(has_checks))
-        if not self._request.automatic:
+        if not self._request.selection.automatic:
             schedule.run_alone(description)
         elif size(variants.base.program) <= SMALL_PROGRAM:
             schedule.run_alone(description, DESCRIPTION_FIRST)
+        selection, confirm = self._request.selection, self._runs.confirm
         techniques = Techniques(
-            self._request, variants, table, self._runs, schedule, meter, self._whole
+            Portfolio(selection, schedule, meter, table, confirm), variants, table
         )
-        schedule.add("slicing", techniques.start(self.describers))
+        schedule.add("slicing", techniques.start(self.describers, self._whole))
         budget = self._request.effort or max(self._request.budget, _work_for(variants.base))
         self._decide(meter.spent + budget)
         schedule.run_alone(description, DESCRIPTION_LAST if has_checks else budget)
@@ -102,7 +103,7 @@ class Session:
         if (only := self._runs.only) is not None and self.variants is not None:
             if fault := self._runs.certain_fault(self.variants.hazards):
                 self.table.objection = self.table.objection or fault
-            if fault or self._request.automatic:
+            if fault or self._request.selection.automatic:
                 self.table.prove(self.table.open.keys() - {only.site}, "the only execution")
 
     def _whole(self) -> Prover:
@@ -116,11 +117,7 @@ class Session:
         return self._whole_prover
 
     def _describe(self, has_checks: bool) -> Steps[None]:
-        prover = self._whole()
-        for domain in describing_domains(self._request, has_checks):
-            task = Task(domain.name, prover.attempt(domain, everywhere=True))
-            yield from task.advance(self._meter)
-        yield from prover.discharge("ranges")
+        yield from self._whole().describe(self._request.selection.describing(has_checks))
 
     def _check_vacuity(self, variants: Variants) -> Steps[None]:
         if size(variants.base.program) <= SMALL_PROGRAM:

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from absint.analysis.description import user_templates
 from absint.analysis.request import Request
+from absint.analysis.user_templates import user_templates
 from absint.analysis.vacuity.hazards import guard_hazards, hazards
 from absint.analysis.vacuity.traps import trap
 from absint.frontend.encode import encode

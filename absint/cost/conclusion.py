@@ -51,7 +51,7 @@ def conclude(session: Session, meter: Meter, stop: str | None) -> CostAnalysis:
         loops=tuple(_loops(session)),
         front=executions,
         front_complete=is_pareto and not known.is_void and (known.front_complete or is_single),
-        reasons=tuple(dict.fromkeys(_reasons(session, stop))),
+        reasons=tuple(dict.fromkeys([*_reasons(session, stop), *meter.faults])),
         assumptions=tuple(dict.fromkeys(_assumptions(session))),
         undefined_functions=program.undefined,
         interrupted=stop is not None,

@@ -1,7 +1,7 @@
 """Concrete runs, and the search for costly ones."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from random import Random
 
@@ -19,7 +19,7 @@ from absint.frontend.run.search.sampler import Sampler
 from absint.frontend.run.state.inputs import FOREVER
 from absint.frontend.run.state.script import Script
 from absint.optimizer.deadline import Deadline
-from absint.work import Meter
+from absint.work import FUEL_PER_UNIT, Meter, Steps
 
 Scores = tuple[int, ...]
 """Costs, negated when the least is wanted."""
@@ -67,15 +67,15 @@ class Runs:
 
     def start(self) -> None:
         """Runs the program for a moment, with every input 0."""
-        self._run_on_zeros(_FIRST_FUEL, self._meter.deadline)
+        self._run_on_zeros(_FIRST_FUEL)
 
-    def persist(self, fuel: int, deadline: Deadline) -> None:
+    def persist(self, fuel: float) -> None:
         """Gives the first run more fuel, if it ran out."""
         if self._first_ran_out_at < fuel:
-            self._run_on_zeros(fuel, deadline)
+            self._run_on_zeros(fuel)
 
-    def _run_on_zeros(self, fuel: int, deadline: Deadline) -> None:
-        outcome, scores = self._run(Script(()), fuel, deadline)
+    def _run_on_zeros(self, fuel: float) -> None:
+        outcome, scores = self._run(Script(()), fuel)
         self.obstacle = outcome if scores is None else None
         self.only = outcome if outcome.exhaustive else None
         self._first_ran_out_at = fuel if outcome.ending is Ending.OUT_OF_FUEL else math.inf
@@ -83,13 +83,13 @@ class Runs:
         if outcome.ending is not Ending.OUT_OF_FUEL:
             self._fuel = max(self._fuel, 2 * outcome.fuel)
 
-    def improve(self, fuel: int, is_settled: Callable[[], bool]) -> None:
+    def improve(self, fuel: int) -> Steps[None]:
         """Edits the inputs of the costliest runs. Each improvement earns back some of the fuel."""
+        yield
         sampler = Sampler(Constants(self._program), self._random)
         seeds: list[Oracle] = [_Extreme(high=True), _Extreme(high=False), *self._violations(fuel)]
         left, total = fuel, 4 * fuel
-        while min(left, total) > 0 and not is_settled():
-            self._meter.deadline.poll()
+        while min(left, total) > 0:
             known = [run.scores for run in self.front]
             outcome, _ = self._run(seeds.pop(0) if seeds else self._variation(sampler), self._fuel)
             spent = outcome.fuel + _FUEL_PER_RUN + _FUEL_PER_INPUT * len(outcome.choices)
@@ -98,6 +98,7 @@ class Runs:
                 left = max(left, fuel // 2)
             if not outcome.influenced:  # nor will any other input be
                 return
+            yield
 
     def _violations(self, fuel: int) -> list[Oracle]:
         if not self._request.counterexample:
@@ -115,12 +116,11 @@ class Runs:
         sampler.start_run([gene.value for gene in genes[-8:]])
         return Guided(genes, sampler)
 
-    def _run(
-        self, oracle: Oracle, fuel: float, deadline: Deadline | None = None
-    ) -> tuple[Outcome, Scores | None]:
+    def _run(self, oracle: Oracle, fuel: float) -> tuple[Outcome, Scores | None]:
         self._meter.counts["concrete_runs"] += 1
         with self._meter.phase("concrete runs"):
-            outcome = self._execute(oracle, deadline or self._meter.deadline, fuel)
+            outcome = self._execute(oracle, self._meter.deadline, fuel)
+        self._meter.charge((outcome.fuel + _FUEL_PER_RUN) / FUEL_PER_UNIT)
         costs = self.metered.costs(outcome.globals)
         is_whole = self.counts(outcome)
         if costs is None or not (is_whole or self._is_telling_start(outcome)):

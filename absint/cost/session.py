@@ -1,4 +1,4 @@
-"""The techniques, from cheap to costly, until the proved and the replayed cost meet."""
+"""Lowers the proved cost and raises the replayed one, until they meet."""
 
 import math
 from collections.abc import Callable, Collection, Mapping
@@ -18,7 +18,7 @@ from absint.frontend.ir.sites import CheckKind, Loop
 from absint.frontend.passes import Simplified
 from absint.frontend.passes.flow.access import size
 from absint.frontend.run import Ending, Outcome
-from absint.work import Meter
+from absint.work import FUEL_PER_UNIT, UNITS_PER_SECOND, Meter, Schedule, Steps, Task
 
 ALLOWANCES = (2_000, 40_000)  # statements that unrolling one loop may take
 SHORT_SEARCH, LONG_SEARCH = 300_000, 6_000_000  # fuel
@@ -41,7 +41,7 @@ class Session:
         self._request = request
         self._program = program
         self._meter = meter
-        self._progress = progress
+        self._schedule = Schedule(meter, progress)
         self.annotations = {
             loop: loop.annotation[1]
             for loop in program.loops
@@ -51,36 +51,40 @@ class Session:
         self.runs = Runs(request, program, self.annotations, meter)
 
     def run(self) -> None:
+        self._schedule.add("bounds", self._bound_cheaply())
+        self._schedule.run(lambda: True)
+
+    def _bound_cheaply(self) -> Steps[None]:
         known, runs = self.known, self.runs
-        self._progress("running the program")
         runs.start()
         if runs.may_be_only:
             self._persist(self._patience())
         if self._take_only_execution() or known.needs_wrapping:
             return
+        yield
         abstract = self._abstract(self.annotations)
         held_back = self._bound(abstract, 0)
+        yield
         if runs.may_be_only:
             self._persist(LONG_RUN if self._ends or self._request.timeout else SHORT_RUN * 2)
-        if self._take_only_execution() or known.needs_wrapping:
-            return
-        self._close_gap(abstract, held_back)
+        if not (self._take_only_execution() or known.needs_wrapping):
+            self._schedule.add("bounds", self._close_gap(abstract, held_back))
 
-    def _close_gap(self, abstract: AbstractProgram, held_back: bool) -> None:
-        """Lowers the proved cost and raises the replayed one, by turns."""
-        known = self.known
-        self._search(SHORT_SEARCH)
+    def _close_gap(self, abstract: AbstractProgram, held_back: bool) -> Steps[None]:
+        known, budgeted = self.known, self._request.budget is not None
+        yield from Task("input search", self._search(SHORT_SEARCH)).advance(self._meter)
         for allowance in ALLOWANCES:
             if held_back and not self._is_settled():
                 held_back = self._bound(abstract, allowance)
+                yield
         if not known.is_void:
-            self._bound_other_loops(abstract.simplified)
-        if self._ends or self._request.budget is not None:
+            yield from self._bound_other_loops(abstract.simplified)
+        if self._ends or budgeted:
             self._persist(LONG_RUN // 4 if self._ends else SHORT_RUN)
         if not known.is_void:
-            self._solve(abstract)
-        if self._request.budget is not None or min(known.bounds) < math.inf:
-            self._search(LONG_SEARCH)
+            self._schedule.add("optimizer", self._solve(abstract), share=4)
+        if budgeted or min(known.bounds) < math.inf:
+            self._schedule.add("input search", self._search(LONG_SEARCH))
 
     @property
     def _ends(self) -> bool:
@@ -95,10 +99,9 @@ class Session:
         return min(max(fuel, SHORT_RUN), LONG_RUN)
 
     def _persist(self, fuel: int) -> None:
-        """Lets the first run go on, for up to half of the time left."""
-        left = self._meter.deadline.remaining
-        self._progress("running the program")
-        self.runs.persist(fuel, self._meter.deadline.within(math.inf if left is None else left / 2))
+        """Lets the first run go on, with at most half of the work that the timeout stands for."""
+        work = (self._request.timeout or math.inf) * UNITS_PER_SECOND
+        self.runs.persist(min(fuel, work / 2 * FUEL_PER_UNIT))
 
     def _take_only_execution(self) -> bool:
         """Whether there is just one execution, which then answers everything."""
@@ -123,7 +126,6 @@ class Session:
             return probed_program(self._program, rules, checks, self._meter.deadline, depth)
 
     def _abstract(self, limits: Mapping[Loop, int]) -> AbstractProgram:
-        self._progress("slicing")
         request = self._request
         simplified = self._probed(limits, request.endings)
         self.known.assumptions = simplified.program.assumptions
@@ -131,29 +133,28 @@ class Session:
         return AbstractProgram(simplified, len(request.model), request.endings, normal, deadline)
 
     def _bound(self, abstract: AbstractProgram, allowance: int) -> bool:
-        self._progress("unrolling loops" if allowance else "bounding loops")
         with self._meter.phase("abstract execution"):
             found = abstract.bounds(allowance, self._meter.deadline)
         self.known.learn(found)
         return found.held_back
 
-    def _bound_other_loops(self, simplified: Simplified) -> None:
+    def _bound_other_loops(self, simplified: Simplified) -> Steps[None]:
         known, flat = self.known, simplified.program
         unbounded = known.unbounded_loops
         statements = sum(size(procedure.blocks.values()) for procedure in flat.procedures.values())
         if not unbounded or statements > MOST_FOR_INVARIANTS:
             return
-        self._progress("finding invariants")
-        if found := bound_by_invariants(flat, unbounded, self._meter):
+        if found := (yield from bound_by_invariants(flat, unbounded, self._meter)):
             abstract = self._abstract({**self.annotations, **found})
             for allowance in (0, ALLOWANCES[0]):
                 self._bound(abstract, allowance)
 
-    def _search(self, fuel: int) -> None:
-        self._progress("searching for costly inputs")
+    def _search(self, fuel: int) -> Steps[None]:
         self.runs.drop_starts_above(self.known.bounds)
-        if not self.known.vacuous:
-            self.runs.improve(fuel, self._is_cost_settled)
+        for _ in self.runs.improve(fuel):
+            yield
+            if self.known.vacuous or self._is_cost_settled():
+                return
 
     def _is_cost_settled(self) -> bool:
         known, runs = self.known, self.runs
@@ -169,7 +170,7 @@ class Session:
         loops = all(known.loops.get(loop) == reached.get(loop, 0) for loop in known.user_loops)
         return loops and self._is_cost_settled()
 
-    def _solve(self, abstract: AbstractProgram) -> None:
+    def _solve(self, abstract: AbstractProgram) -> Steps[None]:
         """Finds the optimum over feasible paths, if the program unrolls to a small one."""
         known, meter = self.known, self._meter
         if self._is_cost_settled() or not self._ends:
@@ -177,7 +178,6 @@ class Session:
         procedures = abstract.simplified.program.procedures.values()
         if sum(unrolled_size(procedure, known.loops) for procedure in procedures) > MOST_STATEMENTS:
             return
-        self._progress("optimising over paths")
         # All checks stay, so that a path in the formula is free of undefined behaviour.
         depth = RECURSION_DEPTH if abstract.recursive else 0
         flat = self._probed(known.loops, list(CheckKind), depth).program
@@ -187,8 +187,8 @@ class Session:
             return
         for exact in (False, True) if straight.fragment.exact else (False,):
             if not self._is_cost_settled():
-                with meter.phase("optimizer"):
-                    self._optimise(PathOptimizer(straight, self._request.sign, exact, meter))
+                self._optimise(PathOptimizer(straight, self._request.sign, exact, meter))
+                yield
 
     def _optimise(self, paths: PathOptimizer) -> None:
         known, order = self.known, self._request.order

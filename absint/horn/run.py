@@ -31,7 +31,7 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
             text = read_text(name) if request.source is None else request.source
             problem = read_horn(text, name, meter.context, meter.deadline)
         session = Session(request, problem, meter, _templates(request, problem), progress)
-        if not request.automatic or not problem.sites:
+        if not request.selection.automatic or not problem.sites:
             session.describe()
         session.decide()
     if session is None:

@@ -1,12 +1,13 @@
 """The abstract domains that `auto` tries, the cheapest first."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from itertools import combinations, product
 
 from absint.domains.forms import Form
-from absint.domains.templates import TemplateGenerator, intervals, octagons, octahedra
+from absint.domains.templates import DOMAINS, intervals, octagons, octahedra
 from absint.fixpoint.state import Plan
+from absint.frontend.system import Cutpoint
 from absint.portfolio.products import is_product
 from absint.templates.hints import Role
 from absint.templates.scope import Scope
@@ -26,11 +27,6 @@ class Domain:
     fixpoint: str = "policy"
     needs_rates: bool = False
     after: str | None = None  # a cheaper domain that must end first: until then this is hopeless
-
-
-def chosen(name: str, generator: TemplateGenerator, fixpoint: str) -> Domain:
-    """One template domain alone."""
-    return Domain(name, lambda scope: scope.plan(scope.packed(generator, UNPACKED)), fixpoint)
 
 
 def _basic(scope: Scope) -> list[Form]:
@@ -125,3 +121,38 @@ AUTO_DOMAINS = (
     Domain("small ranges", _states(64), after="state variables"),
 )
 PRODUCTS = Domain("products", _products)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which techniques may run."""
+
+    domain: str = "auto"
+    fixpoint: str = "auto"
+    without: tuple[str, ...] = ()  # techniques to leave out, to measure what they are worth
+    generator: Callable[[Cutpoint], Iterable[Form]] | None = None  # in place of a named domain's
+
+    @property
+    def automatic(self) -> bool:
+        """Whether any technique may prove. A domain that is asked for by name must do so alone."""
+        return self.domain == "auto"
+
+    def among(self, domains: Iterable[Domain]) -> list[Domain]:
+        """Those that may run, with the fixpoint that is asked for."""
+        allowed = [domain for domain in domains if domain.name not in self.without]
+        if self.fixpoint == "auto":
+            return allowed
+        return [replace(domain, fixpoint=self.fixpoint) for domain in allowed]
+
+    def describing(self, has_checks: bool) -> list[Domain]:
+        """The domains whose invariants are computed whether or not a check needs them."""
+        if self.automatic:
+            return self.among([GUARDS] if has_checks else [GUARDS, OCTAGONS])
+        fixpoints = ("widening", "policy") if self.fixpoint == "auto" else (self.fixpoint,)
+        name = "templates" if self.generator else self.domain
+        return [Domain(name, self._plan, fixpoint) for fixpoint in fixpoints]
+
+    def _plan(self, scope: Scope) -> Plan:
+        if self.generator:
+            return scope.plan(self.generator(scope.cutpoint))
+        return scope.plan(scope.packed(DOMAINS[self.domain], UNPACKED))

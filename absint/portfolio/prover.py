@@ -47,7 +47,7 @@ class Prover:
     ) -> None:
         self.system = system
         self.facts = Facts(system)
-        self._agenda = agenda
+        self.agenda = agenda
         self._meter = meter
         self._templates = templates
         self._transformers = Transformers(meter)
@@ -65,7 +65,7 @@ class Prover:
     def obligations(self) -> dict[Fragment, list[Obligation]]:
         """Those that still matter and are not yet discharged."""
         found = {
-            fragment: [each for each in obligations if each.site in self._agenda.open]
+            fragment: [each for each in obligations if each.site in self.agenda.open]
             for fragment, obligations in self._undischarged.items()
         }
         return {fragment: obligations for fragment, obligations in found.items() if obligations}
@@ -127,6 +127,13 @@ class Prover:
             yield from self.discharge(domain.name)
         self._done.add(domain)
 
+    def describe(self, domains: Sequence[Domain]) -> Steps[None]:
+        """Computes the domains' invariants at every cutpoint."""
+        for domain in domains:
+            task = Task(domain.name, self.attempt(domain, everywhere=True))
+            yield from task.advance(self._meter)
+        yield from self.discharge("ranges")
+
     def discharge(self, method: str) -> Steps[None]:
         """Proves, in the name of `method`, each check whose failures the facts exclude."""
         facts = self.facts
@@ -138,12 +145,12 @@ class Prover:
             else:
                 self._undischarged.pop(fragment, None)
         left_sites = {each.site for found in self._undischarged.values() for each in found}
-        proved = [site for site in self._agenda.open if site not in left_sites]
-        self._agenda.prove(proved, method, Evidence(self))
+        proved = [site for site in self.agenda.open if site not in left_sites]
+        self.agenda.prove(proved, method, Evidence(self))
 
     def _has_work(self) -> bool:
         left = (each for obligations in self._undischarged.values() for each in obligations)
-        return any(each.site in self._agenda.open for each in left)
+        return any(each.site in self.agenda.open for each in left)
 
     def _helps(self, facts: Facts) -> Steps[bool]:
         for fragment, obligations in self.obligations().items():

@@ -15,7 +15,7 @@ from absint.frontend.passes import simplify
 from absint.optimizer import Maximize, Status
 from absint.portfolio.domains import OCTAGONS
 from absint.portfolio.prover import Prover
-from absint.work import Meter, Schedule, Task
+from absint.work import Meter, Steps, Task
 
 _MOST_WORK = 4_000
 _LARGEST_BOUND = 2**30  # a larger one only says that some variable would overflow
@@ -23,13 +23,13 @@ _LARGEST_BOUND = 2**30  # a larger one only says that some variable would overfl
 
 def bound_by_invariants(
     flat: FlatProgram, loops: Collection[Loop], meter: Meter
-) -> dict[Loop, int]:
+) -> Steps[dict[Loop, int]]:
     """For those of the loops that get a bound."""
     guesses = _Guesses(loops)
     sliced = simplify(guesses.edit(flat), [CheckKind.NULL], meter.deadline, slice=True)
     prover = Prover(encode(sliced, meter.context, meter.deadline), _NoChecks(), meter)
     task = Task("invariants", prover.attempt(OCTAGONS, everywhere=True))
-    Schedule(meter).run_alone(task, _MOST_WORK)
+    yield from task.advance(meter, _MOST_WORK)
     bounds: dict[Loop, float] = dict.fromkeys(loops, 0)
     for fragment in prover.system.fragments.values():
         obligations = [each for each in fragment.obligations if each.site in guesses.sites]

@@ -1,34 +1,12 @@
-"""The invariants that are computed for the report's sake, whether or not a check needs them."""
-
-from collections.abc import Sequence
-from dataclasses import replace
+"""The templates that the user gives, matched with the loops that can name their variables."""
 
 from absint.analysis.request import Request
 from absint.domains.forms import Form
-from absint.domains.templates import DOMAINS
 from absint.frontend.ir.operands import Place
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.passes.flow.visibility import visible_places
 from absint.frontend.source import InputError
-from absint.portfolio.domains import GUARDS, OCTAGONS, Domain, chosen
 from absint.templates.parse import parse_template
-
-
-def as_requested(domains: Sequence[Domain], request: Request) -> list[Domain]:
-    """The domains as the request wants them."""
-    allowed = [domain for domain in domains if domain.name not in request.without]
-    if request.fixpoint == "auto":
-        return allowed
-    return [replace(domain, fixpoint=request.fixpoint) for domain in allowed]
-
-
-def describing_domains(request: Request, has_checks: bool) -> list[Domain]:
-    if request.automatic:
-        return as_requested([GUARDS] if has_checks else [GUARDS, OCTAGONS], request)
-    fixpoints = ("widening", "policy") if request.fixpoint == "auto" else (request.fixpoint,)
-    if generator := request.generator:
-        return [Domain("templates", lambda s: s.plan(generator(s.cutpoint)), f) for f in fixpoints]
-    return [chosen(request.domain, DOMAINS[request.domain], fixpoint) for fixpoint in fixpoints]
 
 
 def user_templates(request: Request, flat: FlatProgram) -> tuple[list[Form], list[Place]]:
