@@ -7,6 +7,8 @@ on first use. docs/library.md describes them.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from absint import z3_library
+
 if TYPE_CHECKING:
     from absint.cost.api import worst_case
     from absint.cost.results import Cost, CostAnalysis, Execution, LineCost, LoopBound
@@ -51,6 +53,8 @@ _HOMES = {
     "library.templates": ("TemplateGenerator",),
     "results": ("Analysis", "Check", "Constraint", "Invariant", "Status", "Verdict"),
 }
+
+z3_library.pin()  # here, because every process runs this before any module that imports z3
 
 if not TYPE_CHECKING:  # so that type checkers still report a misspelt name
 

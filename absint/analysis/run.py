@@ -40,7 +40,9 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
         from absint.exports.programs import certificate
 
         meter.deadline = stop.extended(deadline)
-        analysis = replace(analysis, certificate=certificate(request, session, meter))
+        stages = session.variants.stages if session.variants else ()
+        text = certificate(request.files, session.table, stages, meter)
+        analysis = replace(analysis, certificate=text)
     return analysis
 
 

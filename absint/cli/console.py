@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
 from absint.cli.status import StatusLine, StatusLog
-from absint.reports.escapes import visible
+from absint.escapes import visible
 
 BAD_INPUT = 2
 UNKNOWN = 3

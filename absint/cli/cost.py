@@ -6,8 +6,9 @@ import sys
 from absint.cli.console import UNKNOWN, progress
 from absint.cli.files import refuse_overwriting, write, write_or_explain
 from absint.cli.options.shared import add_program_arguments
-from absint.cost import CostAnalysis, reports, worst_case
+from absint.cost import CostAnalysis, worst_case
 from absint.cost.request import ORDERS
+from absint.reports.cost import as_json, as_text
 from absint.reports.text import statistics_text
 
 FORMATS = ("text", "json", "html")
@@ -69,5 +70,4 @@ def _render(analysis: CostAnalysis, arguments: argparse.Namespace) -> str:
         from absint.reports.html import heat_map
 
         return heat_map.render(analysis)
-    as_json = arguments.format == "json"
-    return reports.as_json(analysis, arguments.stats) if as_json else reports.as_text(analysis)
+    return as_json(analysis, arguments.stats) if arguments.format == "json" else as_text(analysis)

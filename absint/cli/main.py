@@ -1,5 +1,6 @@
 """The `absint` command. Each subcommand is a module that is imported only when it runs."""
 
+import gc
 import importlib
 import os
 import sys
@@ -9,7 +10,6 @@ from contextlib import suppress
 from absint.cli.console import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, UNKNOWN, complain
 from absint.cli.interrupts import handle_interrupts
 from absint.cli.options.parser import Parser
-from absint.cli.startup import hasten
 from absint.faults import describe
 from absint.frontend.source import InputError
 
@@ -61,7 +61,7 @@ def _run_without_command(words: Sequence[str]) -> int:
 
 def main() -> None:
     handle_interrupts()
-    hasten()
+    gc.set_threshold(400_000, 12, 50)  # trees and terms live long, so collections find little
     try:
         status = run(sys.argv[1:])
     except BrokenPipeError:

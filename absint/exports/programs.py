@@ -4,8 +4,6 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import product
 
-from absint.analysis.request import Request
-from absint.analysis.session import Session
 from absint.exports.certificate import Certificate
 from absint.exports.induction import Induction
 from absint.exports.steps import show_by_steps
@@ -15,6 +13,7 @@ from absint.frontend.ir.sites import CheckSite
 from absint.frontend.ir.statements import Check
 from absint.frontend.passes.annotation import annotate
 from absint.proof.evidence import Argument, Evidence, FactHolder
+from absint.proof.table import CheckTable
 from absint.search.preparation import sites_of
 from absint.stopping import Stop
 from absint.work import Meter
@@ -29,14 +28,15 @@ _TRUSTED = (
 _TRANSLATION = "the translation of C, which leaves no path to a failure"
 
 
-def certificate(request: Request, session: Session, meter: Meter) -> str:
-    table, variants = session.table, session.variants
+def certificate(
+    files: Sequence[str], table: CheckTable, stages: Sequence[tuple[str, FlatProgram]], meter: Meter
+) -> str:
     proved = {} if table.doubt else dict(table.proved)
     document = Certificate(proved, [site for site in table.checks if site not in proved])
     with Stop() as stop:
-        if variants is not None and proved:
-            _add_parts(document, variants.stages, table.evidence, meter)
-    return document.text(request.files, _TRUSTED, stop.reason)
+        if stages and proved:
+            _add_parts(document, stages, table.evidence, meter)
+    return document.text(files, _TRUSTED, stop.reason)
 
 
 def _add_parts(

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import z3
 
+from absint.escapes import visible
 from absint.frontend.z3_terms import apply, constants, predicate, substitute
-from absint.reports.escapes import visible
 
 _NOT_IN_SYMBOLS = re.compile(r"[^A-Za-z0-9_.]+")
 

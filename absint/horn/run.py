@@ -40,7 +40,7 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
     meter.deadline = stop.extended(deadline)
     result = _conclude(request, session, meter, stop.reason)
     if request.certify:
-        from absint.exports.horn import certificate
+        from absint.horn.certificate import certificate
 
         result = replace(result, certificate=certificate(name, session, meter))
     return result

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from absint.escapes import visible
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run.trace import Trace, TraceFold, TraceInput, TraceStep
 from absint.project.outcomes import Outcome
-from absint.reports.escapes import visible
 from absint.reports.report import Report, origins_text, tally
 from absint.results import Analysis, Check, Statistics, Status, Verdict
 

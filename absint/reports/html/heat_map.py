@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from typing import Any
 
-from absint.cost.reports import amounts, headline
 from absint.cost.results import CostAnalysis, Execution
+from absint.reports.cost import amounts, headline
 from absint.reports.html.page import Sources, fill
 
 

@@ -12,10 +12,10 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from absint.escapes import visible
 from absint.frontend.run.trace import Trace, TraceStep
 from absint.frontend.source import InputError
 from absint.frontend.text import read_text
-from absint.reports.escapes import visible
 from absint.reports.text import input_text, step_text
 
 _SYNTAX = re.compile(
