@@ -1,0 +1,135 @@
+#!/usr/bin/env python3
+"""Hold the analysis against gcc's sanitizers, on programs over the heap, the library and scopes.
+
+    run_sanitizers.py --first 1 --count 2000 --keep OUT
+
+Every execution of each program runs natively. A line at which one fails must have a check that is
+not proved, and a violation must be at such a line. The program ends by asserting that its checksum
+is one of those that the runs gave, or that it is not a certain one of them. Seeds take turns over
+the settings. Prints each fault and then the counts, and exits 1 if there is a fault.
+"""
+
+import argparse
+import re
+import subprocess
+import sys
+import tempfile
+import traceback
+from collections import Counter
+from pathlib import Path
+
+from memory_programs import INPUTS, Generator
+
+from absint.analysis.request import CHECKS, Request
+from absint.analysis.run import run
+
+# gcc's sanitizers see neither of these.
+KINDS = tuple(kind for kind in CHECKS if kind not in ("uninitialised", "member"))
+# Without concrete runs, a wrong proof cannot hide behind a violation that is found first.
+SETTINGS = ({}, {"without": ("concrete runs",)}, {}, {"domain": "interval"})
+DRIVER = rf"""
+#include <stdio.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+int *absint_line;
+static int inputs;
+
+int __VERIFIER_nondet_int(void) {{
+  int value = inputs % {INPUTS};
+  inputs /= {INPUTS};
+  return value;
+}}
+
+__attribute__((constructor)) static void run_each_input(void) {{
+  absint_line = mmap(0, sizeof(int), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  for (int status; inputs < {INPUTS * INPUTS}; inputs++) {{
+    if (!fork()) return;
+    wait(&status);
+    if (status) fprintf(stderr, "\nfails %d\n", *absint_line);
+  }}
+  _exit(0);
+}}
+"""
+NATIVE = (
+    "-DAT=*absint_line = __LINE__;",
+    '-DFINISH=fprintf(stderr, "\\nsum %u\\n", sum); _Exit(0);',
+    *("-w", "-fno-builtin", "-fno-sanitize-recover=all"),
+    "-fsanitize=address,undefined,float-cast-overflow",
+)
+SANITIZERS = {"ASAN_OPTIONS": "symbolize=0:detect_leaks=0:detect_stack_use_after_return=1"}
+
+
+def observe(text: str, folder: Path) -> tuple[set[int], list[int]]:
+    """The lines at which a native run fails, and the checksums of the other runs."""
+    (folder / "program.c").write_text(f"extern int *absint_line;\n#line 1\n{text}")
+    subprocess.run(["gcc", *NATIVE, "program.c", "driver.o"], cwd=folder, check=True)
+    done = subprocess.run(["./a.out"], cwd=folder, env=SANITIZERS, capture_output=True, timeout=60)
+    lines, sums = (
+        {int(number) for number in re.findall(rb"^%b (\d+)$" % word, done.stderr, re.MULTILINE)}
+        for word in (b"fails", b"sum")
+    )
+    return lines, sorted(sums)
+
+
+def finished(text: str, failing: set[int], sums: list[int], seed: int) -> tuple[str, set[int]]:
+    """The program with its last assertion, and the lines at which it fails."""
+    claim = " || ".join(f"sum == {total}u" for total in sums) or "0"
+    if sums and seed % 3 == 0:
+        claim = f"sum != {sums[seed % len(sums)]}u"
+        failing = failing | {text.count("\n", 0, text.index("FINISH")) + 1}
+    return text.replace("AT ", "").replace("FINISH", f"assert({claim});"), failing
+
+
+def faults(request: Request, failing: set[int], counts: Counter[str]) -> list[str]:
+    try:
+        analysis = run(request)
+    except Exception:
+        return [f"crash: {traceback.format_exc()}"]
+    alarms = {check.line for check in analysis.checks if check.status != "proved"}
+    found = [*analysis.internal_errors]
+    found += [f"line {line}: a run fails, and no check does" for line in sorted(failing - alarms)]
+    found += [
+        f"line {check.line}: no run shows this violation: {check.message}"
+        for check in analysis.checks
+        if check.status == "violated" and check.line not in failing
+    ]
+    counts[f"{'failing' if failing else 'correct'} called {analysis.verdict}"] += 1
+    counts.update(f"checks {check.status}" for check in analysis.checks)
+    counts.update(f"violated {each.kind}" for each in analysis.checks if each.status == "violated")
+    return found
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    add = parser.add_argument
+    add("--first", type=int, default=1, help="the first seed")
+    add("--count", type=int, default=100, help="how many programs")
+    add("--effort", type=int, default=150, help="the work after which the searches stop")
+    add("--keep", type=Path, help="a folder for the programs that show a fault")
+    options, counts = parser.parse_args(), Counter[str]()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "driver.c").write_text(DRIVER)
+        subprocess.run(["gcc", "-c", "driver.c"], cwd=folder, check=True)
+        for seed in range(options.first, options.first + options.count):
+            text = Generator(seed).program()
+            source, failing = finished(text, *observe(text, folder), seed)
+            settings = SETTINGS[seed % len(SETTINGS)]
+            request = Request(("p.c",), source, checks=KINDS, effort=options.effort, **settings)
+            found = faults(request, failing, counts)
+            counts.update(programs=1, faulty=int(bool(found)))
+            for fault in found:
+                print(f"seed {seed}: {fault}", flush=True)
+            if found and options.keep:
+                options.keep.mkdir(parents=True, exist_ok=True)
+                (options.keep / f"{seed}.c").write_text(source)
+    print(", ".join(f"{name}: {count}" for name, count in sorted(counts.items())))
+    return int(counts["faulty"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
