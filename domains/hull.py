@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
 
-from absint.domains.forms import Form, Number, Point
+from absint.domains.forms import Form, Point
 from absint.domains.polyhedron import Bound, Congruence, Polyhedron
+from absint.optimizer.linear import Number
 
 Vector = dict[str, int]
 
@@ -57,8 +58,8 @@ class Hull:
 
     def fixes(self, form: Form) -> bool:
         """Whether the form has one value throughout."""
-        return all(name in self._origin for name, _ in form) and not any(
-            sum(k * row.get(name, 0) for name, k in form) for row in self._basis.values()
+        return all(name in self._origin for name, _ in form.terms) and not any(
+            sum(k * row.get(name, 0) for name, k in form.terms) for row in self._basis.values()
         )
 
     def constraints(self) -> Polyhedron:

@@ -4,8 +4,9 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Protocol
 
-from absint.domains.forms import Form, Number, Point
+from absint.domains.forms import Form, Point
 from absint.domains.polyhedron import Bound, Congruence, Polyhedron
+from absint.optimizer.linear import Number
 
 
 class Split(Protocol):

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from absint.domains.forms import Form, Number, Range
+from absint.domains.forms import Form, Range
+from absint.optimizer.linear import Number
 
 
 class Bound(NamedTuple):
@@ -55,7 +56,7 @@ class Polyhedron:
         """Without the constraints that mention any other variable."""
 
         def kept(form: Form) -> bool:
-            return all(name in names for name, _ in form)
+            return all(name in names for name, _ in form.terms)
 
         bounds = {form: bound for form, bound in self.bounds.items() if kept(form)}
         return Polyhedron(bounds, tuple(c for c in self.congruences if kept(c.form)))
@@ -64,16 +65,16 @@ class Polyhedron:
         """What the one-variable bounds say."""
         found: dict[str, Range] = {}
         for form, bound in self.bounds.items():
-            if len(form) == 1 and abs(form[0][1]) == 1:
-                low, high = found.get(name := form[0][0], (None, None))
-                found[name] = (low, bound.value) if form[0][1] > 0 else (-bound.value, high)
+            if len(form.terms) == 1 and abs(form.terms[0][1]) == 1:
+                low, high = found.get(name := form.terms[0][0], (None, None))
+                found[name] = (low, bound.value) if form.terms[0][1] > 0 else (-bound.value, high)
         return found
 
     def rows(self) -> Iterator[tuple[Form, Bound, bool]]:
         """Each bound, and whether it stands for an equality together with its opposite."""
         for form, bound in self.bounds.items():
             equal = bound.closed and self.bounds.get(-form) == Bound(-bound.value)
-            if not equal or form[0][1] > 0:
+            if not equal or form.terms[0][1] > 0:
                 yield form, bound, equal
 
     def thinned(self) -> "Polyhedron":
@@ -82,7 +83,7 @@ class Polyhedron:
         bounds = {
             form: bound
             for form, bound in self.bounds.items()
-            if len(form) == 1 or (most := form.ceiling(ranges)) is None or bound < Bound(most)
+            if len(form.terms) == 1 or (most := form.ceiling(ranges)) is None or bound < Bound(most)
         }
         return Polyhedron(bounds, self.congruences)
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import z3
 
-from absint.domains.forms import Form, Number, exact
+from absint.domains.forms import Form
 from absint.domains.polyhedron import Bound, Congruence, Polyhedron
+from absint.optimizer.linear import Number, exact
 
 
 def conjunction(context: z3.Context, formulas: Sequence[z3.BoolRef]) -> z3.BoolRef:
@@ -48,7 +49,7 @@ class Space:
 
     def term(self, form: Form) -> z3.ArithRef:
         if form not in self._sums:
-            parts = [self.terms[name] if k == 1 else k * self.terms[name] for name, k in form]
+            parts = [self.terms[name] if k == 1 else k * self.terms[name] for name, k in form.terms]
             self._sums[form] = parts[0] if len(parts) == 1 else z3.Sum(parts)
         return self._sums[form]
 

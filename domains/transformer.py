@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import z3
 
-from absint.domains.forms import Form, Range, exact
+from absint.domains.forms import Form, Range
 from absint.domains.polyhedron import Bound
 from absint.domains.space import Space
 from absint.optimizer import Maximize, Optimizer, Optimum, Status, Value
+from absint.optimizer.linear import exact
 
 
 @dataclass(frozen=True, slots=True)

@@ -50,10 +50,6 @@ class LinearForm(NamedTuple, Generic[V, N]):
         return cls((), constant)
 
     @property
-    def variables(self) -> tuple[V, ...]:
-        return tuple([variable for variable, _ in self.terms])
-
-    @property
     def coefficients(self) -> dict[V, N]:
         """A new dictionary of the terms."""
         return dict(self.terms)

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from absint.domains.forms import Form, Number, Point
+from absint.domains.forms import Form, Point
 from absint.domains.hull import Hull
 from absint.domains.partition import Split
 from absint.domains.polyhedron import Bound, Congruence, Polyhedron, Union
 from absint.domains.space import Space
 from absint.frontend.system import Cutpoint
+from absint.optimizer.linear import Number
 from absint.proof.facts import known_ranges
 
 

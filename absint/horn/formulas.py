@@ -4,10 +4,11 @@ import operator
 
 import z3
 
-from absint.domains.forms import Form, Number
+from absint.domains.forms import Form
 from absint.domains.polyhedron import Bound
 from absint.domains.space import Space
 from absint.frontend.system import Cutpoint
+from absint.optimizer.linear import Number
 from absint.proof.facts import Facts
 
 
@@ -21,10 +22,10 @@ def readable_formulas(facts: Facts) -> dict[Cutpoint, z3.BoolRef]:
 
 class _TwoSided(Space):
     def row(self, form: Form, bound: Bound, equal: bool = False) -> z3.BoolRef:
-        left = Form((name, k) for name, k in form if k > 0)
-        right = Form((name, -k) for name, k in form if k < 0)
+        left = Form.of({name: k for name, k in form.terms if k > 0})
+        right = left.minus(form)
         real = not self.integral(form) or bound.value.denominator > 1
-        if left:
+        if left.terms:
             make = z3.Z3_mk_eq if equal else z3.Z3_mk_le if bound.closed else z3.Z3_mk_lt
             sides = self._side(left, 0, real), self._side(right, bound.value, real)
         else:
@@ -34,7 +35,7 @@ class _TwoSided(Space):
 
     def _side(self, form: Form, constant: Number, real: bool) -> z3.ArithRef:
         number = z3.RealVal if real else z3.IntVal
-        if not form:
+        if not form.terms:
             return number(str(constant), self.context)
         term = z3.ToReal(self.term(form)) if real and self.integral(form) else self.term(form)
         if not constant:

@@ -120,7 +120,7 @@ class _Summary:
                     self._ghosts[variable.text] = None
 
         def spell(form: Form) -> Form:
-            return Form.of({texts[name]: k for name, k in form})
+            return Form.of({texts[name]: k for name, k in form.terms})
 
         visible = project(polyhedron, texts)
         return Polyhedron(
@@ -172,12 +172,16 @@ def _constraints(union: Union, printer: Printer) -> tuple[tuple[Constraint, ...]
 
 
 def _case_constraints(case: Polyhedron) -> Iterator[Constraint]:
-    forms = {form if form[0][1] > 0 else -form for form in case.bounds}
-    for form in sorted(forms, key=lambda form: (len(form), form)):
+    forms = {form if form.terms[0][1] > 0 else -form for form in case.bounds}
+    for form in sorted(forms, key=lambda form: (len(form.terms), form)):
         low, high = _limit(case.bounds, -form), _limit(case.bounds, form)
-        yield Constraint(tuple(form), None if low is None else -low, high)
+        yield Constraint(_terms(form), None if low is None else -low, high)
     for form, modulus, remainder in sorted(case.congruences):
-        yield Constraint(tuple(form), remainder, remainder, modulus)
+        yield Constraint(_terms(form), remainder, remainder, modulus)
+
+
+def _terms(form: Form) -> tuple[tuple[str, int], ...]:
+    return tuple((name, int(k)) for name, k in form.terms)
 
 
 def _limit(bounds: Mapping[Form, Bound], form: Form) -> int | None:

@@ -27,7 +27,7 @@ def project(polyhedron: Polyhedron, names: Collection[str]) -> Polyhedron:
             (name, form, bound)
             for form, bound, equal in polyhedron.rows()
             if equal
-            for name, k in form
+            for name, k in form.terms
             if name not in names and abs(k) == 1
         )
         if (pivot := next(pivots, None)) is None:
@@ -36,29 +36,25 @@ def project(polyhedron: Polyhedron, names: Collection[str]) -> Polyhedron:
 
 
 def _eliminate(polyhedron: Polyhedron, name: str, equality: Form, value: Bound) -> Polyhedron:
-    sign = dict(equality)[name]
+    sign = equality.coefficients[name]
 
     def without(form: Form) -> tuple[Form, int]:
-        terms = dict(form)
-        if not (factor := terms.get(name, 0) * sign):
-            return form, 0
-        for other, k in equality:
-            terms[other] = terms.get(other, 0) - factor * k
-        return Form.of(terms), int(factor * value.value)
+        factor = form.coefficients.get(name, 0) * sign
+        return form.plus(equality, -factor), int(factor * value.value)
 
     bounds: dict[Form, Bound] = {}
     for form, bound in polyhedron.bounds.items():
         rest, constant = without(form)
-        if rest and rest is not form:
-            primitive, factor = Form.primitive(dict(rest))
+        if rest.terms and rest != form:
+            primitive, factor = Form.primitive(rest.coefficients)
             rest = primitive if factor > 0 else -primitive
             bound = Bound((bound.value - constant) // abs(factor))
-        if rest:
+        if rest.terms:
             bounds[rest] = min(bound, bounds.get(rest, bound))
     congruences = []
     for form, modulus, remainder in polyhedron.congruences:
         rest, constant = without(form)
-        if rest:
+        if rest.terms:
             congruences.append(Congruence(rest, modulus, (remainder - constant) % modulus))
     return Polyhedron(bounds, tuple(congruences))
 
@@ -68,7 +64,11 @@ def tidy(cases: Union, types: Mapping[str, Range], meter: Meter) -> Union:
     cases = tuple(_beyond_types(case, types) for case in cases)
     if len(cases) > MOST_CASES:
         cases = (reduce(Polyhedron.join, cases),)
-    if len(cases) == 1 and not cases[0].congruences and all(len(f) == 1 for f in cases[0].bounds):
+    if (
+        len(cases) == 1
+        and not cases[0].congruences
+        and all(len(f.terms) == 1 for f in cases[0].bounds)
+    ):
         return cases
     if meter.deadline.passed:
         return cases
@@ -85,13 +85,13 @@ def tidy(cases: Union, types: Mapping[str, Range], meter: Meter) -> Union:
 
 def _related(case: Polyhedron) -> Collection[str]:
     """The variables of which more is said than their ranges."""
-    forms = [form for form in case.bounds if len(form) > 1] + [c.form for c in case.congruences]
+    forms = [f for f in case.bounds if len(f.terms) > 1] + [c.form for c in case.congruences]
     return dict.fromkeys(name for form in forms for name in form.names)
 
 
 def _beyond_types(case: Polyhedron, types: Mapping[str, Range]) -> Polyhedron:
     def informative(form: Form, bound: Bound) -> bool:
-        if len(form) > 1 and bound.value >= ARTEFACT:
+        if len(form.terms) > 1 and bound.value >= ARTEFACT:
             return case.bounds.get(-form) == Bound(-bound.value)
         ceiling = form.ceiling(types)
         return (
@@ -129,10 +129,14 @@ def _fewer_cases(cases: Union, space: Space, solver: Solver) -> Union:
 def _fewer_rows(case: Polyhedron, space: Space, solver: Solver) -> Polyhedron:
     """Drops each constraint that the others imply, the least readable first."""
     related = _related(case)
-    apart = Polyhedron({f: bound for f, bound in case.bounds.items() if f[0][0] not in related})
+    apart = Polyhedron({f: bound for f, bound in case.bounds.items() if f.names[0] not in related})
     rows = sorted(
         case.restricted(related).rows(),
-        key=lambda row: (row[2], -sum(abs(k) for _, k in row[0]), -abs(Fraction(row[1].value))),
+        key=lambda row: (
+            row[2],
+            -sum(abs(int(k)) for _, k in row[0].terms),
+            -abs(Fraction(row[1].value)),
+        ),
     )[-MOST_ROWS:]
     pieces = [Polyhedron(congruences=(congruence,)) for congruence in case.congruences]
     pieces += [
@@ -140,7 +144,7 @@ def _fewer_rows(case: Polyhedron, space: Space, solver: Solver) -> Polyhedron:
         for form, bound, equal in rows
     ]
     # A relation that equates constants reads worse than the constants do.
-    pieces.sort(key=lambda piece: len(piece.bounds) == 2 and len(next(iter(piece.bounds))) == 1)
+    pieces.sort(key=lambda piece: len(piece.bounds) == 2 and len(min(piece.bounds).terms) == 1)
     formulas = dict(enumerate(map(space.formula, pieces)))
     for index in range(len(pieces)):
         formula = formulas.pop(index)

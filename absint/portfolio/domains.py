@@ -91,9 +91,8 @@ def _combinations(scope: Scope) -> Plan | None:
     trailing = [*scope.mined(Role.GUARD), *intervals(scope.names)]
     found: dict[Form, None] = {}
     for a, b, sign in product(leading, trailing, (1, -1)):
-        total = {n: dict(a).get(n, 0) + sign * dict(b).get(n, 0) for n in (*a.names, *b.names)}
         if len(found) < MOST_COMBINATIONS:
-            found[Form.primitive(total)[0]] = None
+            found[Form.primitive(a.plus(b, sign).coefficients)[0]] = None
     forms = [*scope.packed(octahedra, 4), *scope.mined(), *found]
     return scope.plan(forms, scope.names) if len(scope.names) > 2 else None
 

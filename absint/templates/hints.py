@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from absint.domains.forms import Form, Number
+from absint.domains.forms import Form
 from absint.frontend.system import Cutpoint
-from absint.templates.reading import Affine, Cases, Comparison, sums
+from absint.optimizer.linear import Number
+from absint.templates.reading import Cases, Comparison, sums
 
 GHOST_INDEX = "@index"
 MOST_NAMES = 8
@@ -49,19 +50,19 @@ class Transfer:
 
     def steps(self, form: Form) -> list[Number]:
         """The constants other than 0 by which the form may change, if the target is the source."""
-        total: Cases = (Affine(-form),)
-        for name, k in form:
+        total: Cases = (-form,)
+        for name, k in form.terms:
             total = sums(total, self.values.get(name, ()), k)
         return [step for terms, step in total if not terms and is_step(step)]
 
-    def aliases(self) -> dict[str, Affine]:
+    def aliases(self) -> dict[str, Form]:
         """Symbols that one of the target's variables holds, over that variable."""
-        found: dict[str, Affine] = {}
+        found: dict[str, Form] = {}
         for name, cases in self.values.items():
             if len(cases) == 1 and len(cases[0].terms) == 1 and cases[0].terms[0][1] == 1:
                 symbol = cases[0].terms[0][0]
                 if symbol not in found or symbol == name:
-                    found[symbol] = Affine(((name, 1),), -cases[0].constant)
+                    found[symbol] = Form.variable(name).shifted(-cases[0].constant)
         return found
 
 
@@ -98,9 +99,9 @@ class Hints:
                 cut_role = Role.RANGE if abs(limit) >= HUGE else role
                 atom.cuts[cut] = min(cut_role, atom.cuts.get(cut, cut_role))
 
-    def note_form(self, value: Affine, role: Role, home: Cutpoint) -> None:
+    def note_form(self, value: Form, role: Role, home: Cutpoint) -> None:
         """Keeps a form that is compared with nothing in particular."""
-        self.note(Comparison(value.plus(Affine((("#", 1),))), "<="), role, home)
+        self.note(Comparison(value.plus(Form.variable("#")), "<="), role, home)
 
     def neighbours(self) -> dict[str, dict[str, None]]:
         """For each variable, those that it meets in an atom."""

@@ -21,7 +21,7 @@ class HintIndex:
         self._leaving: dict[Cutpoint, list[int]] = defaultdict(list)
         for position, form in enumerate(hints.atoms):
             for name in form.names:
-                (self._together if len(form) > 1 else self._alone)[name].append(position)
+                (self._together if len(form.terms) > 1 else self._alone)[name].append(position)
         for position, transfer in enumerate(hints.transfers):
             self._leaving[transfer.source].append(position)
 

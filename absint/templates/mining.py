@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import product
 
-from absint.domains.forms import Form, Number
+from absint.domains.forms import Form
 from absint.frontend.system import Cutpoint, Fragment, Obligation, TransitionSystem
+from absint.optimizer.linear import Number
 from absint.templates.hints import GHOST_INDEX, Atom, Hints, Role, Transfer
-from absint.templates.reading import Affine, Cases, Comparison, TermReader, sums
+from absint.templates.reading import Cases, Comparison, TermReader, sums
 from absint.work import Meter, Steps
 
 ROUNDS = 3
@@ -60,28 +61,21 @@ def _mine_fragment(
 
 def _note_comparisons(
     home: Cutpoint,
-    aliases: Mapping[str, Affine],
+    aliases: Mapping[str, Form],
     roles: Mapping[Comparison, Role],
-    remainders: Iterable[tuple[Affine, int]],
+    remainders: Iterable[tuple[Form, int]],
     hints: Hints,
 ) -> None:
     """Notes what a fragment tests, under the names that the values have at `home`."""
     renames = {s: alias for s, alias in aliases.items() if alias.terms[0][0] != s}
     for comparison, role in roles.items():
         if not aliases or any(s in renames for s, _ in comparison.difference.terms):
-            difference = _renamed(comparison.difference, renames)
+            difference = comparison.difference.substituted(renames)
             hints.note(Comparison(difference, comparison.relation), role, home)
     for operand, modulus in remainders:
-        terms = _renamed(operand, renames).terms
+        terms = operand.substituted(renames).terms
         if not any(symbol.startswith("#") for symbol, _ in terms):
             hints.remainders[Form.primitive(dict(terms))[0], modulus] = None
-
-
-def _renamed(affine: Affine, aliases: Mapping[str, Affine]) -> Affine:
-    result = Affine((), affine.constant)
-    for symbol, k in affine.terms:
-        result = result.plus(aliases.get(symbol, Affine(((symbol, 1),))), k)
-    return result
 
 
 def _note_assignments(transfer: Transfer, hints: Hints) -> None:
@@ -90,9 +84,9 @@ def _note_assignments(transfer: Transfer, hints: Hints) -> None:
     for name, cases in transfer.values.items():
         for case in cases[:4]:
             if case.terms and case.terms != ((name, 1),):
-                value = _renamed(case, aliases)
-                steps = name in dict(value.terms)
-                difference = value if steps else Affine(((name, 1),)).plus(value, -1)
+                value = case.substituted(aliases)
+                steps = name in value.coefficients
+                difference = value if steps else Form.variable(name).minus(value)
                 hints.note(Comparison(difference, "=="), Role.ASSIGNMENT, transfer.target)
 
 
@@ -103,7 +97,7 @@ def _note_indices(
     ghosts = [variable.name for variable in source.variables if variable.ghost]
     if not ghosts:
         return
-    subscripts = [c.difference for c in comparisons if GHOST_INDEX in dict(c.difference.terms)]
+    subscripts = [c.difference for c in comparisons if GHOST_INDEX in c.difference.coefficients]
     subscripts += [case for premise in premises for case in premise.values.get(GHOST_INDEX, ())]
     for subscript in subscripts:
         names = (symbol for symbol, _ in subscript.terms)
@@ -128,9 +122,9 @@ def _project_along_loops(hints: Hints) -> None:
         guards = [
             move for move in (*moving[Role.GUARD], *moving[Role.GOAL]) if hints.atoms[move[0]].cuts
         ]
-        guards.sort(key=lambda move: -len(move[0]))
+        guards.sort(key=lambda move: -len(move[0].terms))
         for (goal, a), (guard, b) in product(moving[Role.GOAL][:6], guards[:3]):
-            steady = Affine().plus(Affine(goal), b).plus(Affine(guard), -a)
+            steady = goal.times(b).plus(guard, -a)
             hints.note_form(steady, Role.GOAL, loop.source)
 
 
@@ -145,19 +139,21 @@ def _carry(hints: Hints) -> None:
         for transfer in crossing:
             for home, value in _restatements(form, atom, transfer):
                 for cut, role in cuts:
-                    hints.note(Comparison(value.plus(Affine((), -cut)), "<="), role, home)
+                    hints.note(Comparison(value.shifted(-cut), "<="), role, home)
                 if not cuts:
                     hints.note_form(value, atom.role, home)
 
 
-def _restatements(form: Form, atom: Atom, transfer: Transfer) -> Iterator[tuple[Cutpoint, Affine]]:
+def _restatements(form: Form, atom: Atom, transfer: Transfer) -> Iterator[tuple[Cutpoint, Form]]:
     if all(name in transfer.values for name in form.names):
         if transfer.target in atom.homes:
-            before: Cases = (Affine(),)
-            for name, k in form:
+            before: Cases = (Form(),)
+            for name, k in form.terms:
                 before = sums(before, transfer.values[name], k)
-            yield from ((transfer.source, value) for value in before[:2] if value.terms != form)
+            yield from (
+                (transfer.source, value) for value in before[:2] if value.terms != form.terms
+            )
     elif transfer.source in atom.homes:
         aliases = transfer.aliases()
         if all(name in aliases for name in form.names):
-            yield transfer.target, _renamed(Affine(form), aliases)
+            yield transfer.target, form.substituted(aliases)

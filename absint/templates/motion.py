@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import combinations, product
 
-from absint.domains.forms import Form, Number
+from absint.domains.forms import Form
+from absint.optimizer.linear import Number
 from absint.templates.hints import Transfer, is_step
 
 

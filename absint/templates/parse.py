@@ -11,7 +11,6 @@ _TOKEN = re.compile(
     r"\s*(?:(?P<number>0[xX][0-9a-fA-F]+|[0-9]+)"
     r"|(?P<name>(?:[^\W\d]|\$)[\w$]*(?:\s*\.\s*[\w$]+|\s*\[\s*[0-9]+\s*\])*)|(?P<sign>\S))"
 )
-_Sum = dict[str, int]  # the empty name holds the constant
 
 
 def parse_template(text: str) -> Form:
@@ -20,10 +19,9 @@ def parse_template(text: str) -> Form:
     total = parser.sum(0)
     if parser.next is not None:
         raise parser.error("expected + or -")
-    total.pop("", None)
-    if not (form := Form.primitive(total)[0]):
+    if not total.terms:
         raise InputError(f"template {text!r} has no variable")
-    return form
+    return Form.primitive(total.coefficients)[0]
 
 
 class _Parser:
@@ -47,35 +45,34 @@ class _Parser:
         self.next = next(self._tokens, None)
         return found
 
-    def sum(self, depth: int) -> _Sum:
+    def sum(self, depth: int) -> Form:
         total = self._product(depth)
         while sign := self._take("sign", "+-"):
-            for name, k in self._product(depth).items():
-                total[name] = total.get(name, 0) + (k if sign == "+" else -k)
+            total = total.plus(self._product(depth), 1 if sign == "+" else -1)
         return total
 
-    def _product(self, depth: int) -> _Sum:
+    def _product(self, depth: int) -> Form:
         total = self._factor(depth)
         while self._take("sign", "*"):
             nonlinear = self.error("a product of variables is not linear")
-            scale, total = sorted((total, self._factor(depth)), key=any)
-            if any(scale):
+            factor = self._factor(depth)
+            if total.terms and factor.terms:
                 raise nonlinear
-            total = {name: k * scale[""] for name, k in total.items()}
+            total = total.times(factor.constant) if total.terms else factor.times(total.constant)
         return total
 
-    def _factor(self, depth: int) -> _Sum:
+    def _factor(self, depth: int) -> Form:
         if depth > MOST_NESTING:
             raise self.error(f"more than {MOST_NESTING} levels of nesting")
         if sign := self._take("sign", "+-"):
-            return {n: k if sign == "+" else -k for n, k in self._factor(depth + 1).items()}
+            return self._factor(depth + 1).times(1 if sign == "+" else -1)
         if self._take("sign", "("):
             inner = self.sum(depth + 1)
             if not self._take("sign", ")"):
                 raise self.error("expected )")
             return inner
         if number := self._take("number"):
-            return {"": int(number, 16 if number[1:2] in ("x", "X") else 10)}
+            return Form.number(int(number, 16 if number[1:2] in ("x", "X") else 10))
         if name := self._take("name"):
-            return {"".join(name.split()): 1}
+            return Form.variable("".join(name.split()))
         raise self.error("expected a variable, an integer or (")

@@ -5,11 +5,12 @@ from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from itertools import permutations
 
-from absint.domains.forms import Form, Number, Range, both_ways
+from absint.domains.forms import Form, Range, both_ways
 from absint.domains.space import Space
 from absint.domains.transformer import post
 from absint.fixpoint.edges import ROUNDS_PER_GOAL, Transformers
 from absint.frontend.system import Cutpoint, Exit, Fragment
+from absint.optimizer.linear import Number
 from absint.proof.facts import Facts
 from absint.templates.hints import HUGE, Hints
 from absint.templates.motion import constant_steps
@@ -39,7 +40,8 @@ def rate_forms(
     order = sorted(counters, key=lambda name: spans[name] or HUGE)[:MOST_COUNTERS]
     return [
         form
-        for ((name, sign),), rate in rates.items()
+        for single, rate in rates.items()
+        for name, sign in single.terms
         for form in _forms(name, sign * rate, {c: counters[c] for c in order if c != name}, spans)
     ]
 

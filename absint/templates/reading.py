@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import z3
 
-from absint.domains.forms import Number, exact
+from absint.domains.forms import Form
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.linear import Number, exact
 
 MOST_CASES = 24
 MOST_COMBINED_CASES = 6
@@ -19,28 +20,14 @@ _RELATIONS = {z3.Z3_OP_LE: "<=", z3.Z3_OP_GT: "<=", z3.Z3_OP_LT: "<", z3.Z3_OP_G
 _EQUALITIES = (z3.Z3_OP_EQ, z3.Z3_OP_DISTINCT)
 
 
-class Affine(NamedTuple):
-    """A sum over symbols: variables by name, and other terms as `#` and a number."""
-
-    terms: tuple[tuple[str, Number], ...] = ()
-    constant: Number = 0
-
-    def plus(self, other: "Affine", factor: Number = 1) -> "Affine":
-        terms = dict(self.terms)
-        for symbol, k in other.terms:
-            terms[symbol] = terms.get(symbol, 0) + factor * k
-        nonzero = sorted((symbol, k) for symbol, k in terms.items() if k)
-        return Affine(tuple(nonzero), self.constant + factor * other.constant)
-
-
-Cases = tuple[Affine, ...]
-"""What a term may be, by the choices of its `ite`s."""
+Cases = tuple[Form, ...]
+"""What a term may be, by the choices of its `ite`s. `#` and a number name any other term."""
 
 
 class Comparison(NamedTuple):
     """`difference` against zero, or the negation of that."""
 
-    difference: Affine
+    difference: Form
     relation: str  # "<=", "<" or "=="
 
 
@@ -61,7 +48,7 @@ class TermReader:
         self._children: dict[int, list[int]] = {}
         self._definitions: dict[int, int] = {}
         self.comparisons: dict[int, tuple[Comparison, ...]] = {}
-        self.remainders: dict[tuple[Affine, int], None] = {}
+        self.remainders: dict[tuple[Form, int], None] = {}
 
     @property
     def size(self) -> int:
@@ -114,12 +101,12 @@ class TermReader:
             self._compare(node, kind, operands)
         elif kind == z3.Z3_OP_ANUM:
             value = exact(Fraction(z3.Z3_get_numeral_string(context, ast)))
-            self._cases[node] = (Affine((), value),)
+            self._cases[node] = (Form.number(value),)
         elif z3.Z3_get_sort_kind(context, z3.Z3_get_sort(context, ast)) in (
             z3.Z3_INT_SORT,
             z3.Z3_REAL_SORT,
         ):
-            symbol = Affine(((self._names.get(node, f"#{node}"), 1),))
+            symbol = Form.variable(self._names.get(node, f"#{node}"))
             self._cases[node] = self._evaluate(kind, operands) or (symbol,)
 
     def _compare(self, node: int, kind: int, operands: list[Cases]) -> None:
@@ -132,7 +119,7 @@ class TermReader:
             self._definitions.setdefault(name, definition)
 
     def _evaluate(self, kind: int, operands: list[Cases]) -> Cases:
-        zero = (Affine(),)
+        zero = (Form(),)
         numbers = [c[0].constant if len(c) == 1 and not c[0].terms else None for c in operands]
         match kind, numbers:
             case z3.Z3_OP_ITE, _:

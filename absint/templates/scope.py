@@ -41,7 +41,12 @@ class Scope:
         form, atom = item
         fewer, more = sorted((atom.homes, self._nearby), key=len)
         far = not any(cutpoint in more for cutpoint in fewer)
-        return far and atom.role > Role.GOAL, atom.role, self.cutpoint not in atom.homes, len(form)
+        return (
+            far and atom.role > Role.GOAL,
+            atom.role,
+            self.cutpoint not in atom.homes,
+            len(form.terms),
+        )
 
     def _width(self, name: str) -> float:
         low, high = self._ranges[name]
@@ -64,7 +69,7 @@ class Scope:
         names = {v.text: v.name for v in self.cutpoint.variables if not v.ghost}
         for form in self.hints.requested:
             if names.keys() >= set(form.names):
-                yield Form.of({names[text]: k for text, k in form})
+                yield Form.of({names[text]: k for text, k in form.terms})
 
     def _thresholds(self, form: Form) -> tuple[int, ...]:
         limits = {-1, 0, 1}
@@ -79,7 +84,7 @@ class Scope:
         names = {*self.names, *(self.ghosts if ghosts else ())}
         found: dict[Form, None] = {}
         for form, atom in self._atoms:
-            here = {name: k for name, k in form if name in names}
+            here = {name: k for name, k in form.terms if name in names}
             if atom.role <= role and len(here) > 1 and len(found) < MOST_MINED:
                 found[Form.primitive(here)[0]] = None
         return list(found)
@@ -93,7 +98,7 @@ class Scope:
     def rates(self) -> list[Form]:
         """The accumulators' forms, each cut down to the variables here."""
         names = set(self.names)
-        here = ({name: k for name, k in form if name in names} for form in self.hints.rates)
+        here = ({name: k for name, k in form.terms if name in names} for form in self.hints.rates)
         found = dict.fromkeys(Form.primitive(terms)[0] for terms in here if len(terms) > 1)
         return list(found)[: 2 * MOST_MINED]
 
@@ -136,7 +141,7 @@ class Scope:
         found: list[Split] = [
             ByRemainder(form, modulus)
             for form, modulus in self.hints.remainders
-            if form and modulus <= SMALL_RANGE and self._integers >= set(form.names)
+            if form.terms and modulus <= SMALL_RANGE and self._integers >= set(form.names)
         ]
         return [split for split in found if set(self.names) >= set(split.form.names)][:2]
 
@@ -168,7 +173,7 @@ class Scope:
                 continue
             cuts = [cut for cut, why in atom.cuts.items() if why <= Role.GUARD and abs(cut) < HUGE]
             for index in [GHOST_INDEX, *self.hints.indices]:
-                terms = dict(form)
+                terms = form.coefficients
                 if abs(terms.get(index, 0)) == 1 and (
                     index == GHOST_INDEX or GHOST_INDEX not in terms
                 ):

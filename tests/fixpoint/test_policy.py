@@ -54,7 +54,7 @@ def solve(system, head, forms, widening=False):
 
 
 def term(form, values):
-    return sum(k * values["xy".index(name)] for name, k in form)
+    return sum(k * values["xy".index(name)] for name, k in form.terms)
 
 
 def kleene(start, moves, forms):

@@ -1,0 +1,1 @@
+"""Building and reading z3 terms, for every layer."""
