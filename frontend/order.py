@@ -1,6 +1,6 @@
 """Weak topological orders (Bourdoncle, "Efficient chaotic iteration strategies", 1993)."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar, cast
 
@@ -26,29 +26,42 @@ def weak_topological_order(entry: N, successors: Callable[[N], Iterable[N]]) -> 
 
     A node is visited once for each cycle around it. Too many visits raise `RecursionError`.
     """
-    allowance = _SPARE_VISITS
+    following: dict[N, list[N]] = {}
+    reached = postorder([entry], lambda node: following.setdefault(node, list(successors(node))))
+    sources = predecessors(following)
+    allowance = _SPARE_VISITS + _VISITS_PER_NODE * len(reached)
 
-    def order(roots: Iterable[N], within: set[N] | None) -> Order[N]:
-        def inner(node: N) -> list[N]:
-            return [n for n in successors(node) if within is None or n in within]
-
+    def order(finished: list[N]) -> Order[N]:
+        """In reverse postorder, all that is left and leads to a node is its component."""
         nonlocal allowance
-        groups = strong_components(roots, inner)
-        allowance += _VISITS_PER_NODE * sum(map(len, groups)) if within is None else -len(within)
-        if allowance < 0:
-            raise RecursionError("cycles nest too deeply")
+        left = set(finished)
         items: list[N | Component[N]] = []
-        for head, *rest in reversed(groups):
-            if rest or head in inner(head):
-                members = set(rest)
-                items.append(
-                    Component(head, order(filter(members.__contains__, inner(head)), members))
-                )
-            else:
+        for head in filter(left.__contains__, reversed(finished)):
+            if left.isdisjoint(sources[head]):
+                left.remove(head)
                 items.append(head)
+                continue
+            members = set(postorder([head], lambda node: left.intersection(sources[node])))
+            left.difference_update(members)
+            allowance -= len(members) - 1
+            if allowance < 0:
+                raise RecursionError("cycles nest too deeply")
+            items.append(Component(head, order(body(head, members))))
         return tuple(items)
 
-    return order([entry], None)
+    def body(head: N, members: set[N]) -> list[N]:
+        return postorder([head], lambda node: filter(members.__contains__, following[node]))[:-1]
+
+    return order(reached)
+
+
+def predecessors(graph: Mapping[N, Iterable[N]]) -> dict[N, list[N]]:
+    """The graph with its edges turned round."""
+    sources: dict[N, list[N]] = {node: [] for node in graph}
+    for node, targets in graph.items():
+        for target in targets:
+            sources[target].append(node)
+    return sources
 
 
 def nodes(items: Iterable[N | Component[N]]) -> Iterator[N]:
@@ -69,36 +82,21 @@ def components(items: Iterable[N | Component[N]]) -> Iterator[Component[N]]:
             yield from components(cast(Order[N], item.body))
 
 
-def strong_components(roots: Iterable[N], successors: Callable[[N], Iterable[N]]) -> list[list[N]]:
-    """Tarjan's components, successors first, each starting with the node that was entered first."""
-    found: list[list[N]] = []
-    stack: list[N] = []
-    position: dict[N, int | None] = {}  # on the stack; None once in a component
-    lowest: dict[N, int] = {}
-    path: list[tuple[N, Iterator[N]]] = []
-
-    def enter(node: N) -> None:
-        position[node] = lowest[node] = len(stack)
-        stack.append(node)
-        path.append((node, iter(successors(node))))
-
-    for root in roots:
-        if root not in position:
-            enter(root)
-        while path:
-            node, rest = path[-1]
-            for successor in rest:
-                if successor not in position:
-                    enter(successor)
-                    break
-                if (seen := position[successor]) is not None:
-                    lowest[node] = min(lowest[node], seen)
-            else:
-                path.pop()
-                if lowest[node] == position[node]:
-                    found.append(stack[lowest[node] :])
-                    del stack[lowest[node] :]
-                    position.update(dict.fromkeys(found[-1]))
-                else:
-                    lowest[path[-1][0]] = min(lowest[path[-1][0]], lowest[node])
-    return found
+def postorder(roots: Iterable[N], successors: Callable[[N], Iterable[N]]) -> list[N]:
+    """The nodes that the roots reach, each when its search ends. Asks once for its successors."""
+    finished: list[N] = []
+    seen: set[N] = set()
+    path: list[N] = []
+    pending = [iter(roots)]
+    while pending:
+        for node in pending[-1]:
+            if node not in seen:
+                seen.add(node)
+                path.append(node)
+                pending.append(iter(successors(node)))
+                break
+        else:
+            pending.pop()
+            if path:
+                finished.append(path.pop())
+    return finished

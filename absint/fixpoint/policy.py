@@ -15,7 +15,7 @@ from absint.fixpoint.determination import Policy, Unknown, determine
 from absint.fixpoint.extrapolation import Update
 from absint.fixpoint.state import Part, State
 from absint.fixpoint.widening import Widening
-from absint.frontend.order import strong_components
+from absint.frontend.graphs import strong_components
 from absint.work import Meter, Steps
 
 PATIENCE = 24

@@ -10,6 +10,7 @@ from absint.fixpoint.iterator import Iteration, dependents
 from absint.fixpoint.policy import PolicyIteration
 from absint.fixpoint.state import Plan
 from absint.fixpoint.widening import Widening
+from absint.frontend.graphs import reachable
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.order import nodes, weak_topological_order
 from absint.frontend.system import Cutpoint, Fragment, Obligation, TransitionSystem
@@ -18,7 +19,6 @@ from absint.proof.evidence import Evidence
 from absint.proof.facts import Facts
 from absint.proof.obligations import undischarged
 from absint.proof.recheck import recheck
-from absint.proof.relevance import leading_to
 from absint.templates.hints import Hints
 from absint.templates.index import HintIndex
 from absint.templates.mining import mine
@@ -169,7 +169,7 @@ class Prover:
             for fragment in self.obligations()
             for cutpoint in (fragment.source, *(p.cutpoint for p in fragment.premises))
         ]
-        found = leading_to(goals, self._graph)
+        found = reachable(self._graph, goals, backwards=True)
         return [cutpoint for cutpoint in self.system.cutpoints if cutpoint in found]
 
     def _plans(

@@ -7,6 +7,7 @@ import os
 from collections import defaultdict
 from collections.abc import Sequence
 
+from absint.frontend import graphs
 from absint.frontend.target import Target
 from absint.project.units import Unit
 
@@ -42,12 +43,11 @@ class Archive:
 
 def reachable(entry: str, members: Sequence[Unit]) -> frozenset[tuple[str, str]]:
     """The files and names of all the functions that `entry` may call, and perhaps more."""
-    found, pending = {entry}, [entry]
-    while pending:
-        name = pending.pop()
-        fresh = {used for unit in members for used in unit.uses.get(name, ())} - found
-        found |= fresh
-        pending += fresh
+    uses: dict[str, list[str]] = defaultdict(list)
+    for unit in members:
+        for name, used in unit.uses.items():
+            uses[name] += used
+    found = graphs.reachable(uses, [entry])
     return frozenset(
         (os.path.normpath(unit.homes[name]), name)
         for unit in members

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import z3
 
+from absint.frontend.graphs import reachable
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import Cutpoint, Fragment, TransitionSystem
 from absint.frontend.z3_terms import all_of, implies, substitute
-from absint.proof.relevance import leading_to
 
 Invariants = Mapping[Cutpoint, z3.BoolRef]
 
@@ -41,7 +41,7 @@ def focus(system: TransitionSystem, sites: Collection[CheckSite]) -> TransitionS
     """Only the obligations of `sites`, and the cutpoints from which a path leads to one."""
     graph = {c: [exit.target for exit in f.exits] for c, f in system.fragments.items()}
     goals = [c for c, f in system.fragments.items() if any(o.site in sites for o in f.obligations)]
-    relevant = leading_to(goals, graph)
+    relevant = reachable(graph, goals, backwards=True)
     fragments = {
         source: replace(
             fragment,

@@ -23,6 +23,11 @@ class Block(Generic[S]):
     loop: Loop | None = None  # set at a loop's head: before the condition, or a `do`'s body
     calls: Calls = ()  # in a FlatProgram, the inlined activation that the block belongs to
 
+    @property
+    def instructions(self) -> tuple[S | Terminator, ...]:
+        end: tuple[S | Terminator, ...] = (self.terminator,)
+        return self.statements + end
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Function:

@@ -7,7 +7,7 @@ from absint.domains.values.intervals import Interval
 from absint.frontend.ir.expressions import Array
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.passes.flow.graph import tidy_program
-from absint.frontend.passes.flow.liveness import liveness
+from absint.frontend.passes.flow.liveness import Liveness
 from absint.frontend.passes.ranges.evaluation import Ranges
 from absint.frontend.passes.ranges.procedures import ProgramRanges
 from absint.frontend.passes.ranges.transfer import Flow
@@ -37,7 +37,7 @@ class Annotated:
             or tuple((t.low, t.high) for t in p.results)
             for name, p in procedures.items()
         }
-        live = {name: liveness(p.blocks, deadline) for name, p in procedures.items()}
+        live = {name: Liveness(p.blocks, deadline) for name, p in procedures.items()}
         return Simplified(self.program, ranges, results, live, (), {})
 
 

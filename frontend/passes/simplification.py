@@ -1,6 +1,6 @@
 """The pre-pass: find ranges, rewrite with them, and remove what is no longer needed."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import compress
 
@@ -8,11 +8,11 @@ from absint.frontend.ir.operands import Place
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.ir.statements import Check
-from absint.frontend.order import components
+from absint.frontend.order import components, postorder
 from absint.frontend.passes.explanation import CheckNotes
 from absint.frontend.passes.flow.access import Blocks, invoked
 from absint.frontend.passes.flow.graph import block_order, tidy_program
-from absint.frontend.passes.flow.liveness import Observed, liveness
+from absint.frontend.passes.flow.liveness import Liveness, Observed
 from absint.frontend.passes.flow.visibility import reported_places
 from absint.frontend.passes.ranges.evaluation import range_of
 from absint.frontend.passes.ranges.procedures import ProgramRanges
@@ -72,7 +72,7 @@ def simplify(
         {name: states[name] for name in program.procedures},
         {name: ranges[name] for name in program.procedures},
         {
-            name: liveness(p.blocks, deadline, _kept_at_heads(p.blocks, shown[name], keep))
+            name: Liveness(p.blocks, deadline, _kept_at_heads(p.blocks, shown[name], keep))
             for name, p in program.procedures.items()
         },
         loops,
@@ -90,13 +90,14 @@ def _rewrite_all(
     flat: FlatProgram, analysis: ProgramRanges, notes: CheckNotes
 ) -> tuple[FlatProgram, States]:
     procedures, states = dict(flat.procedures), {}
-    pending = [flat.start]
-    while pending:
-        if (name := pending.pop()) not in states:
-            notes.enter(procedures[name].blocks)
-            blocks, states[name] = rewrite(analysis.summaries[name], analysis.results, notes)
-            procedures[name] = replace(procedures[name], blocks=blocks)
-            pending += invoked(procedures[name])
+
+    def visit(name: str) -> Iterable[str]:
+        notes.enter(procedures[name].blocks)
+        blocks, states[name] = rewrite(analysis.summaries[name], analysis.results, notes)
+        procedures[name] = replace(procedures[name], blocks=blocks)
+        return invoked(procedures[name])
+
+    postorder([flat.start], visit)
     return replace(flat, procedures=procedures), states
 
 
@@ -117,7 +118,7 @@ def _shown(
     """The visible places that a relational invariant could say more about."""
     if not visible:
         return {}
-    live = liveness(blocks, deadline)
+    live = Liveness(blocks, deadline)
     return {
         label: [
             place

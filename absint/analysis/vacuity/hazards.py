@@ -1,13 +1,16 @@
 """Hazards: unchecked undefined behaviour before a check, and whether it is certain."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 
 from absint.frontend.ir.expressions import FALSE
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import CheckKind, CheckSite
-from absint.frontend.ir.statements import Check, FlatStatement, Invoke, successors
+from absint.frontend.ir.statements import Check, FlatStatement, Invoke
+from absint.frontend.passes.flow.access import Blocks
+from absint.frontend.passes.flow.liveness import joined, solve_backward
+from absint.optimizer.deadline import Deadline
 from absint.proof.facts import Facts
 from absint.work import Meter, Steps
 
@@ -23,21 +26,16 @@ def hazards(flat: FlatProgram, wanted: Collection[CheckKind]) -> set[CheckSite]:
         checks = isinstance(statement, Check) and statement.site.kind in wanted
         return checks or isinstance(statement, Invoke)
 
+    def leads_to_one(blocks: Blocks, label: int, after: int) -> int:
+        return after or any(map(matters, blocks[label].statements))
+
     for name, procedure in flat.procedures.items():
-        blocks = procedure.blocks
-        predecessors = defaultdict(list)
-        for label, block in blocks.items():
-            for target in successors(block.terminator):
-                predecessors[target].append(label)
-        # Any caller may check something once a procedure has returned.
-        leading = set() if name == flat.start else set(blocks)
-        pending = [label for label, block in blocks.items() if any(map(matters, block.statements))]
-        while pending:
-            fresh = [label for label in predecessors[pending.pop()] if label not in leading]
-            leading.update(fresh)
-            pending += fresh
-        for label, block in blocks.items():
-            ahead = label in leading
+        leading = solve_backward(
+            procedure.blocks, partial(leads_to_one, procedure.blocks), Deadline()
+        )
+        for block in map(procedure.blocks.__getitem__, leading):
+            # Any caller may check something once a procedure has returned.
+            ahead = name != flat.start or bool(joined(leading, block.terminator))
             for statement in reversed(block.statements):
                 if ahead and isinstance(statement, Check) and statement.site.kind not in harmless:
                     found.add(statement.site)

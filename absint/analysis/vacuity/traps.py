@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator
 
+from absint.frontend.graphs import reachable
 from absint.frontend.ir.operands import Place, reads, writes
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import CheckSite
@@ -23,12 +24,7 @@ class _Loop:
         for statement in self.statements:
             for target in writes(statement):
                 sources[target] += reads(statement) if isinstance(statement, Assign) else ()
-        found, pending = set(), list(places)
-        while pending:
-            if (place := pending.pop()) in sources and place not in found:
-                found.add(place)
-                pending += sources[place]
-        return found
+        return reachable(sources, places) & sources.keys()
 
 
 def trap(

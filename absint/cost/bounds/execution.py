@@ -18,10 +18,11 @@ from absint.cost.bounds.stepper import Stepper
 from absint.cost.program.probes import Probe
 from absint.domains.values.intervals import Interval, meet
 from absint.frontend.c.syntax.nesting import recursion_room
+from absint.frontend.graphs import on_cycles, strong_components
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.sites import CheckKind, Loop
 from absint.frontend.ir.statements import Invoke
-from absint.frontend.order import Component, strong_components
+from absint.frontend.order import Component
 from absint.frontend.passes import Simplified
 from absint.frontend.passes.flow.access import invoked
 from absint.frontend.passes.ranges.evaluation import evaluate, range_of
@@ -77,7 +78,7 @@ class AbstractProgram:
         }
         callees = {name: invoked(procedure) for name, procedure in procedures.items()}
         groups = strong_components(procedures, callees.__getitem__)
-        self.recursive = {n for group in groups for n in group if len(group) > 1 or n in callees[n]}
+        self.recursive = on_cycles(callees)
         self.linear = {
             name
             for name, *others in groups

@@ -8,10 +8,11 @@ from absint.cost.bounds.state.forms import Form, Symbol
 from absint.cost.bounds.state.paths import Path
 from absint.cost.bounds.state.tally import Account
 from absint.cost.bounds.stepper import Stepper
+from absint.frontend.graphs import reachable
 from absint.frontend.ir.expressions import Var
-from absint.frontend.ir.program import ENTRY, Procedure
-from absint.frontend.ir.statements import Invoke, successors
-from absint.frontend.passes.flow.graph import depth_first
+from absint.frontend.ir.program import Procedure
+from absint.frontend.ir.statements import Invoke
+from absint.frontend.passes.flow.graph import edges
 from absint.frontend.passes.ranges.evaluation import Ranges, range_of
 
 
@@ -22,16 +23,9 @@ def calls_itself_once(procedure: Procedure) -> bool:
         label: sum(isinstance(x, Invoke) and x.procedure == procedure.name for x in b.statements)
         for label, b in blocks.items()
     }
-
-    def later(label: int) -> list[int]:
-        first = successors(blocks[label].terminator)
-        found = depth_first(
-            ENTRY - 1, lambda at: successors(blocks[at].terminator) if at >= ENTRY else first
-        )
-        return found[:-1]
-
+    graph = edges(blocks)
     return all(
-        count == 1 and not any(map(calls.get, later(label)))
+        count == 1 and not any(map(calls.get, reachable(graph, graph[label])))
         for label, count in calls.items()
         if count
     )

@@ -11,21 +11,16 @@ from absint.cost.program.probes import Probe, with_probes
 from absint.cost.request import Request
 from absint.domains.values.intervals import Interval
 from absint.frontend.encode import encode
+from absint.frontend.graphs import dominators
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.operands import Place, reads, writes
 from absint.frontend.ir.program import ENTRY, Block, FlatProgram, Procedure
 from absint.frontend.ir.sites import CheckKind, Loop
-from absint.frontend.order import Component, components
+from absint.frontend.order import Component, components, predecessors
 from absint.frontend.passes import simplify, unroll
 from absint.frontend.passes.flow.access import FlatBlock, size
-from absint.frontend.passes.flow.graph import (
-    Order,
-    block_order,
-    dominators,
-    postorder,
-    predecessors,
-)
+from absint.frontend.passes.flow.graph import Order, block_order, edges, last_first
 from absint.frontend.passes.transforms.scalars import split_arrays
 from absint.frontend.system import Fragment
 from absint.optimizer.deadline import Deadline
@@ -100,8 +95,8 @@ class _Books:
         self._levels = [e.Var(f"@level:{n}", GHOST) for n in range(len(request.model))]
         self._last = self._free = max(procedure.blocks) + 1
         self._blocks: dict[int, FlatBlock] = {}
-        above = dominators(ENTRY, predecessors(procedure.blocks), deadline)
-        for label in reversed(postorder(procedure.blocks)):
+        above = dominators(predecessors(edges(procedure.blocks)), ENTRY)
+        for label in reversed(last_first(procedure.blocks)):
             deadline.poll()
             self._edit(label, above[label])
 
@@ -154,7 +149,7 @@ def _groups(procedure: Procedure, deadline: Deadline) -> dict[int, int]:
             mask |= origins.get(place, 0)
         return mask
 
-    for label in reversed(postorder(procedure.blocks)):
+    for label in reversed(last_first(procedure.blocks)):
         deadline.poll()
         block = procedure.blocks[label]
         for item in with_probes(block.statements):

@@ -1,13 +1,13 @@
 """A control-flow graph under construction."""
 
-from collections import Counter
 from dataclasses import dataclass, field
 
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Const, Expr, Object, Var
 from absint.frontend.ir.program import ENTRY, Block
 from absint.frontend.ir.sites import Loop
-from absint.frontend.ir.statements import Branch, Halt, Jump, Statement, Terminator, successors
+from absint.frontend.ir.statements import Branch, Halt, Jump, Statement, Terminator
+from absint.frontend.passes.flow.graph import tidy
 
 _EFFECTS = (s.Store, s.Copy, s.Fill, s.Clobber, s.Call, s.Escape)
 
@@ -89,54 +89,5 @@ class Graph:
 
     def finish(self) -> dict[int, Block[Statement]]:
         """The reachable blocks, without empty ones, and with straight lines joined."""
-        self._skip_empty_blocks()
-        entries = self._count_entries()
-        blocks = {}
-        pending = [ENTRY]
-        while pending:
-            if (label := pending.pop()) not in blocks:
-                blocks[label] = self._straight_line(label, entries)
-                pending += successors(blocks[label].terminator)
-        return dict(sorted(blocks.items()))
-
-    def _skip_empty_blocks(self) -> None:
-        forward: dict[int, int] = {}
-
-        def destination(label: int) -> int:
-            passed = []
-            while label not in forward:
-                forward[label] = label
-                draft = self.drafts[label]
-                if not draft.statements and not draft.loop and isinstance(draft.terminator, Jump):
-                    passed.append(label)
-                    label = draft.terminator.target
-            forward.update(dict.fromkeys(passed, forward[label]))
-            return forward[label]
-
-        for draft in self.drafts:
-            match draft.terminator:
-                case Jump(target):
-                    draft.terminator = Jump(destination(target))
-                case Branch(condition, then, otherwise):
-                    a, b = destination(then), destination(otherwise)
-                    draft.terminator = Jump(a) if a == b else Branch(condition, a, b)
-
-    def _count_entries(self) -> Counter[int]:
-        entries: Counter[int] = Counter()
-        pending = [ENTRY]
-        while pending:
-            label = pending.pop()
-            entries[label] += 1
-            if entries[label] == 1:
-                pending += successors(self.drafts[label].terminator)
-        return entries
-
-    def _straight_line(self, label: int, entries: Counter[int]) -> Block[Statement]:
-        first = last = self.drafts[label]
-        statements = list(first.statements)
-        while isinstance(jump := last.terminator, Jump):
-            if entries[jump.target] > 1 or self.drafts[jump.target].loop:
-                break
-            last = self.drafts[jump.target]
-            statements += last.statements
-        return Block(tuple(statements), last.terminator, first.loop)
+        blocks = (Block(tuple(d.statements), d.terminator, d.loop) for d in self.drafts)
+        return dict(sorted(tidy(dict(enumerate(blocks))).items()))

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 
 from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.symbols import VisibleVariables
+from absint.frontend.graphs import reachable
 from absint.frontend.ir.expressions import FunctionAddress
 from absint.frontend.ir.program import Function
 from absint.frontend.ir.statements import Call, Escape
@@ -25,17 +26,15 @@ def hide_unused_globals(linker: Linker, functions: Mapping[str, Function]) -> No
 
 
 def _reached(calls: Iterable[Call | Escape], functions: Mapping[str, Function]) -> set[str]:
-    reached: set[str] = set()
-    pending = list(calls)
-    while pending:
-        match pending.pop():
-            case Call(callee=FunctionAddress(name)):
-                if name not in reached and name in functions:
-                    reached.add(name)
-                    pending += _calls_in(functions[name])
-            case _:
-                return set(functions)
-    return reached
+    """The functions that the calls may run: all, if one on the way is indirect."""
+    graph = {name: list(map(_callee, _calls_in(each))) for name, each in functions.items()}
+    reached = reachable({None: [], **graph}, map(_callee, calls))
+    return {name for name in functions if name in reached or None in reached}
+
+
+def _callee(call: Call | Escape) -> str | None:
+    callee = call.callee if isinstance(call, Call) else None
+    return callee.name if isinstance(callee, FunctionAddress) else None
 
 
 def _calls_in(function: Function) -> Iterable[Call | Escape]:

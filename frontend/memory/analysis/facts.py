@@ -5,11 +5,19 @@ from dataclasses import dataclass, field
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.operands import assigned, expressions
-from absint.frontend.ir.program import ENTRY, Function
+from absint.frontend.ir.operands import (
+    Instruction,
+    assigned,
+    expressions,
+    reads,
+)
+from absint.frontend.ir.program import Function
 from absint.frontend.ir.types import PointerType
 from absint.frontend.ir.walk import operands
-from absint.frontend.order import strong_components
+from absint.frontend.order import Component, nodes
+from absint.frontend.passes.flow.graph import block_order
+from absint.frontend.passes.flow.liveness import Liveness
+from absint.optimizer.deadline import Deadline
 
 MARKERS = (s.Step, s.LoopEvent, s.NamedCall, s.Charge)
 _MEMORY = (s.Load, s.Store, s.Copy, s.Fill, s.Clobber, s.Declare, s.Allocate, s.Free)
@@ -54,17 +62,11 @@ def as_pointer_equality(comparison: e.Compare) -> e.PointerCompare | None:
 
 def gather(function: Function, globals_: frozenset[e.Var]) -> Facts:
     facts = Facts()
-
-    def successors(label: int) -> tuple[int, ...]:
-        return s.successors(function.blocks[label].terminator)
-
-    traces: dict[int, list[_Use]] = {}
-    for component in strong_components([ENTRY], successors):
-        looping = len(component) > 1 or component[0] in successors(component[0])
-        for label in component:
-            block = function.blocks[label]
-            traces[label] = _scan(facts, (*block.statements, block.terminator), looping)
-    _find_dead(facts, function, traces, globals_)
+    for part in reversed(block_order(function.blocks)):
+        for label in nodes([part]):
+            _scan(facts, function.blocks[label].instructions, isinstance(part, Component))
+    if any(map(is_pointer, facts.definitions)):
+        facts.dead = _dead_pointers(function, globals_)
     for variable in function.parameters:
         if variable in facts.definitions:
             facts.definitions[variable] = None
@@ -73,26 +75,22 @@ def gather(function: Function, globals_: frozenset[e.Var]) -> Facts:
 
 
 _Item = s.Statement | s.Terminator
-_Use = tuple[_Item, e.Var | None, list[e.Var]]  # with the pointer it defines and those it reads
 
 
-def _scan(facts: Facts, items: tuple[_Item, ...], looping: bool) -> list[_Use]:
-    trace: list[_Use] = []
+def _scan(facts: Facts, items: tuple[_Item, ...], looping: bool) -> None:
     effects: list[tuple[s.Statement | s.Return, bool]] = []
     known: Limits = {}
     for item in items:
         if isinstance(item, MARKERS):
             continue
         facts.size += 1
-        read = scan_expressions(facts, _expressions(item), known)
+        scan_expressions(facts, _expressions(item), known)
         target = assigned(item)
         if target is not None:
             unique = isinstance(item, s.Assign) and target not in facts.definitions
             facts.definitions[target] = item.value if unique else None  # type: ignore[union-attr]
             known = {k: v for k, v in known.items() if not _mentions(k, target)}
         pointer = target if target is not None and is_pointer(target) else None
-        if pointer or read:
-            trace.append((item, pointer, read))
         if isinstance(item, s.Check):
             if item.site.kind == "bounds":
                 known = known | _limits(item.condition)
@@ -104,19 +102,14 @@ def _scan(facts: Facts, items: tuple[_Item, ...], looping: bool) -> list[_Use]:
         ):
             effects.append((item, looping))
     facts.effects += reversed(effects)
-    return trace
 
 
-def scan_expressions(facts: Facts, roots: tuple[e.Expr, ...], known: Limits) -> list[e.Var]:
-    """Notes what the expressions do with addresses, and returns the pointers that they read."""
-    read = []
+def scan_expressions(facts: Facts, roots: tuple[e.Expr, ...], known: Limits) -> None:
+    """Notes what the expressions do with addresses."""
     pending = list(roots)
     while pending:
         expr = pending.pop()
-        if type(expr) is e.Var:
-            if type(expr.type) is PointerType:
-                read.append(expr)
-        elif type(expr) is not e.Const:
+        if type(expr) is not e.Var and type(expr) is not e.Const:
             if type(expr) is e.Offset:
                 earlier = facts.limits.setdefault(id(expr), known)
                 if earlier is not known:
@@ -128,7 +121,6 @@ def scan_expressions(facts: Facts, roots: tuple[e.Expr, ...], known: Limits) -> 
             elif type(expr) is e.FunctionAddress:
                 facts.addressed.append(expr.name)
             pending += operands(expr)
-    return read
 
 
 def _mentions(expr: e.Expr, variable: e.Var) -> bool:
@@ -162,30 +154,16 @@ def _expressions(item: _Item) -> tuple[e.Expr, ...]:
     return expressions(item)[is_direct:]
 
 
-def _find_dead(
-    facts: Facts, function: Function, traces: dict[int, list[_Use]], globals_: frozenset[e.Var]
-) -> None:
+def _dead_pointers(function: Function, globals_: frozenset[e.Var]) -> set[int]:
     """Without this, `int *p; p = &x;` would leave `p` pointing anywhere."""
-    if not any(target for trace in traces.values() for _, target, _ in trace):
-        return
-    bits: dict[e.Var, int] = {}
-    live_in = dict.fromkeys(traces, 0)
-    changed = True
-    while changed:
-        changed = False
-        dead, used = set[int](), set[int]()
-        for label, trace in traces.items():
-            live = 0
-            for successor in s.successors(function.blocks[label].terminator):
-                live |= live_in[successor]
-            for item, target, read in reversed(trace):
-                if target is not None and target not in globals_:
-                    bit = bits.setdefault(target, 1 << len(bits))
-                    if isinstance(item, (s.Assign, s.Input)):
-                        (used if live & bit else dead).add(id(item))
-                    live &= ~bit
-                for variable in read:
-                    live |= bits.setdefault(variable, 1 << len(bits))
-            changed |= live != live_in[label]
-            live_in[label] = live
-        facts.dead = dead - used
+
+    def pointers(item: Instruction) -> list[e.Var]:
+        return [place for place in reads(item) if isinstance(place, e.Var) and is_pointer(place)]
+
+    live = Liveness(function.blocks, Deadline(), uses=pointers)
+    dead, used = set[int](), set[int]()
+    for block in map(function.blocks.__getitem__, live.masks):
+        for item, after in zip(block.statements, live.within(block)[1:], strict=False):
+            if isinstance(item, (s.Assign, s.Input)) and is_pointer(target := item.target):
+                (used if target in globals_ or after & live.mask([target]) else dead).add(id(item))
+    return dead - used

@@ -3,12 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from absint.frontend.graphs import on_cycles
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.program import ENTRY, Block, Function, Program
 from absint.frontend.ir.sites import Calls
 from absint.frontend.ir.statements import Call, Escape, Return, Statement
 from absint.frontend.memory.analysis.facts import Facts, gather, scan_expressions
-from absint.frontend.order import strong_components
+from absint.frontend.order import postorder
 from absint.optimizer.deadline import Deadline
 
 UNDEFINED_CODE = "(undefined code)"
@@ -87,8 +88,7 @@ class CallTree:
         for activation in self.activations:
             invoked[activation.root] += (c for c in activation.callees.values() if not c.parent)
             invoked[activation.root] += (c for some in activation.callbacks.values() for c in some)
-        groups = strong_components(invoked, invoked.__getitem__)
-        return {p for group in groups for p in group if len(group) > 1 or p in invoked[p]}
+        return on_cycles(invoked)
 
     def _inlines(self, caller: Activation, name: str) -> bool:
         depth = caller.depth_in(self._functions[name])
@@ -125,13 +125,15 @@ class CallTree:
         """The functions that break all cycles of direct calls, and those too costly to inline."""
         graph: dict[str, Counter[str]] = {}
         roots = [self.program.start, *self.static_facts.addressed]
-        pending = list(roots)
-        while pending:
-            if (name := pending.pop()) not in graph:
-                graph[name] = Counter(self._direct_callees(name))
-                roots += self._facts[name].addressed
-                pending += [*graph[name], *self._facts[name].addressed]
-        recursive = _cycle_breakers(roots, graph)
+
+        def mentioned(name: str) -> list[str]:
+            graph[name] = Counter(self._direct_callees(name))
+            roots.extend(self._facts[name].addressed)
+            return [*graph[name], *self._facts[name].addressed]
+
+        postorder(list(roots), mentioned)
+        rank = {name: n for n, name in enumerate(postorder(roots, graph.__getitem__))}
+        recursive = {g for f in graph for g in graph[f] if rank[g] >= rank[f]}  # by back edges
         sizes = {name: self._facts[name].size for name in graph}
         closed = _too_costly(graph, sizes, set(roots), recursive, self._budget, self._deadline)
         return recursive, closed
@@ -144,18 +146,6 @@ def _undefined_code(program: Program) -> Function:
     return Function(UNDEFINED_CODE, name, location, (), None, (), {ENTRY: body}, internal=True)
 
 
-def _cycle_breakers(roots: list[str], graph: dict[str, Counter[str]]) -> set[str]:
-    heads: set[str] = set()
-    groups = strong_components(roots, graph.__getitem__)
-    while groups:
-        head, *rest = groups.pop()
-        if rest or head in graph[head]:
-            heads.add(head)
-            inner = {name: [c for c in graph[name] if c in rest] for name in rest}
-            groups += strong_components(rest, inner.__getitem__)
-    return heads
-
-
 def _too_costly(
     graph: dict[str, Counter[str]],
     sizes: dict[str, int],
@@ -166,7 +156,7 @@ def _too_costly(
 ) -> set[str]:
     """Greedily closes the function whose copies, with all inlined into them, cost most."""
     edges = {f: {g: n for g, n in graph[f].items() if g not in recursive} for f in graph}
-    callees_first = [group[0] for group in strong_components(edges, edges.__getitem__)]
+    callees_first = postorder(edges, edges.__getitem__)
     closed: set[str] = set()
     while True:
         deadline.poll()

@@ -7,6 +7,7 @@ from absint.frontend.ir.program import ENTRY, Block, Procedure
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.emit.builder import Builder, Draft, OpenInvoke, Slot
 from absint.frontend.memory.emit.control import Translation
+from absint.frontend.passes.flow.graph import last_first
 from absint.optimizer.deadline import Deadline
 
 
@@ -43,7 +44,7 @@ def close(translations: dict[Activation, Translation], deadline: Deadline) -> di
             root.function.name,
             (*out.parameters, *map(out.variable, shared.used)),
             (*out.results, *(slot.type for slot in shared.returned)),
-            _reachable(blocks),
+            {label: blocks[label] for label in sorted(last_first(blocks))},
         )
     return procedures
 
@@ -91,12 +92,3 @@ def _invoke(out: Builder, call: OpenInvoke, shared: _Interface) -> list[s.FlatSt
     arrays = (out.arrays[slot] for slot in shared.written if slot in out.arrays)
     forgotten = (s.Havoc(array, reason, function.location) for array in arrays)
     return [s.Invoke(function.name, arguments, results), *forgotten]
-
-
-def _reachable(blocks: dict[int, Block[s.FlatStatement]]) -> dict[int, Block[s.FlatStatement]]:
-    reached, pending = {ENTRY}, [ENTRY]
-    while pending:
-        fresh = set(s.successors(blocks[pending.pop()].terminator)) - reached
-        reached |= fresh
-        pending += fresh
-    return {label: block for label, block in blocks.items() if label in reached}

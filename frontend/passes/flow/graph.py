@@ -1,80 +1,33 @@
 """The shape of a control-flow graph, and tidying it."""
 
-from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import replace
 
-from absint.frontend.ir.program import ENTRY, Block, FlatProgram
+from absint.frontend.ir.program import ENTRY, Block, FlatProgram, S
 from absint.frontend.ir.statements import Branch, Jump, Terminator, successors
-from absint.frontend.order import Component, nodes, weak_topological_order
-from absint.frontend.passes.flow.access import Blocks, FlatBlock, invoked
+from absint.frontend.order import Component, nodes, postorder, predecessors, weak_topological_order
+from absint.frontend.passes.flow.access import invoked
 from absint.optimizer.deadline import Deadline
 
 Order = tuple[int | Component[int], ...]
 
 
-def block_order(blocks: Blocks) -> Order:
-    return weak_topological_order(ENTRY, lambda label: successors(blocks[label].terminator))
+def edges(blocks: Mapping[int, Block[S]]) -> dict[int, tuple[int, ...]]:
+    """The successors of each block."""
+    return {label: successors(block.terminator) for label, block in blocks.items()}
+
+
+def block_order(blocks: Mapping[int, Block[S]]) -> Order:
+    return weak_topological_order(ENTRY, edges(blocks).__getitem__)
+
+
+def last_first(blocks: Mapping[int, Block[S]]) -> list[int]:
+    """The labels that the entry reaches, in postorder."""
+    return postorder([ENTRY], lambda label: successors(blocks[label].terminator))
 
 
 def members(loop: Component[int]) -> list[int]:
     return [loop.head, *nodes(loop.body)]
-
-
-def postorder(blocks: Blocks) -> list[int]:
-    return depth_first(ENTRY, lambda label: successors(blocks[label].terminator))
-
-
-def depth_first(root: int, following: Callable[[int], Iterable[int]]) -> list[int]:
-    """The nodes that `root` reaches, each when its search ends."""
-    finished = []
-    seen = {root}
-    path = [(root, iter(following(root)))]
-    while path:
-        for node in path[-1][1]:
-            if node not in seen:
-                seen.add(node)
-                path.append((node, iter(following(node))))
-                break
-        else:
-            finished.append(path.pop()[0])
-    return finished
-
-
-def predecessors(blocks: Blocks) -> dict[int, list[int]]:
-    sources: dict[int, list[int]] = {label: [] for label in blocks}
-    for label, block in blocks.items():
-        for target in successors(block.terminator):
-            sources[target].append(label)
-    return sources
-
-
-def dominators(
-    root: int, sources: Mapping[int, Iterable[int]], deadline: Deadline
-) -> dict[int, int]:
-    """Immediate dominators (Cooper, Harvey and Kennedy, "A simple, fast dominance algorithm")."""
-    following: dict[int, list[int]] = defaultdict(list)
-    for node, earlier in sources.items():
-        for source in earlier:
-            following[source].append(node)
-    order = depth_first(root, following.__getitem__)
-    rank = {node: position for position, node in enumerate(order)}
-    parents = {root: root}
-    changed = True
-    while changed:
-        changed = False
-        for node in reversed(order[:-1]):
-            deadline.poll()
-            parent, *others = [source for source in sources[node] if source in parents]
-            for other in others:
-                while parent != other:
-                    if rank[parent] < rank[other]:
-                        parent = parents[parent]
-                    else:
-                        other = parents[other]
-            changed |= parents.get(node) != parent
-            parents[node] = parent
-    return parents
 
 
 def retarget(terminator: Terminator, target: Callable[[int], int]) -> Terminator:
@@ -91,18 +44,19 @@ def tidy_program(
 ) -> FlatProgram:
     """Tidies every procedure that the start can call, and drops the others."""
     tidied = {}
-    pending = [program.start]
-    while pending:
-        if (name := pending.pop()) not in tidied:
-            deadline.poll()
-            procedure = program.procedures[name]
-            blocks = _tidy(procedure.blocks, pinned[name] if pinned else ())
-            tidied[name] = replace(procedure, blocks=blocks)
-            pending += invoked(tidied[name])
+
+    def visit(name: str) -> Iterable[str]:
+        deadline.poll()
+        procedure = program.procedures[name]
+        blocks = tidy(procedure.blocks, pinned[name] if pinned else ())
+        tidied[name] = replace(procedure, blocks=blocks)
+        return invoked(tidied[name])
+
+    postorder([program.start], visit)
     return replace(program, procedures={n: tidied[n] for n in program.procedures if n in tidied})
 
 
-def _tidy(blocks: Blocks, pinned: Container[int]) -> dict[int, FlatBlock]:
+def tidy(blocks: Mapping[int, Block[S]], pinned: Container[int] = ()) -> dict[int, Block[S]]:
     """Threads jumps, drops unreachable blocks and merges straight ones.
 
     A label that survives names the same point as before. Loop heads and `pinned` blocks survive
@@ -111,21 +65,21 @@ def _tidy(blocks: Blocks, pinned: Container[int]) -> dict[int, FlatBlock]:
     return _merge(_thread(blocks, pinned), pinned)
 
 
-def _thread(blocks: Blocks, pinned: Container[int]) -> dict[int, FlatBlock]:
+def _thread(blocks: Mapping[int, Block[S]], pinned: Container[int]) -> dict[int, Block[S]]:
     forward: dict[int, int] = {}
-    threaded: dict[int, FlatBlock] = {}
-    for label in postorder(blocks):  # successors first, so that nested empty diamonds collapse
+    threaded: dict[int, Block[S]] = {}
+    for label in last_first(blocks):  # successors first, so that nested empty diamonds collapse
         block = blocks[label]
         end = retarget(block.terminator, lambda target: forward.get(target, target))
         threaded[label] = Block(block.statements, end, block.loop, block.calls)
         if isinstance(end, Jump) and not (block.statements or block.loop or label in pinned):
             forward[label] = end.target
-    return {label: threaded[label] for label in reversed(postorder(threaded))}
+    return {label: threaded[label] for label in reversed(last_first(threaded))}
 
 
-def _merge(blocks: dict[int, FlatBlock], pinned: Container[int]) -> dict[int, FlatBlock]:
-    sources = predecessors(blocks)
-    merged: dict[int, FlatBlock] = {}
+def _merge(blocks: dict[int, Block[S]], pinned: Container[int]) -> dict[int, Block[S]]:
+    sources = predecessors(edges(blocks))
+    merged: dict[int, Block[S]] = {}
     absorbed = set()
     for label, block in blocks.items():
         if label in absorbed:

@@ -40,7 +40,7 @@ def reported_places(procedure: Procedure, deadline: Deadline) -> dict[int, list[
 
 
 def _used(blocks: list[FlatBlock]) -> list[Declaration]:
-    steps = (step for block in blocks for step in (*block.statements, block.terminator))
+    steps = (step for block in blocks for step in block.instructions)
     used = (*written(blocks), *(place for step in steps for place in reads(step)))
     return [needed for place in used if place.spelling for needed in place.spelling.needs]
 

@@ -10,7 +10,7 @@ from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.walk import map_operands
 from absint.frontend.passes.flow.access import Blocks, written
 from absint.frontend.passes.flow.graph import block_order
-from absint.frontend.passes.flow.liveness import Observed, liveness
+from absint.frontend.passes.flow.liveness import Liveness, Observed
 from absint.frontend.passes.ranges.evaluation import Tables, range_of, type_range
 from absint.frontend.passes.ranges.refinement import Knowledge
 from absint.frontend.passes.ranges.state import State
@@ -108,7 +108,7 @@ class Flow:
         self.blocks = blocks
         self.deadline = deadline
         self.order = block_order(blocks)
-        self.live = liveness(blocks, deadline, observed)
+        self.live = Liveness(blocks, deadline, observed)
         self.tables = self._constant_tables()
         self._dying: dict[tuple[int, int], tuple[Place, ...]] = {}
 

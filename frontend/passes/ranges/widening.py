@@ -24,8 +24,7 @@ def tests_in(blocks: Iterable[FlatBlock]) -> Tests:
     tests: dict[Place, list[tuple[e.Relation, e.Expr]]] = {}
     for block in blocks:
         copies: dict[e.Expr, e.Var] = {}
-        items: tuple[s.FlatStatement | s.Terminator, ...] = (*block.statements, block.terminator)
-        for item in items:
+        for item in block.instructions:
             if isinstance(item, s.Assign) and isinstance(item.value, e.Var):
                 copies[item.target] = item.value
             for test in (part for expr in expressions(item) for part in subexpressions(expr)):

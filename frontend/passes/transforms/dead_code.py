@@ -12,7 +12,7 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.operands import Place, reads, writes
 from absint.frontend.ir.program import ENTRY, FlatProgram, Procedure
 from absint.frontend.passes.flow.access import FlatBlock, invoked
-from absint.frontend.passes.flow.liveness import Observed, mask_of, solve_backward
+from absint.frontend.passes.flow.liveness import Observed, joined, solve_backward
 from absint.optimizer.deadline import Deadline
 
 Indices = dict[str, list[bool]]
@@ -97,10 +97,7 @@ class _Needs:
         procedure, blocks = self._procedure, {}
         for label, block in procedure.blocks.items():
             self._deadline.poll()
-            after = 0
-            for target in s.successors(block.terminator):
-                after |= self._masks[target]
-            kept, _ = self._walk(label, after)
+            kept, _ = self._walk(label, joined(self._masks, block.terminator))
             end = self._terminator(block.terminator)
             blocks[label] = replace(block, statements=tuple(reversed(kept)), terminator=end)
         return Procedure(
@@ -111,7 +108,7 @@ class _Needs:
         )
 
     def _mask(self, found: Iterable[Place]) -> int:
-        return mask_of(self._numbers[place] for place in found if place in self._numbers)
+        return sum(1 << self._numbers[place] for place in self._numbers.keys() & found)
 
     def _terminator(self, end: s.Terminator) -> s.Terminator:
         if isinstance(end, s.Return):

@@ -37,8 +37,7 @@ def _constant_indices(procedure: Procedure, budget: int) -> dict[e.Array, set[in
     bulk_writes: dict[e.Array, int] = {}
     excluded: set[e.Array] = set()
     for block in procedure.blocks.values():
-        items: tuple[s.FlatStatement | s.Terminator, ...] = (*block.statements, block.terminator)
-        for item in items:
+        for item in block.instructions:
             for array, index in _accesses(item):
                 if isinstance(index, e.Const):
                     indices.setdefault(array, set()).add(index.value)

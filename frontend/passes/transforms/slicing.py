@@ -9,13 +9,15 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable
 from dataclasses import replace
 
+from absint.frontend.graphs import dominators, reachable
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.operands import Place, places, reads, writes
 from absint.frontend.ir.program import Block, FlatProgram, Procedure
 from absint.frontend.ir.sites import CheckKind
-from absint.frontend.passes.flow.access import Blocks, FlatBlock, always_fails
-from absint.frontend.passes.flow.graph import depth_first, dominators, postorder, predecessors
+from absint.frontend.order import postorder, predecessors
+from absint.frontend.passes.flow.access import Blocks, FlatBlock, always_fails, invoked
+from absint.frontend.passes.flow.graph import edges, last_first
 from absint.frontend.passes.transforms.dead_code import input_key
 from absint.optimizer.deadline import Deadline
 
@@ -27,7 +29,7 @@ def slice_program(
 ) -> FlatProgram:
     """Arguments and results that do not matter may read stale places, until dead code goes."""
     graph = _Dependences(program, {*wanted, CheckKind.UNSUPPORTED}, deadline)
-    relevant = graph.closure([("effect", program.start), *keep])
+    relevant = reachable(graph.needs, [("effect", program.start), *keep])
     procedures = {}
     for name, procedure in program.procedures.items():
         blocks = {}
@@ -56,7 +58,7 @@ class _Dependences:
     def __init__(self, program: FlatProgram, wanted: set[CheckKind], deadline: Deadline) -> None:
         self._program = program
         self._wanted = wanted
-        self._needs: dict[Hashable, list[Hashable]] = defaultdict(list)
+        self.needs: dict[Hashable, list[Hashable]] = defaultdict(list)
         self._effectful = self._procedures_with_effects()
         self.post_dominators: dict[str, dict[int, int]] = {}
         for procedure in program.procedures.values():
@@ -64,15 +66,6 @@ class _Dependences:
             for label, block in procedure.blocks.items():
                 deadline.poll()
                 self._add_block(procedure.name, label, block)
-
-    def closure(self, roots: list[Hashable]) -> set[Hashable]:
-        found = set(roots)
-        while roots:
-            for node in self._needs.get(roots.pop(), ()):
-                if node not in found:
-                    found.add(node)
-                    roots.append(node)
-        return found
 
     def is_kept(self, statement: s.FlatStatement, relevant: set[Hashable]) -> bool:
         if isinstance(statement, (s.Assume, s.Choose)):
@@ -85,7 +78,7 @@ class _Dependences:
 
     def keeps_every_visit(self, name: str, label: int, relevant: set[Hashable]) -> bool:
         """If not, as where a jump into a loop now always skips its head, it has no invariant."""
-        return relevant.issuperset(self._needs.get(("block", name, label), ()))
+        return relevant.issuperset(self.needs.get(("block", name, label), ()))
 
     def _is_effect(self, statement: s.FlatStatement) -> bool:
         if isinstance(statement, s.Check):
@@ -93,26 +86,17 @@ class _Dependences:
         return isinstance(statement, s.Assume)
 
     def _procedures_with_effects(self) -> set[str]:
-        callers: dict[str, list[str]] = defaultdict(list)
-        pending = []
-        for name, procedure in self._program.procedures.items():
-            for block in procedure.blocks.values():
-                if isinstance(block.terminator, s.Halt) or any(
-                    map(self._is_effect, block.statements)
-                ):
-                    pending.append(name)
-                for statement in block.statements:
-                    if isinstance(statement, s.Invoke):
-                        callers[statement.procedure].append(name)
-        found = set()
-        while pending:
-            if (name := pending.pop()) not in found:
-                found.add(name)
-                pending += callers[name]
-        return found
+        procedures = self._program.procedures
+        direct = [
+            name
+            for name, procedure in procedures.items()
+            for block in procedure.blocks.values()
+            if isinstance(block.terminator, s.Halt) or any(map(self._is_effect, block.statements))
+        ]
+        return reachable({n: invoked(p) for n, p in procedures.items()}, direct, backwards=True)
 
     def _add_block(self, name: str, label: int, block: FlatBlock) -> None:
-        needs, here = self._needs, ("block", name, label)
+        needs, here = self.needs, ("block", name, label)
         for statement in block.statements:
             if self._is_effect(statement):
                 needs["effect", name] += here, *reads(statement)
@@ -131,7 +115,7 @@ class _Dependences:
                 needs["result", name, index] += places([value])
 
     def _add_call(self, name: str, here: Hashable, call: s.Invoke) -> None:
-        needs, callee = self._needs, self._program.procedures[call.procedure]
+        needs, callee = self.needs, self._program.procedures[call.procedure]
         running = [here, ("effect", callee.name)]
         if callee.name in self._effectful:
             needs["effect", name] += running
@@ -142,20 +126,20 @@ class _Dependences:
 
     def _add_control(self, procedure: Procedure, deadline: Deadline) -> None:
         name, following = procedure.name, _towards_exit(procedure.blocks)
-        parents = self.post_dominators[name] = dominators(_EXIT, following, deadline)
+        parents = self.post_dominators[name] = dominators(following, _EXIT)
         for label, targets in following.items():
             deadline.poll()
             for controlled in targets:
                 while controlled != parents[label]:
-                    self._needs["block", name, controlled].append(("branch", name, label))
+                    self.needs["block", name, controlled].append(("branch", name, label))
                     controlled = parents[controlled]
 
 
 def _towards_exit(blocks: Blocks) -> dict[int, tuple[int, ...]]:
     """Successors, with an edge to the exit from each last block and from each endless loop."""
-    following = {label: s.successors(block.terminator) for label, block in blocks.items()}
-    sources = predecessors(blocks)
-    order = postorder(blocks)
+    following = edges(blocks)
+    sources = predecessors(following)
+    order = last_first(blocks)
     leaving: set[int] = set()
     # Heads first: every iteration of an endless loop passes its head anyway.
     ends = [at for at in order if not following[at] and not always_fails(blocks[at])]
@@ -165,6 +149,6 @@ def _towards_exit(blocks: Blocks) -> dict[int, tuple[int, ...]]:
         if label not in leaving:
             following[label] += (_EXIT,)
             leaving.update(
-                depth_first(label, lambda at: [x for x in sources[at] if x not in leaving])
+                postorder([label], lambda at: [x for x in sources[at] if x not in leaving])
             )
     return following

@@ -1,13 +1,13 @@
 """Mines the constants of a program, and those that each input is compared with."""
 
 from collections import defaultdict
-from collections.abc import Callable
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Function, Program
 from absint.frontend.ir.sites import InputSite
 from absint.frontend.ir.walk import operands, subexpressions
+from absint.frontend.order import postorder
 from absint.frontend.run.translate.calls import direct_callee
 from absint.frontend.run.translate.flow import evaluated, is_uninitialised
 
@@ -26,7 +26,7 @@ class Constants:
         self._found: dict[InputSite, list[int]] = {}
         for function in program.functions.values():
             for block in function.blocks.values():
-                for statement in (*block.statements, block.terminator):
+                for statement in block.instructions:
                     self._follow_copies(function, statement)
                     for expr in evaluated(statement):
                         self._mine(expr)
@@ -37,13 +37,13 @@ class Constants:
         """The constants that some copy of the input is compared with."""
         if site not in self._found:
             first = self._copies[site] or [self._program]
-            reached = _reachable(first, self._copies.__getitem__)
+            reached = postorder(first, self._copies.__getitem__)
             self._found[site] = sorted({k for holder in reached for k in self._compared[holder]})
         return self._found[site]
 
     def data(self) -> set[Holder]:
         """What may be computed from an input. The other variables are control state."""
-        return _reachable(self._flows[None], self._flows.__getitem__)
+        return set(postorder(self._flows[None], self._flows.__getitem__))
 
     def _follow_copies(self, function: Function, statement: s.Statement | s.Terminator) -> None:
         match statement:
@@ -89,15 +89,6 @@ class Constants:
                         self._compared[variable].add(value)
                 case e.FloatConst(_, number) if number == number:
                     self._floats.add(number)
-
-
-def _reachable(roots: list[Holder], successors: Callable[[Holder], list[Holder]]) -> set[Holder]:
-    reached, waiting = set(roots), list(roots)
-    while waiting:
-        fresh = set(successors(waiting.pop())) - reached
-        reached |= fresh
-        waiting += fresh
-    return reached
 
 
 def _variable(expr: e.Expr) -> e.Var | None:

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from absint.frontend.graphs import strong_components
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import FunctionAddress
 from absint.frontend.ir.program import Program
-from absint.frontend.order import strong_components
 
 MAX_NATIVE_HEIGHT = 60
 """The longest chain of calls that runs on Python's own stack."""
