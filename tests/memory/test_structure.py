@@ -5,10 +5,10 @@ import random
 
 import pytest
 
+from absint.domains.values.strided import strided
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.memory import flatten
-from absint.frontend.memory.analysis.spans import strided
 from absint.optimizer.deadline import Deadline, OutOfTime
 from support.flat_paths import Paths
 from support.flattening import flattened, lowered, statements

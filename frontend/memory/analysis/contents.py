@@ -3,8 +3,8 @@
 from collections import deque
 from math import gcd
 
+from absint.domains.values.strided import ANY, FAR, ZERO, Span, overlap, strided
 from absint.frontend.memory.analysis.regions import Kind, Node, Region, Targets, Task, united
-from absint.frontend.memory.analysis.spans import ANY, FAR, ZERO, Span, overlap, strided
 
 _GROWTH_BEFORE_WIDENING = 3
 _PLACES_PER_REGION = 256

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from absint.domains.values.intervals import Interval, meet
+from absint.domains.values.strided import FAR
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.operands import (
@@ -22,7 +24,7 @@ from absint.optimizer.deadline import Deadline
 MARKERS = (s.Step, s.LoopEvent, s.NamedCall, s.Charge)
 _MEMORY = (s.Load, s.Store, s.Copy, s.Fill, s.Clobber, s.Declare, s.Allocate, s.Free)
 
-Limits = dict[e.Expr, tuple[int | None, int | None]]
+Limits = dict[e.Expr, Interval]
 """The least and greatest value that checks have left to some expressions."""
 
 
@@ -129,23 +131,22 @@ def _mentions(expr: e.Expr, variable: e.Var) -> bool:
 
 def _limits(condition: e.Expr) -> Limits:
     found: Limits = {}
-    for expr, low, high in _comparisons(condition):
-        old_low, old_high = found.get(expr, (None, None))
-        found[expr] = (old_low if low is None else low, old_high if high is None else high)
+    for expr, bounds in _comparisons(condition):
+        found[expr] = meet(found.get(expr, bounds), bounds) or bounds
     return found
 
 
-def _comparisons(condition: e.Expr) -> Iterator[tuple[e.Expr, int | None, int | None]]:
+def _comparisons(condition: e.Expr) -> Iterator[tuple[e.Expr, Interval]]:
     match condition:
         case e.Logic("&&", left, right):
             yield from _comparisons(left)
             yield from _comparisons(right)
         case e.Compare("<" | "<=" as op, expr, e.Const(limit)):
-            yield expr, None, limit - (op == "<")
+            yield expr, (-FAR, limit - (op == "<"))
         case e.Compare("<" | "<=" as op, e.Const(limit), expr):
-            yield expr, limit + (op == "<"), None
+            yield expr, (limit + (op == "<"), FAR)
         case e.Compare(">" | ">=" as op, expr, e.Const(limit)):
-            yield expr, limit + (op == ">"), None
+            yield expr, (limit + (op == ">"), FAR)
 
 
 def _expressions(item: _Item) -> tuple[e.Expr, ...]:

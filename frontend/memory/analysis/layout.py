@@ -6,6 +6,7 @@ what some statement reads gets a view.
 
 from dataclasses import dataclass, field
 
+from absint.domains.values.strided import Span, overlap, single
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.types import (
     FloatType,
@@ -14,7 +15,6 @@ from absint.frontend.ir.types import (
 )
 from absint.frontend.memory.analysis.points_to import PointsTo
 from absint.frontend.memory.analysis.regions import Region, Task, objects
-from absint.frontend.memory.analysis.spans import Span, overlap, single
 from absint.frontend.memory.analysis.views import (
     SMALL_ARRAY,
     View,

@@ -4,6 +4,7 @@ It ignores the order of statements. The flat program still tracks which target a
 a large set costs size and not exactness.
 """
 
+from absint.domains.values.strided import FAR, ZERO, Span
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import InputKind, InputSite
@@ -22,7 +23,6 @@ from absint.frontend.memory.analysis.regions import (
     shifted,
     united,
 )
-from absint.frontend.memory.analysis.spans import FAR, ZERO, Span
 from absint.frontend.memory.analysis.views import access_size, holds_pointer
 from absint.optimizer.deadline import Deadline
 

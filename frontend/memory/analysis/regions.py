@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from absint.domains.values.strided import FAR, Span
 from absint.frontend.ir.expressions import Object, Storage
 from absint.frontend.ir.statements import Return, Statement
 from absint.frontend.memory.analysis.inlining import Activation
-from absint.frontend.memory.analysis.spans import FAR, Span
 
 
 class Kind(Enum):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from absint.domains.values.strided import FAR, ZERO, Span, single, strided
 from absint.frontend.ir.expressions import Storage
 from absint.frontend.ir.types import (
     ArrayShape,
@@ -12,7 +13,6 @@ from absint.frontend.ir.types import (
     Shape,
 )
 from absint.frontend.memory.analysis.regions import Region
-from absint.frontend.memory.analysis.spans import FAR, ZERO, Span, single, strided
 
 SMALL_ARRAY = 16
 """Arrays with at most this many elements become cells."""

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from absint.domains.values.strided import Span
 from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr
 from absint.frontend.ir.types import FloatType, IntType, PointerType, ScalarType
 from absint.frontend.memory.analysis.regions import Kind, Region, objects
-from absint.frontend.memory.analysis.spans import Span
 from absint.frontend.memory.analysis.views import View, access_size, matching
 from absint.frontend.memory.emit.pointers import Pointer, Value
 from absint.frontend.memory.emit.queries import SUMMARY, UNKNOWN_TARGET

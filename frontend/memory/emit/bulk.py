@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from absint.domains.values.strided import FAR, Span
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import FALSE, TRUE, Array, Const, Expr, Select, Storage, Var
 from absint.frontend.ir.sites import InputSite
 from absint.frontend.ir.types import IntType
 from absint.frontend.memory.analysis.layout import PIECES_PER_COPY
 from absint.frontend.memory.analysis.regions import Kind, Region, objects
-from absint.frontend.memory.analysis.spans import FAR, Span
 from absint.frontend.memory.analysis.views import View, matching
 from absint.frontend.memory.emit.access import REINTERPRETED, Access, Place
 from absint.frontend.memory.emit.pointers import Pointer, Value

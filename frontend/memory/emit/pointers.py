@@ -6,9 +6,9 @@ A foreign pointer's number is the address at which it entered the program.
 from dataclasses import dataclass
 from functools import reduce
 
+from absint.domains.values.strided import ZERO, Span
 from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr
 from absint.frontend.memory.analysis.regions import Kind, Region, Targets
-from absint.frontend.memory.analysis.spans import ZERO, Span
 from absint.frontend.memory.emit.terms import Linear, any_of, compare
 
 

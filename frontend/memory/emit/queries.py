@@ -1,11 +1,11 @@
 """What a program can ask of pointers: validity, order, distance and address."""
 
+from absint.domains.values.strided import Span
 from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr, Relation, Storage
 from absint.frontend.ir.statements import Assume
 from absint.frontend.ir.types import BOOL, IntType
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.regions import Kind, Region
-from absint.frontend.memory.analysis.spans import Span
 from absint.frontend.memory.emit.builder import Builder
 from absint.frontend.memory.emit.pointers import Pointer
 from absint.frontend.memory.emit.state import State

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from absint.domains.values.strided import Span
 from absint.frontend.ir.expressions import Expr, Storage, Var
 from absint.frontend.ir.sites import Spelling
 from absint.frontend.ir.types import BOOL, ArrayShape, IntType, ScalarType
@@ -9,7 +10,6 @@ from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.layout import Layout
 from absint.frontend.memory.analysis.points_to import PointsTo
 from absint.frontend.memory.analysis.regions import Region, Targets
-from absint.frontend.memory.analysis.spans import Span
 from absint.frontend.memory.analysis.views import View
 from absint.frontend.memory.emit.builder import Slot
 from absint.frontend.memory.emit.images import Image

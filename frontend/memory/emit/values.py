@@ -1,5 +1,6 @@
 """Translates expressions, and assigns their values."""
 
+from absint.domains.values.strided import ZERO
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.expressions import FALSE, Const, Expr
 from absint.frontend.ir.types import BOOL, IntType, PointerType, ScalarType
@@ -7,7 +8,6 @@ from absint.frontend.ir.walk import subexpressions
 from absint.frontend.memory.analysis.facts import as_pointer_equality, is_pointer
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.regions import shifted, united
-from absint.frontend.memory.analysis.spans import ZERO
 from absint.frontend.memory.emit import terms
 from absint.frontend.memory.emit.builder import Builder
 from absint.frontend.memory.emit.pointers import Encoding, Pointer, Value

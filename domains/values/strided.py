@@ -1,9 +1,10 @@
-"""Strided intervals, for offsets and sizes (Balakrishnan and Reps, CC 2004)."""
+"""Strided intervals: an interval with a congruence (Balakrishnan and Reps, CC 2004)."""
 
 from math import gcd
 from typing import NamedTuple
 
-from absint.frontend.ir.types import IntType
+from absint.domains.values import intervals
+from absint.domains.values.intervals import LONGEST_SHIFT, Interval
 
 FAR = 1 << 200
 """Stands for infinity: no offset comes near it."""
@@ -17,6 +18,10 @@ class Span(NamedTuple):
     stride: int
 
     @property
+    def bounds(self) -> Interval:
+        return self.low, self.high
+
+    @property
     def members(self) -> int:
         return (self.high - self.low) // self.stride + 1 if self.stride else 1
 
@@ -28,24 +33,22 @@ class Span(NamedTuple):
         return range(self.low, self.high + 1, self.stride or 1)
 
     def plus(self, other: "Span") -> "Span":
-        stride = gcd(self.stride, other.stride)
-        return strided(self.low + other.low, self.high + other.high, stride)
+        return strided(*intervals.add(self.bounds, other.bounds), gcd(self.stride, other.stride))
 
     def minus(self, other: "Span") -> "Span":
         stride = gcd(self.stride, other.stride)
-        return strided(self.low - other.high, self.high - other.low, stride)
+        return strided(*intervals.subtract(self.bounds, other.bounds), stride)
 
     def shifted(self, amount: int) -> "Span":
         return strided(self.low + amount, self.high + amount, self.stride)
 
     def times(self, other: "Span") -> "Span":
-        corners = [a * b for a in (self.low, self.high) for b in (other.low, other.high)]
         stride = gcd(self.stride * other.stride, self.stride * other.low, other.stride * self.low)
-        return strided(min(corners), max(corners), stride)
+        return strided(*intervals.multiply(self.bounds, other.bounds), stride)
 
     def join(self, other: "Span") -> "Span":
         stride = gcd(self.stride, other.stride, self.low - other.low)
-        return strided(min(self.low, other.low), max(self.high, other.high), stride)
+        return strided(*intervals.hull(self.bounds, other.bounds), stride)
 
     def widen(self, larger: "Span") -> "Span":
         reach = 2 * FAR * larger.stride
@@ -62,6 +65,17 @@ class Span(NamedTuple):
         high -= (high - self.low) % self.stride
         return strided(low, high, self.stride) if low <= high else None
 
+    def wrap(self, limits: Interval) -> "Span":
+        """The members of `limits` that are congruent to one of these, modulo their number."""
+        least, most = limits
+        if intervals.includes(limits, self.bounds):
+            return self
+        if not self.stride:
+            return single(intervals.wrap(self.bounds, limits)[0])
+        stride = gcd(self.stride, most - least + 1)
+        low = least + (self.low - least) % stride
+        return strided(low, most - (most - low) % stride, stride)
+
     def in_step_with(self, other: "Span") -> bool:
         """Whether every member lies on the grid of `other`, extended both ways."""
         if not other.stride:
@@ -69,7 +83,7 @@ class Span(NamedTuple):
         return gcd(self.stride, self.low - other.low) % other.stride == 0
 
     def includes(self, other: "Span") -> bool:
-        return self.low <= other.low and other.high <= self.high and other.in_step_with(self)
+        return intervals.includes(self.bounds, other.bounds) and other.in_step_with(self)
 
     def multiple_of(self, unit: int) -> bool:
         return gcd(self.low, self.stride) % unit == 0
@@ -89,8 +103,26 @@ def single(value: int) -> Span:
     return Span(value, value, 0)
 
 
-def of_type(type_: IntType) -> Span:
-    return strided(type_.low, type_.high, 1)
+def arithmetic(op: str, left: Span, right: Span) -> Span:
+    """Of the operators of `intervals.ARITHMETIC`; `ANY` for those that keep no stride."""
+    if op == "+":
+        return left.plus(right)
+    if op == "-":
+        return left.minus(right)
+    if op == "*":
+        return left.times(right)
+    if right.stride or right.low < 0:
+        return ANY
+    constant = right.low
+    if op == "<<" and constant <= LONGEST_SHIFT:
+        return left.times(single(1 << constant))
+    if op == "&":
+        return strided(0, constant, constant & -constant)
+    if constant and (op == "mod" or (op == "%" and left.low >= 0)):
+        return strided(0, constant - 1, 1)
+    if constant and op in ("/", "div") and left.low >= 0 and not left.endless:
+        return strided(*intervals.ARITHMETIC["div"](left.bounds, right.bounds), 1)
+    return ANY
 
 
 def overlap(first: Span, first_size: int, second: Span, second_size: int) -> Span | None:
