@@ -14,8 +14,5 @@ def start_meter(request: Request) -> tuple[Meter, Deadline]:
     timeout = request.timeout
     searching = timeout * SHARE_BEFORE_CERTIFICATE if timeout and request.certify else timeout
     meter = Meter(z3.Context(), Deadline.after(searching))
-    if request.query_folder is not None:
-        from absint.exports.queries import QueryFolder
-
-        meter.on_query = QueryFolder(request.query_folder).write
+    meter.on_query = request.on_query
     return meter, Deadline.after(timeout)

@@ -15,6 +15,7 @@ from absint.frontend.system import Cutpoint
 from absint.portfolio.domains import Selection
 from absint.templates.parse import parse_template
 from absint.validation import check_timeout, require_choice
+from absint.work import QueryObserver
 
 CHECKS = tuple(kind.value for kind in CheckKind if kind is not CheckKind.UNSUPPORTED)
 DEFAULT_CHECKS = ("default",)
@@ -48,7 +49,7 @@ class Request:
     trees: tuple[FileAST, ...] = field(default=(), repr=False)  # the files, already parsed
     generator: Callable[[Cutpoint], Iterable[Form]] | None = None  # in place of a named domain's
     certify: bool = False
-    query_folder: str | None = None  # each transformer query is written there
+    on_query: QueryObserver | None = None
 
     def __post_init__(self) -> None:
         if not self.files:

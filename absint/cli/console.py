@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 
 from absint.cli.status import StatusLine, StatusLog
 from absint.escapes import visible
@@ -14,13 +14,15 @@ BROKEN_PIPE = 141  # and SIGPIPE
 
 
 def complain(message: object) -> None:
-    print(f"absint: {visible(str(message))}", file=sys.stderr)
+    if sys.stderr is not None:
+        with suppress(OSError):  # there is nowhere left to say it, and the exit status must stand
+            print(f"absint: {visible(str(message))}", file=sys.stderr)
 
 
 @contextmanager
 def progress(logged: bool = False) -> Iterator[Callable[[str], None]]:
     """A status line on a terminal, once a run has taken a moment. Elsewhere, a log if asked."""
-    if sys.stderr.isatty():
+    if sys.stderr is not None and sys.stderr.isatty():
         with closing(StatusLine()) as line:
             yield line.show
     else:

@@ -1,11 +1,11 @@
 """`absint cost`: a proved bound on cost, and the inputs that come closest to it."""
 
 import argparse
-import sys
 
 from absint.cli.console import UNKNOWN, progress
-from absint.cli.files import refuse_overwriting, write, write_or_explain
+from absint.cli.files import Files
 from absint.cli.options.shared import add_program_arguments
+from absint.cli.writing import write_diagnostics
 from absint.cost import CostAnalysis, worst_case
 from absint.cost.request import ORDERS
 from absint.reports.cost import as_json, as_text
@@ -17,7 +17,7 @@ BUDGET_STATUS = {True: 0, False: 1, None: UNKNOWN}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", nargs="+", metavar="FILE", help="C files, which are linked")
+    add("files", nargs="*", default=[], metavar="FILE", help="C files, which are linked")
     measure = parser.add_mutually_exclusive_group().add_argument
     measure("--cost-model", metavar="FILE.toml", help="(default: 1 for a statement or condition)")
     measure("--maximize", metavar="EXPR", help="measure this C expression at the entry's exit")
@@ -32,9 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_program_arguments(parser)
 
 
-def run(arguments: argparse.Namespace) -> int:
-    inputs = [*arguments.files, *filter(None, [arguments.cost_model])]
-    refuse_overwriting([arguments.output, arguments.harness], inputs)
+def run(arguments: argparse.Namespace, files: Files) -> int:
+    files.note_input(*arguments.files)
+    files.reserve(arguments.output)
+    if arguments.harness is not None:
+        files.reserve(arguments.harness)
     with progress() as show:
         analysis = worst_case(
             *arguments.files,
@@ -55,13 +57,13 @@ def run(arguments: argparse.Namespace) -> int:
             timeout=arguments.timeout,
             progress=show,
         )
-    write(_render(analysis, arguments), arguments.output)
+    files.write(_render(analysis, arguments), arguments.output)
     if arguments.stats:
-        sys.stderr.write(statistics_text(analysis.statistics))
+        write_diagnostics(statistics_text(analysis.statistics))
     if arguments.harness:
         execution = analysis.costs[0].execution
         harness = execution.harness if execution else None
-        write_or_explain(harness, arguments.harness, "no execution was recorded")
+        files.write_or_explain(harness, arguments.harness, "no execution was recorded")
     return 0 if arguments.budget is None else BUDGET_STATUS[analysis.within_budget]
 
 

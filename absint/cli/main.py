@@ -8,10 +8,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from absint.cli.console import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, UNKNOWN, complain
+from absint.cli.files import Files
 from absint.cli.interrupts import handle_interrupts
 from absint.cli.options.parser import Parser
+from absint.cli.writing import write
 from absint.faults import describe
 from absint.frontend.source import InputError
+from absint.frontend.text import watching_reads
 
 COMMANDS = {
     "analyze": "find invariants and decide the checks of a C program or of Horn clauses",
@@ -42,7 +45,9 @@ def _run_command(name: str, words: Sequence[str]) -> int:
     module = importlib.import_module(f"absint.cli.{name}")
     parser = Parser(prog=f"absint {name}", description=COMMANDS[name])
     module.add_arguments(parser)
-    return int(module.run(parser.parse(name, words)))
+    files = Files()
+    with watching_reads(files.note_input):
+        return int(module.run(parser.parse(name, words), files))
 
 
 def _run_without_command(words: Sequence[str]) -> int:
@@ -55,7 +60,7 @@ def _run_without_command(words: Sequence[str]) -> int:
         parser.error("name a command: " + ", ".join(COMMANDS))
     from importlib.metadata import version
 
-    print("absint", version("absint"))
+    write(f"absint {version('absint')}\n", None)
     return 0
 
 
@@ -64,6 +69,8 @@ def main() -> None:
     gc.set_threshold(400_000, 12, 50)  # trees and terms live long, so collections find little
     try:
         status = run(sys.argv[1:])
+    except SystemExit as request:  # from argparse
+        status = int(request.code or 0)
     except BrokenPipeError:
         status = BROKEN_PIPE
     except KeyboardInterrupt:

@@ -1,7 +1,6 @@
 """`absint solve`: run an SMT-LIB2 optimisation script."""
 
 import argparse
-import io
 import os
 import signal
 import sys
@@ -11,7 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from absint.cli.console import BAD_INPUT, INTERRUPTED, complain
+from absint.cli.files import Files
 from absint.cli.options.shared import seconds
+from absint.cli.writing import write, write_diagnostics
 from absint.frontend.text import MAX_FILE_BYTES, decode
 from absint.optimizer import STRATEGIES
 from absint.optimizer.smtlib import printing
@@ -43,8 +44,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--stats", action="store_true", help="print the work done to standard error")
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace, files: Files) -> int:
     dialogue = arguments.file == "-"
+    files.note_input("/dev/stdin" if dialogue else arguments.file)
+    files.reserve(None)
     settings = Settings(
         DIALECTS[arguments.dialect],
         arguments.strategy,
@@ -54,8 +57,6 @@ def run(arguments: argparse.Namespace) -> int:
         keep_going=dialogue,
     )
     sys.set_int_max_str_digits(0)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     interpreter = Interpreter(settings, _reply, complain)
     try:
         with _stopped_by_ctrl_c(interpreter):
@@ -66,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
         _reply(printing.error(f"cannot read {arguments.file}: {error.strerror or error}"))
         return BAD_INPUT
     if arguments.stats:
-        print(interpreter.statistics(), file=sys.stderr)
+        write_diagnostics(f"{interpreter.statistics()}\n")
     return INTERRUPTED if interpreter.cancelled else BAD_INPUT if interpreter.errors else 0
 
 
@@ -105,7 +106,7 @@ def _stopped_by_ctrl_c(interpreter: Interpreter) -> Iterator[None]:
 
 
 def _reply(text: str) -> None:
-    print(text, flush=True)
+    write(f"{text}\n".encode(errors="replace"), None)
 
 
 def _file(path: Path) -> Iterable[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from absint.analysis.request import DEFAULT_WORK, Request
 from absint.frontend.source import InputError
+from absint.frontend.text import note_read
 from absint.project.execution.cluster import Cluster
 from absint.project.execution.pool import Pool
 from absint.project.linking import Archive, reachable
@@ -40,6 +41,8 @@ def run_jobs(
         cluster = stack.enter_context(closing(Cluster(plan.scheduler))) if plan.scheduler else None
         reads = [Read(source, max(request.timeout or 0, FILE_TIMEOUT)) for source in sources]
         read = _collect(pool.results(reads), len(reads), "files read", progress)
+        for path in sorted({path for result in read for path in result.inputs}):
+            note_read(path)
         tasks = _tasks(request, [unit for unit in read if isinstance(unit, Unit)], plan)
         arrivals = () if INTERRUPTED in read else (cluster or pool).results(tasks)
         results = _collect(arrivals, len(tasks), "jobs done", progress)

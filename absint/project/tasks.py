@@ -1,6 +1,6 @@
 """The two things that a worker does, and how they can fail."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from absint.analysis.request import Request
 from absint.project.outcomes import INTERRUPTION
@@ -32,6 +32,7 @@ class Analyse:
 class Failure:
     message: str
     bad_input: bool = False
+    inputs: frozenset[str] = field(default=frozenset(), compare=False)  # the files that were read
 
 
 INTERRUPTED = Failure(INTERRUPTION)

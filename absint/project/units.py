@@ -24,6 +24,7 @@ class Unit:
     homes: Mapping[str, str]  # for each function, the file or header that has its body
     exports: frozenset[str]  # the names that it defines for other files
     exclusive: frozenset[str]  # the exports that no other file of a program may define
+    inputs: frozenset[str] = frozenset()  # the files that were read for it
 
     @property
     def functions(self) -> list[str]:

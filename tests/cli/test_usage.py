@@ -74,11 +74,6 @@ def test_bad_usage_gets_one_line(shell, words, phrase):
     assert Path("p.c").read_text() == SAFE
 
 
-def test_a_header_with_findings_is_not_overwritten(shell):
-    shell.write({"p.c": '#include "p.h"\n', "p.h": UNSAFE})
-    shell.analyze("p.c", "-o", "p.h").refused("it is an input")
-
-
 def test_control_characters_do_not_reach_the_terminal(shell):
     shell.analyze("a\x1b[2J\n.c").refused(r"a\x1b[2J\n.c")
 

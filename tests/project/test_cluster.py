@@ -14,6 +14,7 @@ from absint.analysis.request import Request
 from absint.frontend.c.options import COptions
 from absint.project.jobs import Plan, run_jobs
 from absint.project.sources import Source
+from support.planted import plant_libraries, plant_modules
 
 distributed = pytest.importorskip("distributed")
 
@@ -24,6 +25,8 @@ FUNCTIONS = 16
 @pytest.fixture
 def cluster(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cluster")
+    plant_libraries(folder)
+    plant_modules(folder, ["z3", "gmpy2", "pycparser"])  # `-m` puts the folder on Dask's own path
     with ExitStack() as stack:
 
         def start(role, *words):
@@ -43,6 +46,7 @@ def cluster(tmp_path_factory):
         with distributed.Client(address) as client:
             client.wait_for_workers(2, timeout=120)
         yield address, workers
+    assert not (folder / "ran").exists()
 
 
 def test_nothing_is_lost_when_a_worker_is_killed(shell, cluster):

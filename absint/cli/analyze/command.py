@@ -1,7 +1,6 @@
 """The options of `analyze`, and its course from them to an exit status."""
 
 import argparse
-import sys
 from dataclasses import replace
 from functools import partial
 
@@ -15,10 +14,18 @@ from absint.analysis.request import (
     Request,
 )
 from absint.analysis.run import run as analyse
-from absint.cli.analyze.output import FORMATS, check_outputs, write_certificate, write_outputs
+from absint.cli.analyze.output import (
+    FORMATS,
+    dumping_queries,
+    reserve_outputs,
+    write_certificate,
+    write_outputs,
+)
 from absint.cli.analyze.subject import Subject, read_subject, request_for
 from absint.cli.console import BAD_INPUT, UNKNOWN, complain, progress
+from absint.cli.files import Files
 from absint.cli.options.shared import add_program_arguments, count
+from absint.cli.writing import write_diagnostics
 from absint.frontend.source import InputError
 from absint.project.outcomes import failures, summarise
 from absint.project.sources import linked
@@ -82,14 +89,29 @@ def _kinds(text: str) -> tuple[str, ...]:
     return kinds
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace, files: Files) -> int:
     subject = read_subject(arguments)
     request = request_for(subject, arguments)
-    check_outputs(arguments, request.files)
-    if horn.is_meant(request.files):
-        from absint.cli.analyze.horn import answer
+    reserve_outputs(arguments, request.files, files)
+    with dumping_queries(arguments, files) as on_query:
+        request = replace(request, on_query=on_query)
+        if horn.is_meant(request.files):
+            from absint.cli.analyze.horn import answer
 
-        return _finish(Report(answer(request, arguments)), arguments)
+            report = Report(answer(request, arguments, files))
+        else:
+            report = _analyse_c(request, subject, arguments)
+            write_outputs(report, arguments, files)
+    if arguments.certificate is not None:
+        write_certificate(report.analysis, arguments.certificate, files)
+    if arguments.stats:
+        write_diagnostics(statistics_text(report.analysis.statistics))
+    if any(job.bad_input for job in report.jobs):
+        return BAD_INPUT
+    return EXIT_STATUS[report.analysis.verdict]
+
+
+def _analyse_c(request: Request, subject: Subject, arguments: argparse.Namespace) -> Report:
     for note in subject.notes:
         complain(note)
     has_jobs = arguments.each_function or arguments.each_file
@@ -104,18 +126,7 @@ def run(arguments: argparse.Namespace) -> int:
     )
     for problem in (*failures(report.jobs), *report.analysis.internal_errors):
         complain(problem)
-    write_outputs(report, arguments)
-    return _finish(report, arguments)
-
-
-def _finish(report: Report, arguments: argparse.Namespace) -> int:
-    if arguments.certificate is not None:
-        write_certificate(report.analysis, arguments.certificate)
-    if arguments.stats:
-        sys.stderr.write(statistics_text(report.analysis.statistics))
-    if any(job.bad_input for job in report.jobs):
-        return BAD_INPUT
-    return EXIT_STATUS[report.analysis.verdict]
+    return report
 
 
 def _analyse_program(request: Request, subject: Subject, arguments: argparse.Namespace) -> Report:

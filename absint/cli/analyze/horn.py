@@ -5,7 +5,7 @@ import json
 
 from absint.analysis.request import Request
 from absint.cli.console import complain, progress
-from absint.cli.files import write
+from absint.cli.files import Files
 from absint.frontend.source import InputError
 from absint.horn.run import run
 from absint.reports.json import document
@@ -15,7 +15,7 @@ ANSWERS = {Verdict.SAFE: "sat", Verdict.UNSAFE: "unsat", Verdict.UNKNOWN: "unkno
 _FOR_PROGRAMS = ("each_function", "each_file", "compile_commands", "scheduler", "harness")
 
 
-def answer(request: Request, arguments: argparse.Namespace) -> Analysis:
+def answer(request: Request, arguments: argparse.Namespace, files: Files) -> Analysis:
     """Decides the clauses and writes the report."""
     for name in _FOR_PROGRAMS:
         if getattr(arguments, name):
@@ -31,7 +31,7 @@ def answer(request: Request, arguments: argparse.Namespace) -> Analysis:
         text = json.dumps(fields | document(analysis, arguments.stats), indent=2) + "\n"
     else:
         text = _text(analysis)
-    write(text, arguments.output)
+    files.write(text, arguments.output)
     return analysis
 
 

@@ -1,109 +1,110 @@
-"""Writes the report of `analyze` in the format and to the place that the user chose."""
+"""Writes the results of `analyze` in the format and to the places that the user chose."""
 
 import argparse
 import importlib
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from absint.cli.console import complain
-from absint.cli.files import refuse_overwriting, write, write_or_explain
+from absint.cli.files import Files
+from absint.cli.writing import reporting_failure
 from absint.frontend.source import InputError
 from absint.reports.report import Report
 from absint.results import Analysis, Verdict
+from absint.work import QueryObserver
 
 FORMATS = ("text", "json", "sarif", "html", "acsl", "witness")
 
 
-def check_outputs(arguments: argparse.Namespace, files: Sequence[str]) -> None:
+def reserve_outputs(arguments: argparse.Namespace, sources: Sequence[str], files: Files) -> None:
     """Refuses, before the work starts, what could not be written afterwards."""
-    if arguments.format == "witness" and (arguments.each_file or arguments.each_function):
+    has_jobs = arguments.each_file or arguments.each_function
+    if has_jobs and arguments.format == "witness":
         raise InputError(
             "a witness is about one program: leave out --each-file and --each-function"
         )
-    exports = arguments.certificate is not None or arguments.dump_queries is not None
-    if exports and (arguments.each_file or arguments.each_function):
+    if has_jobs and (arguments.certificate is not None or arguments.dump_queries is not None):
         raise InputError(
             "--certificate and --dump-queries are about one program: "
             "leave out --each-file and --each-function"
         )
-    output = None if _into_folder(arguments, files) else arguments.output
-    is_folder = output is None and arguments.output and not os.path.isfile(arguments.output)
-    if arguments.format == "acsl" and files[1:] and not is_folder:
+    files.note_input(*sources)
+    into_folder = _into_folder(arguments, sources)
+    is_folder = into_folder and not os.path.isfile(arguments.output)
+    if arguments.format == "acsl" and sources[1:] and not is_folder:
         raise InputError("--format acsl with several files needs -o FOLDER")
-    refuse_overwriting(
-        [output, arguments.harness, arguments.certificate], _inputs(arguments, files)
-    )
+    if not into_folder:
+        files.reserve(arguments.output)
+    for path in (arguments.harness, arguments.certificate):
+        if path is not None:
+            files.reserve(path)
 
 
-def write_outputs(report: Report, arguments: argparse.Namespace) -> None:
+@contextmanager
+def dumping_queries(arguments: argparse.Namespace, files: Files) -> Iterator[QueryObserver | None]:
+    if arguments.dump_queries is None:
+        yield None
+        return
+    from absint.cli.analyze.queries import QueryFolder
+
+    outputs = filter(None, [arguments.output, arguments.harness, arguments.certificate])
+    folder = QueryFolder(arguments.dump_queries, files, (o for o in outputs if o[-1] != os.sep))
+    yield folder.write
+    folder.remove_stale()
+
+
+def write_outputs(report: Report, arguments: argparse.Namespace, files: Files) -> None:
     analysis = report.analysis
-    refuse_overwriting([arguments.harness], _mentioned(analysis))
     if arguments.format == "acsl":
-        _write_annotated(analysis, arguments)
+        _write_annotated(analysis, arguments, files)
     elif arguments.format == "witness" and analysis.verdict is Verdict.UNSAFE:
         complain("there is no correctness witness: the program is unsafe")
     else:
-        refuse_overwriting([arguments.output], _mentioned(analysis))
         module = importlib.import_module(f"absint.reports.{arguments.format}")
-        write(module.render(report), arguments.output)
+        files.write(module.render(report), arguments.output)
     if arguments.harness:
         harness = next((check.harness for check in analysis.checks if check.harness), None)
-        write_or_explain(harness, arguments.harness, "no check is violated")
+        files.write_or_explain(harness, arguments.harness, "no check is violated")
 
 
-def write_certificate(analysis: Analysis, path: str) -> None:
-    if analysis.certificate is None:
-        complain(f"{path} was not written: {analysis.reason}")
-        return
-    refuse_overwriting([path], _mentioned(analysis))
-    write(analysis.certificate, path)
-    summary = analysis.certificate.partition("\n")[0].removeprefix("; ")
-    complain(f"{path}: {summary}")
+def write_certificate(analysis: Analysis, path: str, files: Files) -> None:
+    files.write_or_explain(analysis.certificate, path, str(analysis.reason))
+    if analysis.certificate is not None:
+        summary = analysis.certificate.partition("\n")[0].removeprefix("; ")
+        complain(f"{path}: {summary}")
 
 
-def _inputs(arguments: argparse.Namespace, files: Sequence[str]) -> list[str]:
-    return [*files, *arguments.files, *filter(None, [arguments.config, arguments.compile_commands])]
-
-
-def _mentioned(analysis: Analysis) -> set[str]:
-    """Headers too, which are not known before the analysis."""
-    checks, invariants = analysis.checks, analysis.invariants
-    return {*analysis.files, *(c.file for c in checks), *(i.file for i in invariants)}
-
-
-def _into_folder(arguments: argparse.Namespace, files: Sequence[str]) -> bool:
+def _into_folder(arguments: argparse.Namespace, sources: Sequence[str]) -> bool:
     if arguments.format != "acsl" or not arguments.output:
         return False
-    return len(files) > 1 or arguments.output.endswith(os.sep) or os.path.isdir(arguments.output)
+    return len(sources) > 1 or arguments.output.endswith(os.sep) or os.path.isdir(arguments.output)
 
 
-def _write_annotated(analysis: Analysis, arguments: argparse.Namespace) -> None:
+def _write_annotated(analysis: Analysis, arguments: argparse.Namespace, files: Files) -> None:
     from absint.reports.acsl import annotate
 
-    files = dict.fromkeys([*analysis.files, *(each.file for each in analysis.invariants)])
+    sources = list(dict.fromkeys([*analysis.files, *(each.file for each in analysis.invariants)]))
     targets: dict[str, str | None] = {analysis.files[0]: arguments.output}
     if _into_folder(arguments, analysis.files):
-        targets = {
-            f: _mirrored(f, list(files), arguments.output) for f in files if os.path.isfile(f)
-        }
-    refuse_overwriting(targets.values(), _mentioned(analysis))
-    for file in files:
+        targets = {f: _mirrored(f, sources, arguments.output) for f in sources if os.path.isfile(f)}
+        for target in targets.values():
+            files.reserve(target)
+    for file in sources:
         invariants = [each for each in analysis.invariants if each.file == file]
         reason = "headers are written only with -o FOLDER/"
         if file in targets:
             source, invariants = annotate(file, invariants)
-            write(source, targets[file])
+            files.write(source, targets[file])
             reason = "it comes from a macro"
         for line in dict.fromkeys(each.line for each in invariants):
             complain(f"{file}:{line}: a loop is not annotated: {reason}")
 
 
-def _mirrored(file: str, files: Sequence[str], folder: str) -> str:
-    """A place for `file` in a copy of the smallest tree that holds all the files."""
-    root = os.path.commonpath([os.path.dirname(os.path.abspath(each)) for each in files])
+def _mirrored(file: str, sources: Sequence[str], folder: str) -> str:
+    """A place for `file` in a copy of the smallest tree that holds all the sources."""
+    root = os.path.commonpath([os.path.dirname(os.path.abspath(each)) for each in sources])
     target = os.path.join(folder, os.path.relpath(file, root))
-    try:
+    with reporting_failure(target):
         os.makedirs(os.path.dirname(target), exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror or error}") from error
     return target

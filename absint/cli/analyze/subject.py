@@ -87,5 +87,4 @@ def request_for(subject: Subject, arguments: argparse.Namespace) -> Request:
         timeout=arguments.timeout,
         effort=arguments.effort,
         certify=arguments.certificate is not None,
-        query_folder=arguments.dump_queries,
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from absint.cli.console import BAD_INPUT, complain
+from absint.cli.writing import write
 
 CONFIG_NAME = "absint.toml"
 _ADDITIVE = ("include_dirs", "defines", "templates")
@@ -16,6 +17,9 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         complain(f"{message} (see {self.prog} --help)")
         self.exit(BAD_INPUT)
+
+    def print_help(self, file: object = None) -> None:
+        write(self.format_help(), None)  # argparse would hide a failure
 
     def parse(self, command: str, words: Sequence[str]) -> argparse.Namespace:
         """In the result, `given` holds the destinations whose values are not defaults."""

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import pickle
 import sys
 import threading
 from dataclasses import replace
@@ -12,6 +13,7 @@ from pycparser.c_ast import FileAST
 from absint.analysis.run import run
 from absint.faults import describe
 from absint.frontend.source import InputError
+from absint.frontend.text import watching_reads
 from absint.optimizer.deadline import Deadline, OutOfTime
 from absint.project.tasks import Analyse, Failure, Read
 from absint.project.units import Unit, read_unit, unpack
@@ -22,7 +24,16 @@ def serve(connection: Connection) -> None:
     trees: dict[str, FileAST] = {}
     connection.send("ready")
     while True:
-        connection.send(_attempt(connection.recv(), trees))
+        task = connection.recv()
+        if isinstance(task, list):  # from `relay`
+            request, *units = map(pickle.loads, task)
+            task = Analyse(request, tuple(units))
+        inputs: set[str] = set()
+        with watching_reads(inputs.add):
+            result = _attempt(task, trees)
+        if isinstance(result, Unit | Failure):
+            result = replace(result, inputs=frozenset(inputs))
+        connection.send(result)
         gc.collect(1)
 
 

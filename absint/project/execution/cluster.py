@@ -5,18 +5,14 @@ import pickle
 import warnings
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
-from queue import Empty, LifoQueue
 from typing import Any
 
 from absint.frontend.source import InputError
-from absint.project.execution.worker import Worker
+from absint.project.execution.relay import relay
 from absint.project.tasks import Analyse, Failure
 
 _CONNECT_SECONDS = 10
 _FIRST_WORKER_SECONDS = 60
-
-_idle: LifoQueue[Worker] = LifoQueue()
-"""On a Dask worker, the processes that earlier jobs have left, with their syntax trees."""
 
 
 class Cluster:
@@ -47,7 +43,8 @@ class Cluster:
         positions = {future.key: position for position, future in enumerate(futures)}
         for future in as_completed(futures, loop=self._client.loop):
             try:
-                result = pickle.loads(future.result())
+                answer = future.result()
+                result = Failure(answer) if isinstance(answer, str) else pickle.loads(answer)
             except Exception as error:
                 result = Failure(f"the cluster failed: {error!r}")
             yield positions[future.key], result
@@ -62,26 +59,12 @@ class Cluster:
         files = {digest: submit(bytes, pickle.dumps(unit)) for digest, unit in units.items()}
         return [
             submit(
-                _analyse,
+                relay,
                 release,
+                task.timeout,
                 pickle.dumps(task.request),
                 *(files[unit.digest] for unit in task.units),
                 pure=False,
             )
             for task in tasks
         ]
-
-
-def _analyse(release: str, request: bytes, *units: bytes) -> bytes:
-    """Runs on a Dask worker, in a process of its own: a crash must not take the worker along."""
-    if release != version("absint"):
-        return pickle.dumps(Failure(f"a worker has absint {version('absint')}, not {release}"))
-    try:
-        worker = _idle.get_nowait()
-    except Empty:
-        worker = Worker()
-    try:
-        task = Analyse(pickle.loads(request), tuple(map(pickle.loads, units)))
-        return pickle.dumps(worker.perform(task))
-    finally:
-        _idle.put(worker)

@@ -1,12 +1,13 @@
 """Worker processes on this machine."""
 
+import pickle
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from queue import LifoQueue
 from typing import Any
 
-from absint.project.execution.worker import Worker
-from absint.project.tasks import Analyse, Read
+from absint.project.execution.worker import Worker, WorkerFailure
+from absint.project.tasks import Analyse, Failure, Read
 
 
 class Pool:
@@ -36,6 +37,8 @@ class Pool:
     def _perform(self, task: Read | Analyse) -> Any:
         worker = self._idle.get()
         try:
-            return worker.perform(task)
+            return pickle.loads(worker.perform(task, task.timeout))
+        except WorkerFailure as failure:
+            return Failure(str(failure))
         finally:
             self._idle.put(worker)

@@ -4,9 +4,6 @@ import signal
 import subprocess
 import sys
 from multiprocessing.connection import Connection, Pipe
-from typing import Any
-
-from absint.project.tasks import Analyse, Failure, Read
 
 GRACE = 10.0
 """Seconds past a task's own timeout until its process is killed."""
@@ -16,6 +13,10 @@ _LONGEST_WAIT = 2_000_000.0  # the system's timers overflow soon after
 _COMMAND = (sys.executable, "-P", "-m", "absint.project.execution.child")
 
 
+class WorkerFailure(Exception):
+    """The process gave no answer."""
+
+
 class Worker:
     """One thread at a time may `perform`. Any thread may `kill`."""
 
@@ -23,18 +24,18 @@ class Worker:
         self._child: tuple[subprocess.Popen[bytes], Connection] | None = None
         self._killed = False
 
-    def perform(self, task: Read | Analyse) -> Any:
-        """What the task gives, or a `Failure`."""
+    def perform(self, task: object, timeout: float | None) -> bytes:
+        """The pickled result of a task that `child` knows. Raises `WorkerFailure`."""
         try:
             connection = self._connection()
             connection.send(task)
-            limit = None if task.timeout is None else min(task.timeout + GRACE, _LONGEST_WAIT)
+            limit = None if timeout is None else min(timeout + GRACE, _LONGEST_WAIT)
             if connection.poll(limit):
-                return connection.recv()
+                return connection.recv_bytes()
             self.close()
-            return Failure(f"the worker was killed for overrunning {task.timeout:g} s")
+            raise WorkerFailure(f"the worker was killed for overrunning {timeout:g} s")
         except (EOFError, OSError) as error:
-            return Failure(self.close() or f"cannot start a worker: {error}")
+            raise WorkerFailure(self.close() or f"cannot start a worker: {error}") from error
 
     def kill(self) -> None:
         """Fails the task at hand and all that follow."""
