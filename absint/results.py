@@ -6,9 +6,9 @@ from enum import StrEnum
 
 import z3
 
-from absint.domains.space import conjunction, disjunction
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.run.trace import Trace
+from absint.optimizer.terms.build import all_of, any_of
 
 
 class Verdict(StrEnum):
@@ -42,7 +42,7 @@ class Constraint:
         if self.low == self.high:
             return total == self.low
         sides = [] if self.low is None else [total >= self.low]
-        return conjunction(total.ctx, sides + ([] if self.high is None else [total <= self.high]))
+        return all_of(total.ctx, sides + ([] if self.high is None else [total <= self.high]))
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,8 +82,8 @@ class Invariant:
         given = dict(variables or {})
         context = context or next((term.ctx for term in given.values()), z3.main_ctx())
         terms = {name: z3.Int(name, context) for name in self.variables} | given
-        cases = [conjunction(context, [c.formula(terms) for c in case]) for case in self.cases]
-        return disjunction(context, cases)
+        cases = [all_of(context, [c.formula(terms) for c in case]) for case in self.cases]
+        return any_of(context, cases)
 
 
 @dataclass(frozen=True, slots=True)

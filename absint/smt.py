@@ -7,26 +7,10 @@ from collections.abc import Sequence
 import z3
 
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.terms.build import implies
+from absint.optimizer.terms.values import resources_used
 
 _TIMEOUT_SLACK = 0.2  # setting a solver's timeout is costly, so it may be this stale, in seconds
-
-
-class Resources:
-    """z3's deterministic count of its own work, in one context."""
-
-    def __init__(self, context: z3.Context) -> None:
-        self._probe = z3.SimpleSolver(ctx=context)
-
-    @property
-    def used(self) -> int:
-        statistics = self._probe.statistics()
-        handles = statistics.ctx.ref(), statistics.stats  # indexing them is several times slower
-        for index in range(z3.Z3_stats_size(*handles)):
-            if z3.Z3_stats_get_key(*handles, index) == "rlimit count":
-                if z3.Z3_stats_is_uint(*handles, index):
-                    return int(z3.Z3_stats_get_uint_value(*handles, index))
-                return int(z3.Z3_stats_get_double_value(*handles, index))
-        return 0
 
 
 class Solver:
@@ -46,7 +30,7 @@ class Solver:
         self._solver = z3.SimpleSolver(ctx=context)
         self._literals: dict[int, tuple[z3.BoolRef, z3.BoolRef]] = {}
         self._effort = effort
-        self._resources = Resources(context)
+        self._probe = z3.SimpleSolver(ctx=context)  # its statistics are quick to list
         self._linear = linear
         self._solver.set("rlimit", effort)
         if linear:
@@ -73,14 +57,14 @@ class Solver:
             solver.set("timeout", min(math.ceil(remaining * 1000) + 1, 2**32 - 1))
         self._counts["smt_calls"] += 1
         array = (z3.Ast * len(assumptions))(*(self._literal(f).ast for f in assumptions))
-        limit = self._resources.used + (self._effort or math.inf)
+        limit = resources_used(self._probe) + (self._effort or math.inf)
         answer = z3.Z3_solver_check_assumptions(solver.ctx.ref(), solver.solver, len(array), array)
         if answer != z3.Z3_L_UNDEF:
             return bool(answer == z3.Z3_L_TRUE)
         self._deadline.poll()
         # z3 catches Ctrl-C itself, and may give the same reason for it as for its limits.
         reason = solver.reason_unknown()
-        if "keyboard" in reason or ("cancel" in reason and self._resources.used < limit):
+        if "keyboard" in reason or ("cancel" in reason and resources_used(self._probe) < limit):
             raise KeyboardInterrupt
         return None
 
@@ -114,12 +98,7 @@ class Solver:
         """Names an assumption once. z3 would name it anew in every call, and keep all the names."""
         key = formula.ast.value
         if key not in self._literals:
-            context = formula.ctx
-            literal = z3.FreshBool("assumed", context)
-            self.add(z3.BoolRef(z3.Z3_mk_implies(context.ref(), literal.ast, formula.ast), context))
+            literal = z3.FreshBool("assumed", formula.ctx)
+            self.add(implies(literal, formula))
             self._literals[key] = (literal, formula)  # holding the formula keeps its address taken
         return self._literals[key][0]
-
-
-def holds(model: z3.ModelRef, formula: z3.BoolRef) -> bool:
-    return bool(z3.is_true(model.eval(formula, model_completion=True)))

@@ -19,8 +19,9 @@ from absint.frontend.source import InputError
 from absint.optimizer import Optimizer
 from absint.optimizer import Statistics as OptimizerStatistics
 from absint.optimizer.deadline import Deadline, OutOfTime
+from absint.optimizer.terms.values import resources_used
 from absint.results import Statistics
-from absint.smt import Resources, Solver
+from absint.smt import Solver
 
 T = TypeVar("T")
 Steps: TypeAlias = Generator[None, None, T]
@@ -53,7 +54,7 @@ class Meter:
         self.faults: list[str] = []
         self.on_query: QueryObserver | None = None
         self.seconds: dict[str, float] = defaultdict(float)
-        self._resources = Resources(context)
+        self._probe = z3.SimpleSolver(ctx=context)
         self._statistics: list[OptimizerStatistics] = []
         self._nested = 0.0
         self._charged = 0.0
@@ -61,7 +62,7 @@ class Meter:
 
     @property
     def spent(self) -> float:
-        return self._charged + self._resources.used / RESOURCE_PER_UNIT
+        return self._charged + resources_used(self._probe) / RESOURCE_PER_UNIT
 
     def charge(self, work: float) -> None:
         """Adds work done outside z3."""

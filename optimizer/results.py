@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from fractions import Fraction
@@ -12,7 +12,8 @@ from typing import Any, NamedTuple, Protocol
 
 import z3
 
-from absint.optimizer.lp.rows import Linear, Row
+from absint.optimizer.rationals import Rational
+from absint.optimizer.rows import Row
 
 
 class Status(Enum):
@@ -53,6 +54,13 @@ class Value(NamedTuple):
 INFINITY = Value(1, Fraction(0))
 
 
+class LinearTerm(NamedTuple):
+    """`sum(coefficients[v] * v) + constant`, in the shape of a row."""
+
+    coefficients: Mapping[int, Rational]
+    constant: Rational
+
+
 class Implicant(Protocol):
     """A conjunction of literals over which a value is optimal.
 
@@ -68,7 +76,7 @@ class Implicant(Protocol):
     def rows(self) -> tuple[Row, ...]:
         """Its arithmetic part."""
 
-    def linear(self, term: z3.ArithRef) -> Linear:
+    def linear(self, term: z3.ArithRef) -> LinearTerm:
         """`term` over the ids of `rows`.
 
         The rows define every `ite`, `div` and `mod` that the goal or the literals use.

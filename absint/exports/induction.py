@@ -9,7 +9,7 @@ from absint.exports.script import Printer
 from absint.exports.section import Block, Section
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import Cutpoint, Exit, Fragment, TransitionSystem
-from absint.frontend.z3_terms import all_of, any_of, bounded, implies, substitute
+from absint.optimizer.terms.build import all_of, any_of, bounded, implies, substitute
 from absint.work import Meter
 
 

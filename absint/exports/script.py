@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import z3
 
 from absint.escapes import visible
-from absint.frontend.z3_terms import apply, constants, predicate, substitute
+from absint.optimizer.terms.build import apply, predicate, substitute
+from absint.optimizer.terms.walk import constants
 
 _NOT_IN_SYMBOLS = re.compile(r"[^A-Za-z0-9_.]+")
 

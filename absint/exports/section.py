@@ -7,7 +7,7 @@ import z3
 
 from absint.exports.script import Printer, comment
 from absint.frontend.system import Cutpoint
-from absint.frontend.z3_terms import apply, substitute
+from absint.optimizer.terms.build import apply, substitute
 from absint.smt import Solver
 from absint.work import Meter
 

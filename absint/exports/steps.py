@@ -7,7 +7,7 @@ import z3
 from absint.exports.section import Block, Section
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import TransitionSystem
-from absint.frontend.z3_terms import all_of, any_of
+from absint.optimizer.terms.build import all_of, any_of
 from absint.proof.evidence import Argument, Evidence
 from absint.search.induction import induction_query
 from absint.search.preparation import assume_invariants, focus, is_linear

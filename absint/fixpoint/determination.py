@@ -12,7 +12,8 @@ from absint.fixpoint.extrapolation import Update
 from absint.fixpoint.state import Part
 from absint.optimizer import Implicant, Optimum, Statistics, Status
 from absint.optimizer.lp.program import maximize
-from absint.optimizer.lp.rows import Linear, Rational, Relation, Row, quotient
+from absint.optimizer.rationals import Rational, quotient
+from absint.optimizer.rows import Linear, Relation, Row
 from absint.work import Meter, Steps
 
 MOST_SWEEPS = 6
@@ -62,7 +63,8 @@ class _Path:
         self.outputs: dict[Unknown, Linear] = {}
 
     def feed(self, unknown: Unknown) -> None:
-        self.outputs[unknown] = self.implicant.linear(self.update.edge.space.term(unknown.form))
+        term = self.update.edge.space.term(unknown.form)
+        self.outputs[unknown] = Linear.of(*self.implicant.linear(term))
 
     def __contains__(self, variable: object) -> bool:
         """Whether the variable is an integer."""
@@ -138,7 +140,7 @@ def _solve_jointly(paths: Iterable[_Path], meter: Meter) -> Bounds:
             ]
             below = renamed(output.coefficients, -1) | {columns[unknown]: 1}
             rows.append(Row(below, Relation.LE, output.constant))
-    goals = {unknown: Linear({column: 1}) for unknown, column in columns.items()}
+    goals = {unknown: Linear.variable(column) for unknown, column in columns.items()}
     return _maximise(rows, goals, frozenset(), meter)
 
 

@@ -9,6 +9,7 @@ from absint.domains.polyhedron import Bound
 from absint.domains.space import Space
 from absint.frontend.system import Cutpoint
 from absint.optimizer.linear import Number
+from absint.optimizer.terms.build import compared
 from absint.proof.facts import Facts
 
 
@@ -25,13 +26,11 @@ class _TwoSided(Space):
         left = Form.of({name: k for name, k in form.terms if k > 0})
         right = left.minus(form)
         real = not self.integral(form) or bound.value.denominator > 1
-        if left.terms:
-            make = z3.Z3_mk_eq if equal else z3.Z3_mk_le if bound.closed else z3.Z3_mk_lt
-            sides = self._side(left, 0, real), self._side(right, bound.value, real)
-        else:
-            make = z3.Z3_mk_eq if equal else z3.Z3_mk_ge if bound.closed else z3.Z3_mk_gt
-            sides = self._side(right, 0, real), self._side(left, -bound.value, real)
-        return z3.BoolRef(make(self.context.ref(), sides[0].ast, sides[1].ast), self.context)
+        sign, value = ("<" if left.terms else ">"), bound.value
+        if not left.terms:
+            left, right, value = right, left, -value
+        relation = "==" if equal else f"{sign}=" if bound.closed else sign
+        return compared(self._side(left, 0, real), relation, self._side(right, value, real))
 
     def _side(self, form: Form, constant: Number, real: bool) -> z3.ArithRef:
         number = z3.RealVal if real else z3.IntVal

@@ -9,8 +9,8 @@ from absint.domains.forms import Form
 from absint.frontend.horn import HornProblem
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.system import Cutpoint
-from absint.frontend.z3_terms import all_of
 from absint.horn.formulas import readable_formulas
+from absint.optimizer.terms.build import all_of
 from absint.portfolio.portfolio import Portfolio
 from absint.portfolio.products import as_polynomial
 from absint.portfolio.prover import Prover

@@ -1,6 +1,6 @@
 """Symbolic abstraction and best transformers (Reps, Sagiv and Yorsh, VMCAI 2004)."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -8,13 +8,14 @@ import z3
 
 from absint.domains.forms import Form, both_ways
 from absint.domains.polyhedron import Bound
-from absint.domains.space import Space, conjunction
+from absint.domains.space import Space
 from absint.domains.transformer import post
 from absint.frontend.source import InputError
-from absint.frontend.z3_terms import constants, substitute
 from absint.library.arguments import formula_in, numbers_in
 from absint.library.templates import TemplateGenerator, numbered, template_terms
 from absint.optimizer import Optimizer, Status
+from absint.optimizer.terms.build import all_of, compared, substitute
+from absint.optimizer.terms.walk import constants
 from absint.validation import check_timeout
 
 
@@ -111,7 +112,7 @@ def _abstraction(
         _bounds(term, reached[-Form.variable(name)].bound, reached[Form.variable(name)].bound)
         for name, term in numbered(templates).items()
     )
-    formula = conjunction(context, [row for each in bounds for row in _rows(each)])
+    formula = all_of(context, [row for each in bounds for row in _rows(each)])
     best = all(reach.optimum.status is not Status.INTERRUPTED for reach in reached.values())
     return Abstraction(formula, bounds, empty=False, best=best)
 
@@ -128,15 +129,10 @@ def _bounds(term: z3.ArithRef, negated: Bound | None, upper: Bound | None) -> Bo
 
 def _rows(bounds: Bounds) -> Iterator[z3.BoolRef]:
     term, low, high = bounds.term, bounds.low, bounds.high
-
-    def row(make: Callable[..., object], value: int | Fraction) -> z3.BoolRef:
-        number = term.sort().cast(str(value))
-        return z3.BoolRef(make(term.ctx_ref(), term.ast, number.ast), term.ctx)
-
     if low is not None and low == high and not (bounds.low_strict or bounds.high_strict):
-        yield row(z3.Z3_mk_eq, low)
+        yield compared(term, "==", low)
         return
     if low is not None:
-        yield row(z3.Z3_mk_gt if bounds.low_strict else z3.Z3_mk_ge, low)
+        yield compared(term, ">" if bounds.low_strict else ">=", low)
     if high is not None:
-        yield row(z3.Z3_mk_lt if bounds.high_strict else z3.Z3_mk_le, high)
+        yield compared(term, "<" if bounds.high_strict else "<=", high)

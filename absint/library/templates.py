@@ -1,17 +1,19 @@
 """Template generators over z3 terms, and their translation to and from forms."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import TypeAlias
 
 import z3
 
 from absint.domains import templates
 from absint.domains.forms import Form
-from absint.domains.space import Space, numeral
+from absint.domains.space import Space
 from absint.frontend.source import InputError
-from absint.frontend.z3_terms import subterms
 from absint.library.arguments import require_context
 from absint.optimizer.terms.operators import linear_operation
+from absint.optimizer.terms.values import number_of
+from absint.optimizer.terms.walk import subterms
 from absint.validation import require_choice, shown
 
 TemplateGenerator: TypeAlias = Callable[[Sequence[z3.ArithRef]], Iterable[z3.ArithRef]]
@@ -82,5 +84,7 @@ def _read(template: z3.ArithRef, leaves: Mapping[int, Form]) -> Form:
 def _apply(term: z3.ExprRef, operands: Sequence[Form]) -> Form | None:
     operator = term.decl().kind() if z3.is_app(term) else None
     if operator == z3.Z3_OP_ANUM:
-        return Form.number(numeral(term))
+        return Form.number(number_of(term))
+    if operator == z3.Z3_OP_DIV and operands[1].constant and not operands[1].terms:
+        return operands[0].times(1 / Fraction(operands[1].constant))
     return linear_operation(operator, operands)

@@ -10,8 +10,8 @@ from itertools import combinations_with_replacement
 
 import z3
 
-from absint.domains.space import conjunction
 from absint.frontend.system import Cutpoint, Exit, Fragment, Premise, TransitionSystem, Variable
+from absint.optimizer.terms.build import all_of
 from absint.templates.hints import Hints
 from absint.templates.reading import TermReader
 from absint.work import GaveUp, Meter
@@ -124,7 +124,7 @@ class _Expansion:
         return replace(
             fragment,
             source=extended[fragment.source],
-            formula=conjunction(self._context, [fragment.formula, *links, *self._lemmas]),
+            formula=all_of(self._context, [fragment.formula, *links, *self._lemmas]),
             exits=exits,
             premises=premises,
             locals=(*fragment.locals, *self._locals),

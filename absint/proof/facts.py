@@ -7,8 +7,9 @@ import z3
 
 from absint.domains.forms import Range
 from absint.domains.polyhedron import Polyhedron, Union
-from absint.domains.space import Space, conjunction
+from absint.domains.space import Space
 from absint.frontend.system import Cutpoint, Exit, Fragment, Premise, TransitionSystem
+from absint.optimizer.terms.build import all_of
 
 Invariants = Mapping[Cutpoint, Union]
 """A cutpoint that is not listed may be in any state."""
@@ -32,7 +33,7 @@ class Fact:
 
     def formula(self, space: Space) -> z3.BoolRef:
         conjuncts = [*space.conjuncts(self.convex), *map(space.union, self.unions)]
-        return conjunction(space.context, conjuncts)
+        return all_of(space.context, conjuncts)
 
     def mentions(self, names: set[str]) -> bool:
         return any(
@@ -70,7 +71,7 @@ class Spaces:
         if exit not in self._arrivals:
             space, ranges = self[exit], known_ranges(exit.target)
             rows = space.conjuncts(Polyhedron.box(ranges))
-            self._arrivals[exit] = conjunction(self._context, [exit.guard, *rows])
+            self._arrivals[exit] = all_of(self._context, [exit.guard, *rows])
         return self._arrivals[exit]
 
 
@@ -114,5 +115,5 @@ class Facts:
                 for premise in fragment.premises
                 if of_arrays or premise.cutpoint is not source
             ]
-            self._assumed[fragment] = conjunction(self.system.context, conjuncts)
+            self._assumed[fragment] = all_of(self.system.context, conjuncts)
         return self._assumed[fragment]

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from absint.domains.space import disjunction
 from absint.frontend.system import Fragment, Obligation
+from absint.optimizer.terms.build import any_of
+from absint.optimizer.terms.values import holds
 from absint.proof.facts import Facts
-from absint.smt import Solver, holds
+from absint.smt import Solver
 from absint.work import Meter, Steps
 
 LINEAR_WORK = 600
@@ -37,7 +38,7 @@ def _possible(
     groups = [obligations]
     while groups:
         group = groups.pop()
-        answer = solver.decide([disjunction(meter.context, [each.fails for each in group])])
+        answer = solver.decide([any_of(meter.context, [each.fails for each in group])])
         if answer is None or (answer and len(group) == 1):
             possible += group
         elif answer:

@@ -3,8 +3,8 @@
 import z3
 
 from absint.domains.polyhedron import Polyhedron
-from absint.domains.space import disjunction
 from absint.frontend.system import Fragment
+from absint.optimizer.terms.build import any_of
 from absint.proof.facts import Facts, Invariants
 from absint.work import GaveUp, InternalError, Meter, Steps
 
@@ -33,7 +33,7 @@ def _recheck_fragment(
     if not escapes:
         return
     solver = meter.solver(WORK_PER_CALL)
-    solver.add(fragment.formula, facts.assumed(fragment), disjunction(meter.context, escapes))
+    solver.add(fragment.formula, facts.assumed(fragment), any_of(meter.context, escapes))
     for premise in fragment.premises:
         if premise.cutpoint in invariants:
             summary = spaces[premise].union(invariants[premise.cutpoint])

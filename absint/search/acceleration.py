@@ -13,7 +13,7 @@ import z3
 
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import Cutpoint, Exit, Fragment, Read, Reading, TransitionSystem
-from absint.frontend.z3_terms import all_of, equal, fresh_like, substitute
+from absint.optimizer.terms.build import all_of, equal, fresh_like, substitute
 from absint.search.bounded import BoundedSearch, Preference
 from absint.search.copies import Copier, State, fresh_state, own_state, state_after
 from absint.search.findings import Candidate

@@ -8,12 +8,12 @@ import z3
 
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import Read, TransitionSystem
-from absint.frontend.z3_terms import all_of, any_of, equal, is_false
+from absint.optimizer.terms.build import all_of, any_of, equal
+from absint.optimizer.terms.values import holds, is_false
 from absint.search.findings import Candidate, Proof
 from absint.search.preparation import Invariants, assume_invariants, focus, is_linear, sites_of
 from absint.search.readings import readings, reads_along
 from absint.search.unrolling import Unrolling, Visit
-from absint.smt import holds
 from absint.work import Meter
 
 FIRST_WORK = 100  # for one SMT call; it doubles whenever z3 gives up

@@ -6,7 +6,8 @@ from dataclasses import replace
 import z3
 
 from absint.frontend.system import Cutpoint, Exit, Fragment, Obligation, Premise, Read
-from absint.frontend.z3_terms import Bundle, fresh_like, is_false
+from absint.optimizer.terms.build import Bundle, fresh_like
+from absint.optimizer.terms.values import is_false
 
 State = tuple[z3.ExprRef, ...]
 """A term for each variable of a cutpoint, and then one for each of its arrays."""

@@ -13,11 +13,11 @@ import z3
 
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import Cutpoint, Fragment, TransitionSystem
-from absint.frontend.z3_terms import all_of, any_of, equal, implies
+from absint.optimizer.terms.build import all_of, any_of, equal, implies
+from absint.optimizer.terms.values import holds
 from absint.search.copies import Copier, State, fresh_state, state_after
 from absint.search.findings import Proof
 from absint.search.preparation import Invariants, assume_invariants, focus, is_linear, sites_of
-from absint.smt import holds
 from absint.work import Meter
 
 FIRST_WORK = 100  # for one SMT call; it doubles whenever z3 gives up

@@ -8,7 +8,7 @@ import z3
 from absint.frontend.graphs import reachable
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import Cutpoint, Fragment, TransitionSystem
-from absint.frontend.z3_terms import all_of, implies, substitute
+from absint.optimizer.terms.build import all_of, implies, substitute
 
 Invariants = Mapping[Cutpoint, z3.BoolRef]
 

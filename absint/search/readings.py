@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import z3
 
 from absint.frontend.system import Read, Reading
-from absint.frontend.z3_terms import subterms
+from absint.optimizer.terms.values import holds
+from absint.optimizer.terms.walk import subterms
 from absint.search.unrolling import Visit
-from absint.smt import holds
 
 
 def reads_along(path: Sequence[Visit], model: z3.ModelRef) -> list[Read]:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import z3
 
 from absint.frontend.system import Exit, Fragment
-from absint.frontend.z3_terms import all_of, subterms
-from absint.smt import holds
+from absint.optimizer.terms.build import all_of
+from absint.optimizer.terms.values import holds, is_numeral
+from absint.optimizer.terms.walk import subterms
 from absint.work import Meter
 
 MOST_PATHS = 12
@@ -39,7 +40,7 @@ def strides(fragment: Fragment, exit: Exit, meter: Meter) -> Iterator[Stride | N
         )
         solver.add(z3.Not(all_of(exit.guard.ctx, resolver.decisions)))
         changes = [z3.simplify(new - old.term) for old, new in zip(variables, values, strict=True)]
-        steps = tuple(change if _is_numeral(change) else None for change in changes)
+        steps = tuple(change if is_numeral(change) else None for change in changes)
         key = tuple(None if step is None else step.sexpr() for step in steps)
         counts = any(step is not None and not is_zero(step) for step in steps)
         yield Stride(exit, values, steps) if counts and key not in seen else None
@@ -69,10 +70,6 @@ def comparisons(
             split = z3.is_eq(term) or z3.is_distinct(term)
             found += [parts[0] <= parts[1], parts[0] >= parts[1]] if split else [term]
     return found
-
-
-def _is_numeral(term: z3.ExprRef) -> bool:
-    return bool(z3.is_int_value(term) or z3.is_rational_value(term))
 
 
 class _Resolver:

@@ -12,9 +12,9 @@ import z3
 
 from absint.frontend.order import nodes, weak_topological_order
 from absint.frontend.system import Cutpoint, Exit, Fragment, TransitionSystem
-from absint.frontend.z3_terms import all_of, any_of, equal, fresh_like, implies, is_false
+from absint.optimizer.terms.build import all_of, any_of, equal, fresh_like, implies
+from absint.optimizer.terms.values import holds, is_false
 from absint.search.copies import Copier, State, fresh_state, state_after
-from absint.smt import holds
 from absint.work import Meter
 
 MOST_ROUNDS = 4  # of an innermost loop in one sweep

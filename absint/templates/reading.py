@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import z3
 
 from absint.domains.forms import Form
 from absint.optimizer.deadline import Deadline
-from absint.optimizer.linear import Number, exact
+from absint.optimizer.linear import Number
+from absint.optimizer.terms.values import number_of
+from absint.optimizer.terms.walk import Ast, fold, sort_kind
 
 MOST_CASES = 24
 MOST_COMBINED_CASES = 6
@@ -37,11 +39,11 @@ def sums(left: Cases, right: Cases, factor: Number = 1) -> Cases:
 
 
 class TermReader:
-    """Visits each node of one fragment once, without recursion."""
+    """Reads one fragment, each of its terms once."""
 
     def __init__(self, context: z3.Context, names: Mapping[int, str], deadline: Deadline) -> None:
         """`names` has the variables' names by the ids of their terms."""
-        self._context = context.ref()
+        self._context = context
         self._names = names
         self._deadline = deadline
         self._cases: dict[int, Cases] = {}
@@ -56,27 +58,12 @@ class TermReader:
 
     def read(self, term: z3.ExprRef) -> Cases:
         """The cases of a number, and none of a formula."""
-        context = self._context
-        root = z3.Z3_get_ast_id(context, term.ast)
-        pending: list[tuple[int, Any, bool]] = [(root, term.ast, False)]
-        while pending:
-            node, ast, entered = pending.pop()
-            if entered:
-                self._finish(node, ast)
-            elif node not in self._children:
-                if len(self._children) % 1024 == 0:
-                    self._deadline.poll()
-                arity = z3.Z3_get_app_num_args(context, ast) if z3.Z3_is_app(context, ast) else 0
-                arguments = [z3.Z3_get_app_arg(context, ast, i) for i in range(arity)]
-                children = self._children[node] = [z3.Z3_get_ast_id(context, a) for a in arguments]
-                pending.append((node, ast, True))
-                pending += [(c, a, False) for c, a in zip(children, arguments, strict=True)]
-        return self._cases.get(root, ())
+        return fold(term, self._visit, self._cases, self._deadline, backwards=True)
 
     def comparisons_near(self, formulas: Iterable[z3.BoolRef], depth: int) -> list[Comparison]:
         """Those in the formulas, and in the definitions of their Booleans to this depth."""
         seen: dict[int, None] = {}
-        pending = [formula.get_id() for formula in formulas]
+        pending = [formula.ast.value for formula in formulas]
         for _ in range(depth + 1):
             defined = []
             while pending:
@@ -89,25 +76,23 @@ class TermReader:
             pending = defined
         return [comparison for node in seen for comparison in self.comparisons.get(node, ())]
 
-    def _finish(self, node: int, ast: Any) -> None:
-        context, children = self._context, self._children[node]
-        if not z3.Z3_is_app(context, ast):
-            return
-        kind = z3.Z3_get_decl_kind(context, z3.Z3_get_app_decl(context, ast))
-        if kind in (z3.Z3_OP_AND, z3.Z3_OP_OR, z3.Z3_OP_NOT):
-            return
-        operands = [self._cases.get(child, ()) for child in children]
+    def _visit(self, ast: Ast, decl: Ast | None, parts: list[Ast]) -> Cases:
+        context = self._context
+        children = self._children[ast.value] = [part.value for part in parts]
+        kind = None if decl is None else z3.Z3_get_decl_kind(context.ref(), decl)
+        if kind is None or kind in (z3.Z3_OP_AND, z3.Z3_OP_OR, z3.Z3_OP_NOT):
+            return ()
+        operands = [self._cases[child] for child in children]
         if kind in _RELATIONS or kind in _EQUALITIES:
-            self._compare(node, kind, operands)
+            self._compare(ast.value, kind, operands)
         elif kind == z3.Z3_OP_ANUM:
-            value = exact(Fraction(z3.Z3_get_numeral_string(context, ast)))
-            self._cases[node] = (Form.number(value),)
-        elif z3.Z3_get_sort_kind(context, z3.Z3_get_sort(context, ast)) in (
-            z3.Z3_INT_SORT,
-            z3.Z3_REAL_SORT,
-        ):
-            symbol = Form.variable(self._names.get(node, f"#{node}"))
-            self._cases[node] = self._evaluate(kind, operands) or (symbol,)
+            return (Form.number(number_of(z3.ExprRef(ast, context))),)
+        elif sort_kind(ast, context) in (z3.Z3_INT_SORT, z3.Z3_REAL_SORT):
+            key = z3.Z3_get_ast_id(context.ref(), ast)
+            return self._evaluate(kind, operands) or (
+                Form.variable(self._names.get(key, f"#{key}")),
+            )
+        return ()
 
     def _compare(self, node: int, kind: int, operands: list[Cases]) -> None:
         if len(operands) == 2 and all(operands):

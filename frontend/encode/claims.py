@@ -12,8 +12,8 @@ from absint.frontend.ir.program import ENTRY
 from absint.frontend.passes.annotation import Annotated
 from absint.frontend.passes.ranges.evaluation import Ranges, range_of
 from absint.frontend.system import Cutpoint, TransitionSystem
-from absint.frontend.z3_terms import all_of, bounded
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.terms.build import all_of, bounded
 
 Claims = Mapping[Cutpoint, list[z3.BoolRef]]
 

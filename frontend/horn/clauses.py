@@ -7,8 +7,9 @@ import z3
 
 from absint.frontend.horn.script import Declaration
 from absint.frontend.source import InputError, Location
-from absint.frontend.z3_terms import substitute, subterms
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.terms.build import substitute
+from absint.optimizer.terms.walk import subterms
 
 _SORTS = (z3.Z3_INT_SORT, z3.Z3_REAL_SORT, z3.Z3_BOOL_SORT)
 
@@ -134,8 +135,7 @@ def _check_shape(
 def _check_constraints(
     roots: Sequence[z3.ExprRef], names: Mapping[int, str], location: Location, deadline: Deadline
 ) -> None:
-    for term, _ in subterms(roots):
-        deadline.poll()
+    for term, _ in subterms(roots, deadline):
         if z3.is_quantifier(term):
             raise InputError("a quantifier inside a constraint is not supported", location)
         if _is_predicate(term, names):

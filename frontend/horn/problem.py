@@ -12,8 +12,9 @@ from absint.frontend.horn.rules import DIVISIONS, to_rule
 from absint.frontend.horn.script import Declaration, parse_script
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.system import Cutpoint, Fragment, Obligation, Read, Reading, TransitionSystem
-from absint.frontend.z3_terms import all_of, any_of, fresh_like, substitute, subterms
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.terms.build import all_of, any_of, fresh_like, substitute
+from absint.optimizer.terms.walk import subterms
 
 LONGEST_DERIVATION = 5000
 _EFFORT = 100_000_000  # z3's resource limit for one check

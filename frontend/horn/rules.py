@@ -7,8 +7,9 @@ import z3
 
 from absint.frontend.horn.clauses import Clause
 from absint.frontend.system import Product
-from absint.frontend.z3_terms import all_of, subterms
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.terms.build import all_of
+from absint.optimizer.terms.walk import subterms
 
 _LINEAR = frozenset(
     getattr(z3, f"Z3_OP_{name}")

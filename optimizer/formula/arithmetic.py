@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from heapq import heapify, heappop, heappush
-from math import prod
 from typing import Any
 
 import z3
 
-from absint.optimizer.formula import native
 from absint.optimizer.formula.graph import TRUE, Graph, Kind, Node
-from absint.optimizer.lp.rows import Linear, Rational, Relation, add_scaled, combine, quotient
+from absint.optimizer.linear import add_scaled
+from absint.optimizer.rationals import quotient
+from absint.optimizer.rows import Linear, Relation
+from absint.optimizer.terms.operators import linear_operation
+from absint.optimizer.terms.walk import Ast, sort_kind
 
 _DIVISIONS = (z3.Z3_OP_IDIV, z3.Z3_OP_MOD, z3.Z3_OP_REM)
 _NONLINEAR = (z3.Z3_OP_MUL, z3.Z3_OP_DIV, z3.Z3_OP_POWER, z3.Z3_OP_AGNUM, *_DIVISIONS)
@@ -27,26 +29,18 @@ class Arithmetic:
         """The variables whose value is, or may be, a product or a quotient of unknowns."""
 
     def apply(
-        self, operator: int, address: int, arguments: list[int], values: list[Any]
+        self, operator: int, ast: Ast, arguments: list[Ast], values: list[Any]
     ) -> Linear | int | None:
-        """The term at `address`, whose last argument is numeric. None if it is not linear."""
+        """The form or literal of a term with a numeric last argument; None if it is not linear."""
         first, last = values[0], values[-1]
+        if form := linear_operation(operator, values):
+            return self._short(form)
         match operator:
-            case z3.Z3_OP_ADD:
-                return self._short(combine(*[(1, form) for form in values]))
-            case z3.Z3_OP_SUB:
-                return self._short(combine((1, first), *[(-1, form) for form in values[1:]]))
-            case z3.Z3_OP_UMINUS:
-                return combine((-1, first))
-            case z3.Z3_OP_TO_REAL:
-                return combine((1, first))
-            case z3.Z3_OP_MUL:
-                return _product(values)
             case z3.Z3_OP_ITE:
-                return self._choice(first, values[1], last, address)
+                return self._choice(first, values[1], last, ast)
             case z3.Z3_OP_ABS:
-                negative = self.compare(first, Relation.LT, Linear({}))
-                return self._choice(negative, combine((-1, first)), first, address)
+                negative = self.compare(first, Relation.LT, Linear())
+                return self._choice(negative, -first, first, ast)
             case z3.Z3_OP_TO_INT:
                 return self._floor(first, arguments[0], 0)
             case z3.Z3_OP_IS_INT:
@@ -54,86 +48,75 @@ class Arithmetic:
         if len(values) != 2 or last.coefficients or not last.constant:
             return None
         if operator == z3.Z3_OP_DIV:
-            return combine((quotient(1, last.constant), first))
+            return Linear.combination([(first, quotient(1, last.constant))])
         if operator in _DIVISIONS:
             return self._division(operator, first, arguments[0], int(last.constant))
         return None
 
     def compare(self, left: Linear, relation: Relation, right: Linear) -> int:
-        difference = dict(left.coefficients)
-        add_scaled(difference, right.coefficients, -1)
-        form = Linear(difference, left.constant - right.constant)
+        form = left.minus(right)
         return self._graph.atom(self.flattened(form) if self._named else form, relation)
 
     def foreign(self, node: Node, operator: int | None, integer: bool) -> Linear:
         variable = self._graph.add_number(node, integer)
         if operator in _NONLINEAR:
             self.nonlinear.add(variable)
-        return Linear({variable: 1})
+        return Linear.variable(variable)
 
     def flattened(self, form: Linear) -> Linear:
         """`form` without names of long sums."""
-        names = [v for v in form.coefficients if v < 0]
+        names = [v for v, _ in form.terms if v < 0]
         if not names:
             return form
-        total, constant = dict(form.coefficients), form.constant
+        total, constant = form.coefficients, form.constant
         heapify(names)
         while names:
             name = heappop(names)  # The newest, which no remaining sum mentions.
             if factor := total.pop(name, 0):
                 part = self._named[~name]
-                add_scaled(total, part.coefficients, factor)
+                add_scaled(total, part.terms, factor)
                 constant += factor * part.constant
-                for variable in part.coefficients:
+                for variable, _ in part.terms:
                     if variable < 0:
                         heappush(names, variable)
-        return Linear(total, constant)
+        return Linear.of(total, constant)
 
     def _short(self, form: Linear) -> Linear:
-        if len(form.coefficients) <= _LONGEST_COPIED:
+        if len(form.terms) <= _LONGEST_COPIED:
             return form
         self._named.append(form)
-        return Linear({-len(self._named): 1})
+        return Linear.variable(-len(self._named))
 
-    def _choice(self, condition: int, then: Linear, otherwise: Linear, address: int) -> Linear:
+    def _choice(self, condition: int, then: Linear, otherwise: Linear, ast: Ast) -> Linear:
         if abs(condition) == TRUE:
             return then if condition == TRUE else otherwise
-        sort = native.sort_kind_of(self._graph.ctx, address)
+        sort = sort_kind(ast, self._graph.ctx)
         operands = (self.flattened(then), self.flattened(otherwise))
-        return self._defined(
-            self._graph.choice(condition, operands, address, sort == z3.Z3_INT_SORT)
-        )
+        return self._defined(self._graph.choice(condition, operands, ast, sort == z3.Z3_INT_SORT))
 
-    def _floor(self, form: Linear, address: int, divisor: int) -> Linear:
-        if (address, divisor) not in self._floors:
-            operand = combine((quotient(1, divisor or 1), self.flattened(form)))
-            self._floors[address, divisor] = (
-                self._defined(self._graph.floor(operand, address, divisor))
-                if operand.coefficients
-                else Linear({}, int(operand.constant // 1))
+    def _floor(self, form: Linear, ast: Ast, divisor: int) -> Linear:
+        key = ast.value, divisor
+        if key not in self._floors:
+            operand = self.flattened(form).times(quotient(1, divisor or 1))
+            self._floors[key] = (
+                self._defined(self._graph.floor(operand, ast, divisor))
+                if operand.terms
+                else Linear.number(int(operand.constant // 1))
             )
-        return self._floors[address, divisor]
+        return self._floors[key]
 
-    def _division(self, operator: int, dividend: Linear, address: int, divisor: int) -> Linear:
+    def _division(self, operator: int, dividend: Linear, ast: Ast, divisor: int) -> Linear:
         """SMT-LIB's `mod` is never negative, and z3's `rem` has the sign of the divisor."""
         sign = 1 if divisor > 0 else -1
-        floor = self._floor(dividend, address, abs(divisor))
+        floor = self._floor(dividend, ast, abs(divisor))
         if operator == z3.Z3_OP_IDIV:
-            return combine((sign, floor))
-        modulus = combine((1, dividend), (-abs(divisor), floor))
-        return modulus if operator == z3.Z3_OP_MOD else combine((sign, modulus))
+            return floor.times(sign)
+        modulus = dividend.plus(floor, -abs(divisor))
+        return modulus if operator == z3.Z3_OP_MOD else modulus.times(sign)
 
     def _defined(self, variable: int) -> Linear:
         node = self._graph.nodes[variable]
         assert node.kind in (Kind.CHOICE, Kind.FLOOR)
         if any(not self.nonlinear.isdisjoint(form.coefficients) for form in node.operands):
             self.nonlinear.add(variable)
-        return Linear({variable: 1})
-
-
-def _product(factors: list[Linear]) -> Linear | None:
-    unknowns = [form for form in factors if form.coefficients]
-    if len(unknowns) > 1:
-        return None
-    scale: Rational = prod(form.constant for form in factors if not form.coefficients)
-    return combine((scale, unknowns[0])) if unknowns else Linear({}, scale)
+        return Linear.variable(variable)

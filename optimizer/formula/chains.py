@@ -9,7 +9,8 @@ import z3
 from absint.optimizer.deadline import Deadline
 from absint.optimizer.formula.graph import Graph
 from absint.optimizer.formula.terms import formula_of, literal_of
-from absint.optimizer.lp.rows import Linear, Relation, Row, combine, quotient
+from absint.optimizer.rationals import quotient
+from absint.optimizer.rows import Linear, Relation, Row
 
 _LONGEST = 24
 _WIDEST = 3
@@ -35,14 +36,14 @@ def shortcuts(graph: Graph, conjuncts: Iterable[int]) -> dict[int, Row]:
         row = graph.rows.get(conjunct)
         if row is None or row.relation is not Relation.EQ:
             continue
-        terms = [(c, origins.get(v) or Linear({v: 1})) for v, c in row.coefficients.items()]
-        form = combine((-1, Linear({}, row.constant)), *terms)
+        terms = [(origins.get(v) or Linear.variable(v), c) for v, c in row.coefficients.items()]
+        form = Linear.combination(terms).shifted(-row.constant)
         depth = 1 + max(depths.get(v, 0) for v in row.coefficients)
         if depth > _LONGEST:
             rows[conjunct] = Row(form.coefficients, Relation.EQ, -form.constant)
         newest = max(row.coefficients)
-        if newest not in origins and newest in form[0] and len(form[0]) <= _WIDEST + 1:
+        if newest not in origins and newest in form.coefficients and len(form.terms) <= _WIDEST + 1:
             factor = quotient(-1, form.coefficients[newest])
-            origins[newest] = combine((factor, form), (1, Linear({newest: 1})))
+            origins[newest] = form.times(factor).plus(Linear.variable(newest))
             depths[newest] = depth
     return rows

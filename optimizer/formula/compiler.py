@@ -1,4 +1,4 @@
-"""Walks each z3 term once, without recursion, into the graph."""
+"""Compiles z3 terms into the graph."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ from typing import Any
 import z3
 
 from absint.optimizer.deadline import Deadline
-from absint.optimizer.formula import native
 from absint.optimizer.formula.arithmetic import Arithmetic
 from absint.optimizer.formula.graph import FALSE, TRUE, Graph, Kind, Node
-from absint.optimizer.lp.rows import Linear, Relation
+from absint.optimizer.rows import Linear, Relation
+from absint.optimizer.terms.values import rational_of
+from absint.optimizer.terms.walk import Ast, fold, sort_kind, subterms, wrap
 
 _NUMERIC_SORTS = (z3.Z3_INT_SORT, z3.Z3_REAL_SORT)
 _COMPARISONS = {
@@ -29,7 +30,6 @@ class Compiler:
     def __init__(self, ctx: z3.Context) -> None:
         self.graph = Graph(ctx)
         self._arithmetic = Arithmetic(self.graph)
-        self._context: int = ctx.ref().value
         self._compiled: dict[int, Any] = {}
         self._operators: dict[int, int] = {}
         self._roots: dict[int, z3.ExprRef] = {}  # Keeps every address in the caches alive.
@@ -45,71 +45,49 @@ class Compiler:
         return self._arithmetic.nonlinear.isdisjoint(form.coefficients)
 
     def _compile(self, root: z3.ExprRef, deadline: Deadline | None = None) -> Any:
-        compiled, context, sources = self._compiled, self._context, self.graph.sources
-        arity, argument = native.app_arity, native.app_argument
-        top = root.ast.value
-        if top in compiled:
-            return compiled[top]
-        self._roots[top] = root
-        pending: list[Any] = [top]
-        while pending:
-            item = pending.pop()
-            if type(item) is tuple:
-                address, decl, arguments = item
-                values = [compiled[a] for a in arguments]
-                result = compiled[address] = self._apply(address, decl, arguments, values)
-                if type(result) is int and result not in sources:
-                    sources[result] = address
-                if deadline and not len(compiled) & 1023:
-                    deadline.poll()
-            elif item not in compiled:
-                decl = native.app_decl(context, item)
-                arguments = (
-                    [argument(context, item, i) for i in range(arity(context, item))]
-                    if decl
-                    else self._constants_under_binder(item)
-                )
-                pending.append((item, decl, arguments))
-                pending += [a for a in reversed(arguments) if a not in compiled]
-        return compiled[top]
+        self._roots[root.ast.value] = root
+        return fold(root, self._visit, self._compiled, deadline)
 
-    def _apply(
-        self, address: int, decl: int | None, arguments: list[int], values: list[Any]
-    ) -> Any:
+    def _visit(self, ast: Ast, decl: Ast | None, arguments: list[Ast]) -> Linear | int:
         if decl is None:
-            return self._foreign(address, 0, values)
-        operator = self._operators.get(decl)
+            result = self._foreign(ast, None, None, self._constants_under_binder(ast))
+        else:
+            result = self._apply(ast, decl, arguments)
+        if type(result) is int:
+            self.graph.sources.setdefault(result, ast)
+        return result
+
+    def _apply(self, ast: Ast, decl: Ast, arguments: list[Ast]) -> Linear | int:
+        values = [self._compiled[argument.value] for argument in arguments]
+        operator = self._operators.get(decl.value)
         if operator is None:
-            operator = self._operators[decl] = native.decl_kind(self._context, decl)
+            operator = self._operators[decl.value] = z3.Z3_get_decl_kind(self.graph.ctx.ref(), decl)
         result: Linear | int | None
         if not values:
-            result = self._leaf(address, decl, operator)
+            result = self._leaf(ast, decl, operator)
         elif type(values[-1]) is not Linear:
             result = self._connective(operator, arguments, values)
         elif (result := self._comparison(operator, values)) is None:
-            result = self._arithmetic.apply(operator, address, arguments, values)
-        return self._foreign(address, decl, values) if result is None else result
+            result = self._arithmetic.apply(operator, ast, arguments, values)
+        return self._foreign(ast, decl, operator, values) if result is None else result
 
-    def _sort(self, address: int) -> int:
-        return native.sort_kind_of(self.graph.ctx, address)
-
-    def _leaf(self, address: int, decl: int, operator: int) -> Linear | int | None:
+    def _leaf(self, ast: Ast, decl: Ast, operator: int) -> Linear | int | None:
         if operator == z3.Z3_OP_UNINTERPRETED:
-            sort = self._sort(address)
+            sort = sort_kind(ast, self.graph.ctx)
             if sort in _NUMERIC_SORTS:
-                node = Node(Kind.VARIABLE, (), (), address, decl)
-                return Linear({self.graph.add_number(node, sort == z3.Z3_INT_SORT): 1})
+                node = Node(Kind.VARIABLE, (), (), ast, decl)
+                return Linear.variable(self.graph.add_number(node, sort == z3.Z3_INT_SORT))
             if sort == z3.Z3_BOOL_SORT:
-                return self.graph.add(Node(Kind.FLAG, (), (), address, decl))
+                return self.graph.add(Node(Kind.FLAG, (), (), ast, decl))
         elif operator == z3.Z3_OP_ANUM:
-            return Linear({}, native.numeral(self._context, address))
+            return Linear.number(rational_of(ast, self.graph.ctx))
         elif operator in (z3.Z3_OP_TRUE, z3.Z3_OP_AND):
             return TRUE
         elif operator in (z3.Z3_OP_FALSE, z3.Z3_OP_OR):
             return FALSE
         return None
 
-    def _connective(self, operator: int, arguments: list[int], values: list[int]) -> int | None:
+    def _connective(self, operator: int, arguments: list[Ast], values: list[int]) -> int | None:
         graph = self.graph
         match operator:
             case z3.Z3_OP_IMPLIES if len(values) == 2:
@@ -120,7 +98,7 @@ class Compiler:
                 return -values[0]
             case z3.Z3_OP_OR:
                 return -graph.conjunction([-literal for literal in values])
-        if self._sort(arguments[-1]) != z3.Z3_BOOL_SORT:
+        if sort_kind(arguments[-1], self.graph.ctx) != z3.Z3_BOOL_SORT:
             return None
         match operator, values:
             case z3.Z3_OP_EQ | z3.Z3_OP_IFF, [left, right]:
@@ -143,29 +121,21 @@ class Compiler:
             return self.graph.conjunction([-compare(a, Relation.EQ, b) for a, b in pairs])
         return None
 
-    def _foreign(self, address: int, decl: int, values: Sequence[Any]) -> Linear | int:
+    def _foreign(
+        self, ast: Ast, decl: Ast, operator: int | None, values: Sequence[Any]
+    ) -> Linear | int:
         operands = tuple(self._arithmetic.flattened(v) for v in values if type(v) is Linear)
         children = tuple(v for v in values if type(v) is not Linear)
-        node = Node(Kind.FOREIGN, children, operands, address, decl)
-        sort = self._sort(address)
+        node = Node(Kind.FOREIGN, children, operands, ast, decl)
+        sort = sort_kind(ast, self.graph.ctx)
         self.graph.has_foreign = True
-        self.graph.has_recursion |= self._operators.get(decl) == z3.Z3_OP_RECURSIVE
+        self.graph.has_recursion |= operator == z3.Z3_OP_RECURSIVE
         if sort not in _NUMERIC_SORTS:
             return self.graph.add(node)
-        return self._arithmetic.foreign(node, self._operators.get(decl), sort == z3.Z3_INT_SORT)
+        return self._arithmetic.foreign(node, operator, sort == z3.Z3_INT_SORT)
 
-    def _constants_under_binder(self, address: int) -> list[int]:
-        """They stand in for the arguments of a quantifier, whose body is not compiled."""
-        constants, seen = [], set()
-        pending = [native.wrap(address, self.graph.ctx)]
-        while pending:
-            term = pending.pop()
-            if term.get_id() not in seen:
-                seen.add(term.get_id())
-                if z3.is_app_of(term, z3.Z3_OP_RECURSIVE):
-                    self.graph.has_recursion = True
-                if z3.is_const(term):
-                    constants.append(term.ast.value)
-                elif not z3.is_var(term):
-                    pending += term.children()
-        return constants
+    def _constants_under_binder(self, ast: Ast) -> list[Any]:
+        """The compiled constants, which stand in for the arguments of a quantifier."""
+        terms = [term for term, _ in subterms([wrap(ast, self.graph.ctx)], into_binders=True)]
+        self.graph.has_recursion |= any(z3.is_app_of(term, z3.Z3_OP_RECURSIVE) for term in terms)
+        return [self._compile(term) for term in terms if z3.is_const(term)]

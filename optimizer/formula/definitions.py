@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from absint.optimizer.formula.graph import FALSE, TRUE, Graph, Kind
 from absint.optimizer.formula.redundancy import essential
-from absint.optimizer.lp.rows import Relation
+from absint.optimizer.rows import Relation
 
 _MOST_CASES = 16
 _MOST_CONSEQUENCES = 12

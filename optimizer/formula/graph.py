@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import z3
 
-from absint.optimizer.lp.rows import Linear, Relation, Row, combine, holds, tightened
+from absint.optimizer.rows import Linear, Relation, Row, holds, tightened
+from absint.optimizer.terms.walk import Ast, sort_kind
 
 
 class Kind(IntEnum):
@@ -38,10 +39,12 @@ class Node(NamedTuple):
     children: tuple[int, ...] = ()
     operands: tuple[Linear, ...] = ()
     """Numeric arguments."""
-    address: int = 0
+    ast: Ast = None
     """The z3 term. For a floor it is the dividend."""
-    detail: int = 0
-    """The address of the z3 declaration. For a floor it is the divisor, or 0 for `to_int`."""
+    decl: Ast = None
+    """The z3 declaration of a constant or a foreign term. A quantifier has none."""
+    divisor: int = 0
+    """Of a floor; 0 for `to_int`."""
 
 
 TRUE, FALSE = 1, -1
@@ -76,8 +79,8 @@ class Graph:
         self.has_foreign = False
         self.has_recursion = False
         """Whether a recursively defined function occurs. It may mention any constant."""
-        self.sources: dict[int, int] = {}
-        """For a literal, the address of a z3 formula that was compiled to it."""
+        self.sources: dict[int, Ast] = {}
+        """For a literal, a z3 formula that was compiled to it."""
         self._sides: dict[int, tuple[int, int]] = {}
 
     def add(self, node: Node) -> int:
@@ -89,6 +92,11 @@ class Graph:
         if integer:
             self.integers.add(variable)
         return variable
+
+    def is_foreign_term(self, literal: int) -> bool:
+        """Whether this is a foreign node that is no formula."""
+        node = self.nodes[abs(literal)]
+        return node.kind is Kind.FOREIGN and sort_kind(node.ast, self.ctx) != z3.Z3_BOOL_SORT
 
     def atom(self, form: Linear, relation: Relation) -> int:
         """The literal `form relation 0`."""
@@ -106,10 +114,10 @@ class Graph:
         """The two strict inequalities into which the negation of `equality` splits."""
         if equality not in self._sides:
             row = self.rows[equality]
-            form = Linear(row.coefficients, -row.constant)
+            form = Linear.of(row.coefficients, -row.constant)
             self._sides[equality] = (
                 self.atom(form, Relation.LT),
-                self.atom(combine((-1, form)), Relation.LT),
+                self.atom(-form, Relation.LT),
             )
         return self._sides[equality]
 
@@ -132,24 +140,24 @@ class Graph:
         return self.add(Node(Kind.IFF, (left, right)))
 
     def choice(
-        self, condition: int, operands: tuple[Linear, Linear], term: int, whole: bool
+        self, condition: int, operands: tuple[Linear, Linear], term: Ast, whole: bool
     ) -> int:
-        """A variable for the z3 term at address `term`, which is `ite(condition, *operands)`."""
+        """A variable for the z3 `term`, which is `ite(condition, *operands)`."""
         variable = self.add_number(Node(Kind.CHOICE), whole)
-        itself = Linear({variable: 1})
-        cases = [self.atom(combine((1, itself), (-1, form)), Relation.EQ) for form in operands]
+        itself = Linear.variable(variable)
+        cases = [self.atom(itself.minus(form), Relation.EQ) for form in operands]
         self.nodes[variable] = Node(Kind.CHOICE, (condition, *cases), operands, term)
         return variable
 
-    def floor(self, operand: Linear, dividend: int, divisor: int) -> int:
+    def floor(self, operand: Linear, dividend: Ast, divisor: int) -> int:
         """A variable for the greatest integer that is at most `operand`."""
         variable = self.add_number(Node(Kind.FLOOR), True)
-        excess = combine((1, operand), (-1, Linear({variable: 1})))
+        excess = operand.minus(Linear.variable(variable))
         bounds = (
-            self.atom(combine((-1, excess)), Relation.LE),
-            self.atom(Linear(excess.coefficients, excess.constant - 1), Relation.LT),
+            self.atom(-excess, Relation.LE),
+            self.atom(excess.shifted(-1), Relation.LT),
         )
-        self.nodes[variable] = Node(Kind.FLOOR, bounds, (operand,), dividend, divisor)
+        self.nodes[variable] = Node(Kind.FLOOR, bounds, (operand,), dividend, None, divisor)
         return variable
 
     def conjuncts(self, literal: int) -> Iterator[int]:

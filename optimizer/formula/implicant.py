@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from absint.optimizer.formula import native
 from absint.optimizer.formula.graph import Kind, Node
 from absint.optimizer.formula.valuation import Valuation
-from absint.optimizer.lp.rows import Relation
+from absint.optimizer.rows import Relation
 
 _FLAG, _ATOM, _AND, _IFF, _, _VARIABLE, _, _FLOOR, _FOREIGN = Kind
 
@@ -91,9 +90,6 @@ class Selection:
         values = self.valuation
         arguments = [v for operand in node.operands for v in operand.coefficients]
         for child in node.children:
-            argument = values.graph.nodes[abs(child)]
-            opaque = argument.kind is _FOREIGN and not native.is_formula(
-                values.graph.ctx, argument.address
-            )
+            opaque = values.graph.is_foreign_term(child)
             arguments.append(child if opaque or values[child] else -child)
         return arguments

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from absint.optimizer.formula.graph import Graph, Kind
-from absint.optimizer.lp.rows import Rational, Relation, Row, holds, quotient
+from absint.optimizer.rationals import Rational, quotient
+from absint.optimizer.rows import Relation, Row, holds
 
 
 def essential(graph: Graph, conjuncts: Sequence[int]) -> list[int]:

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 
 import z3
 
-from absint.optimizer.formula import build, native
 from absint.optimizer.formula.graph import TRUE, Graph, Kind
-from absint.optimizer.lp.rows import Rational, Relation, Row, text
-
-_COMPARISONS = {Relation.EQ: z3.Z3_mk_eq, Relation.LE: z3.Z3_mk_le, Relation.LT: z3.Z3_mk_lt}
+from absint.optimizer.rationals import Rational, text
+from absint.optimizer.rows import Row
+from absint.optimizer.terms import build
+from absint.optimizer.terms.walk import wrap
 
 
 def term_of(graph: Graph, index: int) -> z3.ExprRef:
@@ -18,16 +18,16 @@ def term_of(graph: Graph, index: int) -> z3.ExprRef:
     node = graph.nodes[index]
     if node.kind is Kind.ATOM:
         return formula_of(graph, graph.rows[index])
-    term = native.wrap(node.address, graph.ctx)
+    term = wrap(node.ast, graph.ctx)
     if node.kind is Kind.FLOOR:
-        return term / node.detail if node.detail else z3.ToInt(term)
+        return term / node.divisor if node.divisor else z3.ToInt(term)
     return term
 
 
 def literal_of(graph: Graph, literal: int) -> z3.BoolRef:
     """The formula of a literal, as the caller wrote it where that is known."""
     if literal in graph.sources:
-        return z3.BoolRef(native.handle(z3.Ast, graph.sources[literal]), graph.ctx)
+        return z3.BoolRef(graph.sources[literal], graph.ctx)
     if abs(literal) == TRUE:
         return z3.BoolVal(literal == TRUE, graph.ctx)
     if literal < 0 or -literal in graph.sources:
@@ -46,8 +46,7 @@ def interpret(model: z3.ModelRef, graph: Graph, index: int, value: Rational | bo
         constant = z3.BoolVal(value, graph.ctx)
     else:
         constant = numeral(value, index in graph.integers, graph.ctx)
-    decl = native.handle(z3.FuncDecl, node.detail)
-    z3.Z3_add_const_interp(graph.ctx.ref(), model.model, decl, constant.ast)
+    z3.Z3_add_const_interp(graph.ctx.ref(), model.model, node.decl, constant.ast)
 
 
 def sum_of(graph: Graph, coefficients: Mapping[int, Rational], integer: bool) -> z3.ArithRef:
@@ -68,4 +67,4 @@ def is_integral(graph: Graph, coefficients: Mapping[int, Rational]) -> bool:
 def formula_of(graph: Graph, row: Row) -> z3.BoolRef:
     integer = is_integral(graph, row.coefficients) and row.constant.denominator == 1
     left = sum_of(graph, row.coefficients, integer)
-    return build.comparison(_COMPARISONS[row.relation], left, row.constant)
+    return build.compared(left, row.relation.value, row.constant)

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import z3
 
-from absint.optimizer.formula import native
 from absint.optimizer.formula.graph import Node
 from absint.optimizer.formula.valuation import Valuation, is_irrational
-from absint.optimizer.lp.rows import Linear, Relation, Row, combine
+from absint.optimizer.rows import Linear, Relation, Row
+from absint.optimizer.terms.walk import wrap
 
 _ARRAY_ACCESS = (z3.Z3_OP_SELECT, z3.Z3_OP_STORE, z3.Z3_OP_CONST_ARRAY)
 _DATATYPE = (z3.Z3_OP_DT_CONSTRUCTOR, z3.Z3_OP_DT_ACCESSOR, z3.Z3_OP_DT_UPDATE_FIELD)
@@ -55,7 +55,7 @@ class Interface:
         values = self._values
         extra = [self._pin(form) for form in self._pinned]
         for role, forms in self._roles.items():
-            if self._rigid or any(is_irrational(values.number(form)) for form in forms):
+            if self._rigid or any(is_irrational(form.at(values)) for form in forms):
                 extra += map(self._pin, forms)
             else:
                 extra += self._arrangement(role, forms)
@@ -66,13 +66,13 @@ class Interface:
             elif row.coefficients:
                 result.append(row)
         rational = [v for v in sorted(stuck) if not is_irrational(values[v])]
-        return result + [self._pin(Linear({v: 1})) for v in rational]
+        return result + [self._pin(Linear.variable(v)) for v in rational]
 
     def _classify(self, index: int, node: Node) -> None:
-        term = native.wrap(node.address, self._values.graph.ctx)
-        result = [Linear({index: 1})] if z3.is_arith_sort(term.sort()) else []
-        operator = term.decl().kind() if node.detail else None
-        arguments = term.children() if node.detail else []
+        term = wrap(node.ast, self._values.graph.ctx)
+        result = [Linear.variable(index)] if z3.is_arith_sort(term.sort()) else []
+        operator = term.decl().kind() if node.decl else None
+        arguments = term.children() if node.decl else []
         if operator in _ARRAY_ACCESS:
             self._arrays_compared |= any(map(z3.is_array, arguments[1:]))
         elif any(map(z3.is_array, [term, *arguments])):
@@ -87,7 +87,7 @@ class Interface:
         for (position, sort), form in zip(numeric, (*node.operands, *result), strict=True):
             if operator == z3.Z3_OP_UNINTERPRETED:
                 role = _Role(
-                    "result" if position < 0 else "argument", sort, (node.detail, position)
+                    "result" if position < 0 else "argument", sort, (node.decl.value, position)
                 )
             elif operator in _DATATYPE:
                 role = _Role("field", sort)
@@ -97,14 +97,14 @@ class Interface:
             self._roles[role].append(form)
 
     def _pin(self, form: Linear) -> Row:
-        return Row(form.coefficients, Relation.EQ, self._values.number(form) - form.constant)
+        return Row(form.coefficients, Relation.EQ, form.at(self._values) - form.constant)
 
     def _arrangement(self, role: _Role, forms: list[Linear]) -> Iterator[Row]:
         """Equal terms stay equal. Unequal ones keep their order, unless they may as well merge."""
         may_merge = role.name == "result" or (role.name == "element" and not self._arrays_compared)
-        for low, high in pairwise(sorted(forms, key=self._values.number)):
-            gap = combine((1, low), (-1, high))
-            if self._values.number(gap) == 0:
+        for low, high in pairwise(sorted(forms, key=lambda form: form.at(self._values))):
+            gap = low.minus(high)
+            if gap.at(self._values) == 0:
                 yield Row(gap.coefficients, Relation.EQ, -gap.constant)
             elif not may_merge:
                 yield Row(gap.coefficients, Relation.LT, -gap.constant)

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import sys
-from fractions import Fraction
 from math import nan
 from typing import Any
 
 import z3
 
 from absint.optimizer.deadline import Interrupted
-from absint.optimizer.formula import native
 from absint.optimizer.formula.graph import Graph, Kind, Node
 from absint.optimizer.formula.terms import term_of
-from absint.optimizer.lp.rows import Linear, Rational, holds, rational
+from absint.optimizer.rationals import Rational
+from absint.optimizer.rows import holds
+from absint.optimizer.terms.values import rational_of
 
 _DEEPEST = 60
 IRRATIONAL = nan
@@ -38,12 +37,6 @@ class Valuation(dict[int, Any]):
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self._depth = 0
-
-    def number(self, form: Linear) -> Rational:
-        total = form.constant
-        for variable, factor in form.coefficients.items():
-            total += factor * self[variable]
-        return total
 
     def _leaf(self, index: int, node: Node) -> Any:
         """The value of a flag, an atom, a plain variable or a foreign term."""
@@ -94,8 +87,8 @@ class Valuation(dict[int, Any]):
             case Kind.ITE:
                 return self[children[1 if self[children[0]] else 2]]
             case Kind.CHOICE:
-                return self.number(node.operands[0 if self[children[0]] else 1])
-            case Kind.FLOOR if not is_irrational(number := self.number(node.operands[0])):
+                return node.operands[0 if self[children[0]] else 1].at(self)
+            case Kind.FLOOR if not is_irrational(number := node.operands[0].at(self)):
                 return int(number // 1)
         return self._leaf(index, node)
 
@@ -106,23 +99,18 @@ class ModelValuation(Valuation):
     def __init__(self, graph: Graph, model: z3.ModelRef) -> None:
         super().__init__(graph)
         self.model = model
-        self._context: int = graph.ctx.ref().value
-        self._model: int = model.model.value
-        # Values are mostly just compared, which is not worth importing gmpy2 for.
-        self._fraction = rational if "gmpy2" in sys.modules else Fraction
+        self._handles = graph.ctx.ref(), model.model
 
     def _leaf(self, index: int, node: Node) -> Any:
-        kind, context = node.kind, self._context
+        kind = node.kind
         if kind is Kind.FLAG:
-            value = native.interpretation(context, self._model, node.detail)
-            if value is None:
+            if not (value := z3.Z3_model_get_const_interp(*self._handles, node.decl)):
                 return False
-            if truth := native.truth(context, value):
+            if truth := z3.Z3_get_bool_value(self._handles[0], value):
                 return truth > 0
         elif kind is Kind.VARIABLE:
-            value = native.interpretation(context, self._model, node.detail)
-            number = 0 if value is None else native.numeral(context, value, self._fraction)
-            if number is not None:
+            value = z3.Z3_model_get_const_interp(*self._handles, node.decl)
+            if (number := rational_of(value, self.graph.ctx) if value else 0) is not None:
                 return number
         elif kind is Kind.ATOM:
             coefficients, relation, constant, _ = self.graph.rows[index]
@@ -139,7 +127,7 @@ class ModelValuation(Valuation):
             return z3.is_true(value)
         if z3.is_algebraic_value(value):
             return IRRATIONAL
-        number = native.numeral(self._context, value.ast.value) if z3.is_arith(value) else None
+        number = rational_of(value.ast, value.ctx) if z3.is_arith(value) else None
         if number is None:
             raise Interrupted  # The model does not decide it, as with a quantified formula.
         return number

@@ -9,8 +9,8 @@ from absint.optimizer.lp import delta
 from absint.optimizer.lp.branching import BranchAndBound, Peak
 from absint.optimizer.lp.delta import BOTTOM, TOP, Delta, Point
 from absint.optimizer.lp.presolve import Empty, Presolved, Sum
-from absint.optimizer.lp.rows import Rational
 from absint.optimizer.lp.simplex import Simplex
+from absint.optimizer.rationals import Rational
 from absint.optimizer.results import Statistics
 
 

@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
+from absint.optimizer.linear import content
 from absint.optimizer.lp import delta
 from absint.optimizer.lp.delta import BOTTOM, TOP, Delta, Point
-from absint.optimizer.lp.rows import Rational, content
 from absint.optimizer.lp.simplex import Simplex
+from absint.optimizer.rationals import Rational
 from absint.optimizer.results import Statistics
 
 TRUNCATED = 24

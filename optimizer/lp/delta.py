@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from math import inf
 from typing import TypeAlias
 
-from absint.optimizer.lp.rows import Rational, quotient
+from absint.optimizer.rationals import Rational, quotient
 
 Delta: TypeAlias = tuple[Rational, Rational]
 Point: TypeAlias = Mapping[int, Delta]

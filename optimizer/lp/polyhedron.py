@@ -11,9 +11,10 @@ from absint.optimizer.lp import delta
 from absint.optimizer.lp.block import Block
 from absint.optimizer.lp.delta import BOTTOM, TOP, Delta, Point
 from absint.optimizer.lp.presolve import Empty, Presolved, Sum
-from absint.optimizer.lp.rows import Linear, Rational, Relation, Row, quotient
 from absint.optimizer.partition import Partition
+from absint.optimizer.rationals import Rational, quotient
 from absint.optimizer.results import Statistics
+from absint.optimizer.rows import Linear, Relation, Row
 
 
 class Summit(NamedTuple):
@@ -59,9 +60,9 @@ class Polyhedron:
     def maximize(self, form: Linear, demand: Delta = BOTTOM) -> Summit | None:
         """The maximum of `form`; or None, if a quick look shows it to be below `demand`."""
         system = self._system
-        if demand is not BOTTOM and len(form[0]) > 1 and self._termwise_ceiling(form) < demand:
+        if demand is not BOTTOM and len(form.terms) > 1 and self._termwise_ceiling(form) < demand:
             return None
-        free, constant = system.substitute(*form)
+        free, constant = system.substitute(form.coefficients, form.constant)
         ceiling = system.ceiling(free, constant)
         if ceiling < demand:
             return None
@@ -100,7 +101,7 @@ class Polyhedron:
     def _termwise_ceiling(self, form: Linear) -> Delta:
         """Templates share their terms, so adding up each term's own maximum costs little."""
         c, k = form.constant, 0
-        for term in form.coefficients.items():
+        for term in form.terms:
             most = self._ceilings.get(term)
             if most is None:
                 system = self._system

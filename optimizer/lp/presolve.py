@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TypeAlias
 
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.linear import add_scaled, content
 from absint.optimizer.lp import delta
 from absint.optimizer.lp.delta import Delta
-from absint.optimizer.lp.rows import Rational, Relation, Row, add_scaled, content, quotient
+from absint.optimizer.rationals import Rational, quotient
+from absint.optimizer.rows import Relation, Row
 
 Sum: TypeAlias = tuple[tuple[int, Rational], ...]
 """Variables in increasing order with coprime integer coefficients, the first one positive."""
@@ -74,7 +76,7 @@ class Presolved:
                 part, offset = solved[variable]
                 constant += factor * offset
                 if part:
-                    add_scaled(total, part, factor)
+                    add_scaled(total, part.items(), factor)
             elif value := total.get(variable, 0) + factor:
                 total[variable] = value
             else:
@@ -126,7 +128,7 @@ class Presolved:
         for user in users.pop(pivot, ()):
             other, offset = solved[user]
             if factor := other.pop(pivot, 0):
-                add_scaled(other, form, factor)
+                add_scaled(other, form.items(), factor)
                 solved[user] = other, offset + factor * constant
                 changed.append(user)
         solved[pivot] = form, constant

@@ -9,8 +9,8 @@ from absint.optimizer.deadline import Deadline, Interrupted
 from absint.optimizer.lp.delta import BOTTOM, TOP, Delta
 from absint.optimizer.lp.polyhedron import Polyhedron
 from absint.optimizer.lp.presolve import Empty
-from absint.optimizer.lp.rows import Linear, Row
 from absint.optimizer.results import INFINITY, Optimum, Statistics, Status, Value
+from absint.optimizer.rows import Linear, Row
 
 
 def maximize(

@@ -10,9 +10,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.linear import add_scaled
 from absint.optimizer.lp import delta
 from absint.optimizer.lp.delta import Delta
-from absint.optimizer.lp.rows import Rational, add_scaled, quotient
+from absint.optimizer.rationals import Rational, quotient
 from absint.optimizer.results import Statistics
 
 # After this many pivots without progress, Bland's rule takes over. It is slow but cannot cycle.
@@ -83,7 +84,7 @@ class Simplex:
         """From a feasible point, move to one that maximises `objective`; `TOP` if none does."""
         costs: dict[int, Rational] = {}
         for variable, factor in objective.items():
-            add_scaled(costs, self._rows.get(variable) or {variable: 1}, factor)
+            add_scaled(costs, (self._rows.get(variable) or {variable: 1}).items(), factor)
         stalled, improvable = 0, True
         while improvable:
             improvable = False
@@ -100,7 +101,7 @@ class Simplex:
                     self._shift(entering, step if cost > 0 else (-step[0], -step[1]))
                 if leaving != entering:
                     self._pivot(leaving, entering)
-                    add_scaled(costs, self._rows[entering], costs.pop(entering))
+                    add_scaled(costs, self._rows[entering].items(), costs.pop(entering))
                     improvable = True
                     if stalled > _PATIENCE:
                         break

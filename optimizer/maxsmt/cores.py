@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import z3
 from pysat.card import ITotalizer
 
-from absint.optimizer.maxsmt.instance import Instance, holds
+from absint.optimizer.maxsmt.instance import Instance
+from absint.optimizer.terms.values import holds
 
 _STRATUM_RATIO = 3
 _MINIMISING_CONFLICTS = 100

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 import z3
 
 from absint.optimizer.deadline import Interrupted
-from absint.optimizer.formula.build import disjunction
-from absint.optimizer.maxsmt.difference import as_differences
 from absint.optimizer.orders.oracle import Oracle
+from absint.optimizer.search.differences import BELLMAN_FORD, as_differences
+from absint.optimizer.terms.build import any_of
+from absint.optimizer.terms.values import holds
 
 # A long call is made in slices of conflicts, so that another thread can stop it.
 _SLICE = 20_000
-_DIFFERENCE_SOLVER = 1
 
 
 class Instance:
@@ -41,9 +41,9 @@ class Instance:
         `listen` is called once the solver is configured, and before it has seen a formula.
         """
         formulas = [*hard, *self.selections]
-        differences = as_differences(formulas, self.oracle.deadline)
+        differences = as_differences(self.oracle.ctx, formulas, self.oracle.deadline)
         if differences is not None:
-            self.solver.set("arith.solver", _DIFFERENCE_SOLVER, "relevancy", 0)
+            self.solver.set("arith.solver", BELLMAN_FORD, "relevancy", 0)
             try:
                 return self._load(differences, listen)
             except Interrupted:
@@ -76,7 +76,7 @@ class Instance:
         return self._terms[literal]
 
     def add_clause(self, clause: Iterable[int]) -> None:
-        self._smt.add([disjunction(self.oracle.ctx, [self.term(literal) for literal in clause])])
+        self._smt.add([any_of(self.oracle.ctx, [self.term(literal) for literal in clause])])
 
     def limit_cost(self, weights: Mapping[int, int], most: int) -> None:
         """Let the false ones among these literals weigh at most `most`."""
@@ -119,7 +119,3 @@ class Instance:
         if self.model is None or cost < self.upper:
             self.model, self.upper = model, cost
         return model
-
-
-def holds(model: z3.ModelRef, formula: z3.BoolRef) -> bool:
-    return bool(z3.is_true(model.eval(formula, model_completion=True)))

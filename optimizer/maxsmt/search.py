@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from importlib import import_module
@@ -11,6 +10,7 @@ from typing import NamedTuple
 import z3
 
 from absint.optimizer.goals import Minimize
+from absint.optimizer.linear import content
 from absint.optimizer.maxsmt.goals import MaxSMT
 from absint.optimizer.maxsmt.instance import Instance
 from absint.optimizer.orders.oracle import Oracle
@@ -52,10 +52,7 @@ def _normalised(goal: MaxSMT) -> _Normal:
     """Positive integer weights. A negative one is paid at once, and earned back by the negation."""
     members = [soft for soft in goal.members if soft.weight]
     offset = Fraction(sum(soft.weight for soft in members if soft.weight < 0))
-    unit = Fraction(
-        math.gcd(*(soft.weight.numerator for soft in members)) or 1,
-        math.lcm(*(soft.weight.denominator for soft in members)),
-    )
+    unit = Fraction(content(soft.weight for soft in members) or 1)
     positive = [
         (soft.formula if soft.weight > 0 else z3.Not(soft.formula), int(abs(soft.weight / unit)))
         for soft in members

@@ -22,6 +22,7 @@ from absint.optimizer.orders.relations import (
     same,
 )
 from absint.optimizer.results import INFINITY, Optimum, Status, Value
+from absint.optimizer.terms.values import is_numeral
 
 _DIGITS = 30
 _GRAVITY = (Status.INFEASIBLE, Status.INTERRUPTED, Status.UNBOUNDED, Status.APPROACHED)
@@ -38,7 +39,7 @@ def enclosure(constant: z3.ExprRef, signed: bool = False) -> tuple[Fraction, Fra
         return near - margin, near + margin
     if z3.is_bv_value(constant):
         number = Fraction(constant.as_signed_long() if signed else constant.as_long())
-    elif z3.is_int_value(constant) or z3.is_rational_value(constant):
+    elif is_numeral(constant):
         number = Fraction(constant.as_string())
     else:
         return None

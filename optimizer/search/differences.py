@@ -12,15 +12,17 @@ from typing import NamedTuple
 import z3
 
 from absint.optimizer.deadline import Deadline, Interrupted
-from absint.optimizer.formula import build, native
 from absint.optimizer.formula.compiler import Compiler
 from absint.optimizer.formula.graph import Graph, Kind
 from absint.optimizer.formula.terms import interpret, literal_of, term_of
 from absint.optimizer.formula.valuation import ModelValuation
-from absint.optimizer.lp.rows import Linear, Rational, Relation, quotient
+from absint.optimizer.rationals import Rational, quotient
+from absint.optimizer.rows import Linear, Relation
 from absint.optimizer.search.oracle import Oracle
+from absint.optimizer.terms import build
+from absint.optimizer.terms.values import holds, rational_of
 
-_BELLMAN_FORD, _FLOYD_WARSHALL = 1, 3
+BELLMAN_FORD, _FLOYD_WARSHALL = 1, 3
 _ORIGIN = 0  # No node has this id.
 _LARGEST_SCALE = 10**6
 _CONNECTIVES = (Kind.FLAG, Kind.AND, Kind.IFF, Kind.ITE)
@@ -46,7 +48,7 @@ class Network(NamedTuple):
 
 
 def edge_of(form: Linear) -> Edge | None:
-    match list(form.coefficients.items()):
+    match form.terms:
         case [(x, a)]:
             y = _ORIGIN
         case [(x, a), (y, b)] if a == -b:
@@ -67,19 +69,31 @@ def network_of(graph: Graph, cone: Iterable[int]) -> Network | None:
             flags.append(index)
         elif kind is Kind.ATOM:
             row = graph.rows[index]
-            edge = edge_of(Linear(row.coefficients))
+            edge = edge_of(Linear.of(row.coefficients))
             if edge is None or row.relation is Relation.EQ:
                 return None
             denominators.append(int(quotient(row.constant, edge.factor).denominator))
         elif kind not in _CONNECTIVES:
             return None
     sorts = {variable in graph.integers for variable in variables}
-    if len(sorts) != 1:
+    if len(sorts) > 1:
         return None
     scale = lcm(*set(denominators))
     return Network(
-        variables, flags, len(denominators), sorts.pop(), scale if scale <= _LARGEST_SCALE else 1
+        variables, flags, len(denominators), any(sorts), scale if scale <= _LARGEST_SCALE else 1
     )
+
+
+def as_differences(
+    ctx: z3.Context, formulas: Sequence[z3.BoolRef], deadline: Deadline
+) -> list[z3.BoolRef] | None:
+    """Equivalent formulas whose atoms bound `x` or `x - y`, all of one sort; or None."""
+    compiler, normal = Compiler(ctx), []
+    for formula in formulas:
+        deadline.poll()
+        normal.append(z3.simplify(formula, arith_lhs=True, eq2ineq=True, blast_distinct=True))
+        compiler.literal(normal[-1], deadline)
+    return normal if network_of(compiler.graph, range(len(compiler.graph.nodes))) else None
 
 
 class DifferenceOracle(Oracle):
@@ -90,7 +104,7 @@ class DifferenceOracle(Oracle):
     ) -> None:
         # A matrix of all distances pays once there are more atoms than it has cells.
         dense = network.atoms > len(network.variables) ** 2
-        method = _FLOYD_WARSHALL if dense else _BELLMAN_FORD
+        method = _FLOYD_WARSHALL if dense else BELLMAN_FORD
         super().__init__(like.ctx, like.statistics, like.effort, linear=False)
         self.solver.set("arith.solver", method, "relevancy", 0)
         self._compiler, self._graph, self._network = compiler, compiler.graph, network
@@ -99,7 +113,7 @@ class DifferenceOracle(Oracle):
         self._terms[_ORIGIN] = self._origin
         self._differences: dict[tuple[int, int], z3.ArithRef] = {}
         self._formulas: dict[int, z3.BoolRef] = {}
-        self._stated = build.conjunction(self.ctx, [literal_of(self._graph, c) for c in conjuncts])
+        self._stated = build.all_of(self.ctx, [literal_of(self._graph, c) for c in conjuncts])
         self._asked: list[z3.BoolRef] = []
         self.add([self._formula(conjunct) for conjunct in conjuncts])
 
@@ -112,15 +126,15 @@ class DifferenceOracle(Oracle):
         """It is checked against the formulas as they were given."""
         graph, scaled = self._graph, ModelValuation(self._graph, super().model())
         origin = scaled.model.eval(self._origin, model_completion=True)
-        offset = native.numeral(self.ctx.ref().value, origin.ast.value)
+        offset = rational_of(origin.ast, self.ctx)
         model = z3.Model(self.ctx)
         for variable in self._network.variables:
             value = quotient(scaled[variable] - offset, self._network.scale)
             interpret(model, graph, variable, value)
         for flag in self._network.flags:
             interpret(model, graph, flag, scaled[flag])
-        claim = build.conjunction(self.ctx, [self._stated, *self._asked])
-        if not z3.is_true(model.eval(claim, model_completion=True)):
+        claim = build.all_of(self.ctx, [self._stated, *self._asked])
+        if not holds(model, claim):
             raise Interrupted
         return model
 
@@ -147,7 +161,7 @@ class DifferenceOracle(Oracle):
             case Kind.ATOM:
                 return self._atom(literal)
             case Kind.AND:
-                return (build.conjunction if literal > 0 else build.disjunction)(self.ctx, parts)
+                return (build.all_of if literal > 0 else build.any_of)(self.ctx, parts)
             case Kind.IFF:
                 formula = parts[0] == parts[1]
             case Kind.ITE:
@@ -158,13 +172,12 @@ class DifferenceOracle(Oracle):
 
     def _atom(self, literal: int) -> z3.BoolRef:
         coefficients, relation, constant, _ = self._graph.rows[literal]
-        edge = edge_of(Linear(coefficients))
+        edge = edge_of(Linear.of(coefficients))
         if edge is None:
             raise Interrupted
         ends = edge.head, edge.tail
         if ends not in self._differences:
             head, tail = map(self._terms.__getitem__, ends)
             self._differences[ends] = build.total([head, build.scaled(-1, tail)])
-        compare = z3.Z3_mk_lt if relation is Relation.LT else z3.Z3_mk_le
         weight = quotient(constant * self._network.scale, edge.factor)
-        return build.comparison(compare, self._differences[ends], weight)
+        return build.compared(self._differences[ends], relation.value, weight)

@@ -6,15 +6,17 @@ from fractions import Fraction
 
 import z3
 
-from absint.optimizer.formula.build import comparison
 from absint.optimizer.formula.graph import Graph
 from absint.optimizer.goals import Maximize, Minimize
+from absint.optimizer.linear import content
 from absint.optimizer.lp import delta
 from absint.optimizer.lp.delta import BOTTOM, TOP, Delta
 from absint.optimizer.lp.program import status_of, value_of
-from absint.optimizer.lp.rows import Linear, Rational, combine, content, quotient
+from absint.optimizer.rationals import Rational, quotient
 from absint.optimizer.results import Optimum
+from absint.optimizer.rows import Linear
 from absint.optimizer.search.witness import Witness
+from absint.optimizer.terms.build import compared
 
 
 class Objective:
@@ -23,7 +25,8 @@ class Objective:
     def __init__(self, goal: Maximize | Minimize, form: Linear, graph: Graph) -> None:
         self.term = goal.term
         self.sign = 1 if isinstance(goal, Maximize) else -1
-        self.form = form if self.sign > 0 else combine((-1, form))
+        self.form = form if self.sign > 0 else -form
+        self.coefficients = self.form.coefficients
         self.grain: Rational | None = None
         """The distance between neighbouring values, if all variables are integers."""
         if graph.integers.issuperset(form.coefficients):
@@ -37,7 +40,7 @@ class Objective:
             self.demand = self._above((self.sign * _exact(goal.beyond), 0))
         if goal.limit is not None:
             self.cap((self.sign * _exact(goal.limit), 0))
-        if not form.coefficients:
+        if not form.terms:
             self.cap((self.form.constant, 0))
 
     @property
@@ -72,11 +75,8 @@ class Objective:
 
     def reaches(self, level: Delta) -> z3.BoolRef:
         """The atom that says that the objective is at least the finite `level`."""
-        if self.sign > 0:
-            compare = z3.Z3_mk_gt if level[1] > 0 else z3.Z3_mk_ge
-        else:
-            compare = z3.Z3_mk_lt if level[1] > 0 else z3.Z3_mk_le
-        return comparison(compare, self.term, self.sign * level[0])
+        relation = (">" if self.sign > 0 else "<") + ("" if level[1] > 0 else "=")
+        return compared(self.term, relation, self.sign * level[0])
 
     def at_most(self, bound: Delta) -> z3.BoolRef:
         return z3.Not(self.reaches(self._above(bound)))

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from time import perf_counter
 
 import z3
 
 from absint.optimizer.deadline import Deadline, Interrupted
-from absint.optimizer.formula import native
 from absint.optimizer.results import Statistics
+from absint.optimizer.terms.build import fresh_like, implies
+from absint.optimizer.terms.values import resources_used
 
 _NO_TIMEOUT = _UNSIGNED_MAX = 2**32 - 1
 # Setting z3's timeout is slow, so it is set this many milliseconds late and kept while it fits.
@@ -37,7 +38,6 @@ class Oracle:
         self._waiting: list[z3.BoolRef] = []
         self.statistics, self.effort = statistics, effort
         self._timeout = _NO_TIMEOUT
-        self._boolean = z3.BoolSort(ctx)
         self._guards: dict[int, tuple[z3.BoolRef, z3.BoolRef]] = {}
         self._scopes: list[dict[int, tuple[z3.BoolRef, z3.BoolRef]]] = []
 
@@ -101,8 +101,7 @@ class Oracle:
 
     def model(self) -> z3.ModelRef:
         started = perf_counter()
-        with _uncompacted() if self.linear else nullcontext():
-            model = self.solver.model()
+        model = self.solver.model()
         self.statistics.charge("smt", started)
         return model
 
@@ -118,12 +117,7 @@ class Oracle:
 
     def spent(self) -> int:
         """The resources that the context has used, in the unit of `effort`."""
-        statistics = self.solver.statistics()
-        for index in reversed(range(len(statistics))):
-            key, value = statistics[index]
-            if key == "rlimit count":
-                return int(value)
-        return 0
+        return resources_used(self.solver)
 
     def _hand_over(self, deadline: Deadline) -> None:
         context, solver = self.ctx.ref(), self.solver.solver
@@ -134,10 +128,9 @@ class Oracle:
         self._waiting.clear()
 
     def _fresh_guard(self, formula: z3.BoolRef) -> z3.BoolRef:
-        context = self.ctx.ref()
         self.guards_made += 1
-        guard = z3.BoolRef(z3.Z3_mk_fresh_const(context, "guard", self._boolean.ast), self.ctx)
-        self.add([z3.BoolRef(z3.Z3_mk_implies(context, guard.ast, formula.ast), self.ctx)])
+        guard = fresh_like(formula, "guard")
+        self.add([implies(guard, formula)])
         return guard
 
     def _was_cancelled(self, deadline: Deadline, spent: int) -> bool:
@@ -160,25 +153,8 @@ class Oracle:
             self.solver.set("timeout", self._timeout)
 
 
-@contextmanager
-def _uncompacted() -> Iterator[None]:
-    """z3 spends half of a model's time tidying its functions, even if it has none.
-
-    Only a global setting turns that off.
-    """
-    if z3.get_param("model.compact") != "true":
-        yield
-        return
-    try:
-        z3.Z3_global_param_set("model.compact", "false")
-        yield
-    finally:
-        z3.Z3_global_param_set("model.compact", "true")
-
-
 def _is_flag(formula: z3.BoolRef) -> bool:
-    context, address = formula.ctx.ref().value, formula.ast.value
-    decl = native.app_decl(context, address)
-    if decl is None or native.app_arity(context, address):
+    context, ast = formula.ctx_ref(), formula.ast
+    if not z3.Z3_is_app(context, ast) or z3.Z3_get_app_num_args(context, ast):
         return False
-    return bool(native.decl_kind(context, decl) == z3.Z3_OP_UNINTERPRETED)
+    return bool(formula.decl().kind() == z3.Z3_OP_UNINTERPRETED)

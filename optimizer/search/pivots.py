@@ -9,7 +9,7 @@ from itertools import cycle
 
 from absint.optimizer.deadline import Interrupted
 from absint.optimizer.lp.delta import Delta
-from absint.optimizer.lp.rows import Rational, quotient
+from absint.optimizer.rationals import Rational, quotient
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
 

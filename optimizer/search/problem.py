@@ -8,14 +8,14 @@ from functools import cached_property
 
 import z3
 
-from absint.optimizer.formula import native
 from absint.optimizer.formula.compiler import Compiler
 from absint.optimizer.formula.definitions import Definitions
 from absint.optimizer.formula.implicant import Selection
 from absint.optimizer.formula.terms import literal_of
 from absint.optimizer.formula.theories import Interface
 from absint.optimizer.formula.valuation import ModelValuation, Valuation
-from absint.optimizer.lp.rows import Linear, Row
+from absint.optimizer.results import LinearTerm
+from absint.optimizer.rows import Linear, Row
 
 
 @dataclass
@@ -77,8 +77,7 @@ class Region:
     def literals(self) -> tuple[z3.BoolRef, ...]:
         graph, selection = self._graph, self.selection
         picked = sorted({*selection.flags, *selection.atoms, *selection.foreign}, key=abs)
-        terms = (literal_of(graph, x) for x in picked if not self._is_foreign_term(x))
-        return tuple(terms)
+        return tuple(literal_of(graph, x) for x in picked if not graph.is_foreign_term(x))
 
     @cached_property
     def rows(self) -> tuple[Row, ...]:
@@ -92,8 +91,9 @@ class Region:
             rows += [Row(*graph.rows[atom][:3], index) for atom in atoms]
         return tuple(self.interface.constrain(rows, self._variables) if self.interface else rows)
 
-    def linear(self, term: z3.ArithRef) -> Linear:
-        return self.problem.compiler.linear(term)
+    def linear(self, term: z3.ArithRef) -> LinearTerm:
+        form = self.problem.compiler.linear(term)
+        return LinearTerm(form.coefficients, form.constant)
 
     def is_integer(self, variable: int) -> bool:
         return variable in self._graph.integers
@@ -102,7 +102,3 @@ class Region:
         selection = Selection(self.valuation, {})
         selection.justify(roots)
         return set(selection.atoms)
-
-    def _is_foreign_term(self, index: int) -> bool:
-        address = self._graph.nodes[abs(index)].address
-        return bool(address) and not native.is_formula(self._graph.ctx, address)

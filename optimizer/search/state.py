@@ -9,19 +9,20 @@ from time import perf_counter
 import z3
 
 from absint.optimizer.deadline import Deadline, Interrupted
-from absint.optimizer.formula.build import disjunction
 from absint.optimizer.formula.chains import formulas_of
 from absint.optimizer.formula.valuation import ModelValuation, Valuation, is_irrational
 from absint.optimizer.lp.branching import TRUNCATED
 from absint.optimizer.lp.delta import BOTTOM, TOP
 from absint.optimizer.lp.polyhedron import Polyhedron
 from absint.optimizer.lp.presolve import Empty
-from absint.optimizer.lp.rows import Linear, Row, quotient, rational
+from absint.optimizer.rationals import quotient, rational
 from absint.optimizer.results import Statistics
+from absint.optimizer.rows import Linear, Row
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.oracle import Oracle
 from absint.optimizer.search.problem import Problem, Region
 from absint.optimizer.search.witness import Witness
+from absint.optimizer.terms.build import any_of
 
 _DIGITS = 20
 """How closely an irrational value is approached from below."""
@@ -97,7 +98,7 @@ class Search:
             for objective in objectives if valuation is None else ():
                 objective.cap(BOTTOM)
             return valuation
-        clause = disjunction(self.oracle.ctx, [o.reaches(o.demand) for o in objectives])
+        clause = any_of(self.oracle.ctx, [o.reaches(o.demand) for o in objectives])
         valuation = self.sample(clause)
         self.retire(clause)
         for objective in objectives if valuation is None else ():
@@ -158,19 +159,19 @@ class Search:
 
     def region(self, valuation: Valuation, objectives: Sequence[Objective]) -> Region:
         self.statistics.rounds += 1
-        variables = {v for objective in objectives for v in objective.form.coefficients}
+        variables = {v for objective in objectives for v in objective.coefficients}
         return Region(self.problem, valuation, variables)
 
     def record(self, region: Region, objectives: Sequence[Objective]) -> None:
         """Take the values at the model itself, with no LP."""
         for objective in objectives:
-            value = (region.valuation.number(objective.form), 0)
+            value = (objective.form.at(region.valuation), 0)
             if objective.open and value >= objective.demand:
                 objective.offer(value, Witness(region))
 
     def _approximate(self, region: Region, valuation: ModelValuation, objective: Objective) -> bool:
         """If an irrational number is part of the objective's value, take a rational just below."""
-        if not is_irrational(valuation.number(objective.form)):
+        if not is_irrational(objective.form.at(valuation)):
             return False
         exact = valuation.model.eval(objective.sign * objective.term, model_completion=True)
         if z3.is_algebraic_value(exact):
@@ -183,6 +184,6 @@ class Search:
 
     def _give_up(self, valuation: ModelValuation, asked: Sequence[Objective]) -> None:
         """z3 improved an objective by less than we can tell, and would do so forever."""
-        stuck = [o for o in asked if is_irrational(valuation.number(o.form))]
+        stuck = [o for o in asked if is_irrational(o.form.at(valuation))]
         for objective in stuck or asked:
             objective.open = False

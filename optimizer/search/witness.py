@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 
 import z3
 
-from absint.optimizer.formula import native
 from absint.optimizer.formula.definitions import Case
 from absint.optimizer.formula.graph import Kind, Node
 from absint.optimizer.formula.terms import interpret, literal_of, numeral, term_of
 from absint.optimizer.formula.valuation import ModelValuation, Valuation, is_irrational
 from absint.optimizer.lp.delta import Point
 from absint.optimizer.lp.polyhedron import Polyhedron
-from absint.optimizer.lp.rows import Linear, Rational, holds, quotient
+from absint.optimizer.rationals import Rational, quotient
 from absint.optimizer.results import Implicant
+from absint.optimizer.rows import Linear, holds
 from absint.optimizer.search.problem import Region
+from absint.optimizer.terms.walk import wrap
 
 
 class Witness(NamedTuple):
@@ -83,7 +84,7 @@ class _Completion(Valuation):
         if node.kind is not Kind.ATOM:
             return self._base[index]
         coefficients, relation, constant, _ = self.graph.rows[index]
-        return holds(self.number(Linear(coefficients)), relation, constant)
+        return holds(Linear.of(coefficients).at(self), relation, constant)
 
 
 def _completed(region: Region, numbers: Mapping[int, Rational]) -> z3.ModelRef:
@@ -113,6 +114,6 @@ def _solved_again(
 def _unmoved(region: Region, values: ModelValuation) -> Iterator[z3.BoolRef]:
     """Bit-vector constants keep their values, which may have been hard to find."""
     for index in region.selection.foreign:
-        term = native.wrap(values.graph.nodes[abs(index)].address, values.graph.ctx)
+        term = wrap(values.graph.nodes[abs(index)].ast, values.graph.ctx)
         if z3.is_bv(term) and z3.is_const(term):
             yield term == values.model.eval(term, model_completion=True)

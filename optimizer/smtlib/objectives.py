@@ -11,6 +11,7 @@ import z3
 
 from absint.optimizer.goals import Maximize, Minimize
 from absint.optimizer.smtlib.reader import Expression, ScriptError
+from absint.optimizer.terms.values import is_numeral
 
 if TYPE_CHECKING:
     from absint.optimizer.orders.goals import Goal
@@ -131,7 +132,7 @@ def _label(source: Expression, term: z3.ExprRef) -> str:
 
 def weight_of(source: Expression, term: z3.ExprRef) -> Fraction:
     weight = z3.simplify(term)
-    if not (z3.is_int_value(weight) or z3.is_rational_value(weight)):
+    if not is_numeral(weight):
         raise ScriptError(source, f"a weight must be a rational constant, not {source.text}")
     return Fraction(weight.as_string())
 

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import z3
 
-from absint.optimizer.formula.native import first_argument
 from absint.optimizer.smtlib.reader import Expression, ScriptError
 
 _Z3_ERROR = re.compile(r'^\(error "line (\d+) column (\d+): (.*?)\s*"\)$', re.M | re.S)
@@ -58,7 +57,7 @@ class TermParser:
         results, errors = self._run([_Job(sources, True, len(sources), None)])
         if errors:
             raise errors[0]
-        return list(map(first_argument, results))
+        return [result.arg(0) for result in results]
 
     def flush(self) -> None:
         jobs, self._jobs = self._jobs, []
@@ -73,7 +72,7 @@ class TermParser:
             terms, at = results[at : at + job.results], at + job.results
             try:
                 if job.receiver:
-                    job.receiver(*(map(first_argument, terms) if job.wrapped else terms))
+                    job.receiver(*(term.arg(0) if job.wrapped else term for term in terms))
             except ScriptError as error:
                 self._report(error)
 

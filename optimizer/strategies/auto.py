@@ -9,7 +9,7 @@ from dataclasses import replace
 from absint.optimizer.deadline import Interrupted
 from absint.optimizer.lp import delta
 from absint.optimizer.lp.delta import BOTTOM, TOP, Delta
-from absint.optimizer.lp.rows import Rational
+from absint.optimizer.rationals import Rational
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
 from absint.optimizer.strategies import guided, single, slices, subsums
@@ -25,7 +25,7 @@ _LONGEST_TRIED_ALONE = 24
 
 def run(search: Search, objectives: Sequence[Objective]) -> None:
     pending = [objective for objective in objectives if objective.open]
-    sums = [o for o in pending if len(o.form.coefficients) >= subsums.SHORTEST]
+    sums = [o for o in pending if len(o.form.terms) >= subsums.SHORTEST]
     if sums and search.problem.pure:
         _solve_sums(search, sums, pending)
         pending = [objective for objective in pending if objective.open]
@@ -40,7 +40,7 @@ def run(search: Search, objectives: Sequence[Objective]) -> None:
     if len(pending) == 1:
         slices.run(search, pending, single.run)
         return
-    singles = [objective for objective in objectives if len(objective.form.coefficients) == 1]
+    singles = [objective for objective in objectives if len(objective.form.terms) == 1]
     if len(singles) < len(objectives):
         slices.run(search, singles)
         _cap_by_terms(singles, pending)
@@ -49,7 +49,7 @@ def run(search: Search, objectives: Sequence[Objective]) -> None:
 
 def _solve_sums(search: Search, sums: Sequence[Objective], pending: Sequence[Objective]) -> None:
     """Bounding the parts of a sum is costly, so it is kept for those that turn out to be hard."""
-    alone_and_long = len(pending) == 1 and len(sums[0].form.coefficients) > _LONGEST_TRIED_ALONE
+    alone_and_long = len(pending) == 1 and len(sums[0].form.terms) > _LONGEST_TRIED_ALONE
     if not alone_and_long and _try_plainly(search, sums, pending):
         return
     valuation = search.sample()
@@ -67,7 +67,7 @@ def _solve_sums(search: Search, sums: Sequence[Objective], pending: Sequence[Obj
 
 def _try_plainly(search: Search, sums: Sequence[Objective], pending: Sequence[Objective]) -> bool:
     """Whether a small budget was enough to solve `sums`."""
-    if any(len(objective.form.coefficients) > _LONGEST_TRIED for objective in sums):
+    if any(len(objective.form.terms) > _LONGEST_TRIED for objective in sums):
         return False
     effort = _TRIAL_EFFORT + _TRIAL_EFFORT_PER_NODE * len(search.problem.compiler.graph.nodes)
     last = search.statistics.rounds + _TRIAL_ROUNDS + 2 * len(sums)
@@ -84,11 +84,11 @@ def _cap_by_terms(singles: Sequence[Objective], objectives: Sequence[Objective])
     """The maximum of `x + y` is at most that of `x` plus that of `y`, and often just that."""
     maxima: dict[tuple[int, Rational], Delta] = {}
     for each in singles:
-        (term,) = each.form.coefficients.items()
+        (term,) = each.form.terms
         maxima[term] = delta.add(each.upper, (-each.form.constant, 0))
     for objective in objectives:
         if objective.open:
             total = (objective.form.constant, 0)
-            for term in objective.form.coefficients.items():
+            for term in objective.form.terms:
                 total = delta.add(total, maxima.get(term, TOP))
             objective.cap(total)

@@ -15,15 +15,15 @@ from typing import Any
 
 import z3
 
-from absint.optimizer.formula.build import disjunction
 from absint.optimizer.formula.graph import Graph, Kind, Node
 from absint.optimizer.formula.terms import literal_of
 from absint.optimizer.formula.valuation import ModelValuation, Valuation
 from absint.optimizer.lp.presolve import Empty
-from absint.optimizer.lp.rows import Relation
+from absint.optimizer.rows import Relation
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
 from absint.optimizer.strategies import guided
+from absint.optimizer.terms.build import any_of
 
 # After this many restarts from a model that the LP could not use, the guided search takes over.
 _RESTARTS = 8
@@ -114,7 +114,7 @@ class _Propagator:
 
     def _improvement(self) -> z3.BoolRef:
         atoms = [o.reaches(o.demand) for o in self._objectives if o.open]
-        return disjunction(self._graph.ctx, atoms)
+        return any_of(self._graph.ctx, atoms)
 
     def _pop(self, _user: Any, _callback: Any, levels: int) -> None:
         del self._trail[self._levels[-levels] :], self._levels[-levels:]

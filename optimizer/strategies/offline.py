@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from absint.optimizer.lp.delta import BOTTOM
-from absint.optimizer.lp.rows import Rational
+from absint.optimizer.rationals import Rational
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.pivots import Bisection, ThriftyBisection
 from absint.optimizer.search.state import Search

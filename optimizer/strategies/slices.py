@@ -56,7 +56,7 @@ def _clusters(
     cones: dict[tuple[int, ...], set[int]] = {}
     members: dict[tuple[int, ...], list[Objective]] = {}
     for objective in objectives:
-        variables = tuple(sorted(objective.form.coefficients))
+        variables = tuple(sorted(objective.coefficients))
         if variables not in cones:
             search.deadline.poll()
             cones[variables] = set().union(*map(cone_of, variables))

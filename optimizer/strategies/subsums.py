@@ -11,17 +11,17 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import reduce
 
-from absint.optimizer.formula.build import conjunction
 from absint.optimizer.formula.graph import Kind
 from absint.optimizer.formula.terms import is_integral, sum_of
 from absint.optimizer.goals import Maximize
 from absint.optimizer.lp import delta
 from absint.optimizer.lp.delta import TOP
-from absint.optimizer.lp.rows import Linear
 from absint.optimizer.partition import Partition
+from absint.optimizer.rows import Linear
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
 from absint.optimizer.strategies import Strategy
+from absint.optimizer.terms.build import all_of
 
 SHORTEST = 8
 """z3 needs no help with fewer terms than this."""
@@ -29,7 +29,7 @@ SHORTEST = 8
 
 def bound(search: Search, objective: Objective, solve: Strategy) -> None:
     """Solve the parts of `objective`, tell z3 their maxima, and try for the sum of those."""
-    singles: list[tuple[int, ...]] = [(summand,) for summand in objective.form.coefficients]
+    singles: list[tuple[int, ...]] = [(summand,) for summand in objective.coefficients]
     parts = _obvious_parts(search, objective)
     if len(parts) == len(singles):
         _try_all_maxima(search, objective, list(parts.values()))
@@ -52,9 +52,9 @@ def bound(search: Search, objective: Objective, solve: Strategy) -> None:
 def _obvious_parts(search: Search, objective: Objective) -> dict[tuple[int, ...], Objective]:
     """A choice between two constants is bounded without a search."""
     parts: dict[tuple[int, ...], Objective] = {}
-    for summand, factor in objective.form.coefficients.items():
+    for summand, factor in objective.form.terms:
         node = search.problem.compiler.graph.nodes[summand]
-        if node.kind is Kind.CHOICE and not any(form.coefficients for form in node.operands):
+        if node.kind is Kind.CHOICE and not any(form.terms for form in node.operands):
             part = parts[(summand,)] = _part(search, objective, (summand,))
             part.cap((max(factor * form.constant for form in node.operands), 0))
     return parts
@@ -65,7 +65,7 @@ def _try_all_maxima(search: Search, objective: Objective, parts: list[Objective]
     total = reduce(delta.add, (part.upper for part in parts), (objective.form.constant, 0))
     objective.cap(total)
     if objective.open and objective.upper == total and total is not TOP and not total[1]:
-        everywhere = conjunction(search.oracle.ctx, [p.reaches(p.upper) for p in parts])
+        everywhere = all_of(search.oracle.ctx, [p.reaches(p.upper) for p in parts])
         valuation = search.sample(everywhere)
         search.retire(everywhere)
         if valuation is None:
@@ -77,9 +77,9 @@ def _try_all_maxima(search: Search, objective: Objective, parts: list[Objective]
 def _part(search: Search, objective: Objective, group: tuple[int, ...]) -> Objective:
     search.deadline.poll()
     graph = search.problem.compiler.graph
-    coefficients = {v: objective.form.coefficients[v] for v in group}
+    coefficients = {v: objective.coefficients[v] for v in group}
     term = sum_of(graph, coefficients, is_integral(graph, coefficients))
-    return Objective(Maximize(term), Linear(coefficients), graph)
+    return Objective(Maximize(term), Linear.of(coefficients), graph)
 
 
 def _groupings(search: Search, objective: Objective) -> Iterator[list[tuple[int, ...]]]:
@@ -91,7 +91,7 @@ def _groupings(search: Search, objective: Objective) -> Iterator[list[tuple[int,
             if abs(child) != 1:
                 neighbours[index].append(abs(child))
                 neighbours[abs(child)].append(index)
-    summands = frontier = sorted(objective.form.coefficients)
+    summands = frontier = sorted(objective.coefficients)
     partition, reached, count = Partition(), set(summands), len(summands)
     while frontier:
         search.deadline.poll()

@@ -14,17 +14,17 @@ from collections.abc import Sequence
 
 import z3
 
-from absint.optimizer.formula.build import disjunction
 from absint.optimizer.formula.graph import Kind
 from absint.optimizer.formula.terms import formula_of
 from absint.optimizer.formula.valuation import ModelValuation
 from absint.optimizer.lp.delta import TOP
-from absint.optimizer.lp.rows import Linear, Relation, Row
 from absint.optimizer.partition import Partition
+from absint.optimizer.rows import Linear, Relation, Row
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
 from absint.optimizer.search.witness import Witness
 from absint.optimizer.strategies import guided
+from absint.optimizer.terms.build import any_of
 
 
 def plain(search: Search, objectives: Sequence[Objective]) -> None:
@@ -92,7 +92,7 @@ class _Symba:
         inside = search.sample(better, *touched)
         if inside is None:
             return
-        another = disjunction(search.oracle.ctx, others)
+        another = any_of(search.oracle.ctx, others)
         further = search.sample(better, *touched, another) if others else None
         if further is None:
             objective.offer(TOP, Witness(search.region(inside, [objective])))
@@ -104,12 +104,12 @@ class _Symba:
         self, point: ModelValuation, objective: Objective
     ) -> tuple[list[z3.BoolRef], list[z3.BoolRef]]:
         """Of the boundaries relevant to `objective`, those that `point` is on, and the others."""
-        relevant = set(map(self._related.find, objective.form.coefficients))
+        relevant = set(map(self._related.find, objective.coefficients))
         touched: list[z3.BoolRef] = []
         others: list[z3.BoolRef] = []
         for row, formula in self._boundaries:
             if self._related.find(next(iter(row.coefficients))) in relevant:
-                on_it = point.number(Linear(row.coefficients)) == row.constant
+                on_it = Linear.of(row.coefficients).at(point) == row.constant
                 (touched if on_it else others).append(formula)
         return touched, others
 
@@ -120,7 +120,7 @@ def _boundaries(search: Search, objectives: Sequence[Objective]) -> list[Row] | 
     graph = problem.compiler.graph
     boundaries: list[Row] = []
     pending = [*problem.definitions.conjuncts, *problem.assumed]
-    pending += [v for objective in objectives for v in objective.form.coefficients]
+    pending += [v for objective in objectives for v in objective.coefficients]
     seen = set()
     while pending:
         literal = pending.pop()

@@ -1,7 +1,6 @@
 """What z3's linear operators mean on linear forms."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from math import prod
 from typing import Any, TypeVar
 
@@ -13,7 +12,7 @@ F = TypeVar("F", bound=LinearForm[Any, Any])
 
 
 def linear_operation(operator: int | None, operands: Sequence[F]) -> F | None:
-    """The result of an operator on linear forms, or None if it is not linear."""
+    """The result of a sum, difference or linear product; None for any other operation."""
     match operator, operands:
         case z3.Z3_OP_ADD | z3.Z3_OP_SUB | z3.Z3_OP_TO_REAL, [first, *rest]:
             sign = -1 if operator == z3.Z3_OP_SUB else 1
@@ -25,6 +24,4 @@ def linear_operation(operator: int | None, operands: Sequence[F]) -> F | None:
             if len(varying) < 2:
                 scale = prod([form.constant for form in operands if not form.terms])
                 return varying[0].times(scale) if varying else first.number(scale)
-        case z3.Z3_OP_DIV, [first, divisor] if divisor.constant and not divisor.terms:
-            return first.times(Fraction(1) / divisor.constant)
     return None

@@ -9,7 +9,7 @@ import pytest
 import z3
 
 from absint.optimizer import INFINITY, Maximize, Minimize, Optimizer, Status, Value
-from absint.optimizer.lp.rows import Relation
+from absint.optimizer.rows import Relation
 
 i, j, k = z3.Ints("i j k")
 

@@ -12,7 +12,7 @@ from absint.optimizer.deadline import Deadline
 from absint.optimizer.lp import delta
 from absint.optimizer.lp.branching import FULL
 from absint.optimizer.lp.program import maximize
-from absint.optimizer.lp.rows import Linear, Relation, Row, holds
+from absint.optimizer.rows import Linear, Relation, Row, holds
 
 LE, LT, EQ = Relation
 SIDE = 4
@@ -26,7 +26,7 @@ def random_program(rng, width, relations):
     rows = [
         Row(form(), rng.choice(relations), rng.randint(-6, 9)) for _ in range(rng.randint(1, 4))
     ]
-    return box + rows, [Linear(form(), rng.randint(-2, 2)) for _ in range(3)]
+    return box + rows, [Linear.of(form(), rng.randint(-2, 2)) for _ in range(3)]
 
 
 def at(coefficients, point):
@@ -77,31 +77,33 @@ def test_beales_example_does_not_cycle():
         Row({2: 1}, LE, 1),
         *(Row({v: -1}, LE, 0) for v in range(4)),
     ]
-    (result,) = maximize(rows, [Linear({0: mpq(3, 4), 1: -20, 2: mpq(1, 2), 3: -6})])
+    (result,) = maximize(rows, [Linear.of({0: mpq(3, 4), 1: -20, 2: mpq(1, 2), 3: -6})])
     assert result.value == Value.of(Fraction(5, 4))
 
 
 def test_each_status():
     rows = [Row({0: 1, 1: 1}, LT, 3), Row({1: -1}, LE, 0)]
-    results = maximize(rows, [Linear({0: 1}), Linear({1: -1}), Linear({0: -1}), Linear({7: 1})])
+    results = maximize(
+        rows, [Linear.variable(0), Linear.of({1: -1}), Linear.of({0: -1}), Linear.variable(7)]
+    )
     assert [(r.status, r.value) for r in results] == [
         (Status.APPROACHED, Value.of(3, -1)),
         (Status.ATTAINED, Value.of(0)),
         (Status.UNBOUNDED, INFINITY),
         (Status.UNBOUNDED, INFINITY),
     ]
-    assert maximize([*rows, Row({0: -1}, LE, -3)], [Linear({})])[0].status is Status.INFEASIBLE
+    assert maximize([*rows, Row({0: -1}, LE, -3)], [Linear()])[0].status is Status.INFEASIBLE
 
 
 def test_integer_equalities_without_a_unit_coefficient_are_solved_exactly():
     rows = [Row({0: 1009, 1: -997}, EQ, 5), Row({0: 1}, LE, 10**6)]
     best = max(x for x in range(10**6 - 997, 10**6 + 1) if (1009 * x - 5) % 997 == 0)
-    assert maximize(rows, [Linear({0: 1})], {0, 1}, nodes=0)[0].value == Value.of(best)
+    assert maximize(rows, [Linear.variable(0)], {0, 1}, nodes=0)[0].value == Value.of(best)
 
 
 def test_a_deadline_interrupts():
     rows = [Row({0: 1, 1: 1}, LE, 3), Row({0: 1, 1: -1}, LE, 1)]
-    (result,) = maximize(rows, [Linear({0: 1})], deadline=Deadline(0))
+    (result,) = maximize(rows, [Linear.variable(0)], deadline=Deadline(0))
     assert (result.status, result.upper) == (Status.INTERRUPTED, INFINITY)
 
 

@@ -5,7 +5,7 @@ import z3
 
 from absint.optimizer import STRATEGIES, Maximize, Optimizer, Status
 from absint.optimizer.lp.program import maximize
-from absint.optimizer.lp.rows import combine
+from absint.optimizer.rows import Linear
 from support.omt import Generator, confirm, rows_hold, solve
 
 KINDS = ("closed", "real", "int", "mixed", "program", "theories")
@@ -31,7 +31,7 @@ def test_the_rows_of_an_implicant_have_the_same_optimum(kind, seed):
         if result.status is Status.INFEASIBLE:
             continue
         implicant, sign = result.implicant, 1 if isinstance(goal, Maximize) else -1
-        form = combine((sign, implicant.linear(goal.term)))
+        form = Linear.of(*implicant.linear(goal.term)).times(sign)
         used = {v for row in (*implicant.rows, form) for v in row.coefficients}
         (again,) = maximize(implicant.rows, [form], set(filter(implicant.is_integer, used)))
         assert again.lower <= (result.value if sign > 0 else -result.value) == again.upper

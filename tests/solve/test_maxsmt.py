@@ -9,8 +9,8 @@ import z3
 
 from absint.optimizer import INFINITY, MaxSMT, Optimizer, Soft, Status, Value
 from absint.optimizer.deadline import Deadline
-from absint.optimizer.maxsmt.difference import as_differences
 from absint.optimizer.maxsmt.goals import METHODS
+from absint.optimizer.search.differences import as_differences
 
 every_method = pytest.mark.parametrize("method", METHODS)
 SIZE = 4
@@ -125,9 +125,9 @@ def test_a_timeout_gives_bounds_and_a_model(method):
 
 def test_difference_logic_is_recognised():
     (i, j, k), r = z3.Ints("i j k"), z3.Real("r")
-    assert as_differences([z3.Or(i < j + 2, z3.Bool("p")), z3.Distinct(i, j, k)], Deadline())
+    assert as_differences(i.ctx, [z3.Or(i < j + 2, z3.Bool("p")), z3.Distinct(i, j, k)], Deadline())
     for other in (i + j < 2, i - j < k, r < 1, i * j < 2, z3.ForAll([k], k < i), i % 2 == 0):
-        assert as_differences([i < 3, other], Deadline()) is None
+        assert as_differences(i.ctx, [i < 3, other], Deadline()) is None
 
 
 def test_inexact_weights_are_refused():

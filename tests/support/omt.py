@@ -6,7 +6,7 @@ from fractions import Fraction
 import z3
 
 from absint.optimizer import Maximize, Minimize, Optimizer, Status
-from absint.optimizer.lp.rows import Relation
+from absint.optimizer.rows import Relation
 
 HUGE = 10**30
 

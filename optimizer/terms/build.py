@@ -1,24 +1,31 @@
-"""Building and taking apart z3 terms without z3's Python operators, which are slow."""
+"""Builds z3 terms without its Python operators, whose checks of each argument cost far more."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
 import z3
 
+from absint.optimizer.rationals import Rational, text
+
 Pairs = Iterable[tuple[z3.ExprRef, z3.ExprRef]]
+
+_RELATIONS = {
+    "==": z3.Z3_mk_eq,
+    "<=": z3.Z3_mk_le,
+    "<": z3.Z3_mk_lt,
+    ">=": z3.Z3_mk_ge,
+    ">": z3.Z3_mk_gt,
+}
 
 
 def all_of(context: z3.Context, parts: Iterable[z3.BoolRef]) -> z3.BoolRef:
     held = list(parts)
-    if len(held) < 2:
-        return held[0] if held else z3.BoolVal(True, context)
-    return z3.BoolRef(z3.Z3_mk_and(context.ref(), len(held), _array(held)), context)
+    return _join(z3.Z3_mk_and, z3.BoolRef, held) if held else z3.BoolVal(True, context)
 
 
 def any_of(context: z3.Context, parts: Iterable[z3.BoolRef]) -> z3.BoolRef:
     held = list(parts)
-    if len(held) < 2:
-        return held[0] if held else z3.BoolVal(False, context)
-    return z3.BoolRef(z3.Z3_mk_or(context.ref(), len(held), _array(held)), context)
+    return _join(z3.Z3_mk_or, z3.BoolRef, held) if held else z3.BoolVal(False, context)
 
 
 def implies(premise: z3.BoolRef, conclusion: z3.BoolRef) -> z3.BoolRef:
@@ -29,13 +36,32 @@ def equal(left: z3.ExprRef, right: z3.ExprRef) -> z3.BoolRef:
     return z3.BoolRef(z3.Z3_mk_eq(left.ctx_ref(), left.ast, right.ast), left.ctx)
 
 
-def bounded(term: z3.ArithRef, low: int | None, high: int | None) -> Iterator[z3.BoolRef]:
+def compared(term: z3.ArithRef, relation: str, other: z3.ArithRef | Rational) -> z3.BoolRef:
+    """The atom `term relation other`, where `other` is a term or a value of the same sort."""
+    right = other if isinstance(other, z3.ExprRef) else numeral_like(term, other)
+    return z3.BoolRef(_RELATIONS[relation](term.ctx_ref(), term.ast, right.ast), term.ctx)
+
+
+def bounded(term: z3.ArithRef, low: int | None, high: int | None) -> list[z3.BoolRef]:
+    limits = ((">=", low), ("<=", high))
+    return [compared(term, relation, limit) for relation, limit in limits if limit is not None]
+
+
+def total(terms: Sequence[z3.ArithRef]) -> z3.ArithRef:
+    """The sum of one or more terms of one sort."""
+    return _join(z3.Z3_mk_add, z3.ArithRef, terms)
+
+
+def scaled(factor: Rational, term: z3.ArithRef) -> z3.ArithRef:
+    """The product with a value of the term's sort."""
+    factors = [term] if factor == 1 else [numeral_like(term, factor), term]
+    return _join(z3.Z3_mk_mul, z3.ArithRef, factors)
+
+
+def numeral_like(term: z3.ArithRef, number: Rational) -> z3.ArithRef:
+    """The numeral of a value of the term's sort."""
     ref = term.ctx_ref()
-    for make, limit in ((z3.Z3_mk_ge, low), (z3.Z3_mk_le, high)):
-        if limit is not None:
-            sort = z3.Z3_get_sort(ref, term.ast)
-            number = z3.ArithRef(z3.Z3_mk_numeral(ref, str(limit), sort), term.ctx)
-            yield z3.BoolRef(make(ref, term.ast, number.ast), term.ctx)
+    return z3.ArithRef(z3.Z3_mk_numeral(ref, text(number), z3.Z3_get_sort(ref, term.ast)), term.ctx)
 
 
 def predicate(context: z3.Context, name: str, like: Sequence[z3.ExprRef]) -> z3.FuncDeclRef:
@@ -51,13 +77,9 @@ def apply(predicate: z3.FuncDeclRef, terms: Sequence[z3.ExprRef]) -> z3.BoolRef:
     return z3.BoolRef(application, predicate.ctx)
 
 
-def is_false(formula: z3.BoolRef) -> bool:
-    return bool(z3.Z3_get_bool_value(formula.ctx_ref(), formula.ast) == z3.Z3_L_FALSE)
-
-
-def fresh_like(term: z3.ExprRef) -> z3.ExprRef:
+def fresh_like(term: z3.ExprRef, prefix: str = "copy") -> z3.ExprRef:
     ref = term.ctx_ref()
-    constant = z3.Z3_mk_fresh_const(ref, "copy", z3.Z3_get_sort(ref, term.ast))
+    constant = z3.Z3_mk_fresh_const(ref, prefix, z3.Z3_get_sort(ref, term.ast))
     return _wrapper(term)(constant, term.ctx)
 
 
@@ -83,36 +105,11 @@ class Bundle:
             yield wrapper(z3.Z3_get_app_arg(context.ref(), whole.ast, position), context)
 
 
-def subterms(roots: Iterable[z3.ExprRef]) -> Iterator[tuple[z3.ExprRef, list[z3.ExprRef]]]:
-    """Each term once with its children, which come before it. A binder counts as a leaf."""
-    seen = {}  # holding a term keeps its address taken
-    pending: list[tuple[z3.ExprRef, list[z3.ExprRef] | None]] = [(root, None) for root in roots]
-    while pending:
-        term, children = pending.pop()
-        if children is not None:
-            yield term, children
-        elif term.ast.value not in seen:
-            seen[term.ast.value] = term
-            children = term.children() if z3.is_app(term) else []
-            pending.append((term, children))
-            pending += [(child, None) for child in children]
-
-
-def constants(root: z3.ExprRef) -> Iterator[z3.ExprRef]:
-    """The uninterpreted ones, each once, from left to right."""
-    ref, pending, seen = root.ctx_ref(), [root.ast], set()
-    while pending:
-        if (ast := pending.pop()).value in seen:
-            continue
-        seen.add(ast.value)
-        kind = z3.Z3_get_ast_kind(ref, ast)
-        if kind == z3.Z3_QUANTIFIER_AST:
-            pending.append(z3.Z3_get_quantifier_body(ref, ast))
-        elif kind == z3.Z3_APP_AST:
-            if arity := z3.Z3_get_app_num_args(ref, ast):
-                pending += [z3.Z3_get_app_arg(ref, ast, n) for n in reversed(range(arity))]
-            elif z3.Z3_get_decl_kind(ref, z3.Z3_get_app_decl(ref, ast)) == z3.Z3_OP_UNINTERPRETED:
-                yield z3.ExprRef(ast, root.ctx)
+def _join(make: Callable[..., Any], kind: type[z3.ExprRef], terms: Sequence[z3.ExprRef]) -> Any:
+    first = terms[0]
+    if len(terms) == 1:
+        return first
+    return kind(make(first.ctx_ref(), len(terms), _array(terms)), first.ctx)
 
 
 def _wrapper(term: z3.ExprRef) -> type[z3.ExprRef]:

@@ -1,0 +1,54 @@
+"""Reads numbers and truth values out of z3's terms, models and statistics."""
+
+from fractions import Fraction
+
+import z3
+
+from absint.optimizer.linear import Number, exact
+from absint.optimizer.rationals import Rational, rational
+from absint.optimizer.terms.walk import Ast
+
+
+def rational_of(ast: Ast, ctx: z3.Context) -> Rational | None:
+    """The value of a rational numeral; None for any other term."""
+    try:
+        digits = z3.Z3_get_numeral_string(ctx.ref(), ast)
+    except z3.Z3Exception:
+        return None
+    try:
+        return int(digits)
+    except ValueError:  # A fraction, or more digits than Python converts.
+        return rational(digits)
+
+
+def number_of(numeral: z3.ExprRef) -> Number:
+    """The value of a rational numeral, in Python's own types."""
+    value = rational_of(numeral.ast, numeral.ctx)
+    assert value is not None
+    if type(value) is int:
+        return value
+    return exact(Fraction(int(value.numerator), int(value.denominator)))
+
+
+def is_numeral(term: z3.ExprRef) -> bool:
+    return bool(z3.is_int_value(term) or z3.is_rational_value(term))
+
+
+def is_false(formula: z3.BoolRef) -> bool:
+    return bool(z3.Z3_get_bool_value(formula.ctx_ref(), formula.ast) == z3.Z3_L_FALSE)
+
+
+def holds(model: z3.ModelRef, formula: z3.BoolRef) -> bool:
+    return bool(z3.is_true(model.eval(formula, model_completion=True)))
+
+
+def resources_used(solver: z3.Solver) -> int:
+    """z3's deterministic count of all work in the solver's context, in the unit of `rlimit`."""
+    statistics = solver.statistics()
+    handles = statistics.ctx.ref(), statistics.stats  # indexing them is several times slower
+    for index in reversed(range(z3.Z3_stats_size(*handles))):
+        if z3.Z3_stats_get_key(*handles, index) == "rlimit count":
+            if z3.Z3_stats_is_uint(*handles, index):
+                return int(z3.Z3_stats_get_uint_value(*handles, index))
+            return int(z3.Z3_stats_get_double_value(*handles, index))
+    return 0
