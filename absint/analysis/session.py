@@ -62,6 +62,7 @@ class Session:
         self.variants = variants = Variants(self._request, self._program, meter)
         if variants.trap is not None:
             table.objection = f"{variants.trap.location}: {certainty(variants.trap)}"
+        table.omit(variants.trivial)
         table.track(variants.open_sites)
         table.prove(table.open.keys() - variants.open_sites, "ranges")
         description = Task("invariants", self._describe(has_checks))
@@ -104,7 +105,8 @@ class Session:
             if fault := self._runs.certain_fault(self.variants.hazards):
                 self.table.objection = self.table.objection or fault
             if fault or self._request.selection.automatic:
-                self.table.prove(self.table.open.keys() - {only.site}, "the only execution")
+                passed = self.table.open.keys() - {only.site} - only.undecided
+                self.table.prove(passed, "the only execution")
 
     def _whole(self) -> Prover:
         """The prover of the program with nothing sliced away, made on first use."""

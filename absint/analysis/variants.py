@@ -40,6 +40,7 @@ class Variants:
             self.trap = trap(flat, base.program, self.hazards)
         self.unsupported = [site for site in base.open_checks if site.kind is CheckKind.UNSUPPORTED]
         guarded, guards = guard_hazards(base.program, self.hazards)
+        self.trivial = flat.trivial
         self.base = replace(base, program=guarded)
         self.stages = [("the whole program", flat), ("the simplified program", guarded)]
         """Each program in which the pre-pass or the encoder may have decided checks."""

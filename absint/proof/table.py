@@ -30,6 +30,11 @@ class CheckTable:
                 if site.kind is CheckKind.UNSUPPORTED:
                     self._obstacles.append(site)
 
+    def omit(self, sites: Collection[CheckSite]) -> None:
+        """Drops checks that the program's text alone decides, so that no report lists them."""
+        for site in list(filter(sites.__contains__, self.open)):
+            del self.sites[site], self.open[site]
+
     def prove(
         self, sites: Iterable[CheckSite], method: str, evidence: Evidence | None = None
     ) -> None:

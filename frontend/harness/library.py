@@ -58,7 +58,7 @@ def _override(name: str, standard: str, model: str, source: str) -> str:
     head = head.replace(f"{standard}(", f"{identifier('own', name)}(", 1).strip()
     if standard == "fopen":  # functions that are not overridden need a real stream
         body = re.sub(
-            r"__absint_allocate\(\w+\)", 'ABSINT_LIBC(void *(*)(void), "tmpfile")()', body
+            r"__absint_allocate\([^)]*\)", 'ABSINT_LIBC(void *(*)(void), "tmpfile")()', body
         )
     lines = [f"#define ABSINT_TAPE &{source}", f"ABSINT_OVERRIDE {head} {label(name)};"]
     return "\n".join([*lines, f"{head} {{{body}", "#undef ABSINT_TAPE"])

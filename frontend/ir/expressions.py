@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Any, Literal
 
 from absint.frontend.ir.sites import Declaration, Spelling
-from absint.frontend.ir.types import FloatType, IntType, ScalarType, Shape
+from absint.frontend.ir.types import ConstBytes, FloatType, IntType, ScalarType, Shape
 
 Arithmetic = Literal["+", "-", "*", "/", "%", "div", "mod", "&", "|", "^", "<<", ">>"]
 Relation = Literal["==", "!=", "<", "<=", ">", ">="]
@@ -117,7 +117,9 @@ class Object:
     size: int | None  # None when `Declare` or `Allocate` gives it, or it is not known
     shape: Shape | None  # a hint for allocations: accesses need not follow it
     declaration: Declaration | None = None
-    read_only: bool = False
+    read_only: bool = False  # its first contents never change
+    const_bytes: ConstBytes | None = None  # those that the program may only initialise
+    releaser: str = ""  # the function that may end a heap object, such as `free` or `fclose`
 
 
 @dataclass(frozen=True, slots=True)
@@ -188,6 +190,29 @@ class Accessible:
 
 
 @dataclass(frozen=True, slots=True)
+class Alive:
+    """1 unless the pointer leads into an automatic object whose lifetime has ended."""
+
+    pointer: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class Writable:
+    """1 unless one of `size` bytes from the pointer is among its object's `const_bytes`."""
+
+    pointer: "Expr"
+    size: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class Freeable:
+    """1 of null, and of the start of an object with this `releaser` that has not been freed."""
+
+    pointer: "Expr"
+    releaser: str
+
+
+@dataclass(frozen=True, slots=True)
 class FloatConst:
     type: FloatType
     value: float  # exact for sizes 4 and 8
@@ -198,7 +223,8 @@ class FloatOp:
     """An operation with a floating operand or result.
 
     `op` is one of `+ - * /`, `neg`, a relation (the result is 0 or 1), `convert` (to `type`, from
-    an integer or floating operand) or `opaque` (any value of `type`, which no run can know).
+    an integer or floating operand), `fits` (1 if `convert` to the integer `type` is defined, else
+    0) or `opaque` (any value of `type`, which no run can know).
     """
 
     op: str
@@ -227,7 +253,8 @@ class Select:
 
 IntegerCore = Const | Var | Binary | Wrap | Fits | Compare | Not | Logic | Ite
 PointerExpr = Null | AddressOf | FunctionAddress | Offset | ToPointer
-PointerQuery = PointerCompare | PointerDifference | ToInteger | NotNull | Accessible
+Permission = NotNull | Accessible | Alive | Writable | Freeable
+PointerQuery = PointerCompare | PointerDifference | ToInteger | Permission
 Expr = IntegerCore | PointerExpr | PointerQuery | FloatConst | FloatOp | Select
 
 FALSE = Const(0)

@@ -19,7 +19,7 @@ def expressions(item: Instruction) -> tuple[e.Expr, ...]:
             return (item.value,)
         case s.Check() | s.Branch() | s.Assume():
             return (item.condition,)
-        case s.Jump() | s.Step() | s.Halt() | s.LoopEvent() | s.Input():
+        case s.Jump() | s.Step() | s.Halt() | s.LoopEvent() | s.Input() | s.Expire():
             return ()
         case s.Choose() | s.Havoc() | s.ArrayTable() | s.ArrayCopy():
             return ()
@@ -58,7 +58,7 @@ def writes(item: Instruction) -> tuple[Place, ...]:
             return item.results
         case s.Store() | s.Copy() | s.Fill() | s.Clobber() | s.Declare() | s.Free():
             return ()
-        case s.Escape() | s.LoopEvent() | s.NamedCall() | s.Charge():
+        case s.Expire() | s.Escape() | s.LoopEvent() | s.NamedCall() | s.Charge():
             return ()
         case _:
             assert_never(item)

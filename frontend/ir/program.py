@@ -113,3 +113,4 @@ class FlatProgram:
     assumptions: tuple[
         Assumption, ...
     ] = ()  # undefined behaviour that flattening took to be absent
+    trivial: frozenset[CheckSite] = frozenset()  # no target of their pointer can fail them

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from absint.frontend.ir.expressions import Array, Expr, Object, Var
+from absint.frontend.ir.expressions import Alive, Array, Expr, Object, Var, Writable
 from absint.frontend.ir.sites import Calls, CheckSite, InputSite, Loop
 from absint.frontend.ir.types import ScalarType
 from absint.frontend.source import Location
@@ -91,7 +91,7 @@ class Clobber:
 class Declare:
     """Makes an automatic object's contents arbitrary, and sizes a variable-length one.
 
-    An object of fixed size exists for its function's whole activation, so a jump may pass this.
+    An object of fixed size exists without this, so a jump may pass it.
     """
 
     object: Object
@@ -101,7 +101,10 @@ class Declare:
 
 @dataclass(frozen=True, slots=True)
 class Allocate:
-    """A new object with arbitrary contents. It never fails: failure is a branch before it."""
+    """A new object with arbitrary contents. It never fails: failure is a branch before it.
+
+    An automatic one, from `alloca`, lasts until its function returns.
+    """
 
     target: Var
     object: Object
@@ -110,8 +113,18 @@ class Allocate:
 
 
 @dataclass(frozen=True, slots=True)
+class Expire:
+    """Ends the lifetimes of automatic objects. From here on their names mean new objects.
+
+    A `Return` ends all of its function's objects without this.
+    """
+
+    objects: tuple[Object, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class Free:
-    """Does nothing to null."""
+    """Does nothing to null. An earlier check has found the pointer `Freeable`."""
 
     pointer: Expr
 
@@ -259,7 +272,7 @@ class Invoke:
 
 
 Marker = Step | LoopEvent | NamedCall | Charge
-MemoryStatement = Load | Store | Copy | Fill | Clobber | Declare | Allocate | Free
+MemoryStatement = Load | Store | Copy | Fill | Clobber | Declare | Allocate | Expire | Free
 ArrayStatement = ArrayStore | ArrayFill | ArrayTable | ArrayCopy
 Statement = Assign | Assume | Check | Input | MemoryStatement | Call | Escape | Marker
 FlatStatement = Assign | Assume | Check | Choose | Havoc | ArrayStatement | Invoke
@@ -290,6 +303,11 @@ class Halt:
 
 
 Terminator = Jump | Branch | Return | Halt
+
+
+def is_minor_check(item: Statement | Terminator) -> bool:
+    """Whether it goes with an access and is mostly trivial, so that no budget counts it."""
+    return isinstance(item, Check) and isinstance(item.condition, Alive | Writable)
 
 
 def successors(terminator: Terminator) -> tuple[int, ...]:

@@ -69,3 +69,18 @@ class RecordShape:
 
 
 Shape = ScalarType | ArrayShape | RecordShape
+
+
+@dataclass(frozen=True, slots=True)
+class ConstBytes:
+    """The offsets in an object that are `const`: those of `parts`, and again every `period`."""
+
+    period: int
+    parts: tuple[range, ...]
+
+    @property
+    def is_whole(self) -> bool:
+        return sum(map(len, self.parts)) == self.period
+
+
+ALL_CONST = ConstBytes(1, (range(1),))

@@ -17,7 +17,11 @@ def operands(expr: e.Expr) -> tuple[e.Expr, ...]:
             return (condition, then, otherwise)
         case e.Select(_, only) | e.ToInteger(only) | e.ToPointer(only) | e.NotNull(only):
             return (only,)
-        case e.Offset(pointer, amount) | e.Accessible(pointer, amount):
+        case e.Alive(only) | e.Freeable(only):
+            return (only,)
+        case (
+            e.Offset(pointer, amount) | e.Accessible(pointer, amount) | e.Writable(pointer, amount)
+        ):
             return (pointer, amount)
         case e.FloatOp():
             return expr.operands
@@ -45,6 +49,8 @@ def map_operands(expr: e.Expr, change: Callable[[e.Expr], e.Expr]) -> e.Expr:
             return e.Logic(connective, change(left), change(right))
         case e.Wrap() | e.Fits():
             return type(expr)(expr.type, change(expr.operand))
+        case e.Freeable(pointer, releaser):
+            return e.Freeable(change(pointer), releaser)
         case e.Select(array, index):
             return e.Select(array, change(index))
         case e.FloatOp():

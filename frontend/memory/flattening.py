@@ -1,17 +1,18 @@
 """The phases of flattening, in order."""
 
 from absint.frontend.ir.program import FlatProgram, Program
-from absint.frontend.ir.sites import Assumption
+from absint.frontend.ir.sites import CheckKind
 from absint.frontend.memory.analysis.inlining import CallTree
 from absint.frontend.memory.analysis.layout import lay_out
+from absint.frontend.memory.analysis.lifetimes import Lifetimes
 from absint.frontend.memory.analysis.points_to import PointsTo
 from absint.frontend.memory.emit.closure import close
 from absint.frontend.memory.emit.control import translate
 from absint.frontend.memory.emit.state import State
-from absint.frontend.source import Location
 from absint.optimizer.deadline import Deadline
 
 DEFAULT_BUDGET = 30_000
+_LISTED_ONLY_IF_NEEDED = (CheckKind.LIFETIME, CheckKind.READONLY)
 
 
 def flatten(
@@ -24,7 +25,9 @@ def flatten(
     """
     analysis = PointsTo(CallTree(program, deadline, recursion_depth, budget))
     analysis.solve(deadline)
-    state = State(analysis, lay_out(analysis, deadline))
+    lifetimes = Lifetimes(analysis, deadline)
+    state = State(analysis, lifetimes, lay_out(analysis, deadline))
     procedures = close(translate(state, deadline), deadline)
-    assumptions = tuple(Assumption(Location(""), text) for text in sorted(state.assumptions))
-    return FlatProgram(procedures, program.start, assumptions)
+    minor = (site for site in program.checks if site.kind in _LISTED_ONLY_IF_NEEDED)
+    trivial = frozenset(minor) - state.checked
+    return FlatProgram(procedures, program.start, tuple(sorted(state.assumptions)), trivial)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from absint.frontend.ir.expressions import Var
-from absint.frontend.ir.sites import Loop
+from absint.frontend.ir.sites import CheckSite, Loop
 from absint.frontend.ir.statements import Call
 from absint.frontend.ir.types import FloatType, IntType, PointerType, ScalarType
 from absint.frontend.run.accelerate.schedule import Accelerator
@@ -40,6 +40,7 @@ class Execution:
         self.inputs = Inputs(oracle, self._charge_choice)
         self.recorder = Recorder()
         self.escaped = False
+        self.undecided: set[CheckSite] = set()
         self._unit = unit
         self._namespace = unit.symbols.namespace
         self._budget = budget
@@ -92,6 +93,13 @@ class Execution:
         if self._observer is not None:
             symbols = self._unit.symbols
             self._observer(loop, symbols.integers(frame) | symbols.global_integers())
+
+    def passes(self, site: CheckSite, condition: Value) -> bool:
+        """The run goes on past a condition that it cannot evaluate, and notes the site."""
+        if isinstance(condition, Unknown):
+            self.undecided.add(site)
+            return True
+        return bool(condition)
 
     def escape(self, pointer: Pointer) -> None:
         """Undefined code does nothing here, but might have done more with this pointer."""

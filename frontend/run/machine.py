@@ -110,8 +110,9 @@ class Image:
         choices, globals = execution.inputs.choices(), self._symbols.global_integers()
         influenced = bool(choices) or execution.escaped
         spent, skipped = execution.spent, execution.accelerator.skipped
+        undecided = frozenset(execution.undecided)
         outcome = Outcome(
-            ending, site, location, reason, choices, influenced, globals, spent, skipped
+            ending, site, location, reason, choices, influenced, globals, spent, skipped, undecided
         )
         if Probes.TRACE not in self.unit.probes:
             return outcome

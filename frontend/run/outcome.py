@@ -63,6 +63,7 @@ class Outcome:
     globals: Mapping[Var, int]  # the last values of the integer globals, where known
     fuel: int  # the work done, in IR statements; accelerated iterations are nearly free
     skipped: int  # the source statements in accelerated iterations
+    undecided: frozenset[CheckSite] = frozenset()  # the checks that it passed without evaluating
     # Only when recorded:
     trace: Trace | None = None
     step_counts: Mapping[tuple[str, Location], int] = field(default_factory=dict)  # by function

@@ -60,6 +60,8 @@ def _name(region: Region) -> str:
     source = region.object
     if source is None or source.declaration:
         return region.name
+    if source.storage is Storage.AUTOMATIC and source.size is None:
+        return "<alloca>"
     return "<heap>" if source.storage is Storage.HEAP else "<literal>"
 
 

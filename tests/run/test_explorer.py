@@ -69,7 +69,7 @@ def test_inputs_that_a_harness_can_force_are_preferred():
             "int s = 0; for (int i = 0; i < 50000; i++) s ^= i; if (s) reach_error();",
             Ending.FINISHED,
         ),
-        ('"text"[0] = 1; reach_error();', Ending.UNDEFINED),
+        ("int a, b; if (&a < &b) reach_error();", Ending.UNDEFINED),
     ],
 )
 def test_the_only_execution(body, ending):

@@ -25,6 +25,10 @@ def main(body, before=""):
         ("int x = 32; return 1 << x;", CheckKind.SHIFT),
         ("int a[3], i = 3; a[i] = 0;", CheckKind.BOUNDS),
         ("int *p = 0; *p = 1;", CheckKind.NULL),
+        ("int *p; { int local = 1; p = &local; } return *p;", CheckKind.LIFETIME),
+        ('char *s = "abc"; s[0] = 1;', CheckKind.READONLY),
+        ("int x; free(&x);", CheckKind.FREE),
+        ("double d = 1e30; return (int)d;", CheckKind.CONVERSION),
     ],
 )
 def test_failed_checks(body, kind):
@@ -36,11 +40,7 @@ def test_failed_checks(body, kind):
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
-        ("int *p = leak();\nreturn *p;", "local is used after its lifetime"),
-        ('char *s = "abc";\ns[0] = 1;', "read-only"),
-        ("int x;\nfree(&x);", "no allocation returned"),
         ("int a, b;\nreturn &a < &b;", "different objects"),
-        ("double d = 1e30;\nreturn (int)d;", "cannot hold"),
         ("int (*f)(int) = (int (*)(int))leak;\nreturn f(1);", "wrong type"),
     ],
 )
@@ -54,7 +54,10 @@ def test_unchecked_undefined_behaviour_has_a_place_and_a_cause(body, cause):
 def test_double_free():
     program = program_of(main("char *p = malloc(1); free(p); free(p);"))
     outcomes = [Machine(program).run(Constant(value)) for value in (0, 1)]
-    assert sorted(outcome.reason for outcome in outcomes) == ["", "memory is freed twice"]
+    assert sorted(outcome.reason for outcome in outcomes) == [
+        "",
+        "double or invalid release in free",
+    ]
 
 
 @pytest.mark.parametrize(

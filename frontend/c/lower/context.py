@@ -216,10 +216,10 @@ class Context:
         self.out.emit(s.Assign(self.temporary(self.model.size_t), e.ToInteger(pointer)))
 
     def scratch(self, type: t.CType, name: str) -> Memory:
-        """A new automatic object that the user has no name for."""
+        """A temporary object. Only an array within it can give the program its address."""
         storage = e.Storage.AUTOMATIC
         home = e.Object(self.linker.unique(name), storage, size_of(type), shape_of(type))
-        self.out.objects.append(home)
+        self.out.add_object(home, "expression" if t.has_array(type) else "function")
         return self.whole(home, type)
 
     def whole(self, home: e.Object, type: t.CType) -> Memory:

@@ -1,6 +1,7 @@
 """A control-flow graph under construction."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Const, Expr, Object, Var
@@ -9,6 +10,7 @@ from absint.frontend.ir.sites import Loop
 from absint.frontend.ir.statements import Branch, Halt, Jump, Statement, Terminator
 from absint.frontend.passes.flow.graph import tidy
 
+Lifetime = Literal["expression", "block", "function"]
 _EFFECTS = (s.Store, s.Copy, s.Fill, s.Clobber, s.Call, s.Escape)
 
 
@@ -29,11 +31,24 @@ class Mark:
     effects: int
 
 
+@dataclass(eq=False, slots=True)
+class Extent:
+    """The code in which some objects live: the end of block `first`, and a run of later blocks."""
+
+    first: int
+    start: int
+    is_expression: bool  # a full expression, and not a block of C
+    stop: int | None = None  # None while it is open
+    objects: list[Object] = field(default_factory=list)
+
+
 class Graph:
     def __init__(self) -> None:
         self.drafts = [Draft()]
         self.current = ENTRY
         self.objects: list[Object] = []
+        self.open_extents: list[Extent] = []  # the innermost last
+        self.closed_extents: list[Extent] = []
         self.operations: list[str] = []  # of the step being lowered
         self.writes: list[Var | None] = []  # variables written so far; None stands for a call
         self.effects: list[Statement] = []  # calls and writes to memory so far
@@ -51,6 +66,27 @@ class Graph:
         self.drafts[self.current].statements.append(statement)
         if isinstance(statement, _EFFECTS):
             self.effects.append(statement)
+
+    def open_extent(self, is_expression: bool = False) -> None:
+        self.open_extents.append(Extent(self.current, len(self.drafts), is_expression))
+
+    def add_object(self, home: Object, ends_with: Lifetime) -> None:
+        self.objects.append(home)
+        for extent in reversed(self.open_extents):
+            if ends_with == ("expression" if extent.is_expression else "block"):
+                extent.objects.append(home)
+                break
+
+    def split_edge(self, source: int, target: int, statement: Statement) -> None:
+        """Runs the statement on the way from one block to another."""
+        edge = self.new_block()
+        self.drafts[edge] = Draft([statement], Jump(target))
+        match self.drafts[source].terminator:
+            case Branch(condition, then, otherwise):
+                then, otherwise = (edge if each == target else each for each in (then, otherwise))
+                self.fork(source, condition, then, otherwise)
+            case _:
+                self.link(source, edge)
 
     def mark(self) -> Mark:
         index = len(self.drafts[self.current].statements)

@@ -22,10 +22,10 @@ _ARGUMENT_VECTOR = """
 char **argv(int count) {
     __absint_note("main gets fewer than 2^24 arguments, each shorter than 128 KiB");
     __absint_assume(count < 1 << 24);
-    char **vector = __absint_allocate((count + 1ul) * sizeof(char *));
+    char **vector = __absint_allocate((count + 1ul) * sizeof(char *), "");
     for (unsigned i = 0; i < count; i++) {
         unsigned length = __absint_input(0u) % (1u << 17);
-        char *text = __absint_allocate(length + 1);
+        char *text = __absint_allocate(length + 1, "");
         text[length] = 0;
         vector[i] = text;
     }

@@ -1,12 +1,13 @@
 """One executed statement or condition."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Literal
 
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context, Unsupported
+from absint.frontend.c.lower.lifetimes import extent
 from absint.frontend.ir.statements import Halt, Step
 
 
@@ -18,7 +19,8 @@ def step(
     out = cx.out
     mark, outer, out.operations = out.mark(), out.operations, []
     try:
-        yield
+        with nullcontext() if cx.library else extent(out, is_expression=True):
+            yield
     except Unsupported as refusal:
         out.rewind(mark)
         cx.refuse(refusal.what, refusal.location)

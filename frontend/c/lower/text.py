@@ -20,7 +20,7 @@ def _text(node: c_ast.Node, context: int, depth: int) -> str:
 
     level = _POSTFIX
     match node:
-        case c_ast.ID():
+        case c_ast.ID() | c_ast.Decl(name=str()):
             text = node.name
         case c_ast.Constant():
             text = node.value
@@ -45,7 +45,7 @@ def _text(node: c_ast.Node, context: int, depth: int) -> str:
         case c_ast.FuncCall():
             arguments = ", ".join(part(a, 0) for a in (node.args.exprs if node.args else ()))
             text = f"{part(node.name, _POSTFIX)}({arguments})"
-        case c_ast.Cast():
+        case c_ast.Cast() | c_ast.Return():
             return _text(node.expr, context, depth)
         case _:
             text = "..."

@@ -163,3 +163,9 @@ class Opaque(CType):
 
 Arithmetic = Integer | Floating
 Scalar = Integer | Floating | Pointer
+
+
+def has_array(type: CType) -> bool:
+    if isinstance(type, Record):
+        return any(has_array(member.type) for member in type.fields)
+    return isinstance(type, Array)

@@ -49,7 +49,7 @@ class Contents:
         pending = list(targets)
         while pending:
             region = pending.pop()
-            if region.escaped or region.kind in (Kind.NULL, Kind.FOREIGN):
+            if region.escaped or region.kind in (Kind.NULL, Kind.FOREIGN, Kind.EXPIRED):
                 continue
             region.escaped = True
             if region.kind is Kind.FUNCTION:

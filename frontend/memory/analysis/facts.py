@@ -22,7 +22,7 @@ from absint.frontend.passes.flow.liveness import Liveness
 from absint.optimizer.deadline import Deadline
 
 MARKERS = (s.Step, s.LoopEvent, s.NamedCall, s.Charge)
-_MEMORY = (s.Load, s.Store, s.Copy, s.Fill, s.Clobber, s.Declare, s.Allocate, s.Free)
+_MEMORY = (s.Load, s.Store, s.Copy, s.Fill, s.Clobber, s.Declare, s.Allocate, s.Expire, s.Free)
 
 Limits = dict[e.Expr, Interval]
 """The least and greatest value that checks have left to some expressions."""
@@ -38,6 +38,8 @@ class Facts:
     definitions: dict[e.Var, e.Expr | None] = field(default_factory=dict)  # None unless unique
     dead: set[int] = field(default_factory=set)  # ids of pointer definitions that nothing reads
     limits: dict[int, Limits] = field(default_factory=dict)  # by the id of an `Offset`
+    surviving: dict[int, list[e.Var]] = field(default_factory=dict)
+    """The local pointers that are live after each `Expire`, by its id."""
 
     @property
     def calls(self) -> list[s.Call]:
@@ -68,7 +70,7 @@ def gather(function: Function, globals_: frozenset[e.Var]) -> Facts:
         for label in nodes([part]):
             _scan(facts, function.blocks[label].instructions, isinstance(part, Component))
     if any(map(is_pointer, facts.definitions)):
-        facts.dead = _dead_pointers(function, globals_)
+        _note_liveness(facts, function, globals_)
     for variable in function.parameters:
         if variable in facts.definitions:
             facts.definitions[variable] = None
@@ -85,7 +87,7 @@ def _scan(facts: Facts, items: tuple[_Item, ...], looping: bool) -> None:
     for item in items:
         if isinstance(item, MARKERS):
             continue
-        facts.size += 1
+        facts.size += not s.is_minor_check(item)
         scan_expressions(facts, _expressions(item), known)
         target = assigned(item)
         if target is not None:
@@ -155,8 +157,8 @@ def _expressions(item: _Item) -> tuple[e.Expr, ...]:
     return expressions(item)[is_direct:]
 
 
-def _dead_pointers(function: Function, globals_: frozenset[e.Var]) -> set[int]:
-    """Without this, `int *p; p = &x;` would leave `p` pointing anywhere."""
+def _note_liveness(facts: Facts, function: Function, globals_: frozenset[e.Var]) -> None:
+    """Finds `dead` and `surviving`. Otherwise `int *p; p = &x;` would let `p` point anywhere."""
 
     def pointers(item: Instruction) -> list[e.Var]:
         return [place for place in reads(item) if isinstance(place, e.Var) and is_pointer(place)]
@@ -167,4 +169,6 @@ def _dead_pointers(function: Function, globals_: frozenset[e.Var]) -> set[int]:
         for item, after in zip(block.statements, live.within(block)[1:], strict=False):
             if isinstance(item, (s.Assign, s.Input)) and is_pointer(target := item.target):
                 (used if target in globals_ or after & live.mask([target]) else dead).add(id(item))
-    return dead - used
+            elif isinstance(item, s.Expire):
+                facts.surviving[id(item)] = [v for v in live.decode(after) if isinstance(v, e.Var)]
+    facts.dead = dead - used

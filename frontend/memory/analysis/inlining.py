@@ -30,18 +30,15 @@ class Activation:
     callees: "dict[tuple[int, str], Activation]" = field(default_factory=dict)
     callbacks: "dict[int, list[Activation]]" = field(default_factory=dict)  # of undefined code
     root: "Activation" = field(init=False)
+    chain: "tuple[Activation, ...]" = field(init=False)  # from `root` down to this one
 
     def __post_init__(self) -> None:
         self.root = self.parent.root if self.parent else self
+        self.chain = (*self.parent.chain, self) if self.parent else (self,)
 
     def depth_in(self, function: Function) -> int:
         """How many activations of the function lead here within this procedure."""
-        count = 0
-        current: Activation | None = self
-        while current:
-            count += current.function is function
-            current = current.parent
-        return count
+        return sum(each.function is function for each in self.chain)
 
 
 class CallTree:
@@ -83,12 +80,18 @@ class CallTree:
                 caller.callees[key] = self.procedure(name)
         return caller.callees[key]
 
-    def recursive_procedures(self) -> set[Activation]:
-        invoked: dict[Activation, list[Activation]] = {p: [] for p in self._procedures.values()}
+    def callers(self) -> dict[Activation, list[Activation]]:
+        """The activations that may invoke each procedure."""
+        found: dict[Activation, list[Activation]] = {p: [] for p in self._procedures.values()}
         for activation in self.activations:
-            invoked[activation.root] += (c for c in activation.callees.values() if not c.parent)
-            invoked[activation.root] += (c for some in activation.callbacks.values() for c in some)
-        return on_cycles(invoked)
+            callbacks = (each for some in activation.callbacks.values() for each in some)
+            for callee in (*activation.callees.values(), *callbacks):
+                if callee.parent is None:
+                    found[callee].append(activation)
+        return found
+
+    def recursive_procedures(self) -> set[Activation]:
+        return on_cycles({p: [each.root for each in some] for p, some in self.callers().items()})
 
     def _inlines(self, caller: Activation, name: str) -> bool:
         depth = caller.depth_in(self._functions[name])

@@ -4,6 +4,8 @@ It ignores the order of statements. The flat program still tracks which target a
 a large set costs size and not exactness.
 """
 
+from itertools import count
+
 from absint.domains.values.strided import FAR, ZERO, Span
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
@@ -42,21 +44,30 @@ class PointsTo:
         self._globals_exposed = False
         self._nodes: dict[tuple[Activation | None, e.Var | None], Node] = {}
         self._frees_foreign = False
+        self._numbers = count(-1, -1)
+        self._started = 0  # how many of the activations
 
     def solve(self, deadline: Deadline) -> None:
         self._initialise_statics()
-        contents, started = self.contents, 0
-        while contents.queue or started < len(self.tree.activations):
+        self.propagate(deadline)
+        self._classify()
+
+    def propagate(self, deadline: Deadline) -> None:
+        """Runs all that reads a set which has grown."""
+        contents = self.contents
+        while contents.queue or self._started < len(self.tree.activations):
             deadline.poll()
             if contents.queue:
                 task = contents.task = contents.queue.popleft()
                 task.queued = False
                 self._run(task)
             else:
-                self._start(self.tree.activations[started])
-                started += 1
+                self._start(self.tree.activations[self._started])
+                self._started += 1
         contents.task = None
-        self._classify()
+
+    def new_number(self) -> int:
+        return next(self._numbers)
 
     def node(self, activation: Activation, variable: e.Var | None) -> Node:
         """Of a pointer variable, or without one of the activation's result."""
@@ -70,7 +81,7 @@ class PointsTo:
         static = isinstance(subject, str) or subject.storage is e.Storage.STATIC
         key = (None if static else activation, subject)
         if key not in self.regions:
-            number = -1 - len(self.regions)
+            number = self.new_number()
             if isinstance(subject, str):
                 self.regions[key] = Region(Kind.FUNCTION, subject, number)
             else:
@@ -181,7 +192,7 @@ class PointsTo:
         self.contents.write_data(region, ZERO, FAR)
         self._receive(region, statement.site)
         if isinstance(statement, s.Allocate):
-            region.summary |= here.repeated or task.looping
+            region.summary |= task.looping or (here.repeated and region.storage is e.Storage.HEAP)
             self.contents.add(self.node(here, statement.target), {region: ZERO})
 
     def _copy(self, here: Activation, copy: s.Copy) -> None:
@@ -294,7 +305,7 @@ class PointsTo:
             if region.storage is e.Storage.HEAP:
                 region.freed |= region.escaped and self._frees_foreign
             elif region.activation and region.activation.root in recursive:
-                region.summary = region in leaked
+                region.summary |= region in leaked
 
     def _leaked(self) -> set[Region]:
         """The regions that another run of their procedure might see."""

@@ -14,6 +14,7 @@ class Kind(Enum):
     FOREIGN = auto()  # wherever an arbitrary pointer leads, which includes all that has escaped
     FUNCTION = auto()
     OBJECT = auto()
+    EXPIRED = auto()  # all automatic objects whose lifetime has ended
 
 
 @dataclass(eq=False, slots=True)
@@ -69,10 +70,7 @@ class Region:
         home = self.activation
         if home is None or self.storage is Storage.HEAP or home.root is not activation.root:
             return True
-        current: Activation | None = activation
-        while current and current is not home:
-            current = current.parent
-        return current is home
+        return home in activation.chain
 
     def within(self, span: Span, size: int) -> Span | None:
         """The offsets at which an access of this size stays inside the object."""

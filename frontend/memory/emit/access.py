@@ -8,6 +8,7 @@ from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr
 from absint.frontend.ir.types import FloatType, IntType, PointerType, ScalarType
 from absint.frontend.memory.analysis.regions import Kind, Region, objects
 from absint.frontend.memory.analysis.views import View, access_size, matching
+from absint.frontend.memory.emit.expiry import loaded_from_array
 from absint.frontend.memory.emit.pointers import Pointer, Value
 from absint.frontend.memory.emit.queries import SUMMARY, UNKNOWN_TARGET
 from absint.frontend.memory.emit.state import Holder
@@ -140,6 +141,8 @@ class Access:
             )
         else:
             value = self._values.read(self._state.view(place.region, view), place.index(view))
+        if isinstance(value, Pointer) and view.places.stride:
+            value = loaded_from_array(self._values, value, place.region)
         if isinstance(target.type, IntType) and not isinstance(value, Pointer):
             value = wrap(target.type, value)
         return target.encode(value)

@@ -12,6 +12,7 @@ from absint.frontend.memory.analysis.regions import Kind
 from absint.frontend.memory.emit.access import Access
 from absint.frontend.memory.emit.builder import Builder, OpenInvoke
 from absint.frontend.memory.emit.bulk import Bulk
+from absint.frontend.memory.emit.expiry import expire, outliving
 from absint.frontend.memory.emit.pointers import Pointer, Value
 from absint.frontend.memory.emit.prologue import initialise
 from absint.frontend.memory.emit.state import Holder, State
@@ -20,7 +21,6 @@ from absint.frontend.memory.emit.values import Values
 from absint.optimizer.deadline import Deadline
 
 _MISMATCH = "a call that does not match the function's type"
-_NO_BAD_FREE = "no invalid or double free"
 
 
 def translate(state: State, deadline: Deadline) -> dict[Activation, "Translation"]:
@@ -113,7 +113,10 @@ class Translation:
                 elif holder.slots:
                     values.assign(holder, values.value(value, target.type), _MISMATCH)
             case s.Check(site, condition):
-                out.emit(s.Check(site, values.integer(condition)))
+                holds = values.integer(condition)
+                if holds != e.TRUE or not s.is_minor_check(statement):
+                    self.state.checked.add(site)
+                    out.emit(s.Check(site, holds))
             case s.Load(target, address, bit):
                 frame.access.load(values.holder(target), values.pointer(address), bit)
             case s.Store(address, type_, value, bit):
@@ -146,8 +149,10 @@ class Translation:
                 frame.bulk.fill(statement)
             case s.Clobber():
                 frame.bulk.clobber(statement)
+            case s.Expire():
+                if ending := self.state.lifetimes.ending(values.activation, statement):
+                    expire(values, ending)
             case s.Free(pointer):
-                self.state.assumptions.add(_NO_BAD_FREE)
                 frame.bulk.free(values.pointer(pointer))
 
     def _input(self, values: Values, statement: s.Input) -> None:
@@ -179,16 +184,22 @@ class Translation:
                     out.end(s.Jump(self._label(frame, then if test.value else otherwise)))
                 else:
                     out.end(s.Branch(test, self._label(frame, then), self._label(frame, otherwise)))
-            case s.Return(returned):
-                self._return(frame, returned[0] if returned else None)
+            case s.Return():
+                self._return(frame, terminator)
 
-    def _return(self, frame: _Frame, returned: e.Expr | None) -> None:
+    def _return(self, frame: _Frame, terminator: s.Return) -> None:
         values, result, type_ = frame.values, frame.result, frame.values.activation.function.result
+        returned = terminator.values
+        ending = self.state.lifetimes.ending(values.activation, terminator)
         if result and result.slots:
-            value = values.value(returned, type_) if returned and type_ else None
+            value = values.value(returned[0], type_) if returned and type_ else None
+            if ending and isinstance(value, Pointer):
+                value = outliving(values, value, ending)
             if result.type != type_:
                 value = values.converted(value, result.type)
             values.assign(result, value, "a missing or floating result")
+        if ending:
+            expire(values, ending)
         if frame.exit is not None:
             self.out.end(s.Jump(frame.exit))
         else:

@@ -1,7 +1,8 @@
 """What a program can ask of pointers: validity, order, distance and address."""
 
 from absint.domains.values.strided import Span
-from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr, Relation, Storage
+from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr, Relation
+from absint.frontend.ir.sites import Assumption
 from absint.frontend.ir.statements import Assume
 from absint.frontend.ir.types import BOOL, IntType
 from absint.frontend.memory.analysis.inlining import Activation
@@ -14,10 +15,10 @@ from absint.frontend.memory.emit.terms import Linear, all_of, any_of, compare, i
 UNKNOWN_TARGET = "a pointer whose target is not known"
 SUMMARY = "an object that is created more than once"
 ADDRESS = "the address of an object"
+_REUSED = "a pointer to an object whose lifetime has ended"
 _DIFFERENT_OBJECTS = "pointers into different objects"
 _ADDRESSES_TOLD_APART = 8
 
-_NO_DANGLING = "no access to a local variable after its lifetime has ended"
 _NO_ACCIDENT = "no comparison that finds pointers into different objects equal"
 _NO_ORDER = "no ordering or subtraction of pointers into different objects of one allocation site"
 
@@ -25,6 +26,12 @@ _NO_ORDER = "no ordering or subtraction of pointers into different objects of on
 def valid_address(state: State, region: Region, address: Expr) -> Expr:
     last = Const(state.address_type.high - min(region.size or 0, state.address_type.high // 2))
     return all_of([compare(">", address, FALSE), compare("<=", address, last)])
+
+
+def not_freed(state: State, out: Builder, region: Region) -> Expr:
+    if alive := state.alive(region):
+        return compare("!=", out.get(alive), FALSE)
+    return out.arbitrary(BOOL, SUMMARY) if region.freed else TRUE
 
 
 class Queries:
@@ -46,10 +53,6 @@ class Queries:
     def _inside(
         self, region: Region, span: Span, offset: Linear, size: Linear, estimate: Span
     ) -> Expr:
-        if region.storage is Storage.AUTOMATIC:
-            if not (region.summary or region.exists_during(self._activation)):
-                return FALSE
-            self._state.assumptions.add(_NO_DANGLING)
         conditions = [offset.compared(">=", 0) if span.low < 0 else TRUE]
         if region.size is not None:
             if span.high + estimate.high > region.size:
@@ -59,11 +62,11 @@ class Queries:
         else:
             reason = SUMMARY if region.summary else "an object of unknown size"
             conditions.append(self._out.arbitrary(BOOL, reason))
-        if alive := self._state.alive(region):
-            conditions.append(compare("!=", self._out.get(alive), FALSE))
-        elif region.freed:
-            conditions.append(self._out.arbitrary(BOOL, SUMMARY))
-        return all_of(conditions)
+        return all_of([*conditions, not_freed(self._state, self._out, region)])
+
+    def _assume(self, text: str) -> None:
+        location = self._out.location or self._activation.function.location
+        self._state.assumptions.add(Assumption(location, text))
 
     def compare(self, op: Relation, left: Pointer, right: Pointer) -> Expr:
         if op == "==":
@@ -113,7 +116,7 @@ class Queries:
     def _related(self, left: Pointer, right: Pointer) -> tuple[Expr, Expr]:
         """Whether they have one number, and whether they are to be compared by address."""
         if any(region.summary and region in right.targets for region in left.targets):
-            self._state.assumptions.add(_NO_ORDER)
+            self._assume(_NO_ORDER)
         return _same_number(left, right), _both_absolute(left, right)
 
     def _equal(self, left: Pointer, right: Pointer) -> Expr:
@@ -128,10 +131,17 @@ class Queries:
             equal = any_of([equal, coincide])
         if (doubt := any_of([_may_alias(left, right), _may_alias(right, left)])) != FALSE:
             equal = ite(doubt, self._out.arbitrary(BOOL, UNKNOWN_TARGET), equal)
+        if (reused := any_of([self._reused(left, right), self._reused(right, left)])) != FALSE:
+            equal = ite(reused, self._out.arbitrary(BOOL, _REUSED), equal)
         regions = {r for r in (*left.targets, *right.targets) if r.kind is Kind.OBJECT}
         if len(regions) > 1 and left.may_be(Kind.OBJECT) and right.may_be(Kind.OBJECT):
-            self._state.assumptions.add(_NO_ACCIDENT)
+            self._assume(_NO_ACCIDENT)
         return equal
+
+    def _reused(self, old: Pointer, other: Pointer) -> Expr:
+        """Whether the other pointer's object may lie where that of the old one lay."""
+        not_null = negation(other.is_in(self._state.analysis.contents.null))
+        return all_of([old.is_in(self._state.lifetimes.expired), not_null])
 
 
 def _same_number(left: Pointer, right: Pointer) -> Expr:

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from absint.domains.values.strided import Span
 from absint.frontend.ir.expressions import Expr, Storage, Var
-from absint.frontend.ir.sites import Spelling
+from absint.frontend.ir.sites import Assumption, CheckSite, Spelling
 from absint.frontend.ir.types import BOOL, ArrayShape, IntType, ScalarType
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.layout import Layout
+from absint.frontend.memory.analysis.lifetimes import Lifetimes
 from absint.frontend.memory.analysis.points_to import PointsTo
 from absint.frontend.memory.analysis.regions import Region, Targets
 from absint.frontend.memory.analysis.views import View
@@ -37,13 +38,17 @@ class Holder:
 
 
 class State:
-    def __init__(self, analysis: PointsTo, layouts: dict[Region, Layout]) -> None:
+    def __init__(
+        self, analysis: PointsTo, lifetimes: Lifetimes, layouts: dict[Region, Layout]
+    ) -> None:
         self.analysis = analysis
+        self.lifetimes = lifetimes
         self.program = analysis.program
         self.layouts = layouts
         self.address_type = IntType(8 * self.program.pointer.size, False)
         self.number_type = IntType(self.address_type.bits + 1, True)
-        self.assumptions: set[str] = set()
+        self.assumptions: set[Assumption] = set()
+        self.checked: set[CheckSite] = set()  # the sites that the flat program has
         self.addresses: dict[Region, Slot] = {}
         self.tables: dict[Slot, tuple[int, ...]] = {}  # the arrays that never change
         self.images = {

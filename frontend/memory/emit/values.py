@@ -8,7 +8,7 @@ from absint.frontend.ir.walk import subexpressions
 from absint.frontend.memory.analysis.facts import as_pointer_equality, is_pointer
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.regions import shifted, united
-from absint.frontend.memory.emit import terms
+from absint.frontend.memory.emit import permissions, terms
 from absint.frontend.memory.emit.builder import Builder
 from absint.frontend.memory.emit.pointers import Encoding, Pointer, Value
 from absint.frontend.memory.emit.queries import Queries
@@ -101,7 +101,7 @@ class Values:
                 return self.out.arbitrary(type_, "a value that is not modelled")
             case e.FloatOp(operation, IntType() as type_):
                 return self.out.arbitrary(
-                    BOOL if operation in e.RELATIONS else type_, FLOATING_POINT
+                    BOOL if operation in (*e.RELATIONS, "fits") else type_, FLOATING_POINT
                 )
         return self._query(expr)
 
@@ -110,6 +110,15 @@ class Values:
             case e.Accessible(pointer, size):
                 estimate = self.state.analysis.estimator.size(self.activation, size)
                 return self._queries.accessible(self.pointer(pointer), self.size(size), estimate)
+            case e.Alive(pointer):
+                return permissions.alive(self.state, self.out, self.pointer(pointer))
+            case e.Writable(pointer, size):
+                estimate = self.state.analysis.estimator.size(self.activation, size)
+                return permissions.writable(
+                    self.out, self.pointer(pointer), self.size(size), estimate
+                )
+            case e.Freeable(pointer, releaser):
+                return permissions.freeable(self.state, self.out, self.pointer(pointer), releaser)
             case e.NotNull(pointer):
                 return terms.negation(
                     self.pointer(pointer).is_in(self.state.analysis.contents.null)

@@ -5,8 +5,7 @@ import struct
 
 from absint.frontend.ir.operators import FLOAT_OPERATIONS
 from absint.frontend.ir.types import FloatType, IntType
-from absint.frontend.run.outcome import undefined
-from absint.frontend.run.state.values import Unknown, Value
+from absint.frontend.run.state.values import INDETERMINATE, Unknown, Value
 
 OPAQUE = Unknown("a floating-point value that is not evaluated")
 EXCESS = Unknown("the excess precision of x87 arithmetic")
@@ -117,12 +116,20 @@ def _enclose(low: float, high: float, size: int) -> Unknown:
     return Enclosure(low, high) if -largest < low and high < largest else EXCESS
 
 
-def _truncate(value: float, target: IntType) -> int:
+def fits(target: IntType, value: Value) -> Value:
+    if isinstance(value, Enclosure):
+        if fits(target, value.low) and fits(target, value.high):
+            return True
+        return False if int(value.high) < target.low or int(value.low) > target.high else EXCESS
+    if isinstance(value, Unknown):
+        return Unknown(value.cause)
+    return math.isfinite(value) and target.low <= int(value) <= target.high
+
+
+def _truncate(value: float, target: IntType) -> Value:
     if target.bits == 1 and not target.signed:
         return int(value != 0)
-    if math.isfinite(value) and target.low <= int(value) <= target.high:
-        return int(value)
-    raise undefined(f"{value!r} is converted to an integer type that cannot hold it")
+    return int(value) if fits(target, value) else INDETERMINATE
 
 
 def _round(value: float, size: int) -> float:

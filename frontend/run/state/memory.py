@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from absint.frontend.ir.expressions import Object, Storage
+from absint.frontend.ir.expressions import Object
 from absint.frontend.ir.types import IntType, ScalarType
 from absint.frontend.run.outcome import inconclusive, undefined
 from absint.frontend.run.state.cells import BYTE, Background, Cells
 from absint.frontend.run.state.encoding import decode, encode, wrap
 from absint.frontend.run.state.inputs import Pending, Stream
-from absint.frontend.run.state.pointers import NULL, NUMERIC, Pointer, Region, State, accessible
+from absint.frontend.run.state.pointers import Pointer, Region, State, accessible
 from absint.frontend.run.state.values import Unknown, Value, known
 
 _PARTIAL = IntType(8, False)
@@ -117,16 +117,15 @@ def allocate(source: Object, size: Value, most: int, stream: Stream) -> Pointer:
 
 
 def free(pointer: Pointer) -> None:
-    region, offset = pointer
-    if region is NULL[0] and offset == 0:
-        return
-    if region.state is State.OPEN or region is NUMERIC:
-        raise inconclusive("memory of unknown origin is freed")
-    if region.state is State.FREED:
-        raise undefined("memory is freed twice")
-    if region.object is None or region.object.storage is not Storage.HEAP or offset != 0:
-        raise undefined("a pointer is freed that no allocation returned")
-    region.end(State.FREED)
+    if pointer[0].object is not None:
+        pointer[0].end(State.FREED)
+
+
+def renew(pointer: Pointer) -> Pointer:
+    """Ends an automatic object, and returns the one that takes its place."""
+    old = pointer[0]
+    old.end(State.EXPIRED)
+    return Region(State.LIVE, old.size, old.object), 0
 
 
 def _require(pointer: Pointer, size: int) -> None:

@@ -18,7 +18,7 @@ class State(Enum):
     LIVE = auto()
     OPEN = auto()  # live, and of unknown size
     FREED = auto()
-    EXPIRED = auto()  # its function has returned
+    EXPIRED = auto()  # its block or function has ended
     CODE = auto()
     NULL = auto()
     NUMERIC = auto()  # made from an integer, which is the offset
@@ -199,3 +199,22 @@ def accessible(pointer: Pointer, size: Value) -> bool:
     if region.state is State.NUMERIC and abs(offset) >= PAGE:
         raise inconclusive("memory is accessed at a numeric address")
     return False
+
+
+def writable(pointer: Pointer, size: Value) -> bool:
+    source = pointer[0].object
+    if source is None or (const := source.const_bytes) is None or not size:
+        return True
+    return not const.is_whole and not any(
+        (part.stop - 1 - pointer[1]) % const.period < size + len(part) - 1 for part in const.parts
+    )
+
+
+def freeable(pointer: Pointer, releaser: str) -> bool:
+    region, offset = pointer
+    if region.object is not None:
+        is_live = region.object.releaser == releaser and region.state is State.LIVE
+        return is_live and bool(offset == 0)
+    if region.state is State.OPEN or (region is NUMERIC and not -PAGE < offset < PAGE):
+        raise inconclusive("memory of unknown origin is freed")
+    return is_numeric(region) and bool(offset == 0)

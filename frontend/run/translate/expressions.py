@@ -7,7 +7,7 @@ from absint.frontend.run.state.inputs import Pending
 from absint.frontend.run.translate.symbols import Symbols
 
 _INFIX = {"+": "+", "-": "-", "*": "*", "&": "&", "|": "|", "^": "^", "div": "//", "mod": "%"}
-_TRUTHS = (e.Compare, e.Not, e.Logic, e.Fits, e.PointerCompare, e.NotNull, e.Accessible)
+_TRUTHS = (e.Compare, e.Not, e.Logic, e.Fits, e.PointerCompare, e.Permission)
 
 
 class Expressions:
@@ -82,6 +82,8 @@ class Expressions:
                 return f"(-{parts[0]})"
             case "convert", _:
                 return self.call(floats.convert, self._symbols.type(expr.type), x87, *parts)
+            case "fits", _:
+                return self.call(floats.fits, self._symbols.type(expr.type), *parts)
             case op, IntType() if op in e.RELATIONS:
                 return f"({parts[0]} {op} {parts[1]})"
             case "opaque", IntType():
@@ -103,6 +105,13 @@ class Expressions:
                 return f"((t := {self.value(pointer)})[0], t[1] + {self.value(amount)})"
             case e.Accessible(pointer, size):
                 return self.call(pointers.accessible, pointer, size)
+            case e.Alive(pointer):
+                expired = symbols.constant(pointers.State.EXPIRED)
+                return f"({self.value(pointer)}[0].state is not {expired})"
+            case e.Writable(pointer, size):
+                return self.call(pointers.writable, pointer, size)
+            case e.Freeable(pointer, releaser):
+                return self.call(pointers.freeable, pointer, repr(releaser))
             case e.NotNull(pointer):
                 return self.call(pointers.not_null, pointer)
             case e.PointerCompare("==" | "!=" as op, left, right):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.expressions import Expr, Ite, Logic, Var
+from absint.frontend.ir.expressions import Expr, Ite, Logic, Storage, Var
 from absint.frontend.ir.operands import (
     Instruction,
     Place,
@@ -25,6 +25,10 @@ from absint.optimizer.deadline import Deadline
 def evaluated(statement: Instruction) -> tuple[Expr, ...]:
     """The expressions that a run evaluates. Cost markers have none."""
     return () if isinstance(statement, s.Marker) else expressions(statement)
+
+
+def is_alloca(statement: s.Statement) -> bool:
+    return isinstance(statement, s.Allocate) and statement.object.storage is Storage.AUTOMATIC
 
 
 def is_uninitialised(statement: s.Statement | s.Terminator) -> bool:

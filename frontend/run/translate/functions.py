@@ -16,7 +16,7 @@ from absint.frontend.order import Component
 from absint.frontend.run.outcome import Ending, Stop, inconclusive
 from absint.frontend.run.state.pointers import NUMERIC, Region, State
 from absint.frontend.run.state.values import INDETERMINATE
-from absint.frontend.run.translate.flow import Effect
+from absint.frontend.run.translate.flow import Effect, is_alloca
 from absint.frontend.run.translate.statements import Statements
 from absint.frontend.run.translate.unit import Head, Probes, Unit
 from absint.frontend.source import Location
@@ -30,12 +30,14 @@ MAX_NESTING = 40
 _FUEL: dict[type, int] = {
     **dict.fromkeys((s.Step, s.LoopEvent, s.NamedCall, s.Charge), 0),
     **dict.fromkeys((s.Load, s.Store, s.Call, s.Input), 8),
-    **dict.fromkeys((s.Copy, s.Fill, s.Clobber, s.Declare, s.Allocate), 40),
+    **dict.fromkeys((s.Copy, s.Fill, s.Clobber, s.Declare, s.Allocate, s.Expire), 40),
 }
 """Roughly in proportion to the time taken. Other statements cost 1."""
 
 
 def _fuel(statement: s.Statement) -> int:
+    if s.is_minor_check(statement):
+        return 0
     floating = isinstance(statement, s.Assign) and isinstance(statement.value, FloatOp)
     return 30 if floating else _FUEL.get(type(statement), 1)
 
@@ -67,6 +69,8 @@ class _Writer:
         self._statements = Statements(unit, self._function)
         self._suspends = unit.conventions[name].suspends
         self._reads_inputs = unit.conventions[name].reads_inputs
+        blocks = self._function.blocks.values()
+        self._has_alloca = any(is_alloca(each) for block in blocks for each in block.statements)
         self._roots: dict[int, int] = {}
         self._owner: dict[int, int] = {}  # the root that each block is nested in
         self._spinning: set[int] = set()  # roots that jump to themselves
@@ -117,6 +121,8 @@ class _Writer:
         self._write(0, f"def {symbols.functions[function.name]}({parameters}):")
         self._write(1, f"global {', '.join(['fuel', 'ret', 'position', *written])}")
         self._write(1, "if fuel < 0: run.refuel()")
+        if self._has_alloca:
+            self._write(1, "stacked = []")
         for source in function.objects:
             live, size = symbols.constant(State.LIVE), str(source.size or 0)
             region = self._unit.expressions.call(Region, live, size, symbols.constant(source))
@@ -192,10 +198,10 @@ class _Writer:
         missing = (NUMERIC, INDETERMINATE) if pointer else INDETERMINATE
         result = values[0] if values else symbols.constant(missing)
         self._write(depth, f"fuel -= {fuel}; r = {result}")
-        for source in self._function.objects:
-            self._write(
-                depth, f"{symbols.variable(source)}[0].end({symbols.constant(State.EXPIRED)})"
-            )
+        end = f"[0].end({symbols.constant(State.EXPIRED)})"
+        self._write(depth, *(symbols.variable(source) + end for source in self._function.objects))
+        if self._has_alloca:
+            self._write(depth, f"for t in stacked: t{end}")
         self._write(depth, "ret = r; return" if self._suspends else "return r")
 
     def _block(self, label: int, depth: int, fuel: int) -> int:

@@ -1,7 +1,7 @@
 """Statements as lines of Python.
 
 Translated code sees its call string as `c`, the `Execution` as `run` and the `Recorder` as `rec`.
-A function that suspends leaves its result in `ret`.
+A function that suspends leaves its result in `ret`. `stacked` lists what `alloca` has made.
 """
 
 from types import GeneratorType
@@ -14,7 +14,7 @@ from absint.frontend.ir.sites import CheckKind, CheckSite, InputSite
 from absint.frontend.run.outcome import Ending, Stop, inconclusive
 from absint.frontend.run.state import memory
 from absint.frontend.run.translate.calls import direct_callee
-from absint.frontend.run.translate.flow import is_uninitialised
+from absint.frontend.run.translate.flow import is_alloca, is_uninitialised
 from absint.frontend.run.translate.unit import Probes, Unit
 
 
@@ -63,6 +63,9 @@ class Statements:
                 return [f"{self._symbols.variable(target)} = {value(source)}"]
             case s.Check(_, Const(holds)) if holds:
                 return []
+            case s.Check(site, condition) if site.kind is CheckKind.CONVERSION:
+                passes = f"run.passes({constant(site)}, {value(condition)})"
+                return [f"if not {passes}: raise {self._call(failure, constant(site))}"]
             case s.Check(site, condition):
                 return [f"if not {value(condition)}: raise {self._call(failure, constant(site))}"]
             case s.Assume(condition):
@@ -114,7 +117,11 @@ class Statements:
             case s.Declare(target, site, size) | s.Allocate(target, _, size, site) if size:
                 what, most = symbols.constant(statement.object), str(symbols.modulus // 2 - 1)
                 made = call(memory.allocate, what, size, most, self._stream(site))
-                return [f"{symbols.variable(target)} = {made}"]
+                kept = [f"stacked.append({symbols.variable(target)})"] * is_alloca(statement)
+                return [f"{symbols.variable(target)} = {made}", *kept]
+            case s.Expire(objects):
+                names = map(symbols.variable, objects)
+                return [f"{name} = {call(memory.renew, name)}" for name in names]
             case s.Free(pointer):
                 return [call(memory.free, pointer)]
         return []

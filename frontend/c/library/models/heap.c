@@ -19,6 +19,7 @@ void *calloc(size_t count, size_t size) {
 
 /* As in glibc, a size of 0 frees the block. */
 void *realloc(void *old, size_t size) {
+    __absint_require_freeable(old);
     if (old && !size) {
         __absint_free(old);
         return 0;
@@ -26,7 +27,6 @@ void *realloc(void *old, size_t size) {
     if (__absint_input((_Bool)0) || size > -1UL / 2) return 0;
     size_t kept = 0;
     if (old) {
-        __absint_require(old, 0);
         if (__absint_accessible(old, size)) kept = size;
         else while (kept < size && __absint_accessible(old, kept + 1)) kept++;
     }

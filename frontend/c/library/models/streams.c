@@ -6,7 +6,7 @@ void *fopen(const char *path, const char *mode) {
     __model_length(path);
     __model_length(mode);
     if (__absint_input((_Bool)0)) return 0;
-    return __absint_allocate(256);
+    return __absint_allocate(256, "fclose");
 }
 
 int fclose(void *stream) {

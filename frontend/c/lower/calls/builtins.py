@@ -130,7 +130,8 @@ def allocate_on_stack(cx: Context, values: list[Value], node: c_ast.Node) -> Val
     cx.assume_that(STACK_FITS, node)
     size = passing.adapted(cx, values[0] if values else None, cx.model.size_t, node)
     cx.out.emit(Assume(integers.fits(size, cx.model.ptrdiff_t)))
-    return intrinsics.allocate(cx, LibraryCall("alloca", cx.at(node), node, cx.scope), size)
+    call = LibraryCall("alloca", cx.at(node), node, cx.scope)
+    return intrinsics.allocate(cx, call, size, e.Storage.AUTOMATIC)
 
 
 def _refused(cx: Context, node: c_ast.FuncCall) -> Value:

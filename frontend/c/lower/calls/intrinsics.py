@@ -13,7 +13,7 @@ from absint.frontend.c.types.layout import shape_of, size_of
 from absint.frontend.c.types.model import VOID
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.sites import InputKind, InputSite
+from absint.frontend.ir.sites import CheckKind, InputKind, InputSite
 from absint.frontend.ir.types import Shape
 
 _PREFIX = "__absint_"
@@ -23,26 +23,39 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
     if cx.library is None or not name.startswith(_PREFIX):
         return None
     name, given = name.removeprefix(_PREFIX), passing.written_arguments(node)
+    texts = [each.value[1:-1] for each in given if name in _WITH_TEXTS and _is_text(each)]
+    given = [each for each in given if not (texts and _is_text(each))]
     if name == "note":
-        cx.assume_that(given[0].value[1:-1], node)
+        cx.assume_that(texts[0], node)
         return NOTHING
     if name == "unsupported":
-        raise Unsupported(given[0].value[1:-1], cx.at(node))
+        raise Unsupported(texts[0], cx.at(node))
     if name in _WITH_VALUES:
-        return _apply(cx, cx.library, name, passing.evaluate(cx, given), node)
+        return _apply(cx, cx.library, name, passing.evaluate(cx, given), texts, node)
     return None
 
 
 _WITH_VALUES = (
-    *("input", "opaque", "accessible", "allocate", "alloca", "require", "copy", "fill", "clobber"),
-    *("free", "assume", "escape"),
+    *("input", "opaque", "accessible", "allocate", "require", "copy", "fill", "clobber"),
+    *("free", "assume", "escape", "check", "require_writable", "require_freeable"),
 )
+_WITH_TEXTS = ("note", "unsupported", "check", "allocate", "free", "require_freeable")
+
+
+def _is_text(node: c_ast.Node) -> bool:
+    return isinstance(node, c_ast.Constant) and node.type == "string"
 
 
 def _apply(
-    cx: Context, call: LibraryCall, name: str, values: list[Value], node: c_ast.Node
+    cx: Context,
+    call: LibraryCall,
+    name: str,
+    values: list[Value],
+    texts: list[str],
+    node: c_ast.Node,
 ) -> Value:
     site = InputSite(InputKind.EXTERNAL, call.name, call.location)
+    releaser = texts[0] if texts else "free"
     match name, [value.expr for value in values]:
         case "input", _:
             return cx.arbitrary(values[0].type, site.kind, site.name, site.location)
@@ -50,17 +63,27 @@ def _apply(
             return cx.saved(any_of(e.FloatOp("opaque", type.ir, ()), type))
         case "accessible", [pointer, size]:
             return cx.saved(integers.boolean(e.Accessible(pointer, size), 1))
-        case "allocate" | "alloca", _:
-            return allocate(cx, call, values[0])
+        case "allocate", _:
+            return allocate(cx, call, values[0], e.Storage.HEAP, releaser)
+        case "check", _:
+            cx.check(CheckKind(texts[0]), casts.truth(cx, values[0], node).expr, texts[1], node)
+        case "require_writable", [pointer, size]:
+            access.check_writable(cx, pointer, size, node)
+        case "require_freeable", [pointer]:
+            _check_freeable(cx, pointer, releaser, node)
         case "require", [pointer, size]:
             access.check_access(cx, pointer, size, node)
         case "copy", [destination, source, size]:
+            access.check_writable(cx, destination, size, node)
             cx.out.emit(s.Copy(destination, source, size))
         case "fill", [destination, byte, size]:
+            access.check_writable(cx, destination, size, node)
             cx.out.emit(s.Fill(destination, byte, size))
         case "clobber", [destination, size]:
+            access.check_writable(cx, destination, size, node)
             cx.out.emit(s.Clobber(destination, size, site))
         case "free", [pointer]:
+            _check_freeable(cx, pointer, releaser, node)
             cx.out.emit(s.Free(pointer))
         case "assume", _:
             cx.out.emit(s.Assume(casts.truth(cx, values[0], node).expr))
@@ -69,9 +92,18 @@ def _apply(
     return NOTHING
 
 
-def allocate(cx: Context, call: LibraryCall, size: Value) -> Value:
+def _check_freeable(cx: Context, pointer: e.Expr, releaser: str, node: c_ast.Node) -> None:
+    if pointer != e.Null():
+        cx.check(CheckKind.FREE, e.Freeable(pointer, releaser), "double or invalid release", node)
+
+
+def allocate(
+    cx: Context, call: LibraryCall, size: Value, storage: e.Storage, releaser: str = ""
+) -> Value:
     shape = _allocated_shape(cx, call, size.constant)
-    home = e.Object(cx.linker.unique(call.name), e.Storage.HEAP, None, shape)
+    home = e.Object(cx.linker.unique(call.name), storage, None, shape, releaser=releaser)
+    if storage is e.Storage.AUTOMATIC:
+        cx.out.add_object(home, "function")
     variable = cx.temporary(type := cx.model.pointer(VOID))
     site = InputSite(InputKind.UNINITIALISED, call.name, call.location)
     cx.out.emit(s.Allocate(variable, home, size.expr, site))

@@ -14,11 +14,13 @@ from absint.frontend.c.lower.operations import access, casts, constants
 from absint.frontend.c.lower.symbols import Global, GlobalName, Scope, declaration_of
 from absint.frontend.c.lower.values import Memory, Place, Value, number, zero
 from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.constness import const_bytes
 from absint.frontend.c.types.layout import shape_of, size_of
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Initial, Static
 from absint.frontend.ir.sites import InputKind, InputSite
+from absint.frontend.ir.types import ALL_CONST
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.source import InputError, Location
 
@@ -117,7 +119,9 @@ def _home(cx: Context, variable: Global, node: c_ast.ID) -> e.Var | e.Object:
     if variable.defined and size is None:
         raise cx.error(f"'{node.name}' has the incomplete type {type}", node)
     read_only = type.const and not type.volatile and variable.defined
-    return e.Object(name, e.Storage.STATIC, size, shape_of(type), shown, read_only)
+    return e.Object(
+        name, e.Storage.STATIC, size, shape_of(type), shown, read_only, const_bytes(type)
+    )
 
 
 def _is_foreign(variable: Global) -> bool:
@@ -193,7 +197,8 @@ def _is_static(expr: e.Expr) -> bool:
 
 
 def compound_literal(cx: Context, plan: initialisers.Plan) -> Memory:
-    home = e.Object(cx.linker.unique("literal"), e.Storage.STATIC, plan.size, shape_of(plan.type))
+    name, shape, const = cx.linker.unique("literal"), shape_of(plan.type), const_bytes(plan.type)
+    home = e.Object(name, e.Storage.STATIC, plan.size, shape, const_bytes=const)
     if cx.evaluated:
         cx.linker.statics.append(Static(home, tuple(_contents(cx, plan))))
     return cx.whole(home, plan.type)
@@ -205,7 +210,9 @@ def string(cx: Context, units: list[int], element: t.Integer) -> Memory:
     key = (element.ir.size, *units)
     if (home := cx.linker.strings.get(key)) is None:
         name, shape = cx.linker.unique("string"), shape_of(type)
-        home = e.Object(name, e.Storage.STATIC, size_of(type), shape, read_only=True)
+        home = e.Object(
+            name, e.Storage.STATIC, size_of(type), shape, read_only=True, const_bytes=ALL_CONST
+        )
         cx.linker.strings[key] = home
         cx.linker.texts[home] = (element.ir, units)
     return cx.whole(home, type)

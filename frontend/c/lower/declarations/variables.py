@@ -18,10 +18,11 @@ from absint.frontend.c.lower.steps import step
 from absint.frontend.c.lower.symbols import Local, declaration_of
 from absint.frontend.c.lower.values import Memory, Place, Value, number, shifted
 from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.constness import const_bytes
 from absint.frontend.c.types.layout import shape_of, size_of
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.sites import InputKind, InputSite
+from absint.frontend.ir.sites import Declaration, InputKind, InputSite
 
 
 def declare(cx: Context, node: c_ast.Decl) -> None:
@@ -80,10 +81,18 @@ def create(cx: Context, node: c_ast.Node, type: t.CType) -> Local:
     if isinstance(type, t.Scalar) and node.name not in cx.frame.addressed:
         home = e.Var(name, type.ir, shown)
     else:
-        home = e.Object(name, e.Storage.AUTOMATIC, size_of(type), shape_of(type), shown)
-        cx.out.objects.append(home)
+        home = _object(cx, name, type, shown)
     cx.scope.names[node.name] = local = Local(type, home, declaration)
     return local
+
+
+def _object(cx: Context, name: str, type: t.CType, shown: Declaration | None) -> e.Object:
+    size, shape = size_of(type), shape_of(type)
+    home = e.Object(name, e.Storage.AUTOMATIC, size, shape, shown, const_bytes=const_bytes(type))
+    if size is None and not cx.library:  # it also ends at a jump back to before its declaration
+        cx.out.open_extent()
+    cx.out.add_object(home, "function" if cx.library else "block")
+    return home
 
 
 def uninitialised(local: Local, size: e.Expr | None = None) -> s.Statement:
@@ -100,7 +109,7 @@ def compound_literal(cx: Context, node: c_ast.CompoundLiteral) -> Memory:
         raise cx.error(f"a compound literal cannot have the type {type}", node)
     if cx.static:
         return statics.compound_literal(cx, plan)
-    place = cx.scratch(plan.type, "literal")
+    place = cx.whole(_object(cx, cx.linker.unique("literal"), plan.type, None), plan.type)
     _initialise(cx, place, plan, node)
     return place
 
@@ -120,4 +129,4 @@ def _initialise(cx: Context, place: Place, plan: initialisers.Plan, node: c_ast.
         if isinstance(place, Memory):
             address = Value(shifted(place.address.expr, part.offset), place.address.type)
             target = Memory(address, part.type, True, part.bit)
-        access.write(cx, target, value, node)
+        access.initialise(cx, target, value, node)

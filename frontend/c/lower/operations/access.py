@@ -16,15 +16,26 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import CheckKind, InputKind
 
 
-def check_not_null(cx: Context, pointer: e.Expr, node: c_ast.Node) -> None:
+def _base(pointer: e.Expr) -> e.Expr:
     while isinstance(pointer, e.Offset):
         pointer = pointer.pointer
-    if not isinstance(pointer, e.AddressOf | e.FunctionAddress):
-        cx.check(CheckKind.NULL, e.NotNull(pointer), "null dereference", node)
+    return pointer
+
+
+def check_not_null(cx: Context, pointer: e.Expr, node: c_ast.Node) -> None:
+    if not isinstance(base := _base(pointer), e.AddressOf | e.FunctionAddress):
+        cx.check(CheckKind.NULL, e.NotNull(base), "null dereference", node)
+
+
+def check_writable(cx: Context, pointer: e.Expr, size: e.Expr, node: c_ast.Node) -> None:
+    if not isinstance(base := _base(pointer), e.AddressOf) or base.object.const_bytes:
+        cx.check(CheckKind.READONLY, e.Writable(pointer, size), "write to read-only memory", node)
 
 
 def check_access(cx: Context, pointer: e.Expr, size: e.Expr, node: c_ast.Node) -> None:
     check_not_null(cx, pointer, node)
+    if not isinstance(base := _base(pointer), e.AddressOf | e.FunctionAddress | e.Null):
+        cx.check(CheckKind.LIFETIME, e.Alive(base), "access after the end of a lifetime", node)
     if not (isinstance(size, e.Const) and _plainly_inside(pointer, size.value)):
         cx.check(CheckKind.BOUNDS, e.Accessible(pointer, size), "out-of-bounds access", node)
 
@@ -116,12 +127,19 @@ def _volatile_parts(type: t.CType, offset: int = 0) -> list[t.Field]:
 
 def write(cx: Context, place: Place, value: Value, node: c_ast.Node) -> Value:
     """Converts the value, stores it, and gives what was stored."""
+    value, place = casts.convert(cx, value, place.type, node), checked(cx, place, node)
+    if isinstance(place, Memory):
+        check_writable(cx, place.address.expr, _size(cx, place, node), node)
+    return initialise(cx, place, value, node)
+
+
+def initialise(cx: Context, place: Place, value: Value, node: c_ast.Node) -> Value:
+    """As `write`, of a valid place that may be `const`."""
     value = casts.convert(cx, value, place.type, node)
     if isinstance(place, Register):
         cx.out.emit(s.Assign(place.variable, value.expr))
         cx.out.writes.append(place.variable)
         return Value(place.variable, value.type, value.bounds)
-    checked(cx, place, node)
     cx.count("store")
     _store(cx, place, value, node)
     return value

@@ -13,8 +13,7 @@ from absint.frontend.c.types.conversions import promoted
 from absint.frontend.c.types.layout import size_of
 from absint.frontend.c.types.model import BOOL
 from absint.frontend.ir import expressions as e
-
-FLOAT_RANGE = "a floating-point value that is converted to an integer fits its type"
+from absint.frontend.ir.sites import CheckKind
 
 
 def convert(cx: Context, value: Value, type: t.CType, node: c_ast.Node) -> Value:
@@ -39,7 +38,8 @@ def convert(cx: Context, value: Value, type: t.CType, node: c_ast.Node) -> Value
             return floats.convert(value, type)
         case t.Floating(), t.Integer():
             if (result := floats.convert(value, type)).constant is None:
-                cx.assume_that(FLOAT_RANGE, node)
+                fits = e.FloatOp("fits", type.ir, (value.expr,))
+                cx.check(CheckKind.CONVERSION, fits, f"value outside the range of {type}", node)
             return result
         case t.Record(a), t.Record(b) if a is b or _same_across_units(value.type, type):
             return replace(value, type=type)

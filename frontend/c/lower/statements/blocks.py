@@ -8,7 +8,8 @@ from absint.frontend.c.lower.calls import verifier
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.declarations import typenames, variables
 from absint.frontend.c.lower.expressions import rvalues
-from absint.frontend.c.lower.operations import conditions, constants
+from absint.frontend.c.lower.lifetimes import extent
+from absint.frontend.c.lower.operations import access, conditions, constants
 from absint.frontend.c.lower.statements import jumps, loops
 from absint.frontend.c.lower.steps import step
 from absint.frontend.c.lower.symbols import FunctionName, Routine
@@ -44,11 +45,14 @@ def statement(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None 
         return
     match node:
         case c_ast.If():
-            _if_chain(cx.selecting(), node)
+            with extent(cx.out):
+                _if_chain(cx.selecting(), node)
         case c_ast.Compound():
-            sequence(cx.nested(), node.block_items)
+            with extent(cx.out):
+                sequence(cx.nested(), node.block_items)
         case c_ast.For() | c_ast.While() | c_ast.DoWhile():
-            loops.loop(cx.nested(), node, annotation)
+            with extent(cx.out):
+                loops.loop(cx.nested(), node, annotation)
         case c_ast.Return():
             with step(cx, node):
                 jumps.leave(cx, node.expr and rvalues.value(cx, node.expr), node)
@@ -59,7 +63,8 @@ def statement(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None 
             jumps.label(cx, node)
             statement(cx, node.stmt, annotation)
         case c_ast.Switch():
-            jumps.switch(cx.selecting(), node)
+            with extent(cx.out):
+                jumps.switch(cx.selecting(), node)
         case c_ast.Case() | c_ast.Default():
             jumps.case(cx, node)
             sequence(cx, node.stmts)
@@ -111,7 +116,8 @@ def _if_chain(cx: Context, node: c_ast.Node) -> None:
         then, otherwise = cx.out.new_block(), cx.out.new_block()
         conditions.branch(cx, node.cond, then, otherwise)
         cx.out.current = then
-        statement(cx, node.iftrue)
+        with extent(cx.out):
+            statement(cx, node.iftrue)
         cx.out.link(cx.out.current, after)
         cx.out.current, node = otherwise, node.iffalse
     statement(cx, node)
@@ -119,7 +125,19 @@ def _if_chain(cx: Context, node: c_ast.Node) -> None:
 
 
 def statement_expression(cx: Context, body: c_ast.Compound) -> Value:
-    inner = cx.nested()
+    depth = len(cx.out.open_extents)
+    with extent(cx.out):
+        value = _last_value(cx.nested(), body)
+        has_objects = any(each.objects for each in cx.out.open_extents[depth:])
+        if not has_objects or isinstance(value.type, t.Void):
+            return value
+        # The value must be taken while the block's objects are alive.
+        return (
+            access.copied(cx, value, body) if isinstance(value.type, t.Record) else cx.saved(value)
+        )
+
+
+def _last_value(inner: Context, body: c_ast.Compound) -> Value:
     *items, last = body.block_items or [None]
     sequence(inner, items)
     while isinstance(last, c_ast.Label):

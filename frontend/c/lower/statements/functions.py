@@ -8,6 +8,7 @@ from absint.frontend.c.lower.calls import targets
 from absint.frontend.c.lower.context import Context, Frame, LibraryCall
 from absint.frontend.c.lower.declarations import typenames, units, variables
 from absint.frontend.c.lower.graph import Graph
+from absint.frontend.c.lower.lifetimes import mark_ends
 from absint.frontend.c.lower.operations import access
 from absint.frontend.c.lower.statements import blocks, jumps
 from absint.frontend.c.lower.steps import step
@@ -64,6 +65,7 @@ def _function(
     cx: Context, key: str, location: Location, parameters: tuple[e.Var, ...], internal: bool
 ) -> Function:
     result = cx.frame.result.ir if isinstance(cx.frame.result, t.Scalar) else None
+    mark_ends(cx.out)
     objects, graph = tuple(cx.out.objects), cx.out.finish()
     return Function(key, cx.frame.name, location, parameters, result, objects, graph, internal)
 
@@ -93,7 +95,7 @@ def _parameter(cx: Context, node: c_ast.Node, passed: t.CType) -> e.Var:
     if not isinstance(passed, t.Opaque):  # every call is refused
         type = local.type if isinstance(passed, t.Record) else passed
         place = access.place_of(cx, local.home, local.type, node.name)
-        access.write(cx, place, any_of(holder, type), node)
+        access.initialise(cx, place, any_of(holder, type), node)
     return holder
 
 
@@ -123,7 +125,8 @@ def inline(cx: Context, definition: Definition, arguments: list[Value], call: Li
 def _bind(cx: Context, node: c_ast.Node, argument: Value, usage: Usage) -> None:
     if node.name in usage.assigned or node.name in usage.addressed:
         local = variables.create(cx, node, argument.type)
-        access.write(cx, access.place_of(cx, local.home, local.type, node.name), argument, node)
+        place = access.place_of(cx, local.home, local.type, node.name)
+        access.initialise(cx, place, argument, node)
     else:
         # The model may call back into the program, which may change a global.
         may_change = any(part in cx.linker.globals for part in subexpressions(argument.expr))

@@ -170,7 +170,7 @@ def leave(cx: Context, value: Value | None, node: c_ast.Node) -> None:
             results = (casts.convert(cx, value, frame.result, node).expr,)
         else:
             address = Value(frame.destination, cx.model.pointer(frame.result))
-            access.write(cx, Memory(address, frame.result, valid=True), value, node)
+            access.initialise(cx, Memory(address, frame.result, valid=True), value, node)
     if frame.inlined is None:
         cx.out.end(Return(results))
         return

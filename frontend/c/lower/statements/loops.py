@@ -6,6 +6,7 @@ from dataclasses import replace
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context
+from absint.frontend.c.lower.lifetimes import extent
 from absint.frontend.c.lower.limits import MAX_LOOP_NESTING
 from absint.frontend.c.lower.operations import conditions
 from absint.frontend.c.lower.symbols import Position, VisibleVariables
@@ -51,7 +52,8 @@ def loop(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None) -> N
     out.current = body
     out.emit(LoopEvent(site, "body"))
     inner = replace(cx, loops=(*cx.loops, site), break_to=after, continue_to=again)
-    cx.lower.statement(inner, node.stmt)
+    with extent(out):
+        cx.lower.statement(inner, node.stmt)
     out.enter(again)
     if keyword == "do":
         conditions.branch(cx, node.cond, head, after)
