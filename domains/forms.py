@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
+from absint.domains.values.intervals import Range
 from absint.optimizer.linear import LinearForm, Number, content
 
 Point = Mapping[str, Number]
-Range = tuple[Number | None, Number | None]
-"""The least and greatest value; None where there is no bound."""
 
 
 class Form(LinearForm[str, Number]):

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from absint.domains.forms import Form, Range
+from absint.domains.forms import Form
+from absint.domains.values.intervals import Range
 from absint.optimizer.linear import Number
 
 

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import z3
 
-from absint.domains.forms import Form, Range
+from absint.domains.forms import Form
 from absint.domains.polyhedron import Bound
 from absint.domains.space import Space
+from absint.domains.values.intervals import Range
 from absint.optimizer import Maximize, Optimizer, Optimum, Status, Value
 from absint.optimizer.linear import exact
 

@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 
-from absint.domains.forms import Form, Range
+from absint.domains.forms import Form
 from absint.domains.polyhedron import Bound, Congruence, Polyhedron, Union
+from absint.domains.values.intervals import Range
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import Loop

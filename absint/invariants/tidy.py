@@ -6,9 +6,10 @@ from functools import reduce
 
 import z3
 
-from absint.domains.forms import Form, Range
+from absint.domains.forms import Form
 from absint.domains.polyhedron import Bound, Congruence, Polyhedron, Union
 from absint.domains.space import Space
+from absint.domains.values.intervals import Range
 from absint.optimizer.deadline import OutOfTime
 from absint.smt import Solver
 from absint.work import Meter

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import z3
 
-from absint.domains.forms import Range
 from absint.domains.polyhedron import Polyhedron, Union
 from absint.domains.space import Space
+from absint.domains.values.intervals import Range
 from absint.frontend.system import Cutpoint, Exit, Fragment, Premise, TransitionSystem
 from absint.optimizer.terms.build import all_of
 

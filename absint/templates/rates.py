@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from itertools import permutations
 
-from absint.domains.forms import Form, Range, both_ways
+from absint.domains.forms import Form, both_ways
 from absint.domains.space import Space
 from absint.domains.transformer import post
+from absint.domains.values.intervals import Range
 from absint.fixpoint.edges import ROUNDS_PER_GOAL, Transformers
 from absint.frontend.system import Cutpoint, Exit, Fragment
 from absint.optimizer.linear import Number

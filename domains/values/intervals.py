@@ -8,21 +8,32 @@ the operands for which it is defined.
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar
 
+from absint.optimizer.linear import Number
+
 Interval = tuple[int, int]
-End = TypeVar("End", bound=float)
-"""An integer. The operations that are generic in it take the two infinities too."""
+Extended = tuple[float, float]
+"""An interval whose ends may be infinite. The two infinities are its only floats."""
+Range = tuple[Number | None, Number | None]
+"""The closure of a set of rationals, as a template gives it; None where there is no bound."""
+_Ends = TypeVar("_Ends", Interval, Extended)
 
 NEVER, ALWAYS, MAYBE = (0, 0), (1, 1), (0, 1)
 LONGEST_SHIFT = 127
 
 
-def hull(a: tuple[End, End], b: tuple[End, End]) -> tuple[End, End]:
+def hull(a: _Ends, b: _Ends) -> _Ends:
     return (a[0] if a[0] < b[0] else b[0], a[1] if a[1] > b[1] else b[1])
 
 
-def meet(a: tuple[End, End], b: tuple[End, End]) -> tuple[End, End] | None:
+def meet(a: _Ends, b: _Ends) -> _Ends | None:
     low, high = a[0] if a[0] > b[0] else b[0], a[1] if a[1] < b[1] else b[1]
     return (low, high) if low <= high else None
+
+
+def clamp(a: Interval, limits: Extended) -> Interval:
+    """As `meet`, but where they are disjoint it is the end of `limits` that is nearest to `a`."""
+    least, most = limits
+    return int(min(max(least, a[0]), most)), int(max(min(most, a[1]), least))
 
 
 def includes(a: Interval, b: Interval) -> bool:
@@ -102,7 +113,7 @@ def _without(a: Interval, point: Interval) -> Interval | None:
     return (low, high) if low <= high else None
 
 
-def add(a: Interval, b: Interval) -> Interval:
+def add(a: _Ends, b: _Ends) -> _Ends:
     return a[0] + b[0], a[1] + b[1]
 
 
@@ -110,9 +121,12 @@ def subtract(a: Interval, b: Interval) -> Interval:
     return a[0] - b[1], a[1] - b[0]
 
 
+def scale(a: Interval, factor: int) -> Interval:
+    return (a[0] * factor, a[1] * factor) if factor >= 0 else (a[1] * factor, a[0] * factor)
+
+
 def multiply(a: Interval, b: Interval) -> Interval:
-    corners = a[0] * b[0], a[0] * b[1], a[1] * b[0], a[1] * b[1]
-    return min(corners), max(corners)
+    return hull(scale(a, b[0]), scale(a, b[1]))
 
 
 def truncated_quotient(a: int, b: int) -> int:
@@ -158,9 +172,13 @@ def _complement(a: Interval) -> Interval:
     return ~a[1], ~a[0]
 
 
+def width(a: Interval) -> int:
+    """The least `w` such that the interval lies in `-2^w .. 2^w - 1`."""
+    return max(a[1], ~a[0]).bit_length()
+
+
 def _span(a: Interval, b: Interval) -> int:
-    """The least power of two `p` with both intervals inside `-p .. p - 1`."""
-    return 1 << max(~a[0], a[1], ~b[0], b[1]).bit_length()
+    return 1 << width(hull(a, b))
 
 
 def _and(a: Interval, b: Interval) -> Interval:

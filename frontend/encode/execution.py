@@ -69,7 +69,7 @@ class _Execution:
             for array, element in zip(source.arrays, elements, strict=True):
                 node = self._graph.symbol(array.name, "array")
                 known = range_of(array, source.ranges)
-                contents[array] = Ranged(node, *type_range(array), indices_in_use(array), known)
+                contents[array] = Ranged(node, type_range(array), indices_in_use(array), known)
                 arrays.identify(contents[array], self._index.form, element)
         forms = tuple(value.form for value in values)
         held = tuple(contents.values())
@@ -78,7 +78,7 @@ class _Execution:
     def _declare(self, variable: Variable) -> Value:
         assert variable.low is not None and variable.high is not None
         bounds = variable.low, variable.high
-        return Value(single(self._graph.symbol(variable.name, "int", bounds)), *bounds)
+        return Value(single(self._graph.symbol(variable.name, "int", bounds)), bounds)
 
     def _enter_procedure(self) -> None:
         layout, scalars = self._layout, self._state.scalars
@@ -143,7 +143,7 @@ class _Execution:
         contents = [state.contents[array] for array in target.arrays]
         if contents:
             # What holds for any index may as well be shown for one that is chosen only now.
-            index = self._index or arbitrary(self._graph, "index", *self._layout.indices)
+            index = self._index or arbitrary(self._graph, "index", self._layout.indices)
             values += [index, *(self._evaluator.arrays.read(held, index) for held in contents)]
         forms = tuple(value.form for value in values)
         return Visit(target.cutpoint, state.path.reach, forms, tuple(c.node for c in contents))
@@ -152,9 +152,9 @@ class _Execution:
         state, graph, evaluator = self._state, self._graph, self._evaluator
         match statement:
             case s.Assign():
-                form, low, high = evaluator.value(statement.value)
-                value = Value(graph.short(form), low, high)
-                state.scalars[statement.target] = value.clamped(*type_range(statement.target))
+                form, bounds = evaluator.value(statement.value)
+                value = Value(graph.short(form), bounds)
+                state.scalars[statement.target] = value.clamped(type_range(statement.target))
             case s.Check():
                 condition = evaluator.condition(statement.condition)
                 fails = graph.both(state.path.reach, -condition)
@@ -177,9 +177,9 @@ class _Execution:
         """Gives the place an arbitrary value, and returns the symbol for it."""
         if isinstance(place, Array):
             node = self._graph.local(place.name, "array")
-            self._state.contents[place] = Contents(node, *type_range(place))
+            self._state.contents[place] = Contents(node, type_range(place))
             return node
-        value = self._state.scalars[place] = arbitrary(self._graph, place.name, *type_range(place))
+        value = self._state.scalars[place] = arbitrary(self._graph, place.name, type_range(place))
         return value.form.terms[0][0]
 
     def _written(self, statement: s.ArrayStatement) -> Contents:
@@ -193,7 +193,7 @@ class _Execution:
                 return arrays.table(values)
             case s.ArrayCopy(_, source):
                 return contents[source]
-        element = value(statement.value).clamped(*type_range(statement.array))
+        element = value(statement.value).clamped(type_range(statement.array))
         if isinstance(statement, s.ArrayStore):
             return arrays.store(contents[statement.array], value(statement.index), element)
         _, last = indices_in_use(statement.array)
@@ -213,7 +213,7 @@ class _Execution:
         state.assume(graph, returned)
         if end:
             for result, returned_as in zip(results, end.scalars[len(values) :], strict=True):
-                value = arbitrary(graph, result.name, *range_of(returned_as, end.ranges))
+                value = arbitrary(graph, result.name, range_of(returned_as, end.ranges))
                 state.scalars[result] = value
                 values.append(value)
             forms = tuple(value.form for value in values)

@@ -60,9 +60,7 @@ class Evaluator:
     def condition(self, expr: e.Expr) -> Formula:
         match expr:
             case e.Fits():
-                return self.arithmetic.within(
-                    self.value(expr.operand), expr.type.low, expr.type.high
-                )
+                return self.arithmetic.within(self.value(expr.operand), expr.type.bounds)
             case e.Compare("==" | "!=" as op, operand, e.Const(0)):
                 return self.condition(operand) if op == "!=" else -self.condition(operand)
             case e.Compare():

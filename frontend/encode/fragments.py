@@ -82,7 +82,7 @@ class _Builder:
             if index != ghost and self._emit.has_built(element.form.terms[0][0])
         }
         for index in indices:
-            if (guard := draft.graph.within(index, *draft.indices)) != FALSE:
+            if (guard := draft.graph.within(index, draft.indices)) != FALSE:
                 elements = [draft.arrays.unknown_element(held, index) for held in draft.contents]
                 yield Visit(draft.source, guard, (*scalars, index, *(e.form for e in elements)))
 

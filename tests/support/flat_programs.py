@@ -10,7 +10,7 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Block, FlatProgram, Procedure
 from absint.frontend.ir.sites import CheckKind, CheckSite, InputKind, InputSite
 from absint.frontend.ir.types import IntType
-from absint.frontend.passes.flow.liveness import liveness
+from absint.frontend.passes.flow.liveness import Liveness
 from absint.frontend.passes.result import Simplified
 from absint.frontend.source import Location
 from absint.optimizer.deadline import Deadline
@@ -52,7 +52,7 @@ def encoded(*procedures, ranges=None):
         program=FlatProgram({p.name: p for p in procedures}, procedures[0].name),
         ranges=known,
         results={p.name: tuple((t.low, t.high) for t in p.results) for p in procedures},
-        live={p.name: liveness(p.blocks, Deadline()) for p in procedures},
+        live={p.name: Liveness(p.blocks, Deadline()) for p in procedures},
         loops=(),
         open_checks={},
     )

@@ -13,7 +13,7 @@ from absint.cost.bounds.state.paths import Path, merged
 from absint.cost.bounds.state.sightings import Sightings
 from absint.cost.bounds.state.tally import Account, Tally
 from absint.cost.program.instrument import GHOST
-from absint.domains.values.intervals import Interval, hull, meet
+from absint.domains.values.intervals import Interval, add, hull, meet, multiply
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.operands import Place
 from absint.frontend.order import Component
@@ -250,8 +250,7 @@ def _advance(
         path.ranges[place] = _seen(place, iteration)
     for variable, symbol in iteration.heads.items():
         least, most = iteration.step(Form.variable(symbol))
-        low, high = range_of(variable, entry.ranges)
-        moved = low + min(least * n for n in numbers), high + max(most * n for n in numbers)
+        moved = add(range_of(variable, entry.ranges), multiply((least, most), numbers))
         if (found := meet(path.ranges[variable], moved)) is None:
             return None
         path.ranges[variable] = found

@@ -8,12 +8,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 
 from absint.cost.bounds.state import formulas
 from absint.cost.bounds.state.forms import Form, Symbol, Terms
 from absint.cost.bounds.state.formulas import Polynomial
 from absint.cost.bounds.state.paths import Path
-from absint.domains.values.intervals import Interval
+from absint.domains.values.intervals import Interval, hull
 from absint.frontend.ir.expressions import Var
 from absint.frontend.passes.ranges.evaluation import range_of
 from absint.optimizer.linear import Number
@@ -56,7 +57,7 @@ class Iteration:
     def step(self, form: Form) -> Interval:
         """How much one iteration changes a form whose value is an integer."""
         steps = [path.facts.range(self.values(form, path).plus(form, -1)) for path in self.returns]
-        return min(low for low, _ in steps), max(high for _, high in steps)
+        return reduce(hull, steps)
 
     def guesses(self) -> list[Form]:
         """A loop that runs while `form != 0` is likely to keep the sign that it starts with."""

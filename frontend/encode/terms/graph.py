@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from math import gcd
 from typing import Literal, NamedTuple
 
+from absint.domains.values.intervals import Interval, add, hull, scale
 from absint.optimizer.linear import LinearForm
 
 
@@ -25,7 +26,6 @@ TRUE: Formula = 1
 FALSE: Formula = -1
 
 Sort = Literal["int", "bool", "array"]
-Bounds = tuple[int, int]
 Operand = int | Linear
 
 MAX_DEPTH = 120  # deeper terms get a name, so that no consumer meets a deep one
@@ -39,7 +39,7 @@ class Node(NamedTuple):
     op: str
     operands: tuple[Operand, ...]
     depth: int
-    bounds: Bounds | None  # on every path, taken or not
+    bounds: Interval | None  # on every path, taken or not
 
 
 @dataclass(slots=True)
@@ -64,18 +64,18 @@ class Graph:
         self._shared: dict[tuple[str, tuple[Operand, ...]], int] = {}
         self._leaves: dict[int, int] = {}  # of the choices that are between constants alone
 
-    def symbol(self, name: str, sort: Sort, bounds: Bounds | None = None) -> int:
+    def symbol(self, name: str, sort: Sort, bounds: Interval | None = None) -> int:
         node = len(self.nodes)
         self.nodes.append(Node("symbol", (), 0, bounds))
         self.symbols[node] = Symbol(name, sort, local=False)
         return node
 
-    def local(self, hint: str, sort: Sort, bounds: Bounds | None = None) -> int:
+    def local(self, hint: str, sort: Sort, bounds: Interval | None = None) -> int:
         node = self.symbol(f"{hint}!{self._prefix}!{len(self.symbols)}", sort, bounds)
         self.symbols[node].local = True
         return node
 
-    def node(self, op: str, *operands: Operand, bounds: Bounds | None = None) -> int:
+    def node(self, op: str, *operands: Operand, bounds: Interval | None = None) -> int:
         """The one node with this operator and these operands."""
         if known := self._shared.get((op, operands)):
             return known
@@ -100,14 +100,13 @@ class Graph:
         self.symbols[name].lemmas.append(self.node("same", name, node))
         return name
 
-    def bounds(self, form: Linear) -> Bounds | None:
-        low = high = form.constant
+    def bounds(self, form: Linear) -> Interval | None:
+        total = form.constant, form.constant
         for node, coefficient in form.terms:
             if (known := self.nodes[node].bounds) is None:
                 return None
-            low += coefficient * known[coefficient < 0]
-            high += coefficient * known[coefficient > 0]
-        return (low, high) if (high - low).bit_length() <= MAX_BOUND_BITS else None
+            total = add(total, scale(known, coefficient))
+        return total if (total[1] - total[0]).bit_length() <= MAX_BOUND_BITS else None
 
     def both(self, left: Formula, right: Formula) -> Formula:
         if left > right:
@@ -154,7 +153,8 @@ class Graph:
             "==", _reduced(form, divisor), number(-form.constant // divisor)
         )
 
-    def within(self, form: Linear, low: int, high: int) -> Formula:
+    def within(self, form: Linear, bounds: Interval) -> Formula:
+        low, high = bounds
         return self.both(self.at_most(number(low), form), self.at_most(form, number(high)))
 
     def choose(self, condition: Formula, then: Linear, otherwise: Linear) -> Linear:
@@ -168,7 +168,7 @@ class Graph:
             common = Linear(shared)
             then, otherwise = then.minus(common), otherwise.minus(common)
         first, second = self.bounds(then), self.bounds(otherwise)
-        bounds = first and second and (min(first[0], second[0]), max(first[1], second[1]))
+        bounds = first and second and hull(first, second)
         node = self.node("ite", condition, then, otherwise, bounds=bounds)
         leaves = self._count_leaves(then) + self._count_leaves(otherwise)
         if leaves <= MAX_LEAVES and node not in self.symbols:

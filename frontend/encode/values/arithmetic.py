@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from absint.domains.values.intervals import ARITHMETIC
+from absint.domains.values.intervals import ARITHMETIC, Interval, hull, includes
 from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula, Graph, Linear, number, single
 from absint.frontend.encode.values.value import Facts, Value, constant
 from absint.frontend.ir.expressions import Relation
@@ -25,7 +25,7 @@ class Arithmetic:
             return constant(form.constant)
         value = self.facts.narrow(value)
         if bounds := self.graph.bounds(form):
-            value = value.clamped(*bounds)
+            value = value.clamped(bounds)
         return constant(value.low) if value.low == value.high else value
 
     def at_most(self, left: Value, right: Value) -> Formula:
@@ -61,9 +61,10 @@ class Arithmetic:
                 return self.at_most(right, left)
         return -self.at_most(right, left)
 
-    def within(self, value: Value, low: int, high: int) -> Formula:
-        if low <= value.low and value.high <= high:
+    def within(self, value: Value, limits: Interval) -> Formula:
+        if includes(limits, value.bounds):
             return TRUE
+        low, high = limits
         above = self.at_most(constant(low), value)
         return self.graph.both(above, self.at_most(value, constant(high)))
 
@@ -71,7 +72,7 @@ class Arithmetic:
         if condition in (TRUE, FALSE):
             return then if condition == TRUE else otherwise
         form = self.graph.choose(condition, then.form, otherwise.form)
-        return Value(form, min(then.low, otherwise.low), max(then.high, otherwise.high))
+        return Value(form, hull(then.bounds, otherwise.bounds))
 
     def indicator(self, condition: Formula) -> Value:
         return self.choose(condition, constant(1), constant(0))
@@ -92,27 +93,26 @@ class Arithmetic:
         return self.piecewise(selector, [(value, result(value)) for value in values])
 
     def wrap(self, value: Value, type: IntType) -> Value:
-        low = type.low
-        if low <= value.low and value.high <= type.high:
+        if includes(type.bounds, value.bounds):
             return value
-        return self.modulo(value.shifted(-low), 1 << type.bits).shifted(low)
+        return self.modulo(value.shifted(-type.low), 1 << type.bits).shifted(type.low)
 
     def floor_divide(self, value: Value, divisor: int) -> Value:
         """By a positive constant."""
-        form, low, high = value = self.tight(value)
-        low, high = low // divisor, high // divisor
+        form, bounds = value = self.tight(value)
+        low, high = quotients = ARITHMETIC["div"](bounds, (divisor, divisor))
         if all(coefficient % divisor == 0 for _, coefficient in form.terms):
-            return Value(form.divided(divisor), low, high)
+            return Value(form.divided(divisor), quotients)
         if high - low <= MAX_STEPS:
             total = constant(low)
             for step in range(low + 1, high + 1):
                 reached = self.at_most(constant(step * divisor), value)
                 total = total.plus(self.indicator(reached))
             return total
-        bounds = self.graph.bounds(form)
-        bounds = bounds and (bounds[0] // divisor, bounds[1] // divisor)
-        node = self.graph.node("div", form, number(divisor), bounds=bounds)
-        return Value(single(node), low, high)
+        always = self.graph.bounds(form)
+        always = always and ARITHMETIC["div"](always, (divisor, divisor))
+        node = self.graph.node("div", form, number(divisor), bounds=always)
+        return Value(single(node), quotients)
 
     def modulo(self, value: Value, modulus: int) -> Value:
         """The remainder in 0..modulus-1."""
@@ -122,22 +122,22 @@ class Arithmetic:
             return constant(residue.constant)
         if value.high // modulus - value.low // modulus <= MAX_STEPS:
             multiple = self.floor_divide(value, modulus).times(modulus)
-            return value.minus(multiple).clamped(0, modulus - 1)
+            return value.minus(multiple).clamped((0, modulus - 1))
         node = self.graph.node("mod", residue, number(modulus), bounds=(0, modulus - 1))
-        return Value(single(node), 0, modulus - 1)
+        return Value(single(node), (0, modulus - 1))
 
     def divide(self, value: Value, divisor: int) -> Value:
         """As C's `/`, by a constant that is not 0."""
         size = abs(divisor)
         quotient = self.floor_divide(value, size).plus(self._rounds_up(value, size))
-        quotient = quotient.clamped(*ARITHMETIC["/"](value.bounds, (size, size)))
+        quotient = quotient.clamped(ARITHMETIC["/"](value.bounds, (size, size)))
         return quotient if divisor > 0 else quotient.times(-1)
 
     def remainder(self, value: Value, divisor: int) -> Value:
         """As C's `%`, by a constant that is not 0."""
         size = abs(divisor)
         result = self.modulo(value, size).minus(self._rounds_up(value, size).times(size))
-        return result.clamped(*ARITHMETIC["%"](value.bounds, (size, size)))
+        return result.clamped(ARITHMETIC["%"](value.bounds, (size, size)))
 
     def _rounds_up(self, value: Value, size: int) -> Value:
         """1 where truncation and flooring differ."""

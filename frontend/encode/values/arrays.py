@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import chain, groupby, islice
 
-from absint.domains.values.intervals import Interval
+from absint.domains.values.intervals import Interval, hull
 from absint.frontend.encode.terms.graph import FALSE, TRUE, ZERO, Formula, Linear, number, single
 from absint.frontend.encode.values.arithmetic import Arithmetic
 from absint.frontend.encode.values.value import Value, arbitrary, constant
@@ -20,8 +20,7 @@ class Contents:
     """An array of which only `reads` are known. Its subclasses know more."""
 
     node: int  # as a z3 array
-    low: int
-    high: int
+    bounds: Interval
     reads: dict[Linear, Value] = field(default_factory=dict, kw_only=True)
 
 
@@ -65,7 +64,7 @@ class Arrays:
 
     def store(self, before: Contents, index: Value, value: Value) -> Contents:
         node = self._graph.node("store", before.node, index.form, value.form)
-        return Written(node, *_hull(before, value), before, value, index, index)
+        return Written(node, hull(before.bounds, value.bounds), before, value, index, index)
 
     def fill(self, before: Contents, value: Value, start: Value, stop: Value, top: int) -> Contents:
         """No index above `top` matters.
@@ -87,21 +86,21 @@ class Arrays:
             old = single(graph.node("select", before.node, index.form))
             new = graph.choose(self._between(start, index, last), value.form, old)
             node = graph.node("store", node, index.form, new)
-        return Written(node, *_hull(before, value), before, value, start, last)
+        return Written(node, hull(before.bounds, value.bounds), before, value, start, last)
 
     def uniform(self, value: Value) -> Contents:
-        return Uniform(self._graph.node("everywhere", value.form), value.low, value.high, value)
+        return Uniform(self._graph.node("everywhere", value.form), value.bounds, value)
 
     def table(self, values: tuple[int, ...]) -> Contents:
         node = self._graph.node("everywhere", ZERO)
         for index, value in enumerate(values):
             if value:
                 node = self._graph.node("store", node, number(index), number(value))
-        return Table(node, min((0, *values)), max((0, *values)), values)
+        return Table(node, (min((0, *values)), max((0, *values))), values)
 
     def choose(self, condition: Formula, then: Contents, otherwise: Contents) -> Contents:
         node = self._graph.node("array ite", condition, then.node, otherwise.node)
-        return Merged(node, *_hull(then, otherwise), condition, then, otherwise)
+        return Merged(node, hull(then.bounds, otherwise.bounds), condition, then, otherwise)
 
     def read(self, array: Contents, index: Value) -> Value:
         found: dict[Contents, Value] = {}
@@ -146,14 +145,14 @@ class Arrays:
             if len(pieces) <= MAX_TABLE_PIECES:
                 return self._arithmetic.piecewise(index, pieces)
         element = self.unknown_element(array, index.form)
-        if isinstance(array, Ranged) and self._arithmetic.within(index, *array.indices) == TRUE:
-            return element.clamped(*array.narrow)
+        if isinstance(array, Ranged) and self._arithmetic.within(index, array.indices) == TRUE:
+            return element.clamped(array.narrow)
         return element
 
     def unknown_element(self, array: Contents, index: Linear) -> Value:
         """A local for the element, equal to the first few others wherever the indices are."""
         if index not in array.reads:
-            value = arbitrary(self._graph, "element", array.low, array.high)
+            value = arbitrary(self._graph, "element", array.bounds)
             self.identify(array, index, value)
         return array.reads[index]
 
@@ -166,19 +165,15 @@ class Arrays:
         tie = graph.node("same", node, selected)
         if isinstance(array, Written | Merged):
             # The bounds of written values hold only on the paths that wrote them.
-            tie = graph.implies(graph.within(single(selected), array.low, array.high), tie)
+            tie = graph.implies(graph.within(single(selected), array.bounds), tie)
         symbol.exact.append(tie)
         if isinstance(array, Ranged):
-            in_use = graph.within(index, *array.indices)
-            symbol.lemmas.append(graph.implies(in_use, graph.within(element.form, *array.narrow)))
+            in_use = graph.within(index, array.indices)
+            symbol.lemmas.append(graph.implies(in_use, graph.within(element.form, array.narrow)))
         for other, value in islice(array.reads.items(), MAX_CONSISTENT):
             if (same := graph.equal(index, other)) != FALSE:
                 symbol.lemmas.append(graph.implies(same, graph.equal(element.form, value.form)))
         array.reads[index] = element
-
-
-def _hull(first: Contents, second: Contents | Value) -> tuple[int, int]:
-    return min(first.low, second.low), max(first.high, second.high)
 
 
 def _pieces(values: tuple[int, ...], low: int, high: int) -> list[tuple[int, Value]]:

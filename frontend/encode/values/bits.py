@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from absint.domains.values.intervals import ARITHMETIC
+from absint.domains.values import intervals
+from absint.domains.values.intervals import ARITHMETIC, LONGEST_SHIFT
 from absint.frontend.encode.terms.graph import ZERO, Formula, Linear, number, single
 from absint.frontend.encode.values.arithmetic import Arithmetic
 from absint.frontend.encode.values.products import MAX_CASES, Products
 from absint.frontend.encode.values.value import Value, constant
 from absint.frontend.ir.expressions import Arithmetic as Operator
 
-MAX_SHIFT = 127
 MAX_SPLIT_BITS = 4
 MAX_MASK_EDGES = 16  # each costs a `mod`; a busier mask is as good as a variable
 
@@ -24,7 +24,7 @@ class Bits:
 
     def shift_left(self, value: Value, count: Value) -> Value:
         arithmetic = self._arithmetic
-        value, count = arithmetic.tight(value), arithmetic.tight(count).clamped(0, MAX_SHIFT)
+        value, count = arithmetic.tight(value), arithmetic.tight(count).clamped((0, LONGEST_SHIFT))
         if count.span < MAX_CASES or not value.span:
             return arithmetic.cases(count, lambda by: value.times(1 << by))
         if value.span < MAX_CASES:
@@ -33,8 +33,9 @@ class Bits:
 
     def shift_right(self, value: Value, count: Value) -> Value:
         arithmetic = self._arithmetic
-        value, count = arithmetic.tight(value), arithmetic.tight(count).clamped(0, MAX_SHIFT)
-        effective = count.clamped(0, _width(value))  # the last case serves all larger counts
+        value, count = arithmetic.tight(value), arithmetic.tight(count).clamped((0, LONGEST_SHIFT))
+        # The last case serves all larger counts.
+        effective = count.clamped((0, intervals.width(value.bounds)))
         if effective.span < MAX_CASES or not value.span:
             return arithmetic.cases(effective, lambda by: arithmetic.floor_divide(value, 1 << by))
         return self._shift(">>", value, count)
@@ -44,24 +45,27 @@ class Bits:
         if left.form == right.form:
             return left
         small, large = (left, right) if left.span <= right.span else (right, left)
-        if small.span <= 1 and len(_edges(small.low, _width(large))) <= MAX_MASK_EDGES:
+        if (
+            small.span <= 1
+            and len(_edges(small.low, intervals.width(large.bounds))) <= MAX_MASK_EDGES
+        ):
             result = self._arithmetic.cases(small, lambda mask: self._mask(large, mask))
-        elif small.low >= 0 and _width(small) <= MAX_SPLIT_BITS:
+        elif small.low >= 0 and intervals.width(small.bounds) <= MAX_SPLIT_BITS:
             result = constant(0)
-            for bit in range(_width(small)):
+            for bit in range(intervals.width(small.bounds)):
                 common = self._graph.both(self._has_bit(small, bit), self._has_bit(large, bit))
                 result = result.plus(self._arithmetic.indicator(common).times(1 << bit))
         else:
             return self._abstract(left, right)
-        return result.clamped(*ARITHMETIC["&"](left.bounds, right.bounds))
+        return result.clamped(ARITHMETIC["&"](left.bounds, right.bounds))
 
     def disjoin(self, left: Value, right: Value) -> Value:
         result = left.plus(right).minus(self.conjoin(left, right))
-        return result.clamped(*ARITHMETIC["|"](left.bounds, right.bounds))
+        return result.clamped(ARITHMETIC["|"](left.bounds, right.bounds))
 
     def differ(self, left: Value, right: Value) -> Value:
         result = left.plus(right).minus(self.conjoin(left, right).times(2))
-        return result.clamped(*ARITHMETIC["^"](left.bounds, right.bounds))
+        return result.clamped(ARITHMETIC["^"](left.bounds, right.bounds))
 
     def _has_bit(self, value: Value, bit: int) -> Formula:
         low_bits = self._arithmetic.modulo(value, 2 << bit)
@@ -69,7 +73,7 @@ class Bits:
 
     def _mask(self, value: Value, mask: int) -> Value:
         """A run of ones from bit i up to bit j keeps `value mod 2^j - value mod 2^i`."""
-        width = _width(value)
+        width = intervals.width(value.bounds)
         if value.low >= 0:
             mask &= (1 << width) - 1
         result = value if mask < 0 else constant(0)
@@ -87,17 +91,17 @@ class Bits:
         graph = self._graph
         a, b = sorted((left.form, right.form))
         node = self._local("&", a, b)
-        result = Value(single(node), *ARITHMETIC["&"](left.bounds, right.bounds))
+        result = Value(single(node), ARITHMETIC["&"](left.bounds, right.bounds))
         union = a.plus(b).minus(result.form)
-        low, high = ARITHMETIC["|"](left.bounds, right.bounds)
+        either = ARITHMETIC["|"](left.bounds, right.bounds)
         box = graph.both(graph.within(*left), graph.within(*right))
-        ranges = graph.both(graph.within(*result), graph.within(union, low, high))
+        ranges = graph.both(graph.within(*result), graph.within(union, either))
         graph.symbols[node].lemmas += [
             graph.implies(box, ranges),
             *self._conjunction_lemmas(a, b, result.form),
         ]
         signed = min(left.low, right.low) < 0
-        width = max(_width(left), _width(right))
+        width = max(intervals.width(left.bounds), intervals.width(right.bounds))
         weights = (*(1 << bit for bit in range(width)), *([-1 << width] if signed else []))
         first, second = self._digits(a, weights), self._digits(b, weights)
         common = list(map(graph.both, first, second))
@@ -125,7 +129,7 @@ class Bits:
     def _shift(self, op: Operator, value: Value, count: Value) -> Value:
         graph = self._graph
         node = self._local(op, value.form, count.form)
-        result = Value(single(node), *ARITHMETIC[op](value.bounds, count.bounds))
+        result = Value(single(node), ARITHMETIC[op](value.bounds, count.bounds))
         box = graph.both(graph.within(*value), graph.within(*count))
         natural = graph.at_most(ZERO, value.form)
         near, far = (value.form, result.form) if op == "<<" else (result.form, value.form)
@@ -143,11 +147,6 @@ class Bits:
             case = graph.equal(count.form, number(by))
             graph.symbols[node].exact.append(graph.implies(case, graph.node("same", node, term)))
         return result
-
-
-def _width(value: Value) -> int:
-    """The least `w` such that the value lies in `-2^w .. 2^w - 1`."""
-    return max(value.high, ~value.low, 0).bit_length()
 
 
 def _edges(mask: int, width: int) -> list[int]:

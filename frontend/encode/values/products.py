@@ -58,7 +58,7 @@ class Products:
         if key not in self._quotients:
             self._quotients[key] = graph.local("quotient", "int")
         node = self._quotients[key]
-        quotient = Value(single(node), *ARITHMETIC["/"](dividend.bounds, divisor.bounds))
+        quotient = Value(single(node), ARITHMETIC["/"](dividend.bounds, divisor.bounds))
         rest = dividend.minus(self._abstract(quotient, divisor))
         a, b, r = dividend.form, divisor.form, rest.form
         graph.symbols[node].lemmas += [
@@ -69,7 +69,7 @@ class Products:
             largest = size.shifted(-1)
             below = self._between(largest.times(-1), r, largest)
             graph.symbols[node].lemmas.append(graph.implies(graph.at_most(ONE, size), below))
-        return quotient, Value(r, *ARITHMETIC["%"](dividend.bounds, divisor.bounds))
+        return quotient, Value(r, ARITHMETIC["%"](dividend.bounds, divisor.bounds))
 
     def _between(self, low: Linear, middle: Linear, high: Linear) -> Formula:
         return self._graph.both(self._graph.at_most(low, middle), self._graph.at_most(middle, high))
@@ -77,7 +77,7 @@ class Products:
     def _abstract(self, left: Value, right: Value) -> Value:
         low, high = ARITHMETIC["*"](left.bounds, right.bounds)
         form, monomials = self._expand(left.form, right.form)
-        result = Value(form, max(low, 0) if left.form == right.form else low, high)
+        result = Value(form, (max(low, 0) if left.form == right.form else low, high))
         lemmas = list(self._lemmas(left, right, result))
         for node in monomials:
             self._graph.symbols[node].lemmas += lemmas

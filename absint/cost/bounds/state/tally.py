@@ -7,29 +7,28 @@ from typing import NamedTuple
 from absint.cost.bounds.state import formulas
 from absint.cost.bounds.state.forms import Form
 from absint.cost.bounds.state.formulas import Polynomial
-from absint.domains.values.intervals import Interval
+from absint.domains.values.intervals import Extended, Interval, add, hull
 
 Amount = int | float
 """The only floats are the two infinities."""
-Span = tuple[Amount, Amount]
 
 _HUGE = 1 << 900  # beyond this an amount counts as infinite, so that it can be added to a float
 
 
 class Tally(NamedTuple):
-    level: Span = (0, 0)  # the total at the end
-    peak: Span = (0, 0)  # the highest total on the way, the start included
+    level: Extended = (0, 0)  # the total at the end
+    peak: Extended = (0, 0)  # the highest total on the way, the start included
     formula: Polynomial | None = None  # at least the level, if that depends on symbols
-    owed: tuple[Form, Span] | None = None  # the level is this form plus a number in this span
+    owed: tuple[Form, Extended] | None = None  # the level is this form plus a number in this range
 
     def charge(self, amount: Interval, form: Form | None = None) -> "Tally":
         """The form, if given, is the exact amount. Equal and opposite charges cancel."""
         if form is None or not form.terms:
             return self.then(Tally(amount, (max(0, amount[0]), max(0, amount[1]))))
         earlier, rest = self.owed or (Form(), self.level)
-        total, level = earlier.plus(form), _add(self.level, amount)
+        total, level = earlier.plus(form), add(self.level, amount)
         if not total.terms:
-            level = _add(rest, (int(total.constant), int(total.constant)))
+            level = add(rest, (int(total.constant), int(total.constant)))
         symbolic = form.tracked and amount[1] > 0
         part = formulas.factor(form) if symbolic else formulas.constant(amount[1])
         formula = _combine(formulas.add, self.bound, part)
@@ -45,19 +44,19 @@ class Tally(NamedTuple):
 
     def then(self, other: "Tally") -> "Tally":
         return Tally(
-            _add(self.level, other.level),
-            _higher(self.peak, _add(self.level, other.peak)),
+            add(self.level, other.level),
+            _higher(self.peak, add(self.level, other.peak)),
             (self.formula or other.formula) and _combine(formulas.add, self.bound, other.bound),
-            self.owed and (self.owed[0], _add(self.owed[1], other.level)),
+            self.owed and (self.owed[0], add(self.owed[1], other.level)),
         )
 
     def join(self, other: "Tally") -> "Tally":
         owed = None
         if self.owed and other.owed and self.owed[0] == other.owed[0]:
-            owed = self.owed[0], _hull(self.owed[1], other.owed[1])
+            owed = self.owed[0], hull(self.owed[1], other.owed[1])
         return Tally(
-            _hull(self.level, other.level),
-            _hull(self.peak, other.peak),
+            hull(self.level, other.level),
+            hull(self.peak, other.peak),
             (self.formula or other.formula) and _combine(formulas.join, self.bound, other.bound),
             owed,
         )
@@ -107,15 +106,7 @@ def _symbolic(polynomial: Polynomial) -> Polynomial | None:
     return polynomial if any(polynomial) else None
 
 
-def _add(a: Span, b: Span) -> Span:
-    return a[0] + b[0], a[1] + b[1]
-
-
-def _hull(a: Span, b: Span) -> Span:
-    return min(a[0], b[0]), max(a[1], b[1])
-
-
-def _higher(a: Span, b: Span) -> Span:
+def _higher(a: Extended, b: Extended) -> Extended:
     return max(a[0], b[0]), max(a[1], b[1])
 
 
