@@ -18,8 +18,8 @@ from absint.optimizer.linear import exact
 
 
 @dataclass(frozen=True, slots=True)
-class Reach:
-    """How far one form gets. The bound is the least one unless the search was interrupted."""
+class Supremum:
+    """The upper bound of one form: the least one, unless the search was interrupted."""
 
     bound: Bound | None
     optimum: Optimum
@@ -42,7 +42,7 @@ def post(
     ranges: Mapping[str, Range],
     timeout: float | None = None,
     rounds: int | None = None,
-) -> dict[Form, Reach]:
+) -> dict[Form, Supremum]:
     """The forms that get beyond their floors in some model, and how far.
 
     A floor of None is below every value. `ranges` are known to hold of the target. The result is
@@ -64,5 +64,5 @@ def post(
         if optimum.status is not Status.INFEASIBLE:
             bound = upper_bound(optimum.upper, target.integral(form))
             if bound is None or floor is None or bound > floor:
-                reached[form] = Reach(bound, optimum)
+                reached[form] = Supremum(bound, optimum)
     return reached

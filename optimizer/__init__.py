@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from absint.optimizer.engine import Optimizer
-    from absint.optimizer.goals import Maximize, Minimize
-    from absint.optimizer.maxsmt.goals import MaxSMT, Soft
-    from absint.optimizer.orders.goals import (
+    from absint.optimizer.goals import (
         Boxed,
         Lexicographic,
+        Maximize,
         MaxMin,
+        MaxSMT,
+        Minimize,
         MinMax,
         Order,
         Pareto,
         Signed,
+        Soft,
     )
     from absint.optimizer.results import INFINITY, Implicant, Optimum, Statistics, Status, Value
     from absint.optimizer.strategies import STRATEGIES
@@ -46,9 +48,10 @@ __all__ = [
 
 _HOMES = {
     "engine": ("Optimizer",),
-    "goals": ("Maximize", "Minimize"),
-    "maxsmt.goals": ("MaxSMT", "Soft"),
-    "orders.goals": ("Boxed", "Lexicographic", "MaxMin", "MinMax", "Order", "Pareto", "Signed"),
+    "goals": (
+        *("Maximize", "Minimize", "MaxSMT", "Soft"),
+        *("Boxed", "Lexicographic", "MaxMin", "MinMax", "Order", "Pareto", "Signed"),
+    ),
     "results": ("INFINITY", "Implicant", "Optimum", "Statistics", "Status", "Value"),
     "strategies": ("STRATEGIES",),
 }

@@ -6,22 +6,19 @@ import ctypes
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import z3
 
 from absint.optimizer import strategies
 from absint.optimizer.deadline import Deadline, Interrupted
-from absint.optimizer.goals import Maximize, Minimize
+from absint.optimizer.goals import Goal, Maximize, Minimize, Pareto
 from absint.optimizer.results import Optimum, Statistics, Status
 from absint.optimizer.search.assertions import Assertions
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.oracle import Oracle
 from absint.optimizer.search.problem import Problem
 from absint.optimizer.search.state import Search
-
-if TYPE_CHECKING:
-    from absint.optimizer.orders.goals import Goal
 
 
 class Optimizer:
@@ -125,7 +122,6 @@ class Optimizer:
         timeout: float | None = None,
     ) -> Iterator[Optimum]:
         """The optima of a partial order, one at a time. A list stands for its Pareto order."""
-        from absint.optimizer.orders.goals import Pareto
         from absint.optimizer.orders.search import pareto
 
         order = Pareto(*goal) if isinstance(goal, Sequence) else goal

@@ -6,7 +6,7 @@ import z3
 
 from absint.domains.forms import Form, Point
 from absint.domains.polyhedron import Bound, Polyhedron
-from absint.domains.transformer import Reach, post
+from absint.domains.transformer import Supremum, post
 from absint.fixpoint.state import Part, State
 from absint.frontend.system import Cutpoint, Exit, Fragment, Premise
 from absint.optimizer import Optimizer
@@ -121,7 +121,7 @@ class Edge:
 
     def post(
         self, source: Sequence[z3.BoolRef], region: Polyhedron, floors: Mapping[Form, Bound | None]
-    ) -> dict[Form, Reach]:
+    ) -> dict[Form, Supremum]:
         """The best transformer into `region`. `source` is the last of the assumptions."""
         outgoing, meter = self.outgoing, self.outgoing.meter
         optimizer = outgoing.transformers[outgoing.fragment]

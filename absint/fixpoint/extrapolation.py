@@ -6,7 +6,7 @@ from typing import Protocol
 
 from absint.domains.forms import Form
 from absint.domains.polyhedron import Bound
-from absint.domains.transformer import Reach
+from absint.domains.transformer import Supremum
 from absint.fixpoint.edges import Edge
 from absint.fixpoint.state import Part, State
 from absint.work import Steps
@@ -24,7 +24,7 @@ class Update:
 
 
 class Extrapolation(Protocol):
-    def extrapolate(self, update: Update, form: Form, reach: Reach) -> Bound | None:
+    def extrapolate(self, update: Update, form: Form, reach: Supremum) -> Bound | None:
         """The form's next bound: `reach.bound` or a weaker one."""
 
     def accelerate(self, component: Sequence[State]) -> Steps[None]:

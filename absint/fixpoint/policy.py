@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from absint.domains.forms import Form
 from absint.domains.polyhedron import Bound
-from absint.domains.transformer import Reach
+from absint.domains.transformer import Supremum
 from absint.fixpoint.determination import Policy, Unknown, determine
 from absint.fixpoint.extrapolation import Update
 from absint.fixpoint.state import Part, State
@@ -30,7 +30,7 @@ class PolicyIteration:
         self._policies: dict[Part, dict[Form, Policy]] = {}
         self._improved: dict[Part, None] = {}
 
-    def extrapolate(self, update: Update, form: Form, reach: Reach) -> Bound | None:
+    def extrapolate(self, update: Update, form: Form, reach: Supremum) -> Bound | None:
         policies = self._policies.setdefault(update.target, {})
         policies.pop(form, None)
         # A policy cannot follow the growth of a summary, which enters as a premise.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from absint.domains.forms import Form
 from absint.domains.polyhedron import Bound
-from absint.domains.transformer import Reach
+from absint.domains.transformer import Supremum
 from absint.fixpoint.extrapolation import Update
 from absint.fixpoint.state import State
 from absint.work import Steps
@@ -18,7 +18,7 @@ class Widening:
     def __init__(self, delay: int = 1) -> None:
         self._delay = delay
 
-    def extrapolate(self, update: Update, form: Form, reach: Reach) -> Bound | None:
+    def extrapolate(self, update: Update, form: Form, reach: Supremum) -> Bound | None:
         part, bound = update.target, reach.bound
         if bound is None or not update.edge.closes_loop:
             return bound

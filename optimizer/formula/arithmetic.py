@@ -106,7 +106,7 @@ class Arithmetic:
         return self._floors[key]
 
     def _division(self, operator: int, dividend: Linear, ast: Ast, divisor: int) -> Linear:
-        """SMT-LIB's `mod` is never negative, and z3's `rem` has the sign of the divisor."""
+        """`div`, `mod`, which is never negative, or z3's `rem`, which has the divisor's sign."""
         sign = 1 if divisor > 0 else -1
         floor = self._floor(dividend, ast, abs(divisor))
         if operator == z3.Z3_OP_IDIV:

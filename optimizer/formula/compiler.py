@@ -25,7 +25,7 @@ _COMPARISONS = {
 
 
 class Compiler:
-    """A numeric term becomes a `Linear`, a formula a literal, and any other term a node id."""
+    """Compiles a numeric term to a `Linear`, a formula to a literal, and any other to a node."""
 
     def __init__(self, ctx: z3.Context) -> None:
         self.graph = Graph(ctx)

@@ -22,7 +22,7 @@ _MOST_CONSEQUENCES = 12
 
 
 class Case(NamedTuple):
-    """When all `guards` hold, a flag equals the literal `body`, or a variable solves that atom."""
+    """A guarded definition: a flag equals the literal `body`, or a variable solves that atom."""
 
     conjunct: int
     guards: tuple[int, ...]
@@ -174,7 +174,7 @@ class Definitions:
         self.cases = ordered
 
     def _place(self, conjunct: int) -> None:
-        """A row over inputs alone stays satisfied for as long as none of them moves."""
+        """File a conjunct. A row over inputs alone stays satisfied while none of them moves."""
         nodes = self._graph.nodes
         node = nodes[abs(conjunct)]
         if (

@@ -69,7 +69,7 @@ class _Rows(dict[int, Row]):
 
 
 class Graph:
-    """Nodes are only ever added, so ids stay valid across `pop`."""
+    """The compiled formulas. Nodes are only ever added, so ids stay valid across `pop`."""
 
     def __init__(self, ctx: z3.Context) -> None:
         self.ctx = ctx

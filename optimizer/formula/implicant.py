@@ -86,7 +86,7 @@ class Selection:
         return -children[-1]
 
     def _arguments(self, node: Node) -> list[int]:
-        """Boolean arguments of a foreign term keep their truth, and the others need defining."""
+        """What a foreign term needs: the truth of Boolean arguments, and the others defined."""
         values = self.valuation
         arguments = [v for operand in node.operands for v in operand.coefficients]
         for child in node.children:

@@ -100,7 +100,7 @@ class Interface:
         return Row(form.coefficients, Relation.EQ, form.at(self._values) - form.constant)
 
     def _arrangement(self, role: _Role, forms: list[Linear]) -> Iterator[Row]:
-        """Equal terms stay equal. Unequal ones keep their order, unless they may as well merge."""
+        """Rows that keep equal terms equal, and the others in order unless they may merge."""
         may_merge = role.name == "result" or (role.name == "element" and not self._arrays_compared)
         for low, high in pairwise(sorted(forms, key=lambda form: form.at(self._values))):
             gap = low.minus(high)

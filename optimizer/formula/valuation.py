@@ -94,7 +94,7 @@ class Valuation(dict[int, Any]):
 
 
 class ModelValuation(Valuation):
-    """What a z3 model leaves open is false or zero, as in z3's own model completion."""
+    """The values in a z3 model. What it leaves open is false or zero, as in model completion."""
 
     def __init__(self, graph: Graph, model: z3.ModelRef) -> None:
         super().__init__(graph)

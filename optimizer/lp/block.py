@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from absint.optimizer.deadline import Deadline
 from absint.optimizer.lp import delta
-from absint.optimizer.lp.branching import BranchAndBound, Peak
+from absint.optimizer.lp.branching import BranchAndBound, Incumbent
 from absint.optimizer.lp.delta import BOTTOM, TOP, Delta, Point
 from absint.optimizer.lp.presolve import Empty, Presolved, Sum
 from absint.optimizer.lp.simplex import Simplex
@@ -15,7 +15,7 @@ from absint.optimizer.results import Statistics
 
 
 class Block:
-    """Maximises one form after another, each from the vertex where the last one ended."""
+    """A tableau that maximises each form from the vertex where the last one ended."""
 
     def __init__(
         self,
@@ -35,7 +35,7 @@ class Block:
             form = {columns[v]: c for v, c in terms}
             simplex.add_row(form, system.sum_lower.get(terms), system.sum_upper.get(terms))
         self._solution: Point | None = dict(simplex.values)
-        self._peaks: dict[Sum, Peak] = {}
+        self._incumbents: dict[Sum, Incumbent] = {}
         self._search = BranchAndBound(
             simplex,
             [column for v, column in columns.items() if system.is_integer(v)],
@@ -44,23 +44,23 @@ class Block:
         )
 
     def find_solution(self, nodes: int) -> Point | None:
-        """For when `start` was only a guess. None if `nodes` did not settle it."""
+        """A solution, where `start` was only a guess. None if `nodes` did not settle it."""
         simplex = self._simplex
         bounds = zip(simplex.lower, simplex.upper, strict=True)
         if any(low and high and low > high for low, high in bounds) or not simplex.make_feasible():
             raise Empty
-        peak = self._search.maximize({}, None, nodes)
-        if peak.ceiling is BOTTOM:
+        incumbent = self._search.maximize({}, None, nodes)
+        if incumbent.ceiling is BOTTOM:
             raise Empty
-        self._solution = None if peak.value is BOTTOM else peak.point
+        self._solution = None if incumbent.value is BOTTOM else incumbent.point
         return None if self._solution is None else self._named(self._solution)
 
-    def maximize(self, terms: Sum, nodes: int) -> Peak:
-        if terms not in self._peaks:
+    def maximize(self, terms: Sum, nodes: int) -> Incumbent:
+        if terms not in self._incumbents:
             objective = {self._columns[v]: c for v, c in terms}
             value, ceiling, point = self._search.maximize(objective, self._solution, nodes)
-            self._peaks[terms] = Peak(value, ceiling, point and self._named(point))
-        return self._peaks[terms]
+            self._incumbents[terms] = Incumbent(value, ceiling, point and self._named(point))
+        return self._incumbents[terms]
 
     def _named(self, point: Point) -> Point:
         return {v: point[column] for v, column in self._columns.items()}

@@ -24,8 +24,8 @@ FULL = 20_000
 _Bounds: TypeAlias = Mapping[int, tuple[Delta | None, Delta | None]]
 
 
-class Peak(NamedTuple):
-    """`value <= maximum <= ceiling`, and `value` is reached at `point` if it is finite."""
+class Incumbent(NamedTuple):
+    """The best integer `point` found, its `value`, and a `ceiling` on the maximum."""
 
     value: Delta
     ceiling: Delta
@@ -53,18 +53,20 @@ class BranchAndBound:
         self._root: _Bounds = {v: (simplex.lower[v], simplex.upper[v]) for v in integers}
         self._active: _Bounds = {}
 
-    def maximize(self, objective: Mapping[int, Rational], start: Point | None, nodes: int) -> Peak:
-        """The tableau is feasible, and `start` is an integer solution if one is known."""
+    def maximize(
+        self, objective: Mapping[int, Rational], start: Point | None, nodes: int
+    ) -> Incumbent:
+        """The integer maximum on a feasible tableau. `start` is a solution, if one is known."""
         relaxed = self._simplex.maximize(objective)
         if relaxed is TOP:
             # With rational data, one integer solution and a ray give an integer ray.
-            return Peak(BOTTOM if start is None else TOP, TOP, {})
+            return Incumbent(BOTTOM if start is None else TOP, TOP, {})
         if self._fractional() is None:
-            return Peak(relaxed, relaxed, dict(self._simplex.values))
-        best = Peak(BOTTOM, relaxed, {})
+            return Incumbent(relaxed, relaxed, dict(self._simplex.values))
+        best = Incumbent(BOTTOM, relaxed, {})
         pending: list[tuple[_Bounds, Delta]] = [({}, relaxed)]
         if start is not None:
-            best = Peak(delta.evaluate(objective, start), relaxed, start)
+            best = Incumbent(delta.evaluate(objective, start), relaxed, start)
             if self._coarse:
                 pending.append(({v: (start[v], start[v]) for v in self._coarse}, relaxed))
         best = self._explore(objective, pending, best, nodes)
@@ -75,14 +77,14 @@ class BranchAndBound:
         self,
         objective: Mapping[int, Rational],
         pending: list[tuple[_Bounds, Delta]],
-        best: Peak,
+        best: Incumbent,
         nodes: int,
-    ) -> Peak:
+    ) -> Incumbent:
         integral = objective and all(v in self._integers for v in objective)
-        grain = content(objective.values()) if integral else None
+        spacing = content(objective.values()) if integral else None
 
         def rounded(bound: Delta) -> Delta:
-            return (delta.floor_divide(bound, grain) * grain, 0) if grain else bound
+            return (delta.floor_divide(bound, spacing) * spacing, 0) if spacing else bound
 
         while pending and nodes:
             # Depth first, but now and then the oldest node, to get out of an endless dive.
@@ -98,7 +100,7 @@ class BranchAndBound:
                 continue
             variable = self._fractional()
             if variable is None:
-                best = Peak(value, value, dict(self._simplex.values))
+                best = Incumbent(value, value, dict(self._simplex.values))
             else:
                 pending += [({**bounds, variable: half}, value) for half in self._split(variable)]
         return best._replace(ceiling=max([best.value, *(rounded(c) for _, c in pending)]))

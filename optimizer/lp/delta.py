@@ -21,7 +21,7 @@ BOTTOM: Delta = (-inf, 0)
 
 
 def add(left: Delta, right: Delta) -> Delta:
-    """`BOTTOM` stands for "no value", so it wins over `TOP`."""
+    """The sum. `BOTTOM` stands for "no value", so it wins over `TOP`."""
     if left is BOTTOM or right is BOTTOM:
         return BOTTOM
     return TOP if left is TOP or right is TOP else (left[0] + right[0], left[1] + right[1])

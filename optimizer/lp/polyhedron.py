@@ -17,8 +17,8 @@ from absint.optimizer.results import Statistics
 from absint.optimizer.rows import Linear, Relation, Row
 
 
-class Summit(NamedTuple):
-    """`value <= maximum <= ceiling`. `moves` lead from the start to where `value` is reached."""
+class Maximum(NamedTuple):
+    """Bounds on a maximum: `value <= maximum <= ceiling`. `moves` lead to a point with `value`."""
 
     value: Delta
     ceiling: Delta
@@ -50,14 +50,14 @@ class Polyhedron:
         self._blocks: dict[int, Block] = {}
         self._sums: defaultdict[int, list[Sum]] = defaultdict(list)
         self._block_of = self._find_blocks()
-        self._inhabited = True
+        self._has_solution = True
         if start is None:
             self._find_start()
         else:
-            for fresh, form in self._system.invented.items():
+            for fresh, form in self._system.auxiliary.items():
                 self._start[fresh] = (sum(c * self._start_of(v)[0] for v, c in form.items()), 0)
 
-    def maximize(self, form: Linear, demand: Delta = BOTTOM) -> Summit | None:
+    def maximize(self, form: Linear, demand: Delta = BOTTOM) -> Maximum | None:
         """The maximum of `form`; or None, if a quick look shows it to be below `demand`."""
         system = self._system
         if demand is not BOTTOM and len(form.terms) > 1 and self._termwise_ceiling(form) < demand:
@@ -80,12 +80,15 @@ class Polyhedron:
                 {v: (system.upper if c > 0 else system.lower)[v] for v, c in loose.items()}
             )
             for name, terms in tied.items():
-                peak = self._block(name).maximize(tuple(sorted(terms)), self._nodes)
-                value, ceiling = delta.add(value, peak.value), delta.add(ceiling, peak.ceiling)
-                moves.append(peak.point)
-        if not self._inhabited:
-            return Summit(BOTTOM, ceiling, ())
-        return Summit(value, ceiling, () if value is TOP else moves)
+                incumbent = self._block(name).maximize(tuple(sorted(terms)), self._nodes)
+                value, ceiling = (
+                    delta.add(value, incumbent.value),
+                    delta.add(ceiling, incumbent.ceiling),
+                )
+                moves.append(incumbent.point)
+        if not self._has_solution:
+            return Maximum(BOTTOM, ceiling, ())
+        return Maximum(value, ceiling, () if value is TOP else moves)
 
     def solution(self, moves: Iterable[Point], variables: Iterable[int]) -> dict[int, Rational]:
         """Rational values for `variables` and all in the rows, after `moves` from the start."""
@@ -99,7 +102,7 @@ class Polyhedron:
         return {v: c + k * small for v, (c, k) in sorted(point.items())}
 
     def _termwise_ceiling(self, form: Linear) -> Delta:
-        """Templates share their terms, so adding up each term's own maximum costs little."""
+        """The sum of each term's own maximum, which is cheap since templates share their terms."""
         c, k = form.constant, 0
         for term in form.terms:
             most = self._ceilings.get(term)
@@ -142,7 +145,7 @@ class Polyhedron:
             raise Empty
         for name in self._sums:
             solution = self._block(name).find_solution(self._nodes)
-            self._inhabited &= solution is not None
+            self._has_solution &= solution is not None
             self._start.update(solution or {})
 
 

@@ -33,7 +33,7 @@ class Presolved:
         self._is_integer = is_integer
         self.solved: dict[int, tuple[dict[int, Rational], Rational]] = {}
         """The eliminated variables, over the free ones."""
-        self.invented: dict[int, dict[int, Rational]] = {}
+        self.auxiliary: dict[int, dict[int, Rational]] = {}
         """The made-up variables, each over variables older than itself."""
         self.lower: dict[int, Delta] = {}
         self.upper: dict[int, Delta] = {}
@@ -63,7 +63,7 @@ class Presolved:
                 self._bound_sum(form, bound)
 
     def is_integer(self, variable: int) -> bool:
-        return variable in self.invented or self._is_integer(variable)
+        return variable in self.auxiliary or self._is_integer(variable)
 
     def substitute(
         self, coefficients: Mapping[int, Rational], constant: Rational
@@ -116,9 +116,9 @@ class Presolved:
             least = form[pivot]
             if abs(least) == 1:
                 return pivot, form, int(constant // divisor)
-            fresh = -1 - len(self.invented)
+            fresh = -1 - len(self.auxiliary)
             shifts = {v: c // least for v, c in form.items() if c // least}
-            self.invented[fresh] = shifts
+            self.auxiliary[fresh] = shifts
             self._define(pivot, {fresh: 1} | {v: -s for v, s in shifts.items() if v != pivot}, 0)
             form, _ = self.substitute(form, 0)
 

@@ -37,11 +37,13 @@ def maximize(
             deadline or Deadline(),
         )
         for form in forms:
-            summit = polyhedron.maximize(form)
-            assert summit is not None
-            status = status_of(summit.value, summit.value == summit.ceiling)
-            lower, upper = value_of(summit.value), value_of(summit.ceiling)
-            results.append(Optimum(status, None if summit.value is BOTTOM else lower, lower, upper))
+            maximum = polyhedron.maximize(form)
+            assert maximum is not None
+            status = status_of(maximum.value, maximum.value == maximum.ceiling)
+            lower, upper = value_of(maximum.value), value_of(maximum.ceiling)
+            results.append(
+                Optimum(status, None if maximum.value is BOTTOM else lower, lower, upper)
+            )
     except Empty:
         return [Optimum(Status.INFEASIBLE, None, -INFINITY, -INFINITY)] * len(forms)
     except Interrupted:

@@ -17,11 +17,11 @@ from absint.optimizer.rationals import Rational, quotient
 from absint.optimizer.results import Statistics
 
 # After this many pivots without progress, Bland's rule takes over. It is slow but cannot cycle.
-_PATIENCE = 30
+_MOST_STALLED_PIVOTS = 30
 
 
 class Simplex:
-    """Variables are numbered from 0. Bounds may be changed between calls through `restrict`."""
+    """A tableau over variables numbered from 0. `restrict` changes bounds between calls."""
 
     def __init__(self, statistics: Statistics, deadline: Deadline) -> None:
         self.values: dict[int, Delta] = {}
@@ -61,7 +61,7 @@ class Simplex:
     def make_feasible(self) -> bool:
         """Move to a point within all bounds, if there is one."""
         values, lower, upper = self.values, self.lower, self.upper
-        patience = _PATIENCE + 2 * len(self._rows)
+        before_bland = _MOST_STALLED_PIVOTS + 2 * len(self._rows)
         while True:
             for basic in sorted(self._rows):
                 value = values[basic]
@@ -74,8 +74,8 @@ class Simplex:
             movable = [v for v, c in row.items() if self._can_move(v, (c > 0) == rising)]
             if not movable:
                 return False
-            patience -= 1
-            entering = min(movable, key=self._fill_in) if patience > 0 else min(movable)
+            before_bland -= 1
+            entering = min(movable, key=self._fill_in) if before_bland > 0 else min(movable)
             gap = (target[0] - value[0], target[1] - value[1])
             self._shift(entering, delta.divide(gap, row[entering]))
             self._pivot(basic, entering)
@@ -88,7 +88,7 @@ class Simplex:
         stalled, improvable = 0, True
         while improvable:
             improvable = False
-            bland = stalled > _PATIENCE
+            bland = stalled > _MOST_STALLED_PIVOTS
             for entering in sorted(costs, key=None if bland else lambda v: -abs(costs[v])):
                 cost = costs.get(entering)
                 if not cost or not self._can_move(entering, cost > 0):
@@ -103,7 +103,7 @@ class Simplex:
                     self._pivot(leaving, entering)
                     add_scaled(costs, self._rows[entering].items(), costs.pop(entering))
                     improvable = True
-                    if stalled > _PATIENCE:
+                    if stalled > _MOST_STALLED_PIVOTS:
                         break
         return delta.evaluate(objective, self.values)
 

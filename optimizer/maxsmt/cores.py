@@ -43,7 +43,10 @@ def minimize(instance: Instance, hard: Sequence[z3.BoolRef]) -> None:
 
 
 class _Search:
-    """A model that beats the best costs at least `lower` and the weights of its false literals."""
+    """The core-guided search.
+
+    A model that beats the best costs at least `lower` and the weights of its false literals.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
@@ -115,7 +118,7 @@ class _Search:
         """Put a price on one more false literal in each delayed sum. Tells if there was any."""
         instance, delayed, self._delayed = self._instance, self._delayed, []
         for total in delayed:
-            instance.oracle.check_time()
+            instance.backend.check_time()
             total.allowed += 1
             known = len(total.counter.cnf.clauses) if total.counter else 0
             if total.counter is None:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import z3
 
+from absint.optimizer.backend import Backend
 from absint.optimizer.deadline import Interrupted
-from absint.optimizer.orders.oracle import Oracle
 from absint.optimizer.search.differences import BELLMAN_FORD, as_differences
 from absint.optimizer.terms.build import any_of
 from absint.optimizer.terms.values import holds
@@ -17,19 +17,19 @@ _SLICE = 20_000
 
 
 class Instance:
-    """Literals are numbered as in DIMACS. Variable i implies the i-th soft formula, from 1 on.
+    """Weighted literals, numbered as in DIMACS. Variable i implies the i-th soft formula.
 
     `lower <= optimum <= upper` holds throughout, and `model` costs at most `upper`.
     """
 
-    def __init__(self, oracle: Oracle, soft: Sequence[tuple[z3.BoolRef, int]]) -> None:
+    def __init__(self, backend: Backend, soft: Sequence[tuple[z3.BoolRef, int]]) -> None:
         self.weights = {index: weight for index, (_, weight) in enumerate(soft, 1)}
         self.variables = len(soft)
         self.lower, self.upper = 0, sum(self.weights.values())
         self.model: z3.ModelRef | None = None
-        self.oracle = oracle
+        self.backend = backend
         self._soft = [formula for formula, _ in soft]
-        self._smt = oracle.new_solver()
+        self._smt = backend.new_solver()
         self._conflicts = 0
         self._terms: dict[int, z3.BoolRef] = {}
         self._literals: dict[int, int] = {}
@@ -41,7 +41,7 @@ class Instance:
         `listen` is called once the solver is configured, and before it has seen a formula.
         """
         formulas = [*hard, *self.selections]
-        differences = as_differences(self.oracle.ctx, formulas, self.oracle.deadline)
+        differences = as_differences(self.backend.ctx, formulas, self.backend.deadline)
         if differences is not None:
             self.solver.set("arith.solver", BELLMAN_FORD, "relevancy", 0)
             try:
@@ -50,7 +50,7 @@ class Instance:
                 # What else the context holds can make that solver give up.
                 if "difference-logic" not in self.solver.reason_unknown():
                     raise
-            self._smt, self._conflicts = self.oracle.new_solver(), 0
+            self._smt, self._conflicts = self.backend.new_solver(), 0
         return self._load(formulas, listen)
 
     @property
@@ -70,13 +70,13 @@ class Instance:
             term = (
                 z3.Not(self.term(-literal))
                 if literal < 0
-                else z3.FreshBool("soft", self.oracle.ctx)
+                else z3.FreshBool("soft", self.backend.ctx)
             )
             self._terms[literal], self._literals[term.ast.value] = term, literal
         return self._terms[literal]
 
     def add_clause(self, clause: Iterable[int]) -> None:
-        self._smt.add([any_of(self.oracle.ctx, [self.term(literal) for literal in clause])])
+        self._smt.add([any_of(self.backend.ctx, [self.term(literal) for literal in clause])])
 
     def limit_cost(self, weights: Mapping[int, int], most: int) -> None:
         """Let the false ones among these literals weigh at most `most`."""
@@ -88,14 +88,14 @@ class Instance:
         return answer
 
     def attempt(self, literals: Sequence[int], conflicts: int) -> bool | None:
-        """None if the answer takes more conflicts than that."""
-        self.oracle.check_time()
+        """Whether the literals can hold; None if the answer takes more conflicts than that."""
+        self.backend.check_time()
         if conflicts != self._conflicts:
             self._conflicts = conflicts
             self.solver.set("max_conflicts", conflicts)
         try:
             return self._smt.check(
-                [self.term(literal) for literal in literals], self.oracle.deadline
+                [self.term(literal) for literal in literals], self.backend.deadline
             )
         except Interrupted:
             if "conflicts" in self.solver.reason_unknown():
@@ -103,7 +103,7 @@ class Instance:
             raise
 
     def core(self) -> list[int]:
-        core, context = self.solver.unsat_core(), self.oracle.ctx.ref()
+        core, context = self.solver.unsat_core(), self.backend.ctx.ref()
         members = (z3.Z3_ast_vector_get(context, core.vector, i) for i in range(len(core)))
         return [self._literals[member.value] for member in members]
 

@@ -25,7 +25,7 @@ def minimize(instance: Instance, hard: Sequence[z3.BoolRef], maxsat: MaxSatSolve
         _refute(instance, abstraction, chosen)
         if instance.lower == instance.upper:
             return
-        chosen = maxsat(abstraction.clauses(), weights, instance.oracle.check_time)
+        chosen = maxsat(abstraction.clauses(), weights, instance.backend.check_time)
         instance.lower = sum(weight for index, weight in weights.items() if index not in chosen)
 
 
@@ -53,8 +53,8 @@ class _Abstraction:
         self._seen: set[frozenset[int]] = set()
         self._atoms = [instance.term(index) for index in instance.weights]
         self._numbers = {atom.get_id(): index for index, atom in enumerate(self._atoms, 1)}
-        self._referee = instance.oracle.new_solver()
-        self._referee.add([*hard, *instance.selections])
+        self._checker = instance.backend.new_solver()
+        self._checker.add([*hard, *instance.selections])
 
     def listen(self) -> None:
         # z3.OnClause keeps its listener in a global, so it serves one solver at a time.
@@ -71,13 +71,13 @@ class _Abstraction:
         return self._confirmed
 
     def _is_implied(self, clause: list[int]) -> bool:
-        oracle = self._instance.oracle
-        oracle.check_time()
+        backend = self._instance.backend
+        backend.check_time()
         denial = [z3.Not(self._atoms[x - 1]) if x > 0 else self._atoms[-x - 1] for x in clause]
-        return not self._referee.check(list(map(self._referee.guard, denial)), oracle.deadline)
+        return not self._checker.check(list(map(self._checker.guard, denial)), backend.deadline)
 
     def _on_clause(self, _: int, _hint: int, _count: int, _sources: object, literals: int) -> None:
-        vector = z3.AstVector(z3.to_AstVectorObj(literals), self._instance.oracle.ctx)
+        vector = z3.AstVector(z3.to_AstVectorObj(literals), self._instance.backend.ctx)
         clause = frozenset(map(self._number, vector))
         if clause not in self._seen:
             self._seen.add(clause)

@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import z3
 
-from absint.optimizer.goals import Minimize
+from absint.optimizer.backend import Backend
+from absint.optimizer.goals import MaxSMT, Minimize
 from absint.optimizer.linear import content
-from absint.optimizer.maxsmt.goals import MaxSMT
 from absint.optimizer.maxsmt.instance import Instance
-from absint.optimizer.orders.oracle import Oracle
 from absint.optimizer.results import INFINITY, Optimum, Status, Value
 
 _MODULES = {"cores": "cores", "lemma-lifting": "lifting"}
@@ -30,14 +29,14 @@ class _Normal(NamedTuple):
         return Value.of(self.offset + self.unit * cost)
 
 
-def minimize_penalty(oracle: Oracle, goal: MaxSMT, given: Sequence[z3.BoolRef]) -> Optimum:
+def minimize_penalty(backend: Backend, goal: MaxSMT, given: Sequence[z3.BoolRef]) -> Optimum:
     normal = _normalised(goal)
     if goal.method == "linear":
-        return oracle.optimize(Minimize(goal.penalty, limit=normal.offset), given)
+        return backend.optimize(Minimize(goal.penalty, limit=normal.offset), given)
     method = import_module(f"absint.optimizer.maxsmt.{_MODULES[goal.method]}")
-    instance = Instance(oracle, normal.soft)
-    with oracle.stoppable():
-        method.minimize(instance, [*oracle.optimizer.assertions, *given])
+    instance = Instance(backend, normal.soft)
+    with backend.stoppable():
+        method.minimize(instance, [*backend.optimizer.assertions, *given])
         if instance.model is None:
             return Optimum(Status.INFEASIBLE, None, INFINITY, INFINITY)
     lower, model = normal.penalty(instance.lower), instance.model

@@ -8,8 +8,8 @@ from typing import Protocol
 
 import z3
 
+from absint.optimizer.backend import Backend
 from absint.optimizer.orders import outcomes
-from absint.optimizer.orders.oracle import Oracle
 from absint.optimizer.orders.relations import Relation, Terms, better
 from absint.optimizer.results import Optimum, Status
 
@@ -69,7 +69,7 @@ class Strategy(Protocol):
 
 
 class Linear:
-    """Never splits."""
+    """Linear search, which never splits."""
 
     def cut(self, model: z3.ModelRef) -> None:
         return None
@@ -82,12 +82,12 @@ class Linear:
 
 
 def saturate(
-    oracle: Oracle, relation: Relation, given: Sequence[z3.BoolRef], strategy: Strategy
+    backend: Backend, relation: Relation, given: Sequence[z3.BoolRef], strategy: Strategy
 ) -> Optimum:
     """Apply the rules until none applies."""
-    solve = oracle.solve_afresh if any(map(z3.is_string, relation.terms)) else oracle.solve
+    solve = backend.solve_afresh if any(map(z3.is_string, relation.terms)) else backend.solve
     model = None
-    with oracle.stoppable():
+    with backend.stoppable():
         if (model := solve(given)) is None:
             return outcomes.infeasible(relation)
         if not relation.terms:

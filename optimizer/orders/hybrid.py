@@ -10,12 +10,12 @@ from collections.abc import Sequence
 
 import z3
 
+from absint.optimizer.backend import Backend
 from absint.optimizer.deadline import Interrupted
 from absint.optimizer.goals import Maximize, Minimize
 from absint.optimizer.orders import outcomes
 from absint.optimizer.orders.binary import Binary
 from absint.optimizer.orders.calculus import saturate
-from absint.optimizer.orders.oracle import Oracle
 from absint.optimizer.orders.relations import (
     Chain,
     Product,
@@ -31,32 +31,32 @@ Given = Sequence[z3.BoolRef]
 _LIMITS = (Status.UNBOUNDED, Status.APPROACHED)
 
 
-def descend(oracle: Oracle, relation: Relation, given: Given) -> Optimum:
+def optimize(backend: Backend, relation: Relation, given: Given) -> Optimum:
     """An optimum of `relation` among the models that satisfy `given`."""
     if not relation.terms:
-        return saturate(oracle, relation, given, Binary(relation))
+        return saturate(backend, relation, given, Binary(relation))
     match relation:
         case Chain():
-            return _InOrder(oracle, relation, given).run()
+            return _InOrder(backend, relation, given).run()
         case Product():
-            return _undominated(oracle, relation, given)
+            return _undominated(backend, relation, given)
         case Scalar(soft=soft) if soft is not None:
             from absint.optimizer.maxsmt.search import minimize_penalty
 
-            return minimize_penalty(oracle, soft, given)
-        case Scalar(worst_of=terms) if terms and all(map(oracle.is_linear, terms)):
-            return _bottleneck(oracle, relation, given)
-        case Scalar(term, sign) if oracle.is_linear(term):
+            return minimize_penalty(backend, soft, given)
+        case Scalar(worst_of=terms) if terms and all(map(backend.is_linear, terms)):
+            return _bottleneck(backend, relation, given)
+        case Scalar(term, sign) if backend.is_linear(term):
             goal = (Maximize if sign > 0 else Minimize)(term, limit=relation.limit)
-            return oracle.optimize(goal, given)
-    return saturate(oracle, relation, given, Binary(relation))
+            return backend.optimize(goal, given)
+    return saturate(backend, relation, given, Binary(relation))
 
 
-def _bottleneck(oracle: Oracle, worst: Scalar, given: Given) -> Optimum:
+def _bottleneck(backend: Backend, worst: Scalar, given: Given) -> Optimum:
     """Optimise a new variable that is no better than any of the terms."""
     level = Scalar(z3.FreshConst(worst.term.sort(), "level"), worst.sign)
     below = [no_worse(level, [term], level.terms) for term in worst.worst_of]
-    found = descend(oracle, level, [*given, *below])
+    found = optimize(backend, level, [*given, *below])
     if found.status is not Status.INTERRUPTED:
         return found
     so_far = outcomes.at_model(worst, found.model, Status.INTERRUPTED)
@@ -70,8 +70,8 @@ class _InOrder:
     gets a value if it can be at its best while that limit is approached, and otherwise a bound.
     """
 
-    def __init__(self, oracle: Oracle, chain: Chain, given: Given) -> None:
-        self._oracle, self._chain = oracle, chain
+    def __init__(self, backend: Backend, chain: Chain, given: Given) -> None:
+        self._backend, self._chain = backend, chain
         self._given = list(given)
         self._done: list[Optimum] = []
         self._limits: list[tuple[Scalar, Optimum]] = []
@@ -82,7 +82,7 @@ class _InOrder:
             if isinstance(part, Settled):
                 self._done.append(part.optimum)
                 continue
-            found = descend(self._oracle, part, self._given)
+            found = optimize(self._backend, part, self._given)
             if found.status is Status.INFEASIBLE:
                 return outcomes.infeasible(self._chain)
             if found.status is Status.INTERRUPTED and not outcomes.is_determined(part, found):
@@ -120,8 +120,8 @@ class _InOrder:
         if any(result.status is not status for _, result in limits):
             return None
         gaps = [s.sign * (s.term - numeral(result.value.finite, s.term)) for s, result in limits]
-        level = Scalar(z3.FreshReal("level", self._oracle.ctx), 1)
-        found = descend(self._oracle, level, [*given, *(level.term <= gap for gap in gaps)])
+        level = Scalar(z3.FreshReal("level", self._backend.ctx), 1)
+        found = optimize(self._backend, level, [*given, *(level.term <= gap for gap in gaps)])
         if found.status is Status.INTERRUPTED:
             raise Interrupted
         return found if found.status is status and found.value.finite == 0 else None
@@ -156,23 +156,23 @@ class _InOrder:
         return outcomes.in_model(self._chain, outcomes.combined(done, model, status), model)
 
 
-def _undominated(oracle: Oracle, product: Product, given: Given) -> Optimum:
-    """Among the models that are no worse than some model, a lexicographic optimum is undominated.
+def _undominated(backend: Backend, product: Product, given: Given) -> Optimum:
+    """A Pareto optimum: a lexicographic one among the models no worse than some model.
 
     Where that optimum does not exist, one with another part first may.
     """
     try:
-        model = oracle.solve(given)
+        model = backend.solve(given)
     except Interrupted:
         return outcomes.at_model(product, None, Status.INTERRUPTED)
     if model is None:
         return outcomes.infeasible(product)
-    if (balanced := _best_sum(oracle, product, given, model)) is not None:
+    if (balanced := _best_sum(backend, product, given, model)) is not None:
         return balanced
     attempts = []
     for first in range(len(product.parts)):
         chain = Chain(product.parts[first:] + product.parts[:first])
-        found = descend(oracle, chain, [*given, _cone(product, model)])
+        found = optimize(backend, chain, [*given, _cone(product, model)])
         model = model if found.model is None else found.model
         parts = found.parts[-first:] + found.parts[:-first]
         attempts.append(outcomes.combined(parts, model, found.status))
@@ -183,16 +183,18 @@ def _undominated(oracle: Oracle, product: Product, given: Given) -> Optimum:
     return attempts[0]
 
 
-def _best_sum(oracle: Oracle, product: Product, given: Given, model: z3.ModelRef) -> Optimum | None:
+def _best_sum(
+    backend: Backend, product: Product, given: Given, model: z3.ModelRef
+) -> Optimum | None:
     """If all parts are linear terms, one search for their best sum does for all."""
     gains = [
         part.sign * part.term
         for part in product.parts
-        if isinstance(part, Scalar) and part.soft is None and oracle.is_linear(part.term)
+        if isinstance(part, Scalar) and part.soft is None and backend.is_linear(part.term)
     ]
     if len(gains) < len(product.parts):
         return None
-    found = oracle.optimize(Maximize(z3.Sum(gains)), [*given, _cone(product, model)])
+    found = backend.optimize(Maximize(z3.Sum(gains)), [*given, _cone(product, model)])
     if found.status in _LIMITS:
         return None
     return outcomes.at_model(product, model if found.model is None else found.model, found.status)

@@ -11,9 +11,9 @@ from typing import TypeAlias
 
 import z3
 
-from absint.optimizer.goals import Maximize, Minimize
-from absint.optimizer.maxsmt.goals import MaxSMT
-from absint.optimizer.orders import goals, strings
+from absint.optimizer import goals
+from absint.optimizer.goals import Maximize, MaxSMT, Minimize
+from absint.optimizer.orders import strings
 from absint.optimizer.results import Optimum
 
 Terms: TypeAlias = Sequence[z3.ExprRef]

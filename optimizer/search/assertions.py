@@ -19,7 +19,7 @@ _MOST_GUARDS = 500
 
 
 class Assertions:
-    """Nothing is compiled or given to z3 until a search needs it."""
+    """A stack of formulas, compiled and given to z3 only when a search needs them."""
 
     def __init__(self, ctx: z3.Context, statistics: Statistics, effort: int | None) -> None:
         self.compiler = Compiler(ctx)
@@ -55,7 +55,7 @@ class Assertions:
             self._literals.append(self.compiler.literal(formula, deadline))
 
     def definitions(self) -> Definitions:
-        """Call `compile` first."""
+        """The definitions among the assertions. Call `compile` first."""
         graph = self.compiler.graph
         if self._definitions is None or (graph.has_recursion and self._definitions.attached):
             self._definitions = Definitions(graph, self._literals)

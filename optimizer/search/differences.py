@@ -59,7 +59,7 @@ def edge_of(form: Linear) -> Edge | None:
 
 
 def network_of(graph: Graph, cone: Iterable[int]) -> Network | None:
-    """Equalities do not count. They mostly define variables, which the simplex substitutes away."""
+    """The cone as difference logic, if it is. With an equality, the simplex does better."""
     variables, flags, denominators = [], [], []
     for index in sorted(cone):
         kind = graph.nodes[index].kind
@@ -97,7 +97,7 @@ def as_differences(
 
 
 class DifferenceOracle(Oracle):
-    """Takes formulas over the network and gives models of them. z3 sees scaled variables."""
+    """A solver for formulas over one network. z3 sees them with scaled variables."""
 
     def __init__(
         self, like: Oracle, compiler: Compiler, network: Network, conjuncts: Sequence[int]
@@ -123,7 +123,7 @@ class DifferenceOracle(Oracle):
         return super().check(guards, deadline)
 
     def model(self) -> z3.ModelRef:
-        """It is checked against the formulas as they were given."""
+        """The model, unscaled and checked against the formulas as they were given."""
         graph, scaled = self._graph, ModelValuation(self._graph, super().model())
         origin = scaled.model.eval(self._origin, model_completion=True)
         offset = rational_of(origin.ast, self.ctx)

@@ -20,17 +20,17 @@ from absint.optimizer.terms.build import compared
 
 
 class Objective:
-    """`best <= maximum <= upper`. A value counts as progress if it is at least `demand`."""
+    """A form with `best <= maximum <= upper`. A value is progress if it is at least `demand`."""
 
     def __init__(self, goal: Maximize | Minimize, form: Linear, graph: Graph) -> None:
         self.term = goal.term
         self.sign = 1 if isinstance(goal, Maximize) else -1
         self.form = form if self.sign > 0 else -form
         self.coefficients = self.form.coefficients
-        self.grain: Rational | None = None
+        self.spacing: Rational | None = None
         """The distance between neighbouring values, if all variables are integers."""
         if graph.integers.issuperset(form.coefficients):
-            self.grain = content(form.coefficients.values()) or 1
+            self.spacing = content(form.coefficients.values()) or 1
         self.best, self.demand, self.upper = BOTTOM, BOTTOM, TOP
         self.witness: Witness | None = None
         self.improvements = 0
@@ -48,7 +48,7 @@ class Objective:
         return self.best is TOP or self.upper is BOTTOM or self.demand > self.upper
 
     def offer(self, value: Delta, witness: Witness) -> None:
-        """Some model reaches or approaches `value`, which is at least `demand`."""
+        """Record that some model reaches or approaches `value`, which is at least `demand`."""
         self.best = value if value is TOP or not value[1] else (value[0], -1)
         self.demand = TOP if value is TOP else self._above(self.best)
         self.witness = witness
@@ -56,22 +56,22 @@ class Objective:
         self.open = not self.solved
 
     def cap(self, bound: Delta) -> None:
-        """No model exceeds `bound`."""
+        """Record that no model exceeds `bound`."""
         if bound < self.upper:
             self.upper = bound if bound is BOTTOM else self.round_down(bound)
             self.open = self.open and not self.solved
 
     def refute(self, level: Delta) -> None:
-        """No model reaches `level`."""
+        """Record that no model reaches `level`."""
         self.cap(BOTTOM if level is BOTTOM else (level[0], level[1] - 1))
 
     def round_down(self, value: Delta) -> Delta:
         """The greatest value up to `value` that the objective can have."""
-        if self.grain is None:
+        if self.spacing is None:
             return value[0], -1 if value[1] < 0 else 0
         offset = self.form.constant
-        steps = delta.floor_divide((value[0] - offset, value[1]), self.grain)
-        return offset + steps * self.grain, 0
+        steps = delta.floor_divide((value[0] - offset, value[1]), self.spacing)
+        return offset + steps * self.spacing, 0
 
     def reaches(self, level: Delta) -> z3.BoolRef:
         """The atom that says that the objective is at least the finite `level`."""
@@ -92,9 +92,9 @@ class Objective:
         return Optimum(status, value, lower, upper, witness.model, lambda: witness.implicant(form))
 
     def _above(self, value: Delta) -> Delta:
-        if self.grain is None:
+        if self.spacing is None:
             return value[0], value[1] + 1
-        return self.round_down(value)[0] + self.grain, 0
+        return self.round_down(value)[0] + self.spacing, 0
 
 
 def _exact(number: int | Fraction) -> Rational:

@@ -56,7 +56,7 @@ class Oracle:
             self._set_effort(usual)
 
     def add(self, formulas: Iterable[z3.BoolRef]) -> None:
-        """z3 gets them when it is next used, which may be never."""
+        """Assert formulas. z3 gets them when it is next used, which may be never."""
         self._waiting += formulas
 
     def push(self, deadline: Deadline) -> None:
@@ -78,7 +78,7 @@ class Oracle:
         return self._guards[formula.ast.value][1]
 
     def check(self, guards: Sequence[z3.BoolRef], deadline: Deadline) -> bool:
-        """Raises `Interrupted` where z3 has no answer, and `KeyboardInterrupt` for Ctrl-C."""
+        """Whether there is a model. Raises `Interrupted` if z3 gives up, or `KeyboardInterrupt`."""
         started = perf_counter()
         self._hand_over(deadline)
         deadline.stop_work = self.solver.interrupt
@@ -134,7 +134,7 @@ class Oracle:
         return guard
 
     def _was_cancelled(self, deadline: Deadline, spent: int) -> bool:
-        """z3 catches Ctrl-C itself, and gives the same reason for it as for each of its limits."""
+        """Whether Ctrl-C ended the check. z3 gives the same reason for it as for its limits."""
         if deadline.passed or (self.effort and self.spent() - spent >= self.effort):
             return False
         unlimited = z3.get_param("timeout") == str(_NO_TIMEOUT) and z3.get_param("rlimit") == "0"

@@ -1,4 +1,4 @@
-"""Binary and galloping steps: asking for much more than the best value so far."""
+"""Exponential and binary search: asking for much more than the best value so far."""
 
 from __future__ import annotations
 
@@ -18,11 +18,11 @@ _ROUND = 20_000
 
 
 class Bisection:
-    """Gallops up from an objective's value until it meets an upper bound, then halves the range."""
+    """Exponential search from an objective's value up to an upper bound, then binary search."""
 
     def __init__(self, search: Search, objective: Objective, others: Sequence[Objective]) -> None:
         self._search, self._objective, self._others = search, objective, others
-        self._stride = 4 * (objective.grain or 1)
+        self._stride = 4 * (objective.spacing or 1)
         # A central pivot makes sure of progress, and a freer one can hit the optimum itself.
         self._leeway = cycle((Fraction(1, 4), Fraction(1, 2)))
 
@@ -32,36 +32,36 @@ class Bisection:
         low = objective.demand[0]
         high = min(low + 2 * self._stride, objective.upper[0])
         self._stride *= 16
-        if objective.grain is None:
+        if objective.spacing is None:
             pivot = (_simple_number(low, high, next(self._leeway)), 0)
         else:
             pivot = objective.round_down((quotient(low + high, 2), 0))
         return probe(self._search, objective, max(pivot, objective.demand), self._others)
 
 
-class ThriftyBisection(Bisection):
-    """Spends on pivots out of reach no more than linear steps have cost.
+class BudgetedBisection(Bisection):
+    """A bisection that spends on pivots out of reach no more than linear steps have cost.
 
     A pivot just beyond the optimum is as hard to refute as the last linear step, and shows less.
     """
 
     def __init__(self, search: Search, objective: Objective, others: Sequence[Objective]) -> None:
         super().__init__(search, objective, others)
-        self._credit = self._needed = 0
+        self._budget = self._needed = 0
         self._mark = search.oracle.spent()
 
     def step(self) -> bool:
-        """Call it after each linear step, or after itself."""
+        """Whether the pivot was reached. Call it after each linear step, or after itself."""
         oracle, reached = self._search.oracle, None
-        self._credit += _ROUND + self._elapsed()
-        if self._credit < self._needed:
+        self._budget += _ROUND + self._elapsed()
+        if self._budget < self._needed:
             return False
-        with oracle.limited(self._credit), suppress(Interrupted):
+        with oracle.limited(self._budget), suppress(Interrupted):
             reached = super().step()
         if reached is None:
-            self._needed = 2 * self._credit
+            self._needed = 2 * self._budget
         if not reached:
-            self._credit = max(0, self._credit - self._elapsed())
+            self._budget = max(0, self._budget - self._elapsed())
         return bool(reached)
 
     def _elapsed(self) -> int:
@@ -70,7 +70,7 @@ class ThriftyBisection(Bisection):
 
 
 def probe(search: Search, objective: Objective, level: Delta, others: Sequence[Objective]) -> bool:
-    """Ask whether `objective` reaches `level`, and climb on all of `others` if it does.
+    """Ask whether `objective` reaches `level`, and maximise all of `others` if it does.
 
     If the unsat core does without the pivot, no better value exists at all.
     """
@@ -80,7 +80,7 @@ def probe(search: Search, objective: Objective, level: Delta, others: Sequence[O
         objective.refute(level if search.oracle.blamed([beyond]) else objective.demand)
     search.retire(beyond)
     if valuation is not None:
-        search.climb(valuation, others)
+        search.maximize_locally(valuation, others)
     return valuation is not None
 
 

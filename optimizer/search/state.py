@@ -1,4 +1,4 @@
-"""The steps of which every strategy is made: ask z3 for a model, and climb from it."""
+"""The steps of every strategy: ask z3 for a model, and maximise over its implicant."""
 
 from __future__ import annotations
 
@@ -91,7 +91,7 @@ class Search:
         if formula.ast.value not in self._assumed:
             self.oracle.retire(formula)
 
-    def escape(self, objectives: Sequence[Objective]) -> ModelValuation | None:
+    def improving_model(self, objectives: Sequence[Objective]) -> ModelValuation | None:
         """A model that improves one of `objectives`. If there is none, they are all solved."""
         if any(objective.demand is BOTTOM for objective in objectives):
             valuation = self.sample()
@@ -107,16 +107,16 @@ class Search:
 
     def push(self, asked: Sequence[Objective], objectives: Sequence[Objective]) -> bool:
         """SYMBA's GlobalPush for `asked`, with the LP on all `objectives`. False if unsat."""
-        valuation = self.escape(asked)
+        valuation = self.improving_model(asked)
         if valuation is None:
             return False
         before = sum(objective.improvements for objective in asked)
-        self.climb(valuation, objectives)
+        self.maximize_locally(valuation, objectives)
         if sum(objective.improvements for objective in asked) == before:
             self._give_up(valuation, asked)
         return True
 
-    def climb(self, valuation: Valuation, objectives: Sequence[Objective]) -> None:
+    def maximize_locally(self, valuation: Valuation, objectives: Sequence[Objective]) -> None:
         """Maximise the open objectives over the implicant that `valuation` picks."""
         started = perf_counter()
         objectives = [objective for objective in objectives if objective.open]
@@ -149,11 +149,11 @@ class Search:
         is_integer = region.valuation.graph.integers.__contains__
         polyhedron = Polyhedron(rows, is_integer, start, self.nodes, self.statistics, self.deadline)
         for objective in objectives:
-            summit = polyhedron.maximize(objective.form, objective.demand)
-            if summit and summit.value is not BOTTOM and summit.value >= objective.demand:
-                objective.offer(summit.value, Witness(region, polyhedron, summit.moves))
-            if exhaustive and summit:
-                objective.cap(summit.ceiling)
+            maximum = polyhedron.maximize(objective.form, objective.demand)
+            if maximum and maximum.value is not BOTTOM and maximum.value >= objective.demand:
+                objective.offer(maximum.value, Witness(region, polyhedron, maximum.moves))
+            if exhaustive and maximum:
+                objective.cap(maximum.ceiling)
             elif exhaustive:
                 objective.refute(objective.demand)
 
@@ -183,7 +183,7 @@ class Search:
         return True
 
     def _give_up(self, valuation: ModelValuation, asked: Sequence[Objective]) -> None:
-        """z3 improved an objective by less than we can tell, and would do so forever."""
+        """Close the objectives that z3 improves, forever, by less than can be told."""
         stuck = [o for o in asked if is_irrational(o.form.at(valuation))]
         for objective in stuck or asked:
             objective.open = False

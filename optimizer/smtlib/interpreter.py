@@ -10,10 +10,10 @@ import z3
 
 from absint.optimizer.deadline import Deadline
 from absint.optimizer.results import Optimum, Status
+from absint.optimizer.sexpressions import Expression, Reader, Refusal, ScriptError
 from absint.optimizer.smtlib import printing
 from absint.optimizer.smtlib.problem import Problem
 from absint.optimizer.smtlib.query import Answer, Query
-from absint.optimizer.smtlib.reader import Expression, Reader, Refusal, ScriptError
 from absint.optimizer.smtlib.settings import Settings, natural
 from absint.optimizer.smtlib.terms import LostTrack
 
@@ -53,7 +53,7 @@ class _Stop(Exception):
 
 
 class Interpreter:
-    """`reply` gets each answer, and `warn` each remark that is no part of the answers."""
+    """Runs one script. `reply` gets each answer, and `warn` each other remark."""
 
     def __init__(
         self, settings: Settings, reply: Callable[[str], None], warn: Callable[[str], None]

@@ -5,16 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import z3
 
-from absint.optimizer.goals import Maximize, Minimize
-from absint.optimizer.smtlib.reader import Expression, ScriptError
+from absint.optimizer.goals import Goal, Maximize, MaxMin, Minimize, MinMax, Signed
+from absint.optimizer.sexpressions import Expression, ScriptError
 from absint.optimizer.terms.values import is_numeral
-
-if TYPE_CHECKING:
-    from absint.optimizer.orders.goals import Goal
 
 _FLAGS = (":signed",)
 # z3 takes longer to lay out a long term than the search takes to optimise it.
@@ -76,8 +73,6 @@ class Objective:
         sense = Minimize if self.kind.startswith("min") else Maximize
         if len(terms) == 1 and not self.signed:
             return sense(terms[0])
-        from absint.optimizer.orders.goals import MaxMin, MinMax, Signed
-
         parts = [Signed(sense(term)) if self.signed else sense(term) for term in terms]
         return MinMax(*parts) if sense is Minimize else MaxMin(*parts)
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 import z3
 
 from absint.optimizer.results import Optimum, Status, Value
-from absint.optimizer.smtlib.reader import Expression, Reader
+from absint.optimizer.sexpressions import Expression, Reader
 
 
 def error(message: str) -> str:

@@ -8,7 +8,8 @@ from typing import Any
 
 import z3
 
-from absint.optimizer import Optimizer
+from absint.optimizer.engine import Optimizer
+from absint.optimizer.sexpressions import Expression, ScriptError
 from absint.optimizer.smtlib.objectives import (
     Group,
     Objective,
@@ -17,7 +18,6 @@ from absint.optimizer.smtlib.objectives import (
     objective_of,
     weight_of,
 )
-from absint.optimizer.smtlib.reader import Expression, ScriptError
 from absint.optimizer.smtlib.settings import Options, Settings
 from absint.optimizer.smtlib.terms import TermParser
 
@@ -25,7 +25,7 @@ MAX_SCOPES = 100_000
 
 
 class Problem:
-    """Commands are queued for z3's parser: the attributes are current only after `flush`."""
+    """What a script has stated. z3 parses it late, so it is current only after `flush`."""
 
     def __init__(self, settings: Settings, report: Callable[[ScriptError], None]) -> None:
         self.settings = settings

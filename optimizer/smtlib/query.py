@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import z3
 
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.goals import Boxed, Goal, Lexicographic, MaxSMT, Pareto, Soft
 from absint.optimizer.results import Optimum, Status
 from absint.optimizer.smtlib.objectives import Group, Objective
 from absint.optimizer.smtlib.problem import Problem
 
 if TYPE_CHECKING:
-    from absint.optimizer.maxsmt.goals import MaxSMT
-    from absint.optimizer.orders.goals import Goal
     from absint.optimizer.orders.search import Front
 
 
@@ -28,7 +27,7 @@ class Answer(NamedTuple):
 
 
 class Query:
-    """Valid until the problem changes. With Pareto priority, each answer is the next point."""
+    """The goals of an unchanged problem. With Pareto priority, each answer is the next point."""
 
     def __init__(self, problem: Problem, assumptions: Sequence[z3.BoolRef]) -> None:
         self._problem, self._optimizer = problem, problem.optimizer
@@ -100,21 +99,16 @@ class Query:
         given, search = [*self._given, *bounds], self._problem.settings.search
         if search == "hybrid":
             return self._optimizer.optimize(goals, given, deadline.remaining)
-        from absint.optimizer.orders.goals import Boxed
-
         boxed = Boxed(*goals, search=search)
         return self._optimizer.optimize([boxed], given, deadline.remaining)[0].parts or unknown
 
     def _in_order(self, goals: list[Goal], given: list[z3.BoolRef], deadline: Deadline) -> Optimum:
-        from absint.optimizer.orders.goals import Lexicographic
-
         goal = Lexicographic(*goals, search=self._problem.settings.search)
         return self._optimizer.optimize([goal], given, deadline.remaining)[0]
 
     def _next_point(
         self, goals: list[Goal], given: list[z3.BoolRef], deadline: Deadline
     ) -> Optimum | None:
-        from absint.optimizer.orders.goals import Pareto
         from absint.optimizer.orders.search import Front
 
         if self._front is None:
@@ -135,8 +129,6 @@ class Query:
         return objective.goal([self.expand(term) for term in objective.terms])
 
     def _group(self, name: str) -> MaxSMT:
-        from absint.optimizer.maxsmt.goals import MaxSMT, Soft
-
         members = [Soft(s.formula, s.weight) for s in self._problem.soft if s.group == name]
         members = members or [Soft(z3.BoolVal(True, self._optimizer.ctx))]
         return MaxSMT(*members, method=self._problem.settings.maxsmt)

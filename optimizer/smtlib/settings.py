@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from absint.optimizer.smtlib.reader import Expression, ScriptError
+from absint.optimizer.sexpressions import Expression, ScriptError
 
 _PRIORITIES = {"box": "box", "lex": "lex", "pareto": "pareto", "par": "pareto"}
 _NO_TIMEOUT = (0, 2**32 - 1)
@@ -33,7 +33,7 @@ DIALECTS = {
 
 @dataclass(frozen=True)
 class Settings:
-    """Fixed for a whole run."""
+    """The choices that are fixed for a whole run."""
 
     dialect: Dialect = DIALECTS["z3"]
     strategy: str = "auto"
@@ -46,7 +46,7 @@ class Settings:
 
 @dataclass
 class Options:
-    """Set by the script."""
+    """The choices that the script makes."""
 
     priority: str
     timeout: float | None = None

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import z3
 
-from absint.optimizer.smtlib.reader import Expression, ScriptError
+from absint.optimizer.sexpressions import Expression, ScriptError
 
 _Z3_ERROR = re.compile(r'^\(error "line (\d+) column (\d+): (.*?)\s*"\)$', re.M | re.S)
 _TO_BV = re.compile(r"(\(\s*_\s+)to_bv(?=\s)")

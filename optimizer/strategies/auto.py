@@ -48,7 +48,7 @@ def run(search: Search, objectives: Sequence[Objective]) -> None:
 
 
 def _solve_sums(search: Search, sums: Sequence[Objective], pending: Sequence[Objective]) -> None:
-    """Bounding the parts of a sum is costly, so it is kept for those that turn out to be hard."""
+    """Solve long sums. Bounding their parts is costly, so it is kept for the hard ones."""
     alone_and_long = len(pending) == 1 and len(sums[0].form.terms) > _LONGEST_TRIED_ALONE
     if not alone_and_long and _try_plainly(search, sums, pending):
         return
@@ -57,7 +57,7 @@ def _solve_sums(search: Search, sums: Sequence[Objective], pending: Sequence[Obj
         for objective in pending:
             objective.cap(BOTTOM)
         return
-    search.climb(valuation, pending)
+    search.maximize_locally(valuation, pending)
     for objective in sums:
         if objective.open and (
             len(sums) == 1 or not _try_plainly(search, [objective], [objective])
@@ -81,7 +81,7 @@ def _try_plainly(search: Search, sums: Sequence[Objective], pending: Sequence[Ob
 
 
 def _cap_by_terms(singles: Sequence[Objective], objectives: Sequence[Objective]) -> None:
-    """The maximum of `x + y` is at most that of `x` plus that of `y`, and often just that."""
+    """Bound the maximum of `x + y` by that of `x` plus that of `y`, which it often is."""
     maxima: dict[tuple[int, Rational], Delta] = {}
     for each in singles:
         (term,) = each.form.terms

@@ -16,22 +16,22 @@ from absint.optimizer.search.state import Search
 
 # z3 answers a short clause much faster than a long one. The clause grows while it is unsat.
 _GROUP = 2
-# An objective that improved this often is creeping up, and is searched by halves from then on.
-_CREEPING = 12
+# An objective that improved this often converges slowly, and is bisected from then on.
+_MOST_LINEAR_STEPS = 12
 
 
 def run(search: Search, objectives: Sequence[Objective]) -> None:
     pending = [objective for objective in objectives if objective.open]
     size = _GROUP
     while pending:
-        if pending[0].improvements > _CREEPING:
+        if pending[0].improvements > _MOST_LINEAR_STEPS:
             _bisect(search, pending[0], pending)
         elif search.push(pending[:size], pending):
             size = _GROUP
         else:
             size *= 4
         pending = [objective for objective in pending if objective.open]
-        pending.sort(key=lambda objective: objective.improvements <= _CREEPING)
+        pending.sort(key=lambda objective: objective.improvements <= _MOST_LINEAR_STEPS)
 
 
 def run_with_full_branching(search: Search, objectives: Sequence[Objective]) -> None:
@@ -39,9 +39,9 @@ def run_with_full_branching(search: Search, objectives: Sequence[Objective]) -> 
 
 
 def _bisect(search: Search, objective: Objective, others: Sequence[Objective]) -> None:
-    """Linear steps come in between: they are what ends the search over the reals."""
+    """Bisect, with linear steps in between: they are what ends the search over the reals."""
     bisection = Bisection(search, objective, others)
     while objective.open:
         reached = bisection.step()
-        if objective.open and (not reached or objective.grain is None):
+        if objective.open and (not reached or objective.spacing is None):
             search.push([objective], others)

@@ -55,7 +55,7 @@ class _Assignment(Valuation):
 
 
 class _Propagator:
-    """z3's own `UserPropagateBase` is never freed, so this uses the C interface."""
+    """A user propagator, on the C interface since z3's `UserPropagateBase` is never freed."""
 
     def __init__(self, search: Search, objectives: Sequence[Objective]) -> None:
         self._objectives = objectives
@@ -84,7 +84,7 @@ class _Propagator:
                 raise self._failure
         pending = [objective for objective in self._objectives if objective.open]
         if satisfiable:
-            search.climb(ModelValuation(self._graph, search.oracle.model()), pending)
+            search.maximize_locally(ModelValuation(self._graph, search.oracle.model()), pending)
         for objective in () if satisfiable else pending:
             objective.refute(objective.demand)
 
@@ -126,7 +126,9 @@ class _Propagator:
         try:
             self._search.check_budget()
             with suppress(Empty):
-                self._search.climb(_Assignment(self._graph, dict(self._trail)), self._objectives)
+                self._search.maximize_locally(
+                    _Assignment(self._graph, dict(self._trail)), self._objectives
+                )
             clause = self._improvement()
         except BaseException as failure:  # It cannot pass through z3, so `solve` raises it.
             self._failure, clause = failure, z3.Not(self._true)

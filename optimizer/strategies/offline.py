@@ -1,7 +1,7 @@
 """Linear, binary and adaptive search for one objective at a time, with z3 as a black box.
 
 Algorithm 1 of Sebastiani and Tomasi, "Optimization in SMT with LA(Q) Cost Functions", IJCAR 2012.
-The paper needs a bound on the far side for a binary step. Without one, the pivot gallops.
+The paper needs a far bound for a binary step. Without one, the steps grow geometrically.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from absint.optimizer.lp.delta import BOTTOM
 from absint.optimizer.rationals import Rational
 from absint.optimizer.search.objective import Objective
-from absint.optimizer.search.pivots import Bisection, ThriftyBisection
+from absint.optimizer.search.pivots import Bisection, BudgetedBisection
 from absint.optimizer.search.state import Search
 
 
@@ -22,7 +22,7 @@ def linear(search: Search, objectives: Sequence[Objective]) -> None:
 
 
 def binary(search: Search, objectives: Sequence[Objective]) -> None:
-    """A linear step follows each binary one: halving alone need not end over the reals."""
+    """Binary and linear steps in turn: halving alone need not end over the reals."""
     for objective in objectives:
         bisection = Bisection(search, objective, [objective])
         while objective.open:
@@ -34,7 +34,7 @@ def binary(search: Search, objectives: Sequence[Objective]) -> None:
 def adaptive(search: Search, objectives: Sequence[Objective]) -> None:
     """Goes on with binary steps for as long as they gain more than the last linear one did."""
     for objective in objectives:
-        bisection = ThriftyBisection(search, objective, [objective])
+        bisection = BudgetedBisection(search, objective, [objective])
         previous = None
         while objective.open:
             start = objective.demand

@@ -50,7 +50,7 @@ def bound(search: Search, objective: Objective, solve: Strategy) -> None:
 
 
 def _obvious_parts(search: Search, objective: Objective) -> dict[tuple[int, ...], Objective]:
-    """A choice between two constants is bounded without a search."""
+    """The summands that choose between two constants, and so are bounded without a search."""
     parts: dict[tuple[int, ...], Objective] = {}
     for summand, factor in objective.form.terms:
         node = search.problem.compiler.graph.nodes[summand]
@@ -71,7 +71,7 @@ def _try_all_maxima(search: Search, objective: Objective, parts: list[Objective]
         if valuation is None:
             objective.refute(total)
         else:
-            search.climb(valuation, [objective])
+            search.maximize_locally(valuation, [objective])
 
 
 def _part(search: Search, objective: Objective, group: tuple[int, ...]) -> Objective:

@@ -71,10 +71,10 @@ class _Symba:
                 self._global_push(pending)
 
     def _global_push(self, pending: Sequence[Objective]) -> None:
-        point = self._search.escape(pending)
+        point = self._search.improving_model(pending)
         if point is not None:
             if self._with_lp:
-                self._search.climb(point, pending)
+                self._search.maximize_locally(point, pending)
             else:
                 self._search.record(self._search.region(point, pending), pending)
             self._agenda.extend((point, objective) for objective in pending)

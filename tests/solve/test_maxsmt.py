@@ -9,7 +9,7 @@ import z3
 
 from absint.optimizer import INFINITY, MaxSMT, Optimizer, Soft, Status, Value
 from absint.optimizer.deadline import Deadline
-from absint.optimizer.maxsmt.goals import METHODS
+from absint.optimizer.goals import METHODS
 from absint.optimizer.search.differences import as_differences
 
 every_method = pytest.mark.parametrize("method", METHODS)

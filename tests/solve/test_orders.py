@@ -22,8 +22,8 @@ from absint.optimizer import (
     Status,
     Value,
 )
+from absint.optimizer.goals import SEARCHES
 from absint.optimizer.orders.binary import simplest_between
-from absint.optimizer.orders.goals import SEARCHES
 
 x, y, z = z3.Ints("x y z")
 r, s = z3.Reals("r s")

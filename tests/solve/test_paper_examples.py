@@ -18,9 +18,8 @@ from absint.optimizer import (
     Status,
     Value,
 )
-from absint.optimizer.maxsmt.goals import METHODS
+from absint.optimizer.goals import METHODS, SEARCHES
 from absint.optimizer.orders.calculus import Derivation
-from absint.optimizer.orders.goals import SEARCHES
 from absint.optimizer.orders.relations import relation_of
 
 every_search = pytest.mark.parametrize("search", SEARCHES)

@@ -1,26 +1,47 @@
-"""The functions Solve and Optimize that the calculus relies on, under one deadline."""
+"""Solve and Optimize under one deadline, as the searches for orders and MaxSMT call them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import z3
 
 from absint.optimizer.deadline import Deadline, Interrupted
-from absint.optimizer.results import Optimum
-from absint.optimizer.search.oracle import Oracle as Solver
+from absint.optimizer.goals import Goal
+from absint.optimizer.results import Optimum, Statistics
+from absint.optimizer.search.oracle import Oracle
 
-if TYPE_CHECKING:
-    from absint.optimizer import Optimizer
-    from absint.optimizer.orders.goals import Goal
+
+class Engine(Protocol):
+    """The part of `Optimizer` that the searches over orders call back."""
+
+    ctx: z3.Context
+    statistics: Statistics
+    effort: int | None
+    cancelled: bool
+
+    @property
+    def assertions(self) -> Sequence[z3.BoolRef]: ...
+
+    def check(self, given: Sequence[z3.BoolRef], timeout: float | None, /) -> z3.CheckSatResult: ...
+
+    def model(self) -> z3.ModelRef: ...
+
+    def optimize(
+        self, goals: Sequence[Goal], given: Sequence[z3.BoolRef], timeout: float | None, /
+    ) -> list[Optimum]: ...
+
+    def is_linear(self, term: z3.ExprRef) -> bool: ...
+
+    def interrupt(self) -> None: ...
 
 
 @dataclass(frozen=True)
-class Oracle:
-    optimizer: Optimizer
+class Backend:
+    optimizer: Engine
     deadline: Deadline
 
     @property
@@ -56,8 +77,8 @@ class Oracle:
         solver.add([*self.optimizer.assertions, *given])
         return solver.model() if solver.check([], self.deadline) else None
 
-    def new_solver(self) -> Solver:
-        return Solver(self.ctx, self.optimizer.statistics, self.optimizer.effort, linear=False)
+    def new_solver(self) -> Oracle:
+        return Oracle(self.ctx, self.optimizer.statistics, self.optimizer.effort, linear=False)
 
     def is_linear(self, term: z3.ExprRef) -> bool:
         return z3.is_arith(term) and self.optimizer.is_linear(term)

@@ -1,4 +1,4 @@
-"""Cuts a script into commands, and a command into its arguments. Terms stay text, for z3."""
+"""Reads the S-expressions of an SMT-LIB script. Terms stay text, for z3 to parse."""
 
 from __future__ import annotations
 
@@ -65,6 +65,7 @@ class ScriptError(Exception):
 
     def __init__(self, place: Expression, message: str) -> None:
         super().__init__(f"line {place.line} column {place.column}: {message}")
+        self.line, self.message = place.line, message
 
 
 class Refusal(ScriptError):
