@@ -9,6 +9,7 @@ from pycparser.c_ast import FileAST
 from absint.domains.forms import Form
 from absint.domains.templates import DOMAINS
 from absint.frontend.c.options import COptions
+from absint.frontend.ir.program import FlatProgram, Program
 from absint.frontend.ir.sites import ON_REQUEST, CheckKind
 from absint.frontend.source import InputError
 from absint.frontend.system import Cutpoint
@@ -50,6 +51,7 @@ class Request:
     generator: Callable[[Cutpoint], Iterable[Form]] | None = None  # in place of a named domain's
     certify: bool = False
     on_query: QueryObserver | None = None
+    dump_ir: Callable[[str], object] | None = None  # is given the text of the IR at each level
 
     def __post_init__(self) -> None:
         if not self.files:
@@ -61,6 +63,12 @@ class Request:
         check_timeout(self.timeout)
         for template in self.templates:
             parse_template(template)
+
+    def show(self, level: str, program: Program | FlatProgram) -> None:
+        if self.dump_ir is not None:
+            from absint.frontend.ir.printer import program_text
+
+            self.dump_ir(f"=== {level} IR ===\n{program_text(program)}\n")
 
     @property
     def selection(self) -> Selection:

@@ -24,6 +24,7 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
         progress("reading")
         with meter.phase("parsing"):
             program = _load(request, meter.deadline)
+        request.show("typed", program)
         session = Session(request, program, meter, progress)
         session.run()
     if session is None:

@@ -33,11 +33,13 @@ class Variants:
         self._meter = meter
         with meter.phase("memory"):
             flat = flatten(program, meter.deadline)
+        request.show("flat", flat)
         with meter.phase("pre-pass"):
             self.templates, self._kept = user_templates(request, flat)
             self.hazards = hazards(flat, self._kinds)
             base = simplify(flat, self._kinds, meter.deadline, keep=self._kept)
             self.trap = trap(flat, base.program, self.hazards)
+        request.show("simplified", base.program)
         self.unsupported = [site for site in base.open_checks if site.kind is CheckKind.UNSUPPORTED]
         guarded, guards = guard_hazards(base.program, self.hazards)
         self.trivial = flat.trivial

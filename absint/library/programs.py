@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
+from typing import TextIO
 
 import z3
 
@@ -29,6 +30,7 @@ def analyze(
     defines: Iterable[str] = (),
     certificate: bool = False,
     timeout: float | None = None,
+    dump_ir: TextIO | None = None,
 ) -> Analysis:
     """Analyses the C files, or the text `source`, for which one file may give the name.
 
@@ -51,6 +53,7 @@ def analyze(
         timeout,
         generator=partial(_forms, domain) if callable(domain) else None,
         certify=certificate,
+        dump_ir=None if dump_ir is None else dump_ir.write,
     )
     if horn.is_meant(request.files):
         from absint.horn.run import run

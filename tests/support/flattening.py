@@ -3,6 +3,7 @@
 from absint.frontend.c.lower import lower
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_text
+from absint.frontend.ir.verifier import verify
 from absint.frontend.memory import flatten
 from absint.frontend.target import target_of
 from absint.optimizer.deadline import Deadline
@@ -14,7 +15,8 @@ def lowered(text, entry="main", data_model="LP64"):
 
 
 def flattened(text, entry="main", **options):
-    return flatten(lowered(text, entry), Deadline(), **options)
+    verify(flat := flatten(lowered(text, entry), Deadline(), **options))
+    return flat
 
 
 def statements(flat, kind):

@@ -69,6 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--format", choices=FORMATS, default="text", help="of the report (default: text)")
     add("--certificate", metavar="FILE.smt2", help="write the proof obligations for another solver")
     add("--dump-queries", metavar="DIR", help="write each transformer query as a script")
+    add("--dump-ir", action="store_true", help="print the program's IR on standard error")
     add_program_arguments(parser)
     add = parser.add_argument_group("whole projects").add_argument
     add("-p", "--compile-commands", metavar="PATH", help="take files and flags from this database")
@@ -94,7 +95,8 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
     request = request_for(subject, arguments)
     reserve_outputs(arguments, request.files, files)
     with dumping_queries(arguments, files) as on_query:
-        request = replace(request, on_query=on_query)
+        dump_ir = write_diagnostics if arguments.dump_ir else None
+        request = replace(request, on_query=on_query, dump_ir=dump_ir)
         if horn.is_meant(request.files):
             from absint.cli.analyze.horn import answer
 

@@ -12,7 +12,14 @@ from absint.reports.json import document
 from absint.results import Analysis, Verdict
 
 ANSWERS = {Verdict.SAFE: "sat", Verdict.UNSAFE: "unsat", Verdict.UNKNOWN: "unknown"}
-_FOR_PROGRAMS = ("each_function", "each_file", "compile_commands", "scheduler", "harness")
+_FOR_PROGRAMS = (
+    "each_function",
+    "each_file",
+    "compile_commands",
+    "scheduler",
+    "harness",
+    "dump_ir",
+)
 
 
 def answer(request: Request, arguments: argparse.Namespace, files: Files) -> Analysis:

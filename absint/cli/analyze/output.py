@@ -24,9 +24,10 @@ def reserve_outputs(arguments: argparse.Namespace, sources: Sequence[str], files
         raise InputError(
             "a witness is about one program: leave out --each-file and --each-function"
         )
-    if has_jobs and (arguments.certificate is not None or arguments.dump_queries is not None):
+    exports = arguments.certificate is not None or arguments.dump_queries is not None
+    if has_jobs and (exports or arguments.dump_ir):
         raise InputError(
-            "--certificate and --dump-queries are about one program: "
+            "--certificate, --dump-queries and --dump-ir are about one program: "
             "leave out --each-file and --each-function"
         )
     files.note_input(*sources)
