@@ -23,6 +23,8 @@ class Runs:
     ) -> None:
         self.only: Outcome | None = None
         """The program's only execution, once it is known to be that and has ended."""
+        self.executions: tuple[Outcome, ...] = ()
+        """All of the program's executions, if there are several and each has been run."""
         self._program = program
         self._kinds = kinds
         self._table = table
@@ -32,14 +34,14 @@ class Runs:
     def explore(self) -> Steps[None]:
         explorer = Explorer(self._program, self._kinds)
         fuel, spent, runs, steps = FIRST_FUEL, 0, 0, 0
-        while self.only is None:
+        while self.only is None and not self.executions:
             findings = explorer.search(fuel, self._meter.deadline, first=True)
             self._meter.charge((findings.fuel - spent) / FUEL_PER_UNIT)
             self._meter.counts["concrete_runs"] += findings.runs - runs
             spent, runs, steps = findings.fuel, findings.runs, steps + 1
             for outcome in findings.violations.values():
                 self._record(outcome, "concrete runs")
-            self.only = findings.only
+            self.only, self.executions = findings.only, findings.executions
             # While no input has mattered, each step starts the one run anew and must get further.
             fuel = 3 * fuel if runs <= steps else min(2 * fuel, SLICE_FUEL)
             yield
@@ -60,6 +62,13 @@ class Runs:
             recorded = self._machine.replay(outcome.choices, self._meter.deadline, record=True)
             if recorded.site is site:
                 self._table.violate(site, method, recorded)
+
+    def always_passed(self) -> set[CheckSite]:
+        """The open checks that none of `executions` fails, unless one has an unchecked fault."""
+        failed = {outcome.site for outcome in self.executions if outcome.site}
+        if not self.executions or any(site.kind not in self._kinds for site in failed):
+            return set()
+        return set(self._table.open).difference(failed, *(e.undecided for e in self.executions))
 
     def certain_fault(self, hazards: Collection[CheckSite]) -> str | None:
         """The unchecked undefined behaviour that ends the only execution."""

@@ -51,7 +51,7 @@ class Session:
         try:
             self._run()
         finally:
-            self._use_only_execution()
+            self._use_executions()
 
     def _run(self) -> None:
         table, schedule, meter = self.table, self._schedule, self._meter
@@ -84,7 +84,7 @@ class Session:
     def _decide(self, limit: float) -> None:
         def going(violations: float) -> bool:
             if meter.spent >= patience:
-                self._use_only_execution()
+                self._use_executions()
             table = self.table
             return bool(table.open) and len(table.violated) <= violations and meter.spent < limit
 
@@ -100,13 +100,15 @@ class Session:
     def _between_steps(self, task: str) -> None:
         self._progress(f"{task}; {len(self.table.open)} of {len(self.table.sites)} checks open")
 
-    def _use_only_execution(self) -> None:
+    def _use_executions(self) -> None:
         if (only := self._runs.only) is not None and self.variants is not None:
             if fault := self._runs.certain_fault(self.variants.hazards):
                 self.table.objection = self.table.objection or fault
             if fault or self._request.selection.automatic:
                 passed = self.table.open.keys() - {only.site} - only.undecided
                 self.table.prove(passed, "the only execution")
+        elif self.variants is not None and self._request.selection.automatic:
+            self.table.prove(self._runs.always_passed(), "every execution")
 
     def _whole(self) -> Prover:
         """The prover of the program with nothing sliced away, made on first use."""

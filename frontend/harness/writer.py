@@ -13,6 +13,18 @@ from absint.frontend.run.spelling import spell_input
 from absint.frontend.run.state.inputs import ARGUMENTS, Pointee, is_forcible
 
 _LISTED_INPUTS = 20
+_HOW_IT_SHOWS: dict[CheckKind, tuple[str, ...]] = {
+    CheckKind.LIFETIME: (
+        "The address sanitizer reports the access, unless it is to alloca memory or a temporary.",
+    ),
+    CheckKind.READONLY: (
+        "A write to a literal or a static const object ends in a segmentation fault.",
+        "No sanitizer reports one to a const local or a const member.",
+    ),
+}
+_SANITIZER_OPTIONS = (
+    'const char *__asan_default_options(void) { return "detect_stack_use_after_return=1"; }'
+)
 
 
 def harness(program: Program, outcome: Outcome) -> str:
@@ -32,6 +44,7 @@ def harness(program: Program, outcome: Outcome) -> str:
     parts = [
         comment(*_instructions(program, outcome), *_limits(outcome, overrides.unforced)),
         _support("runtime.c"),
+        _SANITIZER_OPTIONS if outcome.site and outcome.site.kind is CheckKind.LIFETIME else "",
         tapes.objects(),
         *(externals.function(e, tapes) for e in defined.values() if e.kind != "variable"),
         *(
@@ -54,7 +67,8 @@ def _support(name: str) -> str:
 def _instructions(program: Program, outcome: Outcome) -> list[str]:
     flags = " ".join([*program.target.gcc_flags, "-fno-builtin"])
     if outcome.site is not None and outcome.site.kind is not CheckKind.ASSERT:
-        flags += " -fsanitize=undefined,address -fno-sanitize-recover=all"
+        extra = ",float-cast-overflow" if outcome.site.kind is CheckKind.CONVERSION else ""
+        flags += f" -fsanitize=undefined,address{extra} -fno-sanitize-recover=all"
     ending = f"{outcome.location}: {outcome.reason}" if outcome.reason else "one execution"
     lines = [
         f"Reproduces {ending}",
@@ -67,7 +81,7 @@ def _instructions(program: Program, outcome: Outcome) -> list[str]:
             f"If {entry} or a global that it reads is static:",
             f"    gcc {flags} -Dmain=unused_main -include PROGRAM.c HARNESS.c",
         ]
-    return lines
+    return [*lines, *(_HOW_IT_SHOWS.get(outcome.site.kind, ()) if outcome.site else ())]
 
 
 def _limits(outcome: Outcome, functions: list[str]) -> list[str]:

@@ -2,6 +2,8 @@
 
 from absint.frontend.ir.program import FlatProgram, Program
 from absint.frontend.ir.sites import CheckKind
+from absint.frontend.memory.analysis.allocations import make_exact
+from absint.frontend.memory.analysis.conversions import Conversions
 from absint.frontend.memory.analysis.inlining import CallTree
 from absint.frontend.memory.analysis.layout import lay_out
 from absint.frontend.memory.analysis.lifetimes import Lifetimes
@@ -25,8 +27,9 @@ def flatten(
     """
     analysis = PointsTo(CallTree(program, deadline, recursion_depth, budget))
     analysis.solve(deadline)
-    lifetimes = Lifetimes(analysis, deadline)
-    state = State(analysis, lifetimes, lay_out(analysis, deadline))
+    make_exact(analysis)
+    lifetimes, conversions = Lifetimes(analysis, deadline), Conversions(analysis, deadline)
+    state = State(analysis, lifetimes, conversions, lay_out(analysis, deadline))
     procedures = close(translate(state, deadline), deadline)
     minor = (site for site in program.checks if site.kind in _LISTED_ONLY_IF_NEEDED)
     trivial = frozenset(minor) - state.checked

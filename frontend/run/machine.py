@@ -108,11 +108,11 @@ class Image:
             if ending is not Ending.FINISHED:
                 location = site.location if site else self._locate(stop)
         choices, globals = execution.inputs.choices(), self._symbols.global_integers()
-        influenced = bool(choices) or execution.escaped
+        is_partial = execution.escaped
         spent, skipped = execution.spent, execution.accelerator.skipped
         undecided = frozenset(execution.undecided)
         outcome = Outcome(
-            ending, site, location, reason, choices, influenced, globals, spent, skipped, undecided
+            ending, site, location, reason, choices, is_partial, globals, spent, skipped, undecided
         )
         if Probes.TRACE not in self.unit.probes:
             return outcome

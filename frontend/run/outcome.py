@@ -59,7 +59,7 @@ class Outcome:
     location: Location | None  # where it ended, unless it finished
     reason: str  # why, if a check failed or it is undefined or inconclusive
     choices: tuple[Choice, ...]  # the inputs whose values were used, in order of first use
-    influenced: bool  # if not, every execution of the program starts with this one
+    partial: bool  # whether another execution with the same choices may differ from this one
     globals: Mapping[Var, int]  # the last values of the integer globals, where known
     fuel: int  # the work done, in IR statements; accelerated iterations are nearly free
     skipped: int  # the source statements in accelerated iterations
@@ -68,6 +68,11 @@ class Outcome:
     trace: Trace | None = None
     step_counts: Mapping[tuple[str, Location], int] = field(default_factory=dict)  # by function
     readings: tuple[Event, ...] = ()  # used or not, except uninitialised variables
+
+    @property
+    def influenced(self) -> bool:
+        """If not, every execution of the program starts with this one."""
+        return bool(self.choices) or self.partial
 
     @property
     def exhaustive(self) -> bool:

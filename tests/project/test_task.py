@@ -40,8 +40,25 @@ def test_a_property_file_says_more_than_its_name(shell):
     assert (report["entry"], report["verdict"]) == ("f", "unsafe")
 
 
-@pytest.mark.parametrize("name", ["valid-memsafety", "valid-deref"])
-def test_memory_safety_is_refuted_but_never_claimed(shell, name):
+@pytest.mark.parametrize(
+    ("name", "right", "wrong"),
+    [
+        (
+            "valid-deref",
+            "int *p; { int x = 0; p = &x; return *p; }",
+            "int *p; { int x = 0; p = &x; } return *p;",
+        ),
+        ("valid-free", "char *p = malloc(2); free(p);", "char *p = malloc(2); free(p + 1);"),
+    ],
+)
+def test_dereferences_and_frees_are_decided(shell, name, right, wrong):
+    for body, verdict in ((right, "safe"), (wrong, "unsafe")):
+        shell.write(task(name) | {"set/p.c": f"#include <stdlib.h>\nint main() {{ {body} }}"})
+        assert shell.report("set/t.yml")["verdict"] == verdict
+
+
+def test_memory_safety_is_refuted_but_never_claimed(shell):
+    name = "valid-memsafety"
     shell.write(task(name) | {"set/p.c": "int a[2]; int main() { return a[1]; }"})
     report = shell.report("set/t.yml")
     assert report["verdict"] == "unknown"

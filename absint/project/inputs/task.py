@@ -18,13 +18,14 @@ _CHECKS = {
     "G!call(reach_error())": ("assert",),
     "G!call(__VERIFIER_error())": ("assert",),
     "G!overflow": ("overflow",),
-    "Gvalid-deref": ("bounds", "null"),
+    "Gvalid-deref": ("bounds", "null", "lifetime", "readonly"),
+    "Gvalid-free": ("free",),
 }
-_PARTLY_CHECKED = ("Gvalid-deref",)  # accesses after the end of a lifetime are assumed absent
 _FORMULAS_BY_NAME = {
     "unreach-call": ("G ! call(reach_error())",),
     "no-overflow": ("G ! overflow",),
     "valid-deref": ("G valid-deref",),
+    "valid-free": ("G valid-free",),
     "valid-memsafety": ("G valid-free", "G valid-deref", "G valid-memtrack"),
 }
 
@@ -128,8 +129,7 @@ def _property(path: str) -> Property:
     entry = known[0][1] if known else "main"
     known = [match for match in known if match[1] == entry]
     checks = tuple(check for match in known for check in _CHECKS[match[2]])
-    decided = sum(match[2] not in _PARTLY_CHECKED for match in known)
-    return Property(name, "\n".join(lines), entry, checks, 0 < decided == len(lines))
+    return Property(name, "\n".join(lines), entry, checks, 0 < len(known) == len(lines))
 
 
 def _stem(path: str) -> str:

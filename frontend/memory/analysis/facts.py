@@ -14,7 +14,7 @@ from absint.frontend.ir.operands import (
     reads,
 )
 from absint.frontend.ir.program import Function
-from absint.frontend.ir.types import PointerType
+from absint.frontend.ir.types import FloatType, PointerType
 from absint.frontend.ir.walk import operands
 from absint.frontend.order import Component, nodes
 from absint.frontend.passes.flow.graph import block_order
@@ -39,7 +39,7 @@ class Facts:
     dead: set[int] = field(default_factory=set)  # ids of pointer definitions that nothing reads
     limits: dict[int, Limits] = field(default_factory=dict)  # by the id of an `Offset`
     surviving: dict[int, list[e.Var]] = field(default_factory=dict)
-    """The local pointers that are live after each `Expire`, by its id."""
+    """By id, the pointers live across each `Expire`, `Allocate` and `Call`, if it sets any."""
 
     @property
     def calls(self) -> list[s.Call]:
@@ -52,6 +52,12 @@ def is_pointer(expr: e.Expr) -> bool:
     if isinstance(expr, e.Var):
         return isinstance(expr.type, PointerType)
     return isinstance(expr, e.PointerExpr)
+
+
+def is_floating(expr: e.Expr) -> bool:
+    while isinstance(expr, e.Ite):
+        expr = expr.then
+    return isinstance(expr, (e.Var, e.FloatConst, e.FloatOp)) and isinstance(expr.type, FloatType)
 
 
 def as_pointer_equality(comparison: e.Compare) -> e.PointerCompare | None:
@@ -169,6 +175,7 @@ def _note_liveness(facts: Facts, function: Function, globals_: frozenset[e.Var])
         for item, after in zip(block.statements, live.within(block)[1:], strict=False):
             if isinstance(item, (s.Assign, s.Input)) and is_pointer(target := item.target):
                 (used if target in globals_ or after & live.mask([target]) else dead).add(id(item))
-            elif isinstance(item, s.Expire):
-                facts.surviving[id(item)] = [v for v in live.decode(after) if isinstance(v, e.Var)]
+            elif isinstance(item, s.Expire | s.Allocate | s.Call):
+                across = (v for v in live.decode(after) if v is not assigned(item))
+                facts.surviving[id(item)] = [v for v in across if isinstance(v, e.Var)]
     facts.dead = dead - used

@@ -299,7 +299,7 @@ class PointsTo:
                     size = size if size == region.size else None
                 region.size = size
                 sized.add(region)
-        recursive, leaked = self.tree.recursive_procedures(), self._leaked()
+        recursive, leaked = self.tree.recursive_procedures(), self.leaked()
         for region in self.regions.values():
             region.written |= region.escaped and region.writable
             if region.storage is e.Storage.HEAP:
@@ -307,7 +307,7 @@ class PointsTo:
             elif region.activation and region.activation.root in recursive:
                 region.summary |= region in leaked
 
-    def _leaked(self) -> set[Region]:
+    def leaked(self) -> set[Region]:
         """The regions that another run of their procedure might see."""
         leaked = set(self.contents.escaped)
         for (activation, variable), node in self._nodes.items():

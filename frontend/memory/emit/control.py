@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY
+from absint.frontend.ir.sites import CheckKind
 from absint.frontend.ir.types import BOOL, IntType
 from absint.frontend.memory.analysis.inlining import UNDEFINED_CODE, Activation
 from absint.frontend.memory.analysis.regions import Kind
@@ -112,11 +113,8 @@ class Translation:
                     self._lose_track(holder)
                 elif holder.slots:
                     values.assign(holder, values.value(value, target.type), _MISMATCH)
-            case s.Check(site, condition):
-                holds = values.integer(condition)
-                if holds != e.TRUE or not s.is_minor_check(statement):
-                    self.state.checked.add(site)
-                    out.emit(s.Check(site, holds))
+            case s.Check():
+                self._check(values, statement)
             case s.Load(target, address, bit):
                 frame.access.load(values.holder(target), values.pointer(address), bit)
             case s.Store(address, type_, value, bit):
@@ -132,6 +130,16 @@ class Translation:
                 self._run_undefined(frame, site, f"a call of the undefined function {function}")
             case _:
                 self._memory(frame, statement)
+
+    def _check(self, values: Values, check: s.Check) -> None:
+        site, state = check.site, self.state
+        if site.kind is CheckKind.CONVERSION and state.conversions.proves(values.activation, check):
+            holds: e.Expr = e.TRUE
+        else:
+            holds = values.integer(check.condition)
+        if holds != e.TRUE or not s.is_minor_check(check):
+            state.checked.add(site)
+            self.out.emit(s.Check(site, holds))
 
     def _memory(self, frame: _Frame, statement: s.Statement) -> None:
         values, analysis = frame.values, self.state.analysis

@@ -46,6 +46,7 @@ def _meets_const(region: Region, span: Span, offset: Linear, size: Linear, sizes
     const = region.object.const_bytes if region.object else None
     if const is None or const.is_whole:
         return Const(int(const is not None))
+    periods = strided(0, FAR * const.period, const.period)
     return any_of(
         compare(
             "<",
@@ -53,5 +54,5 @@ def _meets_const(region: Region, span: Span, offset: Linear, size: Linear, sizes
             size.shifted(len(part) - 1).expr,
         )
         for part in const.parts
-        if overlap(span, sizes.high, strided(part.start, 2 * FAR, const.period), len(part))
+        if overlap(span, sizes.high, periods.shifted(part.start), len(part))
     )

@@ -6,6 +6,7 @@ from absint.domains.values.strided import Span
 from absint.frontend.ir.expressions import Expr, Storage, Var
 from absint.frontend.ir.sites import Assumption, CheckSite, Spelling
 from absint.frontend.ir.types import BOOL, ArrayShape, IntType, ScalarType
+from absint.frontend.memory.analysis.conversions import Conversions
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.layout import Layout
 from absint.frontend.memory.analysis.lifetimes import Lifetimes
@@ -39,10 +40,15 @@ class Holder:
 
 class State:
     def __init__(
-        self, analysis: PointsTo, lifetimes: Lifetimes, layouts: dict[Region, Layout]
+        self,
+        analysis: PointsTo,
+        lifetimes: Lifetimes,
+        conversions: Conversions,
+        layouts: dict[Region, Layout],
     ) -> None:
         self.analysis = analysis
         self.lifetimes = lifetimes
+        self.conversions = conversions
         self.program = analysis.program
         self.layouts = layouts
         self.address_type = IntType(8 * self.program.pointer.size, False)

@@ -5,7 +5,7 @@ from absint.frontend.ir import expressions as e
 from absint.frontend.ir.expressions import FALSE, Const, Expr
 from absint.frontend.ir.types import BOOL, IntType, PointerType, ScalarType
 from absint.frontend.ir.walk import subexpressions
-from absint.frontend.memory.analysis.facts import as_pointer_equality, is_pointer
+from absint.frontend.memory.analysis.facts import as_pointer_equality, is_floating, is_pointer
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.regions import shifted, united
 from absint.frontend.memory.emit import permissions, terms
@@ -59,7 +59,7 @@ class Values:
     def untyped(self, expr: Expr) -> Value | None:
         if is_pointer(expr):
             return self.pointer(expr)
-        return None if _is_floating(expr) else self.integer(expr)
+        return None if is_floating(expr) else self.integer(expr)
 
     def converted(self, value: Value | None, type_: ScalarType) -> Value | None:
         """What a function receives from a caller that may disagree with it on the type."""
@@ -172,9 +172,3 @@ def _either(condition: Expr, then: Pointer, otherwise: Pointer) -> Pointer:
     encoding = Encoding.of(united(then.targets, otherwise.targets))
     pairs = zip(encoding.encode(then), encoding.encode(otherwise), strict=True)
     return encoding.decode(tuple(terms.ite(condition, *pair) for pair in pairs))
-
-
-def _is_floating(expr: Expr) -> bool:
-    while isinstance(expr, e.Ite):
-        expr = expr.then
-    return isinstance(expr, (e.Var, e.FloatConst, e.FloatOp)) and not isinstance(expr.type, IntType)

@@ -9,6 +9,7 @@ from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.run.machine import Image
 from absint.frontend.run.outcome import Outcome
+from absint.frontend.run.search.enumeration import Enumeration, is_enumerable
 from absint.frontend.run.search.fuzzer import SHORT_RUN, Fuzzer, is_cut_short
 from absint.frontend.run.search.shrink import Shrinker, drawbacks, effort
 from absint.frontend.run.state.script import Script
@@ -29,6 +30,7 @@ class Findings:
     only: Outcome | None  # the program's only execution, if no input influences it and it ended
     runs: int
     fuel: int
+    executions: tuple[Outcome, ...] = ()  # all that there are, if several have been enumerated
 
 
 class Explorer:
@@ -39,6 +41,7 @@ class Explorer:
         self._open = {site for site in program.checks if site.kind in self._wanted}
         self._image = Image(program, Probes.COVERAGE)
         self._seed = seed
+        self._enumeration = Enumeration(self._image)
         self._violations: dict[CheckSite, Outcome] = {}
         self._improvable: dict[CheckSite, int] = {}  # until what fuel to look for a better one
         self._zeros: Outcome | None = None  # the run in which every input is 0
@@ -57,13 +60,21 @@ class Explorer:
         """
         stop, known = self._spent + fuel, len(self._violations)
         zeros = self._zeros = self._run_on_zeros(fuel, deadline)
+        enumeration, is_closed = self._enumeration, is_enumerable(zeros)
         while zeros.choices and self._spent < stop and not deadline.passed:
             satisfied = not self._open or (first and len(self._violations) > known)
             if satisfied and all(self._spent >= until for until in self._improvable.values()):
                 break
-            self._account(self._fuzzer.run(stop - self._spent, deadline), deadline)
+            if enumeration.executions:
+                break
+            if is_closed and not enumeration.is_over and self._runs % 2:
+                self._account(enumeration.run_next(deadline), deadline)
+            else:
+                self._account(self._fuzzer.run(stop - self._spent, deadline), deadline)
         only = zeros if zeros.exhaustive else None
-        return Findings(dict(self._violations), only, self._runs, self._spent)
+        return Findings(
+            dict(self._violations), only, self._runs, self._spent, enumeration.executions
+        )
 
     def _run_on_zeros(self, fuel: float, deadline: Deadline) -> Outcome:
         """While no input is read there is only this run to make, so it may take all the fuel.
