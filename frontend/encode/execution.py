@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Mapping, Sequence
+from typing import assert_never
 
 from absint.frontend.encode.cutpoints import Layout, Station, indices_in_use
 from absint.frontend.encode.draft import Draft, Visit
@@ -102,7 +103,7 @@ class _Execution:
             self._run_statement(statement)
             if state.path.reach == FALSE:
                 return
-        match block.terminator:
+        match terminator := block.terminator:
             case s.Jump(target):
                 self._go(state, target)
             case s.Branch(condition, then, otherwise):
@@ -111,6 +112,10 @@ class _Execution:
             case s.Return(results) if end := self._layout.end:
                 arguments = [state.scalars[copy] for copy in self._layout.entry_values]
                 self._hand_over(end, state.path, [*arguments, *map(self._evaluator.value, results)])
+            case s.Return() | s.Halt():
+                pass
+            case _:
+                assert_never(terminator)
 
     def _branch(self, condition: Formula, then: int, otherwise: int) -> None:
         state, layout = self._state, self._layout
@@ -170,8 +175,10 @@ class _Execution:
                 graph.symbols[self._forget(target)].approximation = note
             case s.Invoke(procedure, arguments, results):
                 self._invoke(self._layouts[procedure], arguments, results)
-            case _:
+            case s.ArrayStore() | s.ArrayFill() | s.ArrayTable() | s.ArrayCopy():
                 state.contents[statement.array] = self._written(statement)
+            case _:
+                assert_never(statement)
 
     def _forget(self, place: Place) -> int:
         """Gives the place an arbitrary value, and returns the symbol for it."""

@@ -1,6 +1,7 @@
 """The symbolic value of a flat expression."""
 
 from collections.abc import Callable
+from typing import assert_never
 
 from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula, Graph
 from absint.frontend.encode.values.arithmetic import Arithmetic
@@ -55,7 +56,10 @@ class Evaluator:
                 return self._conditional(expr)
             case e.Compare() | e.Fits() | e.Not() | e.Logic():
                 return self.arithmetic.indicator(self.condition(expr))
-        raise TypeError(f"{type(expr).__name__} is not a flat expression")
+            case _ if isinstance(expr, e.TypedOnly):
+                raise TypeError(f"{type(expr).__name__} is not a flat expression")
+            case _:
+                assert_never(expr)
 
     def condition(self, expr: e.Expr) -> Formula:
         match expr:

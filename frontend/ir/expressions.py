@@ -251,11 +251,13 @@ class Select:
     index: "Expr"
 
 
-IntegerCore = Const | Var | Binary | Wrap | Fits | Compare | Not | Logic | Ite
+Condition = Fits | Compare | Not | Logic
+IntegerCore = Const | Var | Binary | Wrap | Condition | Ite
 PointerExpr = Null | AddressOf | FunctionAddress | Offset | ToPointer
 Permission = NotNull | Accessible | Alive | Writable | Freeable
 PointerQuery = PointerCompare | PointerDifference | ToInteger | Permission
-Expr = IntegerCore | PointerExpr | PointerQuery | FloatConst | FloatOp | Select
+TypedOnly = PointerExpr | PointerQuery | FloatConst | FloatOp
+Expr = IntegerCore | TypedOnly | Select
 
 FALSE = Const(0)
 TRUE = Const(1)

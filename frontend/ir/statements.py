@@ -1,7 +1,7 @@
 """Statements, and the terminators that end a block."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, assert_never
 
 from absint.frontend.ir.expressions import Alive, Array, Expr, Object, Var, Writable
 from absint.frontend.ir.sites import Calls, CheckSite, InputSite, Loop
@@ -316,4 +316,7 @@ def successors(terminator: Terminator) -> tuple[int, ...]:
             return (target,)
         case Branch(_, then, otherwise):
             return (then, otherwise)
-    return ()
+        case Return() | Halt():
+            return ()
+        case _:
+            assert_never(terminator)

@@ -1,6 +1,8 @@
 """Generic traversal of expressions."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import assert_never
 
 from absint.frontend.ir import expressions as e
 
@@ -25,7 +27,10 @@ def operands(expr: e.Expr) -> tuple[e.Expr, ...]:
             return (pointer, amount)
         case e.FloatOp():
             return expr.operands
-    return ()
+        case e.Null() | e.AddressOf() | e.FunctionAddress() | e.FloatConst():
+            return ()
+        case _:
+            assert_never(expr)
 
 
 def subexpressions(expr: e.Expr) -> Iterator[e.Expr]:
@@ -37,24 +42,18 @@ def subexpressions(expr: e.Expr) -> Iterator[e.Expr]:
 
 
 def map_operands(expr: e.Expr, change: Callable[[e.Expr], e.Expr]) -> e.Expr:
-    """The same node over changed operands."""
+    """The same flat node over changed operands."""
+    assert not isinstance(expr, e.TypedOnly), expr
     match expr:
         case e.Var() | e.Const():
             return expr
-        case e.Binary(op, left, right):
-            return e.Binary(op, change(left), change(right))
-        case e.Compare() | e.PointerCompare():
-            return type(expr)(expr.op, change(expr.left), change(expr.right))
-        case e.Logic(connective, left, right):
-            return e.Logic(connective, change(left), change(right))
-        case e.Wrap() | e.Fits():
-            return type(expr)(expr.type, change(expr.operand))
-        case e.Freeable(pointer, releaser):
-            return e.Freeable(change(pointer), releaser)
+        case e.Binary() | e.Compare() | e.Logic():
+            return replace(expr, left=change(expr.left), right=change(expr.right))
+        case e.Wrap() | e.Fits() | e.Not():
+            return replace(expr, operand=change(expr.operand))
+        case e.Ite():
+            return e.Ite(*map(change, operands(expr)))
         case e.Select(array, index):
             return e.Select(array, change(index))
-        case e.FloatOp():
-            return e.FloatOp(expr.op, expr.type, tuple(map(change, expr.operands)))
-    parts = operands(expr)
-    build: Callable[..., e.Expr] = type(expr)
-    return build(*map(change, parts)) if parts else expr
+        case _:
+            assert_never(expr)

@@ -1,6 +1,7 @@
 """Random loop bodies: the fragment must do exactly what a concrete run does."""
 
 import random
+from typing import get_args
 
 import pytest
 import z3
@@ -8,15 +9,13 @@ import z3
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.types import IntType
+from support.flat_interpreter import value_of
 from support.flat_programs import (
     INT,
-    OPERATIONS,
-    RELATIONS,
     UINT,
     block,
     check,
     encoded,
-    evaluate,
     op,
     procedure,
     run_fragment,
@@ -47,7 +46,7 @@ class Generator:
         if depth == 0:
             return pick([*self.variables, e.Const(pick(CONSTANTS))])
         left, right = self.expression(depth - 1), self.expression(self.random.randrange(depth))
-        match name := pick([*OPERATIONS, "+", "-", "wrap", "test", "ite", "select"]):
+        match name := pick([*get_args(e.Arithmetic), "+", "-", "wrap", "test", "ite", "select"]):
             case "wrap":
                 return e.Wrap(pick(TYPES), left)
             case "test":
@@ -70,7 +69,7 @@ class Generator:
 
     def condition(self, depth):
         left, right = self.expression(depth - 1), self.expression(0)
-        relation = op(left, self.random.choice(list(RELATIONS)), right)
+        relation = op(left, self.random.choice(list(e.RELATIONS)), right)
         fits, either = e.Fits(self.random.choice(TYPES), left), op(relation, "||", right)
         return self.random.choice([relation, relation, relation, fits, either, e.Not(left)])
 
@@ -156,6 +155,6 @@ def test_lemmas_admit_every_true_result(name):
             state = {var: generator.member(*bounds) for var, bounds in ranges.items()}
             if state[y] or name not in "/%":
                 pins = [z3.Int(var.name) == value for var, value in state.items()]
-                right = fragment.exits[0].values[position] == evaluate(op(x, name, y), state)
+                right = fragment.exits[0].values[position] == value_of(op(x, name, y), state)
                 assert satisfiable(fragment.formula, *pins, right)
                 assert not satisfiable(fragment.formula, *fragment.exact, *pins, z3.Not(right))

@@ -8,8 +8,9 @@ from support.command import shell
 __all__ = ["shell"]
 
 SOURCE = """int a[100];
-int main(void) {
+int main(int n) {
     for (int i = 0; i < 100; i++) a[i] = i * i;
+    return a[n & 63];
 }
 """
 
@@ -20,7 +21,7 @@ def test_each_level_is_printed_and_the_report_stays(shell):
     assert (result.status, result.text) == (plain.status, plain.text)
     before, typed, flat, simplified = result.errors.split(" IR ===\n")
     assert before == "=== typed"
-    assert "static a: 400 bytes" in typed and "function main() -> (i32)" in typed
+    assert "static a: 400 bytes" in typed and "function main(main.n: i32) -> (i32)" in typed
     assert "    Store(Offset(&a, (main.i * 4)), i32, (main.i * main.i))\n" in typed
     assert "    ArrayStore(" in flat and "Check(bounds@3:36, " in flat
     assert "  loop for@3:5\n" in simplified and "Check(" not in simplified

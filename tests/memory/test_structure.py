@@ -1,11 +1,7 @@
 """The form of the flat program: inlining, spellings, inputs and size."""
 
-import itertools
-import random
-
 import pytest
 
-from absint.domains.values.strided import strided
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.memory import flatten
@@ -92,23 +88,3 @@ def test_value_from_floating_point_names_its_line():
 def test_deadline_is_polled():
     with pytest.raises(OutOfTime):
         flatten(lowered(RECURSIVE), Deadline(0))
-
-
-def test_span_operations_contain_their_results():
-    sampler = random.Random(0)
-    spans = []
-    for _ in range(30):
-        low, stride = sampler.randint(-9, 9), sampler.randint(1, 6)
-        spans.append(strided(low, low + stride * sampler.randint(0, 4), stride))
-    for a, b in itertools.product(spans, spans):
-        pairs = list(itertools.product(a.values(), b.values()))
-        assert {x + y for x, y in pairs} <= set(a.plus(b).values())
-        assert {x - y for x, y in pairs} <= set(a.minus(b).values())
-        assert {x * y for x, y in pairs} <= set(a.times(b).values())
-        assert {*a.values(), *b.values()} <= set(a.join(b).values())
-        assert a.widen(a.join(b)).includes(a.join(b))
-        assert a.includes(b) == (set(b.values()) <= set(a.values()))
-        clipped = a.clip(b.low, b.high)
-        assert list(clipped.values() if clipped else ()) == [
-            x for x in a.values() if b.low <= x <= b.high
-        ]

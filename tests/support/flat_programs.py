@@ -1,7 +1,5 @@
 """Small flat programs for the encoder, and a concrete interpreter to compare it with."""
 
-import operator
-
 import z3
 
 from absint.frontend.encode import encode
@@ -14,6 +12,7 @@ from absint.frontend.passes.flow.liveness import Liveness
 from absint.frontend.passes.result import Simplified
 from absint.frontend.source import Location
 from absint.optimizer.deadline import Deadline
+from support.flat_interpreter import value_of
 
 INT, UINT = IntType(32, True), IntType(32, False)
 
@@ -23,7 +22,7 @@ def lift(value):
 
 
 def op(left, name, right):
-    node = e.Compare if name in RELATIONS else e.Logic if name in ("&&", "||") else e.Binary
+    node = e.Compare if name in e.RELATIONS else e.Logic if name in ("&&", "||") else e.Binary
     return node(name, lift(left), lift(right))
 
 
@@ -68,74 +67,21 @@ def satisfiable(*formulas):
     return answer == z3.sat
 
 
-def truncate(a, b):
-    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
-
-
-RELATIONS = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
-OPERATIONS = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": truncate,
-    "%": lambda a, b: a - b * truncate(a, b),
-    "div": operator.floordiv,
-    "mod": operator.mod,
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
-    "<<": operator.lshift,
-    ">>": operator.rshift,
-}
-
-
-def evaluate(expr, state):
-    """`state` has an integer for each variable and a function for each array."""
-    match expr:
-        case e.Const(value):
-            return value
-        case e.Var():
-            return state[expr]
-        case e.Binary(name, left, right) | e.Compare(name, left, right):
-            return int(
-                (OPERATIONS | RELATIONS)[name](evaluate(left, state), evaluate(right, state))
-            )
-        case e.Logic(name, left, right):
-            return int((all if name == "&&" else any)(evaluate(x, state) for x in (left, right)))
-        case e.Not(operand):
-            return int(not evaluate(operand, state))
-        case e.Wrap(type, operand):
-            return type.wrap(evaluate(operand, state))
-        case e.Fits(type, operand):
-            return int(type.low <= evaluate(operand, state) <= type.high)
-        case e.Ite(condition, then, otherwise):
-            return evaluate(then if evaluate(condition, state) else otherwise, state)
-        case e.Select(array, index):
-            return state[array](evaluate(index, state))
-
-
 def run_fragment(blocks, label, state, stops):
     """Changes `state`. Returns the label in `stops` reached, the failed site, or None."""
     while True:
         for statement in blocks[label].statements:
             match statement:
                 case s.Assign(target, value):
-                    state[target] = evaluate(value, state)
-                case s.Check(_, test) | s.Assume(test) if not evaluate(test, state):
+                    state[target] = value_of(value, state)
+                case s.Check(_, test) | s.Assume(test) if not value_of(test, state):
                     return getattr(statement, "site", None)
                 case s.ArrayStore(array, index, value):
-                    at = evaluate(index, state)
-                    state[array] = _filled(state[array], evaluate(value, state), at, at + 1)
+                    at = value_of(index, state)
+                    state[array] = _filled(state[array], value_of(value, state), at, at + 1)
                 case s.ArrayFill(array, value, start, stop):
                     parts = value, start, stop
-                    state[array] = _filled(state[array], *(evaluate(x, state) for x in parts if x))
+                    state[array] = _filled(state[array], *(value_of(x, state) for x in parts if x))
                 case s.ArrayTable(array, values):
                     state[array] = lambda i, values=values: dict(enumerate(values)).get(i, 0)
                 case s.ArrayCopy(array, source):
@@ -144,7 +90,7 @@ def run_fragment(blocks, label, state, stops):
             case s.Jump(target):
                 label = target
             case s.Branch(test, then, otherwise):
-                label = then if evaluate(test, state) else otherwise
+                label = then if value_of(test, state) else otherwise
             case _:
                 return None
         if label in stops:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Protocol, assert_never
 
 from absint.cost.bounds.state.paths import Path
 from absint.cost.bounds.state.sightings import Sightings
@@ -167,7 +167,7 @@ class Interpreter:
 
     def _leave(self, label: int, stepper: Stepper, at: Pass) -> None:
         routine, path = at.routine, stepper.path
-        match routine.procedure.blocks[label].terminator:
+        match end := routine.procedure.blocks[label].terminator:
             case s.Jump(target):
                 self._follow(label, target, path, at)
             case s.Branch(e.Const(value), then, otherwise):
@@ -187,6 +187,10 @@ class Interpreter:
                     leaving.ranges[result], form = stepper.value(expr)
                     leaving.set_form(result, form)
                 at.send(RETURN, leaving)
+            case s.Halt():
+                pass
+            case _:
+                assert_never(end)
 
     @staticmethod
     def _follow(source: int, target: int, path: Path, at: Pass) -> None:

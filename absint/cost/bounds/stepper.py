@@ -1,6 +1,7 @@
 """What statements and conditions do to a path."""
 
 from fractions import Fraction
+from typing import assert_never
 
 from absint.cost.bounds.state.forms import Form, Symbol
 from absint.cost.bounds.state.paths import Path
@@ -98,6 +99,10 @@ class Stepper:
                 if not isinstance(then, e.Ite) and not isinstance(otherwise, e.Ite):
                     found, path = self.cursor.evaluate(expr), self.path
                     return path.either(found, self.form(then), path, self.form(otherwise))
+            case _ if isinstance(expr, e.Condition | e.Select | e.TypedOnly):
+                pass
+            case _:
+                assert_never(expr)
         return None
 
     def _nonlinear(self, expr: e.Binary) -> Form | None:

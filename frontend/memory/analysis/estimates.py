@@ -1,5 +1,7 @@
 """The span of an integer expression, from types, checks and variables that are set only once."""
 
+from typing import assert_never
+
 from absint.domains.values.strided import ANY, FAR, ZERO, Span, arithmetic, single, strided
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.types import IntType
@@ -40,8 +42,10 @@ class Estimator:
                 span = first.join(self._span(activation, otherwise, limits, depth))
             case e.Compare() | e.Not() | e.Logic() | e.Fits():
                 span = _TRUTH
-            case _:
+            case _ if isinstance(expr, e.TypedOnly | e.Select):
                 span = ANY
+            case _:
+                assert_never(expr)
         if limits and expr in limits:
             return span.clip(*limits[expr]) or span
         return span

@@ -3,6 +3,7 @@
 from collections import ChainMap
 from collections.abc import Mapping
 from types import MappingProxyType
+from typing import assert_never
 
 from absint.domains.values import intervals
 from absint.domains.values.intervals import ALWAYS, MAYBE, NEVER, Interval
@@ -57,8 +58,10 @@ def evaluate(expr: e.Expr, ranges: Ranges, tables: Tables = NO_TABLES) -> Interv
         return intervals.logic(expr.op, left, right)
     if isinstance(expr, e.Select):
         return select(expr.array, evaluate(expr.index, ranges, tables), ranges, tables)
-    assert isinstance(expr, e.Ite), expr
-    return _choose(expr, ranges, tables)
+    if isinstance(expr, e.Ite):
+        return _choose(expr, ranges, tables)
+    assert not isinstance(expr, e.TypedOnly), expr
+    assert_never(expr)
 
 
 def _choose(expr: e.Ite, ranges: Ranges, tables: Tables) -> Interval:

@@ -1,5 +1,7 @@
 """Narrowing a state by what a condition says."""
 
+from typing import assert_never
+
 from absint.domains.values import intervals
 from absint.domains.values.intervals import ALWAYS, MAYBE, NEVER, Interval
 from absint.frontend.ir import expressions as e
@@ -104,6 +106,10 @@ class Knowledge:
                         return self.assume(condition, holds, depth) and self._confine(
                             arm, left, depth
                         )
+            case _ if isinstance(expr, e.Const | e.Select | e.TypedOnly):
+                pass
+            case _:
+                assert_never(expr)
         return True
 
     def _invert(self, expr: e.Binary, bounds: Interval, depth: int) -> bool:

@@ -1,6 +1,7 @@
 """What statements and edges do to a state."""
 
 from collections.abc import Callable, Iterator
+from typing import assert_never
 
 from absint.domains.values.intervals import Interval, hull, meet
 from absint.frontend.ir import expressions as e
@@ -87,7 +88,10 @@ class Cursor(Knowledge):
                 return min(values), max(values)
             case s.ArrayFill() if self._fills_all(statement):
                 return self.evaluate(statement.value)
-        return hull(range_of(array, self.state), self.evaluate(statement.value))
+            case s.ArrayFill() | s.ArrayStore():
+                return hull(range_of(array, self.state), self.evaluate(statement.value))
+            case _:
+                assert_never(statement)
 
     def _fills_all(self, fill: s.ArrayFill) -> bool:
         length = fill.array.length

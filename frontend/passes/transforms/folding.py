@@ -1,6 +1,7 @@
 """Rewriting an expression into a simpler one that has the same value within known ranges."""
 
 from collections.abc import Mapping
+from typing import assert_never
 
 from absint.domains.values import intervals
 from absint.domains.values.intervals import ALWAYS, MAYBE, NEVER, Interval
@@ -52,7 +53,15 @@ def _fold_node(expr: e.Expr, known: Knowledge) -> Folded:
         case e.Select(array, index):
             index, found = fold(index, known)
             return e.Select(array, index), select(array, found, known.state, known.tables)
-    assert isinstance(expr, e.Ite), expr
+        case e.Ite():
+            return _choice(expr, known)
+        case _ if isinstance(expr, e.Const | e.TypedOnly):
+            return expr, known.evaluate(expr)
+        case _:
+            assert_never(expr)
+
+
+def _choice(expr: e.Ite, known: Knowledge) -> Folded:
     condition, found = fold(expr.condition, known)
     if (decided := intervals.truth(found)) != MAYBE:
         return fold(expr.then if decided == ALWAYS else expr.otherwise, known)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import assert_never
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
@@ -11,6 +12,7 @@ from absint.frontend.ir.walk import map_operands, subexpressions
 from absint.frontend.passes.flow.access import FlatBlock
 
 Cells = Mapping[e.Array, Mapping[int, e.Var]]
+_Write = s.ArrayStore | s.ArrayTable | s.ArrayFill | s.Choose | s.Havoc
 
 
 def split_arrays(procedure: Procedure, budget: int) -> Procedure:
@@ -77,7 +79,7 @@ def _split_block(block: FlatBlock, cells: Cells) -> FlatBlock:
     for statement in block.statements:
         statement = map_expressions(statement, split)
         array = next(iter(writes(statement)), None)
-        if isinstance(array, e.Array) and array in cells:
+        if isinstance(statement, _Write) and isinstance(array, e.Array) and array in cells:
             statements += _split_write(statement, cells[array])
         else:
             statements.append(statement)
@@ -89,7 +91,7 @@ def _split_block(block: FlatBlock, cells: Cells) -> FlatBlock:
     return replace(block, statements=tuple(statements), terminator=end)
 
 
-def _split_write(statement: s.FlatStatement, cells: Mapping[int, e.Var]) -> list[s.FlatStatement]:
+def _split_write(statement: _Write, cells: Mapping[int, e.Var]) -> list[s.FlatStatement]:
     match statement:
         case s.ArrayStore(_, index, value):
             return [s.Assign(cells[_value(index)], value)]
@@ -112,8 +114,10 @@ def _split_write(statement: s.FlatStatement, cells: Mapping[int, e.Var]) -> list
                 replace(statement, target=cell, offset=start_offset + i * stride, stride=0)
                 for i, cell in cells.items()
             ]
-    assert isinstance(statement, s.Havoc), statement
-    return [replace(statement, target=cell) for cell in cells.values()]
+        case s.Havoc():
+            return [replace(statement, target=cell) for cell in cells.values()]
+        case _:
+            assert_never(statement)
 
 
 def _value(constant: e.Expr) -> int:

@@ -5,6 +5,7 @@ iterations go the same way. What is not linear pins its operands to their values
 """
 
 from collections.abc import Mapping
+from typing import assert_never
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.expressions import RELATIONS
@@ -56,7 +57,10 @@ class Path:
                 return self.evaluate(then if self.holds(condition, state) else otherwise, state)
             case e.Compare() | e.Fits() | e.Not() | e.Logic():
                 return Form.number(int(self.holds(expr, state)))
-        raise NotSimple
+            case _ if isinstance(expr, e.Var | e.Select | e.TypedOnly):
+                raise NotSimple
+            case _:
+                assert_never(expr)
 
     def holds(self, expr: e.Expr, state: Mapping[object, object]) -> bool:
         match expr:

@@ -1,5 +1,7 @@
 """Expressions as Python source. Python's `bool` serves as 0 and 1."""
 
+from typing import assert_never
+
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.types import FloatType, IntType
 from absint.frontend.run.state import floats, pointers, values
@@ -55,7 +57,12 @@ class Expressions:
                 return self._symbols.constant(float(number) if exact else floats.OPAQUE)
             case e.FloatOp():
                 return self._floating(expr)
-        return self._pointer(expr)
+            case _ if isinstance(expr, e.PointerExpr | e.PointerQuery):
+                return self._pointer(expr)
+            case e.Select():
+                raise TypeError("a Program has no arrays")
+            case _:
+                assert_never(expr)
 
     def _truth(self, expr: e.Expr) -> str:
         return self.value(expr) if isinstance(expr, _TRUTHS) else f"({self.value(expr)} != 0)"
@@ -90,7 +97,7 @@ class Expressions:
                 return self._symbols.constant(values.NOT_MODELLED)
         return self._symbols.constant(floats.OPAQUE)
 
-    def _pointer(self, expr: e.Expr) -> str:
+    def _pointer(self, expr: e.PointerExpr | e.PointerQuery) -> str:
         symbols = self._symbols
         match expr:
             case e.Null():
@@ -125,4 +132,5 @@ class Expressions:
                 return self.call(pointers.to_integer, pointer, str(symbols.modulus))
             case e.ToPointer(address):
                 return self.call(pointers.to_pointer, address)
-        raise TypeError(f"{type(expr).__name__} does not occur in a Program")
+            case _:
+                assert_never(expr)

@@ -5,7 +5,7 @@ next one, and a binary search finds it.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, assert_never
 
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import FloatOp
@@ -157,7 +157,7 @@ class _Writer:
         """Writes a block and those nested in it. Every path ends in a jump, return or raise."""
         while True:
             fuel = self._block(label, depth, fuel)
-            match self._function.blocks[label].terminator:
+            match end := self._function.blocks[label].terminator:
                 case s.Jump(target):
                     pass
                 case s.Branch(condition, then, target):
@@ -172,6 +172,8 @@ class _Writer:
                     return self._return([self._value(value) for value in values], depth, fuel)
                 case s.Halt():
                     return self._write(depth, self._statements.stop(Ending.FINISHED))
+                case _:
+                    assert_never(end)
             if self._jump(label, target, depth, fuel):
                 return
             label = target
