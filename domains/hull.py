@@ -7,7 +7,6 @@ from itertools import combinations
 
 from absint.domains.forms import Form, Point
 from absint.domains.polyhedron import Bound, Congruence, Polyhedron
-from absint.optimizer.linear import Number
 
 Vector = dict[str, int]
 
@@ -63,51 +62,27 @@ class Hull:
         )
 
     def constraints(self) -> Polyhedron:
-        coordinates = self._coordinates()
+        coordinates: dict[str, Form] = {}  # how many of each basis row an offset contains
         bounds = {}
         for name in self._origin:
-            if name not in self._basis:
-                form = self._equality(name, coordinates)
+            parts = [(form, -self._basis[row].get(name, 0)) for row, form in coordinates.items()]
+            residue = Form.variable(name).plus(Form.combination(parts))
+            if name in self._basis:
+                coordinates[name] = residue.times(Fraction(1, self._basis[name][name]))
+            else:
+                form = Form.primitive(residue.coefficients)[0]
                 value = form.at(self._origin)
                 bounds[form], bounds[-form] = Bound(value), Bound(-value)
         return Polyhedron(bounds, tuple(self._congruences(coordinates)) if self._modular else ())
 
-    def _coordinates(self) -> dict[str, dict[str, Number]]:
-        """How many of each basis row an offset within the hull contains, as a form over it."""
-        coordinates: dict[str, dict[str, Number]] = {}
-        for pivot in filter(self._basis.__contains__, self._origin):
-            step = self._basis[pivot][pivot]
-            residue = self._residue(pivot, coordinates)
-            coordinates[pivot] = {name: Fraction(k, step) for name, k in residue.items()}
-        return coordinates
-
-    def _residue(
-        self, name: str, coordinates: Mapping[str, Mapping[str, Number]]
-    ) -> dict[str, Number]:
-        """The variable, less what the rows with these coordinates add to it."""
-        residue: dict[str, Number] = {name: 1}
+    def _congruences(self, coordinates: Mapping[str, Form]) -> Iterator[Congruence]:
+        """The congruences that make every coordinate an integer."""
         for pivot, coordinate in coordinates.items():
-            if step := self._basis[pivot].get(name):
-                for other, k in coordinate.items():
-                    residue[other] = residue.get(other, 0) - step * k
-        return residue
-
-    def _equality(self, name: str, coordinates: Mapping[str, Mapping[str, Number]]) -> Form:
-        residue = self._residue(name, coordinates)
-        return Form.variable(name) if len(residue) == 1 else Form.primitive(residue)[0]
-
-    def _congruences(self, coordinates: Mapping[str, Mapping[str, Number]]) -> Iterator[Congruence]:
-        """Every coordinate is an integer."""
-        for pivot, coordinate in coordinates.items():
-            modulus = math.lcm(*(k.denominator for k in coordinate.values()))
+            modulus = math.lcm(*(k.denominator for _, k in coordinate.terms))
             if modulus > 1:
-                scale, half = modulus if coordinate[pivot] > 0 else -modulus, (modulus - 1) // 2
-                form = Form.of(
-                    {
-                        name: (int(k * scale) + half) % modulus - half
-                        for name, k in coordinate.items()
-                    }
-                )
+                whole = coordinate.times(modulus if self._basis[pivot][pivot] > 0 else -modulus)
+                half = (modulus - 1) // 2
+                form = Form.of({name: (int(k) + half) % modulus - half for name, k in whole.terms})
                 yield Congruence(form, modulus, int(form.at(self._origin)) % modulus)
 
 

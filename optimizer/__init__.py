@@ -46,22 +46,12 @@ __all__ = [
     "Value",
 ]
 
-_HOMES = {
-    "engine": ("Optimizer",),
-    "goals": (
-        *("Maximize", "Minimize", "MaxSMT", "Soft"),
-        *("Boxed", "Lexicographic", "MaxMin", "MinMax", "Order", "Pareto", "Signed"),
-    ),
-    "results": ("INFINITY", "Implicant", "Optimum", "Statistics", "Status", "Value"),
-    "strategies": ("STRATEGIES",),
-}
-
 if not TYPE_CHECKING:  # so that type checkers still report a misspelt name
 
     def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
-            if name in names:
-                return getattr(import_module(f"{__name__}.{home}"), name)
+        for home in ("results", "goals", "strategies", "engine") if name in __all__ else ():
+            if hasattr(module := import_module(f"{__name__}.{home}"), name):
+                return getattr(module, name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -1,5 +1,6 @@
 """Exact numbers at the speed that the simplex needs."""
 
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 Rational: TypeAlias = Any
@@ -27,3 +28,8 @@ def quotient(numerator: Rational, denominator: Rational) -> Rational:
         return numerator // denominator
     result = rational(numerator) / denominator
     return int(result) if result.denominator == 1 else result
+
+
+def fraction(number: Rational) -> Fraction:
+    """The same number in Python's own type."""
+    return Fraction(int(number.numerator), int(number.denominator))

@@ -14,11 +14,12 @@ import z3
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import Cutpoint, Exit, Fragment, Read, Reading, TransitionSystem
 from absint.optimizer.terms.build import all_of, equal, fresh_like, substitute
+from absint.optimizer.terms.values import number_of
 from absint.search.bounded import BoundedSearch, Preference
 from absint.search.copies import Copier, State, fresh_state, own_state, state_after
 from absint.search.findings import Candidate
 from absint.search.preparation import Invariants, assume_invariants, focus
-from absint.search.strides import WORK, Stride, comparisons, is_zero, strides
+from absint.search.strides import WORK, Stride, comparisons, strides
 from absint.work import Meter, Steps
 
 MOST_META_TRANSITIONS = 6  # for one loop
@@ -148,7 +149,7 @@ def _tests(fragment: Fragment, stride: Stride, inputs: Sequence[z3.ExprRef]) -> 
         if not variable.ghost:
             roots.append(value)
             if step is not None:
-                (fixed if is_zero(step) else moving).append(variable.term)
+                (moving if number_of(step) else fixed).append(variable.term)
     return comparisons(roots, moving, fixed)
 
 

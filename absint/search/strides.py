@@ -7,7 +7,7 @@ import z3
 
 from absint.frontend.system import Exit, Fragment
 from absint.optimizer.terms.build import all_of
-from absint.optimizer.terms.values import holds, is_numeral
+from absint.optimizer.terms.values import holds, is_numeral, number_of
 from absint.optimizer.terms.walk import subterms
 from absint.work import Meter
 
@@ -42,13 +42,9 @@ def strides(fragment: Fragment, exit: Exit, meter: Meter) -> Iterator[Stride | N
         changes = [z3.simplify(new - old.term) for old, new in zip(variables, values, strict=True)]
         steps = tuple(change if is_numeral(change) else None for change in changes)
         key = tuple(None if step is None else step.sexpr() for step in steps)
-        counts = any(step is not None and not is_zero(step) for step in steps)
+        counts = any(step is not None and number_of(step) for step in steps)
         yield Stride(exit, values, steps) if counts and key not in seen else None
         seen.add(key)
-
-
-def is_zero(numeral: z3.ArithRef) -> bool:
-    return bool(z3.is_true(z3.simplify(numeral == 0)))
 
 
 def comparisons(

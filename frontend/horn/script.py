@@ -1,16 +1,17 @@
 """Splits a script into commands, and has z3 parse those that declare or assert something."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NoReturn
 
 import z3
 
 from absint.frontend.source import InputError, Location
 from absint.optimizer.deadline import Deadline
 from absint.optimizer.sexpressions import Expression, Reader, ScriptError
+from absint.optimizer.terms.parser import TermParser
+from absint.optimizer.terms.walk import wrap
 
-_Z3_ERROR = re.compile(r'line (\d+) column \d+: (.*?)"\)', re.DOTALL)
 _DECLARATIONS = ("declare-fun", "declare-const")
 _PARSED = ("assert", "define-fun", "define-sort", *_DECLARATIONS)
 _IGNORED = ("set-logic", "set-info", "set-option", "get-model", "get-info", "get-proof", "echo")
@@ -30,22 +31,29 @@ class Script:
 
 
 def parse_script(text: str, name: str, context: z3.Context, deadline: Deadline) -> Script:
+    def refuse(error: ScriptError) -> NoReturn:
+        raise InputError(" ".join(error.message.split()), Location(name, error.line)) from None
+
+    parser, formulas = TermParser(context, refuse), list[z3.BoolRef]()
     try:
-        commands = list(_commands(text.removeprefix("\ufeff"), deadline))
+        text = text.removeprefix("\ufeff").encode(errors="replace").decode()
+        commands = list(_commands(text, deadline))
+        asserted = [Location(name, each.line) for each in commands if each.head == "assert"]
+        if not asserted:
+            raise InputError("there are no Horn clauses here", Location(name))
+        for command in commands:
+            if command.head == "assert":
+                parser.assertion(command, lambda term: formulas.append(wrap(term.ast, context)))
+            else:
+                parser.command(command)
+        parser.flush()
+        declared = [command for command in commands if command.head in _DECLARATIONS]
+        probes = parser.parse([_probe(command) for command in declared])
     except ScriptError as error:
-        raise InputError(error.message, Location(name, error.line)) from None
-    asserted = [Location(name, command.line) for command in commands if command.head == "assert"]
-    if not asserted:
-        raise InputError("there are no Horn clauses here", Location(name))
-    declared = [command for command in commands if command.head in _DECLARATIONS]
-    source = _in_place(commands)
-    formulas = _parse(source, name, context)
-    # z3 hands out a function only inside a term, and a predicate may occur in no clause.
-    probes = [command.text for command in commands if command.head != "assert"]
-    applications = _parse("\n".join([*probes, *map(_probe, declared)]), name, context)
+        refuse(error)
     declarations = [
         Declaration(command.items()[1].text, _function_of(probe), Location(name, command.line))
-        for command, probe in zip(declared, applications, strict=True)
+        for command, probe in zip(declared, probes, strict=True)
     ]
     return Script(tuple(declarations), tuple(zip(formulas, asserted, strict=True)))
 
@@ -73,34 +81,15 @@ def _commands(text: str, deadline: Deadline) -> Iterator[Expression]:
             raise ScriptError(command, message)
 
 
-def _in_place(commands: list[Expression]) -> str:
-    """The commands on their own lines, so that z3's messages name the right one."""
-    pieces, line = [], 1
-    for command in commands:
-        pieces += ["\n" * (command.line - line), command.text]
-        line = command.line + command.text.count("\n")
-    return "".join(pieces)
-
-
-def _parse(source: str, name: str, context: z3.Context) -> list[z3.BoolRef]:
-    try:
-        return list(z3.parse_smt2_string(source.encode(errors="replace"), ctx=context))
-    except z3.Z3Exception as error:
-        text = (
-            error.value.decode(errors="replace") if isinstance(error.value, bytes) else str(error)
-        )
-        found = _Z3_ERROR.search(text)
-        line, message = (int(found[1]), found[2]) if found else (0, text)
-        raise InputError(" ".join(message.split()), Location(name, line)) from None
-
-
-def _probe(declaration: Expression) -> str:
+def _probe(declaration: Expression) -> Expression:
+    """A term with the function in it, which is the only way in which z3 hands one out."""
     _, name, *domain, result = declaration.items()
     sorts = [sort.text for listed in domain for sort in listed.items()]
     variables = [f"|@argument {position}|" for position in range(len(sorts))]
     term = f"({name.text} {' '.join(variables)})" if sorts else name.text
     bound = " ".join(f"({v} {sort})" for v, sort in zip(variables, sorts, strict=True))
-    return f"(assert (forall ((|@result| {result.text}) {bound}) (= {term} |@result|)))"
+    probe = f"(forall ((|@result| {result.text}) {bound}) (= {term} |@result|))"
+    return declaration._replace(text=probe)
 
 
 def _function_of(probe: z3.QuantifierRef) -> z3.FuncDeclRef:

@@ -12,7 +12,7 @@ from absint.optimizer.formula.graph import Graph, Kind, Node
 from absint.optimizer.formula.terms import term_of
 from absint.optimizer.rationals import Rational
 from absint.optimizer.rows import holds
-from absint.optimizer.terms.values import rational_of
+from absint.optimizer.terms.values import rational_of, truth_of
 
 _DEEPEST = 60
 IRRATIONAL = nan
@@ -100,18 +100,18 @@ class ModelValuation(Valuation):
         super().__init__(graph)
         self.model = model
         self._handles = graph.ctx.ref(), model.model
+        self._constants: dict[int, Any] = {}  # by address: z3 shares equal values
 
     def _leaf(self, index: int, node: Node) -> Any:
         kind = node.kind
-        if kind is Kind.FLAG:
+        if kind is Kind.FLAG or kind is Kind.VARIABLE:
             if not (value := z3.Z3_model_get_const_interp(*self._handles, node.decl)):
-                return False
-            if truth := z3.Z3_get_bool_value(self._handles[0], value):
-                return truth > 0
-        elif kind is Kind.VARIABLE:
-            value = z3.Z3_model_get_const_interp(*self._handles, node.decl)
-            if (number := rational_of(value, self.graph.ctx) if value else 0) is not None:
-                return number
+                return False if kind is Kind.FLAG else 0
+            if (known := self._constants.get(value.value)) is None:
+                read = truth_of if kind is Kind.FLAG else rational_of
+                known = self._constants[value.value] = read(value, self.graph.ctx)
+            if known is not None:
+                return known
         elif kind is Kind.ATOM:
             coefficients, relation, constant, _ = self.graph.rows[index]
             total = 0

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Container, Sequence
-from fractions import Fraction
 
 from absint.optimizer.deadline import Deadline, Interrupted
 from absint.optimizer.lp.delta import BOTTOM, TOP, Delta
 from absint.optimizer.lp.polyhedron import Polyhedron
 from absint.optimizer.lp.presolve import Empty
+from absint.optimizer.rationals import fraction
 from absint.optimizer.results import INFINITY, Optimum, Statistics, Status, Value
 from absint.optimizer.rows import Linear, Row
 
@@ -55,8 +55,7 @@ def value_of(number: Delta) -> Value:
     if number is TOP or number is BOTTOM:
         return INFINITY if number is TOP else -INFINITY
     c, k = number
-    finite = Fraction(c) if type(c) is int else Fraction(int(c.numerator), int(c.denominator))
-    return Value(0, finite, (k > 0) - (k < 0))
+    return Value(0, fraction(c), (k > 0) - (k < 0))
 
 
 def status_of(best: Delta, proved: bool) -> Status:

@@ -22,7 +22,7 @@ from absint.optimizer.orders.relations import (
     same,
 )
 from absint.optimizer.results import INFINITY, Optimum, Status, Value
-from absint.optimizer.terms.values import is_numeral
+from absint.optimizer.terms.values import is_numeral, number_of
 
 _DIGITS = 30
 _GRAVITY = (Status.INFEASIBLE, Status.INTERRUPTED, Status.UNBOUNDED, Status.APPROACHED)
@@ -40,7 +40,7 @@ def enclosure(constant: z3.ExprRef, signed: bool = False) -> tuple[Fraction, Fra
     if z3.is_bv_value(constant):
         number = Fraction(constant.as_signed_long() if signed else constant.as_long())
     elif is_numeral(constant):
-        number = Fraction(constant.as_string())
+        number = Fraction(number_of(constant))
     else:
         return None
     return number, number

@@ -9,7 +9,7 @@ from itertools import cycle
 
 from absint.optimizer.deadline import Interrupted
 from absint.optimizer.lp.delta import Delta
-from absint.optimizer.rationals import Rational, quotient
+from absint.optimizer.rationals import Rational, fraction, quotient
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
 
@@ -86,7 +86,7 @@ def probe(search: Search, objective: Objective, level: Delta, others: Sequence[O
 
 def _simple_number(low: Rational, high: Rational, leeway: Fraction) -> Rational:
     """A number with a small denominator, off the middle by at most `leeway` of the range."""
-    low, high = (Fraction(int(n.numerator), int(n.denominator)) for n in (low, high))
+    low, high = fraction(low), fraction(high)
     middle, limit = (low + high) / 2, 1
     while abs((near := middle.limit_denominator(limit)) - middle) > leeway * (high - low):
         limit *= 2

@@ -15,7 +15,7 @@ from absint.optimizer.smtlib import printing
 from absint.optimizer.smtlib.problem import Problem
 from absint.optimizer.smtlib.query import Answer, Query
 from absint.optimizer.smtlib.settings import Settings, natural
-from absint.optimizer.smtlib.terms import LostTrack
+from absint.optimizer.terms.parser import LostTrack
 
 _DECLARATIONS = ("const", "fun", "sort", "datatype", "datatypes")
 _DEFINITIONS = ("const", "fun", "fun-rec", "funs-rec", "sort")

@@ -11,7 +11,7 @@ import z3
 
 from absint.optimizer.goals import Goal, Maximize, MaxMin, Minimize, MinMax, Signed
 from absint.optimizer.sexpressions import Expression, ScriptError
-from absint.optimizer.terms.values import is_numeral
+from absint.optimizer.terms.values import is_numeral, number_of
 
 _FLAGS = (":signed",)
 # z3 takes longer to lay out a long term than the search takes to optimise it.
@@ -129,7 +129,7 @@ def weight_of(source: Expression, term: z3.ExprRef) -> Fraction:
     weight = z3.simplify(term)
     if not is_numeral(weight):
         raise ScriptError(source, f"a weight must be a rational constant, not {source.text}")
-    return Fraction(weight.as_string())
+    return Fraction(number_of(weight))
 
 
 def _bound(source: Expression, term: z3.ExprRef, objective: z3.ExprRef) -> z3.ExprRef:

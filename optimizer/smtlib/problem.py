@@ -19,7 +19,7 @@ from absint.optimizer.smtlib.objectives import (
     weight_of,
 )
 from absint.optimizer.smtlib.settings import Options, Settings
-from absint.optimizer.smtlib.terms import TermParser
+from absint.optimizer.terms.parser import TermParser
 
 MAX_SCOPES = 100_000
 

@@ -1,11 +1,9 @@
 """Reads numbers and truth values out of z3's terms, models and statistics."""
 
-from fractions import Fraction
-
 import z3
 
 from absint.optimizer.linear import Number, exact
-from absint.optimizer.rationals import Rational, rational
+from absint.optimizer.rationals import Rational, fraction, rational
 from absint.optimizer.terms.walk import Ast
 
 
@@ -21,13 +19,16 @@ def rational_of(ast: Ast, ctx: z3.Context) -> Rational | None:
         return rational(digits)
 
 
+def truth_of(ast: Ast, ctx: z3.Context) -> bool | None:
+    """The value of `true` or `false`; None for any other term."""
+    truth = z3.Z3_get_bool_value(ctx.ref(), ast)
+    return bool(truth == z3.Z3_L_TRUE) if truth else None
+
+
 def number_of(numeral: z3.ExprRef) -> Number:
     """The value of a rational numeral, in Python's own types."""
     value = rational_of(numeral.ast, numeral.ctx)
-    assert value is not None
-    if type(value) is int:
-        return value
-    return exact(Fraction(int(value.numerator), int(value.denominator)))
+    return value if type(value) is int else exact(fraction(value))
 
 
 def is_numeral(term: z3.ExprRef) -> bool:
@@ -35,7 +36,7 @@ def is_numeral(term: z3.ExprRef) -> bool:
 
 
 def is_false(formula: z3.BoolRef) -> bool:
-    return bool(z3.Z3_get_bool_value(formula.ctx_ref(), formula.ast) == z3.Z3_L_FALSE)
+    return truth_of(formula.ast, formula.ctx) is False
 
 
 def holds(model: z3.ModelRef, formula: z3.BoolRef) -> bool:
