@@ -6,7 +6,7 @@ import re
 from pycparser import c_ast
 
 from absint.frontend.c.options import COptions
-from absint.frontend.c.syntax.grammar.statements import Parser
+from absint.frontend.c.syntax.dialect import parse
 from absint.frontend.c.syntax.lexer import tokenize
 from absint.frontend.c.syntax.nesting import recursion_room
 from absint.frontend.c.syntax.preprocess import preprocess
@@ -92,5 +92,4 @@ def _may_ask_about_the_library(text: str) -> bool:
 
 def _parse(job: Job, unit: Preprocessed) -> tuple[c_ast.FileAST, set[str]]:
     tokens = tokenize(unit, keywords(job.flags.standard), job.deadline)
-    parser = Parser(tokens, job.deadline)
-    return parser.translation_unit(), parser.undeclared_names()
+    return parse(tokens, job.flags.standard, job.deadline)

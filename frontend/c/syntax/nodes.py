@@ -12,7 +12,8 @@ Declarations
   `__extension__` is dropped, and an implicit `int` is filled in.
 - `IdentifierType.names` may hold `__int128` and the words of `FLOAT_TYPES`. The names of
   `BUILTIN_TYPEDEFS` are typedef names without a declaration.
-- `typeof` is `TypeOf` of a `Typename` or an expression; `__auto_type` is `InferredType`.
+- `typeof` and `typeof_unqual` are `TypeOf` of a `Typename` or an expression. `__auto_type`, and
+  C23's `auto` without a type, are `InferredType`. `constexpr` is a storage class, and adds `const`.
 - The declarators of one declaration share one `Struct`, `Union` or `Enum` object. A declaration
   without a declarator is a `Decl` without a name whose `type` is the bare specifier.
 - A K&R definition has `ID`s as parameters, and `param_decls`. A `FuncDef` may be a block item.
@@ -21,6 +22,7 @@ Expressions
 - `Constant.value` is the source spelling. `Constant.type` is `int` (whatever the suffix), `char`,
   `string`, `float`, `double`, `long double`, a word of `FLOAT_TYPES`, or `imaginary`. Adjacent
   strings are one constant, `L"a" "b"`, with the prefix of the whole on the first piece.
+- `true`, `false` and `nullptr` are constants of the type `keyword`.
 - `a ?: b` is a `TernaryOp` whose `iftrue` is None.
 - `UnaryOp.op` may be `__real__` or `__imag__`. `_Alignof` and `__alignof__` (they differ under
   ILP32) take a `Typename` or an expression, as `sizeof` does.
@@ -48,7 +50,15 @@ FLOAT_TYPES = (
     *("_Float16", "_Float32", "_Float64", "_Float128", "_Float32x", "_Float64x"),
     *("__float80", "__float128", "_Decimal32", "_Decimal64", "_Decimal128"),
 )
-BUILTIN_TYPEDEFS = ("__builtin_va_list", "__int128_t", "__uint128_t")
+BUILTIN_TYPEDEFS = ("__builtin_va_list", "__int128_t", "__uint128_t", "nullptr_t")
+
+
+class Unit(c_ast.FileAST):  # type: ignore[misc]
+    """A translation unit, and the `-std=` that it is compiled with."""
+
+    def __init__(self, declarations: list[c_ast.Node], standard: str) -> None:
+        super().__init__(declarations)
+        self.standard = standard
 
 
 @dataclass(eq=False)

@@ -59,6 +59,7 @@ def keywords(standard: str) -> Spellings:
     table = {word: (word.upper(), word) for word in _KEYWORDS.split()}
     table |= {other: table[word] for other, word in _ALTERNATE_SPELLINGS.items()}
     table |= {word: ("ATTRIBUTE", word) for word in ("__attribute__", "__attribute")}
+    table |= dict.fromkeys(("__typeof_unqual", "__typeof_unqual__"), ("TYPEOF", "typeof_unqual"))
     is_strict = not standard.startswith("gnu")
     if is_strict:
         del table["asm"], table["typeof"]
@@ -80,6 +81,10 @@ TOKEN = re.compile(
 )
 
 _COMMENT = re.compile(rf"{_QUOTED}|/\*.*?(?:\*/|\Z)|//(?:[^\\\n]++|\\[ \t]*\n|\\)*+", re.DOTALL)
+_SEPARATED = re.compile(
+    rf"{_COMMENT.pattern}|(\.?[0-9](?:[eEpP][+-]|[\w.]|(?<=[0-9a-fA-F])'(?=[0-9a-fA-F]))*+)|\w++",
+    re.DOTALL,
+)
 _LITERAL = re.compile(r"""(?:u8|[uUL])?(?:"(?:[^"\\]++|\\.)*+"|'(?:[^'\\]++|\\.)++')""")
 _INTEGER = re.compile(
     r"(?:0[xX][0-9a-fA-F]+|0[bB][01]+|0[0-7]*|[1-9][0-9]*)"
@@ -133,6 +138,13 @@ def number_type(text: str) -> str | None:
 def blank_comments(text: str) -> str:
     """Turn comments into spaces, so that all else keeps its line and column."""
     return _COMMENT.sub(_blank, text) if "/*" in text or "//" in text else text
+
+
+def without_digit_separators(text: str) -> str:
+    """`1'000` as `1000 `, since a preprocessor before C23 sees a character constant there."""
+    if not re.search("[0-9a-fA-F]'[0-9a-fA-F]", text):
+        return text
+    return _SEPARATED.sub(lambda m: m[1].replace("'", "").ljust(len(m[1])) if m[1] else m[0], text)
 
 
 def _blank(match: re.Match[str]) -> str:

@@ -56,7 +56,7 @@ class Attributes(Cursor):
         return found
 
     def _attribute(self, in_gnu_namespace: bool) -> list[Attribute]:
-        """Nothing for an attribute outside GNU's name space: gcc gives those no meaning."""
+        """Nothing for an attribute outside GNU's name space: only `noreturn` has a meaning."""
         start = self._token
         name = self._attribute_name()
         if not in_gnu_namespace and self._accept("COLON"):
@@ -67,7 +67,7 @@ class Attributes(Cursor):
         if self._token.type == "LPAREN":
             for _ in range(self._past_brackets(1) - 1):
                 self._advance()
-        return []
+        return [Attribute("noreturn", [], start)] if name in ("noreturn", "_Noreturn") else []
 
     def _attribute_name(self) -> str:
         word = self._token.value

@@ -19,8 +19,9 @@ _POLL_MASK = 0x3FF
 
 
 class Cursor(CParser):  # type: ignore[misc]
-    def __init__(self, tokens: Tokens, deadline: Deadline) -> None:
+    def __init__(self, tokens: Tokens, deadline: Deadline, is_c23: bool) -> None:
         super().__init__()
+        self._is_c23 = is_c23
         # A second end marker lets every token have a successor.
         self._stream = [*tokens.stream, tokens.stream[-1]]
         self._pragmas = tokens.pragmas
@@ -34,6 +35,11 @@ class Cursor(CParser):  # type: ignore[misc]
         self._used_names: set[str] = set()
         self._declared_names: set[str] = set()
         self._token = self._classified(self._stream[0])
+
+    @property
+    def position(self) -> int:
+        """How many tokens have been read."""
+        return self._index
 
     def undeclared_names(self) -> set[str]:
         """The identifiers and tags that were used but are declared nowhere."""

@@ -126,6 +126,8 @@ class Declarators(SpecifierLists):
         self._push_scope()
         if self._token.type == "ID" and self._peek_type(2) in ("COMMA", "RPAREN"):
             parameters = self._parse_identifier_list()
+        elif dots := self._accept("ELLIPSIS"):
+            parameters = c_ast.ParamList([c_ast.EllipsisParam(dots)], dots)
         elif self._token.type != "RPAREN":
             parameters = self._parse_parameter_type_list()
         self._pop_scope()

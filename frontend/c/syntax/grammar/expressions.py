@@ -127,6 +127,8 @@ class Expressions(Attributes):
                 return c_ast.Constant(number_type(token.value), self._advance().value, token)
             case "LPAREN":
                 return self._parenthesised()
+            case "C23_CONSTANT":
+                return c_ast.Constant("keyword", self._advance().value, token)
             case "CHAR_CONST":
                 return c_ast.Constant("char", self._advance().value, token)
             case "STRING_LITERAL":

@@ -51,10 +51,15 @@ class SpecifierLists(Expressions):
         while self._token.type in DECLARATION_STARTS and not self._at_redeclared_typedef(found):
             self._add_specifier(found)
         self._depth -= 1
-        if found.node is not None and found.words:
+        is_whole = found.node is not None or "_Bool" in found.words
+        if is_whole and len(found.words) + (found.node is not None) > 1:
             raise found.start.error("two types in one declaration: is a ';' missing?")
         if not found.has_type and self._token.type == "ID":
             self._reject_unknown_type()
+            if self._is_c23 and "auto" in found.storage:
+                found.node = c_ast.InferredType(found.start)
+        if "constexpr" in found.storage:
+            found.quals.append("const")
         return found
 
     def _reject_unknown_type(self) -> None:
@@ -97,15 +102,15 @@ class SpecifierLists(Expressions):
             case "__AUTO_TYPE":
                 return c_ast.InferredType(self._advance())
         node = self._parse_typeof_specifier()
-        node.op = "typeof"
+        node.op = "typeof" if node.op == "_Atomic" else node.op
         return node
 
     def _tag(self) -> tuple[str | None, list[Attribute]]:
         attributes = self._attributes()
-        if self._token.type == "LBRACE":
+        if self._token.type == "LBRACE" or self._at_underlying_type():
             return None, attributes
         name = self._name().value
-        is_definition = self._token.type in ("LBRACE", "SEMI")
+        is_definition = self._token.type in ("LBRACE", "SEMI") or self._at_underlying_type()
         (self._declared_names if is_definition else self._used_names).add(f"{name} tag")
         return name, attributes
 
@@ -123,15 +128,22 @@ class SpecifierLists(Expressions):
         record = self._select_struct_union_class(keyword.value)
         return record(name, members, keyword, attributes=attributes)
 
+    def _at_underlying_type(self) -> bool:
+        """A colon may also start the width of a bit-field, or end a case of `_Generic`."""
+        return self._token.type == "COLON" and self._starts_declaration(self._peek(2))
+
     def _parse_enum_specifier(self) -> c_ast.Node:
         keyword = self._advance()
         name, attributes = self._tag()
-        values = None
+        values = underlying = None
+        if self._at_underlying_type():
+            self._advance()
+            underlying = self._parse_type_name()
         if self._accept("LBRACE"):
             values = self._parse_enumerator_list()
             self._expect("RBRACE")
             attributes += self._attributes()
-        return c_ast.Enum(name, values, None, keyword, attributes=attributes)
+        return c_ast.Enum(name, values, underlying, keyword, attributes=attributes)
 
     def _parse_enumerator(self) -> c_ast.Node:
         name = self._name()

@@ -15,7 +15,7 @@ _Item = TypeVar("_Item")
 
 
 class Parser(Declarations):
-    def translation_unit(self) -> c_ast.FileAST:
+    def translation_unit(self) -> list[c_ast.Node]:
         items: list[c_ast.Node] = []
         while self._token.type != "EOF":
             items += self._pending_pragmas()
@@ -25,7 +25,7 @@ class Parser(Declarations):
                 items += self._parse_declaration()
             else:
                 self._expected("a declaration")
-        return c_ast.FileAST(items + self._pending_pragmas())
+        return items + self._pending_pragmas()
 
     def _starts_external_declaration(self) -> bool:
         others = ("ID", "TIMES", "LPAREN", "SEMI", "_STATIC_ASSERT")

@@ -14,7 +14,7 @@ from absint.frontend.c.syntax.preprocess.job import (
     MARKER,
     Job,
     Preprocessed,
-    without_line_directives,
+    for_preprocessor,
 )
 from absint.frontend.c.syntax.preprocess.overlay import build_overlay
 from absint.frontend.c.syntax.preprocess.predefined import predefined_macros
@@ -76,7 +76,7 @@ def _read_new_headers(run: _Run, texts: dict[str, str]) -> dict[str, str]:
     misread = {}
     for path in run.included(system=False):
         if path not in texts and os.path.isfile(path):
-            text = texts[path] = without_line_directives(read_text(path))
+            text = texts[path] = for_preprocessor(read_text(path))
             if text.encode() != read_bytes(path).replace(b"\r\n", b"\n"):
                 misread[os.path.realpath(path)] = text
     return misread

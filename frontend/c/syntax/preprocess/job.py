@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax.preprocess.flags import Flags, read_flags
 from absint.frontend.c.syntax.preprocess.headers import SHIPPED_ROOT
+from absint.frontend.c.syntax.tokens import without_digit_separators
 from absint.frontend.source import InputError, Location
 from absint.frontend.target import Target
 from absint.frontend.text import MAX_FILE_BYTES
@@ -37,7 +38,7 @@ class Job:
             place = Location(name, text.count("\n", 0, bad.start()) + 1)
             raise InputError(f"stray {bad[0]!r} in the program", place)
         flags = read_flags(options)
-        return cls(without_line_directives(text), name, options.target, flags, deadline)
+        return cls(for_preprocessor(text), name, options.target, flags, deadline)
 
     @property
     def directory(self) -> str:
@@ -79,6 +80,6 @@ class Preprocessed:
     uses_system_headers: bool = False
 
 
-def without_line_directives(text: str) -> str:
-    """Positions point into the file at hand, not into those that it was once made from."""
-    return _LINE_DIRECTIVE.sub(lambda match: " " * len(match[0]), text)
+def for_preprocessor(text: str) -> str:
+    """Without digit separators, and without `#line`, so that positions point into this file."""
+    return without_digit_separators(_LINE_DIRECTIVE.sub(lambda match: " " * len(match[0]), text))

@@ -9,7 +9,7 @@ import pcpp
 
 from absint.frontend.c.syntax.preprocess.flags import SEARCH_OPTIONS
 from absint.frontend.c.syntax.preprocess.headers import SHIPPED_ROOT, STAND_INS, Headers
-from absint.frontend.c.syntax.preprocess.job import Job, Preprocessed, without_line_directives
+from absint.frontend.c.syntax.preprocess.job import Job, Preprocessed, for_preprocessor
 from absint.frontend.c.syntax.preprocess.predefined import predefined_macros
 from absint.frontend.c.syntax.tokens import TOKEN
 from absint.frontend.source import InputError, Location
@@ -119,7 +119,7 @@ class _Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
             raise FileNotFoundError(includepath)
         if self.include_depth > _MAX_INCLUDE_DEPTH:
             self._fail(self.lastdirective, f"#include is nested over {_MAX_INCLUDE_DEPTH} deep")
-        text = self._texts.setdefault(includepath, without_line_directives(read_text(includepath)))
+        text = self._texts.setdefault(includepath, for_preprocessor(read_text(includepath)))
         return io.StringIO(text.translate(_FALSE_LINE_ENDS))
 
     def on_directive_unknown(self, directive: Any, toks: list[Any], *_: Any) -> bool | None:
