@@ -78,6 +78,7 @@ class InputKind(StrEnum):
     VOLATILE = "volatile"
     UNINITIALISED = "uninitialised"
     GLOBAL = "global"  # declared and never defined, or left arbitrary on request
+    ORDER = "order"  # the compiler's choice, which no run reports as an input
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -87,6 +88,14 @@ class InputSite:
     kind: InputKind
     name: str  # of the variable or function
     location: Location
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class OrderSite(InputSite):
+    """An expression whose order of evaluation may matter. The input selects one of its orders."""
+
+    count: int  # 0 if they are too many, and the program has only one of them
+    settled: bool  # whether gcc is known to take order 0
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from absint.frontend.ir.expressions import Var
-from absint.frontend.ir.sites import CheckSite, Loop
+from absint.frontend.ir.sites import CheckSite, Loop, OrderSite
 from absint.frontend.ir.statements import Call
 from absint.frontend.ir.types import FloatType, IntType, PointerType, ScalarType
 from absint.frontend.run.accelerate.schedule import Accelerator
@@ -35,11 +35,18 @@ class Budget(NamedTuple):
 
 class Execution:
     def __init__(
-        self, unit: Unit, oracle: Oracle, budget: Budget, observer: Observer | None
+        self,
+        unit: Unit,
+        oracle: Oracle,
+        budget: Budget,
+        observer: Observer | None,
+        orders: Mapping[OrderSite, int],
     ) -> None:
         self.inputs = Inputs(oracle, self._charge_choice)
         self.recorder = Recorder()
         self.escaped = False
+        self.orders: dict[OrderSite, int] = {}  # those taken so far
+        self._fixed_orders = orders
         self.undecided: set[CheckSite] = set()
         self._unit = unit
         self._namespace = unit.symbols.namespace
@@ -100,6 +107,9 @@ class Execution:
             self.undecided.add(site)
             return True
         return bool(condition)
+
+    def order(self, site: OrderSite) -> int:
+        return self.orders.setdefault(site, self._fixed_orders.get(site, 0))
 
     def escape(self, pointer: Pointer) -> None:
         """Undefined code does nothing here, but might have done more with this pointer."""

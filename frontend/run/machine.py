@@ -2,15 +2,16 @@
 
 import math
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 
 from absint.frontend.ir.expressions import Const
 from absint.frontend.ir.program import Program, Static
-from absint.frontend.ir.sites import Choice
+from absint.frontend.ir.sites import Choice, OrderSite
 from absint.frontend.ir.types import IntType
 from absint.frontend.run.execution import Budget, Execution, Observer
+from absint.frontend.run.orders import in_any_order
 from absint.frontend.run.outcome import Ending, Outcome, Stop
 from absint.frontend.run.state import memory
 from absint.frontend.run.state.cells import Cells
@@ -98,7 +99,17 @@ class Image:
     ) -> Outcome:
         self._deadline = deadline
         budget = Budget(fuel, fuel_once_influenced, deadline)
-        execution = Execution(self.unit, oracle, budget, observer)
+        first = self._run(budget, observer, oracle, {})
+        return in_any_order(first, partial(self._run, budget, None)) if first.orders else first
+
+    def _run(
+        self,
+        budget: Budget,
+        observer: Observer | None,
+        oracle: Oracle,
+        orders: Mapping[OrderSite, int],
+    ) -> Outcome:
+        execution = Execution(self.unit, oracle, budget, observer, orders)
         ending, site, location, reason = Ending.FINISHED, None, None, ""
         try:
             self._reset(Context(execution.inputs))
@@ -114,6 +125,8 @@ class Image:
         outcome = Outcome(
             ending, site, location, reason, choices, is_partial, globals, spent, skipped, undecided
         )
+        if execution.orders:
+            outcome = replace(outcome, orders=tuple(execution.orders))
         if Probes.TRACE not in self.unit.probes:
             return outcome
         recorder = execution.recorder

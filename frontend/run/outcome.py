@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from absint.frontend.ir.expressions import Var
-from absint.frontend.ir.sites import Calls, CheckSite, Choice, InputSite
+from absint.frontend.ir.sites import Calls, CheckSite, Choice, InputSite, OrderSite
 from absint.frontend.run.trace import Trace
 from absint.frontend.source import Location
 
@@ -64,6 +64,7 @@ class Outcome:
     fuel: int  # the work done, in IR statements; accelerated iterations are nearly free
     skipped: int  # the source statements in accelerated iterations
     undecided: frozenset[CheckSite] = frozenset()  # the checks that it passed without evaluating
+    orders: tuple[OrderSite, ...] = ()  # the places where it took one of several orders
     # Only when recorded:
     trace: Trace | None = None
     step_counts: Mapping[tuple[str, Location], int] = field(default_factory=dict)  # by function

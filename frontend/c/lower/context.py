@@ -27,6 +27,8 @@ STACK_FITS = "variable-length arrays and alloca fit on the stack"
 MAX_DEPTH = 16
 """Deeper expressions are saved in temporaries."""
 
+SharedSites = dict[tuple[CheckKind, str, Location], CheckSite]
+
 
 class Unsupported(Exception):
     """Valid C that is not modelled. The enclosing statement becomes a failing check."""
@@ -82,13 +84,14 @@ class LibraryCall:
     location: Location
     node: c_ast.Node
     scope: Scope
-    sites: dict[tuple[CheckKind, str], CheckSite] = field(default_factory=dict)
+    sites: SharedSites = field(default_factory=dict)
 
 
 class Lowering(Protocol):
     """The calls back up to a higher module, for syntax that nests within other syntax."""
 
     def value(self, cx: Context, node: c_ast.Node) -> Value: ...
+    def operand(self, cx: Context, node: c_ast.Node) -> Memory | Value: ...
     def designate(self, cx: Context, node: c_ast.Node) -> Place | Value: ...
     def type_of(self, cx: Context, node: c_ast.Node) -> t.CType: ...
     def statement(self, cx: Context, node: c_ast.Node) -> None: ...
@@ -109,6 +112,7 @@ class Context:
     evaluated: bool = True  # False where only a type or a constant is wanted
     static: bool = False  # in the initialiser of a static object
     library: LibraryCall | None = None
+    repeated: SharedSites | None = None  # in code that is lowered once for each order
     loops: tuple[Loop, ...] = ()
     cases: Cases | None = None
     break_to: int | None = None
@@ -157,6 +161,12 @@ class Context:
         if self.evaluated:
             self.linker.assumptions.add(Assumption(self.at(node), text))
 
+    def may_stop(self) -> None:
+        """Notes that the execution may end here without a fault, or go no further."""
+        self.out.note(s.Halt())
+        if self.evaluated:
+            self.linker.stopping.add(self.frame.name)
+
     def check(self, kind: CheckKind, condition: e.Expr, fault: str, node: c_ast.Node) -> None:
         """Emits a check that `fault` does not happen in `node`, unless it plainly cannot."""
         if not (isinstance(condition, e.Const) and condition.value):
@@ -166,11 +176,13 @@ class Context:
     def require(self, kind: CheckKind, condition: e.Expr, message: str, at: Location) -> None:
         if self.checks is None:
             return
-        shared = self.library.sites if self.library and self.evaluated else {}
-        if (kind, message) not in shared:
-            shared[kind, message] = CheckSite(kind, at, self.frame.name, message)
-            self.checks.append(shared[kind, message])
-        self.out.emit(s.Check(shared[kind, message], condition))
+        shared = self.library.sites if self.library and self.repeated is None else self.repeated
+        if shared is None or not self.evaluated:
+            shared = {}
+        if (kind, message, at) not in shared:
+            shared[kind, message, at] = CheckSite(kind, at, self.frame.name, message)
+            self.checks.append(shared[kind, message, at])
+        self.out.emit(s.Check(shared[kind, message, at], condition))
 
     def fail(self, constant: Constant, at: Location) -> None:
         """Fails here the checks that folding the constant failed."""
@@ -220,6 +232,7 @@ class Context:
         storage = e.Storage.AUTOMATIC
         home = e.Object(self.linker.unique(name), storage, size_of(type), shape_of(type))
         self.out.add_object(home, "expression" if t.has_array(type) else "function")
+        self.linker.temporaries.add(home)
         return self.whole(home, type)
 
     def whole(self, home: e.Object, type: t.CType) -> Memory:

@@ -3,15 +3,19 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from pycparser import c_ast
+
+from absint.frontend.c.lower.evaluations import Evaluation
+from absint.frontend.c.lower.values import Value
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Const, Expr, Object, Var
 from absint.frontend.ir.program import ENTRY, Block
 from absint.frontend.ir.sites import Loop
 from absint.frontend.ir.statements import Branch, Halt, Jump, Statement, Terminator
+from absint.frontend.memory.analysis.effects import Access
 from absint.frontend.passes.flow.graph import tidy
 
 Lifetime = Literal["expression", "block", "function"]
-_EFFECTS = (s.Store, s.Copy, s.Fill, s.Clobber, s.Call, s.Escape)
 
 
 @dataclass(slots=True)
@@ -28,7 +32,6 @@ class Mark:
     block: int
     index: int
     writes: int
-    effects: int
 
 
 @dataclass(eq=False, slots=True)
@@ -51,7 +54,9 @@ class Graph:
         self.closed_extents: list[Extent] = []
         self.operations: list[str] = []  # of the step being lowered
         self.writes: list[Var | None] = []  # variables written so far; None stands for a call
-        self.effects: list[Statement] = []  # calls and writes to memory so far
+        self.evaluation: Evaluation | None = None  # of the expression being lowered
+        self.ready: dict[c_ast.Node, Value] = {}  # its operands that are evaluated already
+        self.suspects: list[Evaluation] = []  # expressions whose operands may interfere
 
     def new_block(self) -> int:
         self.drafts.append(Draft())
@@ -64,8 +69,12 @@ class Graph:
 
     def emit(self, statement: Statement) -> None:
         self.drafts[self.current].statements.append(statement)
-        if isinstance(statement, _EFFECTS):
-            self.effects.append(statement)
+        if not isinstance(statement, s.Assign | s.Marker):
+            self.note(statement)
+
+    def note(self, access: Access) -> None:
+        if self.evaluation:
+            self.evaluation.accesses.append(access)
 
     def open_extent(self, is_expression: bool = False) -> None:
         self.open_extents.append(Extent(self.current, len(self.drafts), is_expression))
@@ -90,7 +99,7 @@ class Graph:
 
     def mark(self) -> Mark:
         index = len(self.drafts[self.current].statements)
-        return Mark(self.current, index, len(self.writes), len(self.effects))
+        return Mark(self.current, index, len(self.writes))
 
     def insert(self, mark: Mark, statement: Statement) -> None:
         self.drafts[mark.block].statements.insert(mark.index, statement)

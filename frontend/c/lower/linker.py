@@ -7,14 +7,14 @@ from itertools import count
 from pycparser import c_ast
 
 from absint.frontend.c.library import Argument
+from absint.frontend.c.lower.evaluations import Evaluation, Orders
 from absint.frontend.c.lower.graph import Graph
 from absint.frontend.c.lower.symbols import FunctionName, Global, Routine, Scope
 from absint.frontend.c.lower.usage import Usage
 from absint.frontend.c.types.model import DataModel
 from absint.frontend.ir.expressions import Object, Var
-from absint.frontend.ir.program import Static
+from absint.frontend.ir.program import Function, Static
 from absint.frontend.ir.sites import Assumption, CheckKind, CheckSite, Loop
-from absint.frontend.ir.statements import Call, Escape
 from absint.frontend.ir.types import IntType
 from absint.frontend.source import Location
 from absint.optimizer.deadline import Deadline
@@ -32,6 +32,7 @@ class Linker:
     wrapping: bool
     requested: frozenset[CheckKind]  # those of `ON_REQUEST` that are wanted
     exit_handlers: bool = False  # whether the program is known to call `atexit`
+    orders: dict[c_ast.Node, Orders] = field(default_factory=dict)  # where they are known to matter
 
     externals: dict[str, Global | Routine] = field(default_factory=dict)
     definitions: list[FunctionName] = field(default_factory=list)
@@ -55,7 +56,9 @@ class Linker:
     texts: dict[Object, tuple[IntType, list[int]]] = field(default_factory=dict)  # of the strings
     checks: list[CheckSite] = field(default_factory=list)
     loops: list[Loop] = field(default_factory=list)
-    unordered_calls: list[Call | Escape] = field(default_factory=list)
+    suspects: dict[Function, list[Evaluation]] = field(default_factory=dict)
+    stopping: set[str] = field(default_factory=set)  # the functions that may end an execution
+    temporaries: set[Object] = field(default_factory=set)
     undefined: set[str] = field(default_factory=set)
     modelled: set[str] = field(default_factory=set)
     assumptions: set[Assumption] = field(default_factory=set)

@@ -6,7 +6,7 @@ from functools import partial
 
 from pycparser import c_ast
 
-from absint.frontend.c.lower import startup, unordered
+from absint.frontend.c.lower import interference, startup, unordered
 from absint.frontend.c.lower.calls import targets
 from absint.frontend.c.lower.context import Context, Frame
 from absint.frontend.c.lower.declarations import statics, units
@@ -19,19 +19,19 @@ from absint.frontend.c.syntax.nesting import recursion_room
 from absint.frontend.c.types.model import DataModel
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.program import Function, Initial, Program, Static
-from absint.frontend.ir.sites import ON_REQUEST, Assumption, CheckKind
+from absint.frontend.ir.sites import ON_REQUEST, CheckKind
 from absint.frontend.ir.statements import Statement, Terminator
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.source import InputError, Location
 from absint.frontend.target import Target
 from absint.optimizer.deadline import Deadline
 
-_ORDER = "operands are evaluated from left to right, and arguments from right to left"
 _LISTED_CANDIDATES = 20
 
 
 class _Lowering:
     value = staticmethod(rvalues.value)
+    operand = staticmethod(rvalues.operand)
     designate = staticmethod(rvalues.designate)
     type_of = staticmethod(rvalues.type_of)
     statement = staticmethod(blocks.statement)
@@ -64,7 +64,10 @@ def lower(
     with recursion_room():
         program = _link(linker := new_linker(), units, entry_in_first)
         if "atexit" in linker.modelled:  # calls to `exit` may have been lowered without it
-            program = _link(new_linker(exit_handlers=True), units, entry_in_first)
+            new_linker = partial(new_linker, exit_handlers=True)
+            program = _link(linker := new_linker(), units, entry_in_first)
+        if orders := interference.find_orders(linker, program):
+            program = _link(new_linker(orders=orders), units, entry_in_first)
     return program
 
 
@@ -97,7 +100,7 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
         loops=tuple(sorted(linker.loops, key=lambda loop: loop.location)),
         undefined=tuple(sorted(linker.undefined)),
         externals=tuple(externals(linker)),
-        assumptions=(Assumption(location, _ORDER), *sorted(linker.assumptions)),
+        assumptions=tuple(sorted(linker.assumptions)),
     )
 
 

@@ -4,7 +4,7 @@ In `f() + (g = 1, 2)` gcc sets `g` before the call. A loop in `f` sees the diffe
 never reads `g`, so its invariant must leave `g` out.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.symbols import VisibleVariables
@@ -16,13 +16,26 @@ from absint.frontend.ir.statements import Call, Escape
 
 def hide_unused_globals(linker: Linker, functions: Mapping[str, Function]) -> None:
     """At the loops that may run beside another operand's effects."""
-    affected = _reached(linker.unordered_calls, functions)
+    affected = _reached(_unordered_calls(linker), functions)
     for symbol in linker.definitions:
         routine = symbol.routine
         if routine.definition and routine.key in affected:
             for block in functions[routine.key].blocks.values():
                 if block.loop and isinstance(block.loop.visible, VisibleVariables):
                     block.loop.visible.keep_globals(routine.definition.usage.mentioned)
+
+
+def _unordered_calls(linker: Linker) -> Iterator[Call | Escape]:
+    """The calls in operands that C leaves unordered, where two of those have effects."""
+    pending = [root for roots in linker.suspects.values() for root in roots]
+    while pending:
+        evaluation = pending.pop()
+        writers = [operand for operand in evaluation.operands if None in operand.written]
+        if evaluation.sequenced or len(writers) < 2:
+            pending += writers
+        else:
+            accesses = (a for writer in writers for part in writer.within() for a in part.accesses)
+            yield from (access for access in accesses if isinstance(access, Call | Escape))
 
 
 def _reached(calls: Iterable[Call | Escape], functions: Mapping[str, Function]) -> set[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY
-from absint.frontend.ir.sites import CheckKind
+from absint.frontend.ir.sites import CheckKind, OrderSite
 from absint.frontend.ir.types import BOOL, IntType
 from absint.frontend.memory.analysis.inlining import UNDEFINED_CODE, Activation
 from absint.frontend.memory.analysis.regions import Kind
@@ -123,6 +123,9 @@ class Translation:
                 self._call(frame, statement)
             case s.Assume(condition):
                 out.emit(s.Assume(values.integer(condition)))
+            case s.Input(e.Var(type=IntType() as type_) as target, OrderSite(location=location)):
+                reason, out.location = "the order of evaluation", location
+                values.assign(values.holder(target), out.arbitrary(type_, reason), reason)
             case s.Input():
                 self._input(values, statement)
             case s.Escape(site, location, function):

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Expr, ToPointer, Var
 from absint.frontend.ir.program import ENTRY
+from absint.frontend.ir.sites import OrderSite
 from absint.frontend.order import nodes
 from absint.frontend.run.accelerate.affine import Form, NotSimple, Path
 from absint.frontend.run.outcome import Event, Reading, Repeat
@@ -111,6 +112,8 @@ class Walker:
                 case s.Check(_, condition) | s.Assume(condition):
                     if not walk.path.holds(condition, walk.state):
                         return None
+                case s.Input(site=OrderSite()):
+                    return None
                 case s.Input():
                     writes = flow.effects[label][index].writes
                     used = not writes or bool(writes & flow.live_within(label)[index + 1])

@@ -6,6 +6,7 @@ from absint.frontend.graphs import strong_components
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import FunctionAddress
 from absint.frontend.ir.program import Program
+from absint.frontend.ir.sites import InputKind
 
 MAX_NATIVE_HEIGHT = 60
 """The longest chain of calls that runs on Python's own stack."""
@@ -41,7 +42,10 @@ def conventions(program: Program) -> dict[str, Convention]:
                         callees[name].append(callee)
                     else:
                         indirect.add(name)
-                elif isinstance(statement, s.Input | s.Declare | s.Allocate | s.Clobber):
+                elif (
+                    isinstance(statement, s.Input | s.Declare | s.Allocate | s.Clobber)
+                    and statement.site.kind is not InputKind.ORDER
+                ):
                     reading.add(name)
     found: dict[str, Convention] = {}
     for group in strong_components(callees, callees.__getitem__):

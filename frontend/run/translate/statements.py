@@ -10,7 +10,7 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Const, Var
 from absint.frontend.ir.operands import assigned
 from absint.frontend.ir.program import Function
-from absint.frontend.ir.sites import CheckKind, CheckSite, InputSite
+from absint.frontend.ir.sites import CheckKind, CheckSite, InputSite, OrderSite
 from absint.frontend.run.outcome import Ending, Stop, inconclusive
 from absint.frontend.run.state import memory
 from absint.frontend.run.translate.calls import direct_callee
@@ -81,6 +81,8 @@ class Statements:
 
     def _input(self, statement: s.Input, used: bool) -> list[str]:
         target, stream = self._symbols.variable(statement.target), self._stream(statement.site)
+        if isinstance(statement.site, OrderSite):
+            return [f"{target} = run.order({self._symbols.constant(statement.site)})"]
         lazy = is_uninitialised(statement) and statement.target not in self._symbols.globals
         if not used:
             if self._tracing and not lazy:

@@ -13,7 +13,7 @@ from absint.frontend.c.lower.calls import (
 )
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.declarations import units
-from absint.frontend.c.lower.operations import access, casts
+from absint.frontend.c.lower.operations import access, casts, ordering
 from absint.frontend.c.lower.symbols import IMPLICIT, FunctionName
 from absint.frontend.c.lower.values import Value
 from absint.frontend.c.types import kinds as t
@@ -28,7 +28,9 @@ def call(cx: Context, node: c_ast.FuncCall) -> Value:
     if not isinstance(symbol, FunctionName):
         return _through_pointer(cx, node)
     name = symbol.routine.name
-    if not targets.has_body(cx.linker, symbol):
+    if targets.has_body(cx.linker, symbol):
+        ordering.note_fixed_order(cx, node)
+    else:
         special = (
             verifier.special_form(cx, name, node)
             or builtins.special_form(cx, name, node)
@@ -49,6 +51,7 @@ def call(cx: Context, node: c_ast.FuncCall) -> Value:
 
 
 def _through_pointer(cx: Context, node: c_ast.FuncCall) -> Value:
+    ordering.note_fixed_order(cx, node)
     callee = cx.lower.value(cx, node.name)
     if not isinstance(callee.type, t.Pointer) or not isinstance(callee.type.target, t.Signature):
         raise cx.error(f"{callee.type} cannot be called", node)

@@ -88,6 +88,7 @@ def _call_known(
     if name in ENDINGS or symbol.routine.name == "__builtin_trap":
         if name == "exit":
             run_exit_handlers(cx, node)
+        cx.may_stop()
         cx.out.end(s.Halt())
         return NOTHING
     folded = constants.builtin(cx, symbol.routine.name, values)
@@ -151,6 +152,7 @@ def _end_somehow(cx: Context, node: c_ast.Node) -> None:
         cx.out.current = exits
         run_exit_handlers(cx, node)
         cx.out.enter(after)
+    cx.may_stop()
     cx.out.end(s.Halt())
 
 

@@ -90,11 +90,12 @@ def call(cx: Context, symbol: FunctionName, values: list[Value], node: c_ast.Nod
         if not values:
             raise cx.error(f"'{name}' needs a condition", node)
         holds = casts.truth(cx, values[0], node).expr
+        text = describe(node.args.exprs[0]) if isinstance(node, c_ast.FuncCall) else "by pointer"
         if name in _ASSUMPTIONS:
+            cx.assume_that(f"{name}({text}) drops the executions in which it is false", node)
+            cx.may_stop()
             cx.out.emit(s.Assume(holds))
         else:
-            is_call = isinstance(node, c_ast.FuncCall)
-            text = describe(node.args.exprs[0]) if is_call else "by pointer"
             cx.require(CheckKind.ASSERT, holds, f"assertion {text} fails", at)
     else:
         return None

@@ -7,7 +7,7 @@ from pycparser import c_ast
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.declarations import attributes, tags
 from absint.frontend.c.lower.limits import MAX_DIMENSIONS, MAX_TYPE_PARTS
-from absint.frontend.c.lower.operations import casts, integers
+from absint.frontend.c.lower.operations import casts, integers, ordering
 from absint.frontend.c.lower.symbols import Scope, TypeName
 from absint.frontend.c.lower.values import any_of, number
 from absint.frontend.c.types import kinds as t
@@ -41,6 +41,12 @@ def declared(cx: Context, node: c_ast.Node) -> t.CType:
     else:
         type = _specified(cx, inner, node)
     type = attributes.resized(cx, type, node)
+    if len(layers) < 2:
+        return _derived(cx, type, layers)
+    return ordering.evaluate(cx, layers[0], lambda: _derived(cx, type, layers))
+
+
+def _derived(cx: Context, type: t.CType, layers: list[c_ast.Node]) -> t.CType:
     for layer in reversed(layers):
         if isinstance(layer, c_ast.PtrDecl):
             type = _qualified(cx.model.pointer(type), layer.quals)

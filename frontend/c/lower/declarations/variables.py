@@ -13,7 +13,7 @@ from absint.frontend.c.lower.declarations import (
     typenames,
     units,
 )
-from absint.frontend.c.lower.operations import access, integers, operators
+from absint.frontend.c.lower.operations import access, integers, operators, ordering
 from absint.frontend.c.lower.steps import step
 from absint.frontend.c.lower.symbols import Local, declaration_of
 from absint.frontend.c.lower.values import Memory, Place, Value, number, shifted
@@ -61,7 +61,8 @@ def _automatic(cx: Context, node: c_ast.Decl, type: t.CType) -> Local:
     with step(cx, node):
         mark = cx.out.mark()
         place = access.place_of(cx, local.home, type, node.name)
-        _initialise(cx, place, initialisers.plan(cx, type, node.init), node)
+        plan = initialisers.plan(cx, type, node.init)
+        ordering.evaluate(cx, node, lambda: _initialise(cx, place, plan, node))
         if local.used and isinstance(type, t.Scalar):  # by its own initialiser
             cx.out.insert(mark, uninitialised(local))
     local.constant = statics.constant_value(cx, type, node.init)
@@ -121,7 +122,8 @@ def _initialise(cx: Context, place: Place, plan: initialisers.Plan, node: c_ast.
     if isinstance(place, Memory) and written != plan.size:
         cx.out.emit(s.Fill(place.address.expr, e.FALSE, e.Const(plan.size)))
     values: dict[c_ast.Node, Value] = {}  # a range of elements shares one evaluation
-    for part, source in plan.items:
+    ordering.note_fixed_order(cx, node)
+    for part, source in sorted(plan.items, key=lambda item: (item[0].offset, item[0].bit or 0)):
         if not isinstance(source, int) and source not in values:
             values[source] = cx.lower.value(cx, source)
         value = number(source) if isinstance(source, int) else values[source]

@@ -6,9 +6,9 @@ from pycparser import c_ast
 
 from absint.frontend.c.lower import symbols
 from absint.frontend.c.lower.calls import targets
-from absint.frontend.c.lower.context import Context, Unsupported
+from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.declarations import statics
-from absint.frontend.c.lower.operations import access, casts, integers, operators, ordering
+from absint.frontend.c.lower.operations import access, casts, integers, operators
 from absint.frontend.c.lower.values import Memory, Place, Register, Value, number, shifted
 from absint.frontend.c.types import kinds as t
 from absint.frontend.ir.sites import CheckKind
@@ -45,14 +45,10 @@ def named(cx: Context, node: c_ast.ID) -> Place | Value:
 
 
 def element(cx: Context, node: c_ast.ArrayRef, one_past: bool) -> Memory:
-    operands = ordering.Operands(cx)
-    base = cx.lower.designate(cx, node.name)
-    operands.evaluated_one()
-    if isinstance(base.type, t.Opaque):
-        raise Unsupported(f"the type {base.type}", cx.at(node))
+    base = cx.lower.operand(cx, node.name)
     pointer = base if isinstance(base, Value) else access.read(cx, base, node.name)
     mark = cx.out.mark()
-    other = cx.lower.designate(cx, node.subscript) if isinstance(pointer.type, t.Integer) else None
+    other = cx.lower.operand(cx, node.subscript) if isinstance(pointer.type, t.Integer) else None
     if other is None:
         index = cx.lower.value(cx, node.subscript)
         pointer = cx.kept(pointer, mark)
@@ -60,7 +56,6 @@ def element(cx: Context, node: c_ast.ArrayRef, one_past: bool) -> Memory:
         base, index = other, pointer
         pointer = base if isinstance(base, Value) else access.read(cx, base, node.subscript)
         index = cx.kept(index, mark)
-    operands.evaluated_one()
     type = access.pointee(cx, pointer, node).type
     casts.integer(cx, index, node.subscript)
     valid = isinstance(base, Memory) and _check_index(cx, base, index, one_past, node)

@@ -29,10 +29,23 @@ from absint.frontend.ir import expressions as e
 
 
 def value(cx: Context, node: c_ast.Node) -> Value:
-    if isinstance(node, c_ast.ID) and (known := constants.variable(cx, node)):
-        return known
-    found = designate(cx, node)
+    found = operand(cx, node)
     return found if isinstance(found, Value) else access.read(cx, found, node)
+
+
+def operand(cx: Context, node: c_ast.Node) -> Memory | Value:
+    """The place of an array, and the value of any other expression."""
+
+    def lowered() -> Memory | Value:
+        if isinstance(node, c_ast.ID) and (known := constants.variable(cx, node)):
+            return known
+        found = _designated(cx, node, one_past=False) or _compute(cx, node)
+        is_array = isinstance(found.type, t.Array)
+        if isinstance(found, Value) or (isinstance(found, Memory) and is_array):
+            return found
+        return access.read(cx, found, node)
+
+    return ordering.evaluate(cx, node, lowered)
 
 
 def designate(cx: Context, node: c_ast.Node, one_past: bool = False) -> Place | Value:
@@ -40,6 +53,11 @@ def designate(cx: Context, node: c_ast.Node, one_past: bool = False) -> Place | 
 
     With `one_past`, only the address is wanted, so the last index may equal the length.
     """
+    return _designated(cx, node, one_past) or operand(cx, node)
+
+
+def _designated(cx: Context, node: c_ast.Node, one_past: bool) -> Place | Value | None:
+    """None if its form is not that of an lvalue."""
     match node:
         case c_ast.ID():
             return places.named(cx, node)
@@ -54,17 +72,22 @@ def designate(cx: Context, node: c_ast.Node, one_past: bool = False) -> Place | 
         case c_ast.CompoundLiteral():
             return variables.compound_literal(cx, node)
     chosen = selected(cx, node)
-    return compute(cx, node) if chosen is None else designate(cx, chosen, one_past)
+    return None if chosen is None else designate(cx, chosen, one_past)
 
 
 def discard(cx: Context, node: c_ast.Node) -> None:
     """Evaluates an expression for its effects alone."""
+
+    def each_part() -> Value:
+        for part in node.exprs:
+            discard(cx, part)
+        return NOTHING
+
     match node:
         case c_ast.UnaryOp(op="p++" | "p--"):
-            assignments.increment(cx, node, keep_old=False)
+            ordering.evaluate(cx, node, lambda: assignments.increment(cx, node, keep_old=False))
         case c_ast.ExprList():
-            for part in node.exprs:
-                discard(cx, part)
+            ordering.evaluate(cx, node, each_part)
         case _:
             value(cx, node)
 
@@ -100,7 +123,7 @@ def _association(cx: Context, node: c_ast.GenericSelection) -> c_ast.Node:
     raise cx.error(f"_Generic has no association for {type}", node)
 
 
-def compute(cx: Context, node: c_ast.Node) -> Value:
+def _compute(cx: Context, node: c_ast.Node) -> Value:
     """The value of an expression that is not an lvalue."""
     match node:
         case c_ast.Constant():
@@ -152,16 +175,12 @@ def _binary_chain(cx: Context, node: c_ast.BinaryOp) -> Value:
     while isinstance(node, c_ast.BinaryOp) and node.op not in ("&&", "||"):
         chain.append(node)
         node = node.left
-    operands = ordering.Operands(cx)
     left = value(cx, node)
-    operands.evaluated_one()
     for link in reversed(chain):
         cx.linker.deadline.poll()
         mark = cx.out.mark()
         right = value(cx, link.right)
-        operands.evaluated_one()
-        left = ordering.left_operand(cx, link, left, mark)
-        left = operators.binary(cx, link.op, left, right, link)
+        left = operators.binary(cx, link.op, cx.kept(left, mark), right, link)
     return left
 
 
@@ -203,15 +222,15 @@ def _cast(cx: Context, node: c_ast.Cast) -> Value:
     if isinstance(type, t.Void):
         discard(cx, node.expr)
         return NOTHING
-    operand = value(cx, node.expr)
-    if isinstance(type, t.Record) and type.is_union and operand.type != type:
-        return _as_union(cx, operand, type, node)
-    return cx.shallow(casts.convert(cx, operand, type, node))
+    source = value(cx, node.expr)
+    if isinstance(type, t.Record) and type.is_union and source.type != type:
+        return _as_union(cx, source, type, node)
+    return cx.shallow(casts.convert(cx, source, type, node))
 
 
-def _as_union(cx: Context, operand: Value, union: t.Record, node: c_ast.Cast) -> Value:
-    if not any(compatible(member.type, operand.type) for member in union.fields):
-        raise cx.error(f"{union} has no member of type {operand.type}", node)
+def _as_union(cx: Context, source: Value, union: t.Record, node: c_ast.Cast) -> Value:
+    if not any(compatible(member.type, source.type) for member in union.fields):
+        raise cx.error(f"{union} has no member of type {source.type}", node)
     address = cx.scratch(union, "union").address
-    access.write(cx, Memory(address, operand.type, valid=True), operand, node)
+    access.write(cx, Memory(address, source.type, valid=True), source, node)
     return replace(address, type=union)

@@ -90,6 +90,7 @@ def read(cx: Context, place: Place, node: c_ast.Node) -> Value:
         name = place.name if isinstance(place, Register) else describe(node)
         return cx.arbitrary(type, InputKind.VOLATILE, name, cx.at(node))
     if isinstance(place, Register):
+        cx.out.note(place.variable)
         return any_of(place.variable, type)
     if not isinstance(type, t.Scalar):
         return _record(cx, place, node)
@@ -100,6 +101,7 @@ def read(cx: Context, place: Place, node: c_ast.Node) -> Value:
 def _record(cx: Context, place: Memory, node: c_ast.Node) -> Value:
     """The record where it lies, or a copy in which its volatile members are inputs."""
     value = replace(place.address, type=place.type.unqualified())
+    cx.out.note(e.Accessible(value.expr, _size(cx, place, node)))
     if parts := _volatile_parts(place.type):
         cx.expose(value.expr)
         value = copied(cx, value, node)
@@ -137,7 +139,8 @@ def initialise(cx: Context, place: Place, value: Value, node: c_ast.Node) -> Val
     """As `write`, of a valid place that may be `const`."""
     value = casts.convert(cx, value, place.type, node)
     if isinstance(place, Register):
-        cx.out.emit(s.Assign(place.variable, value.expr))
+        cx.out.emit(assignment := s.Assign(place.variable, value.expr))
+        cx.out.note(assignment)
         cx.out.writes.append(place.variable)
         return Value(place.variable, value.type, value.bounds)
     cx.count("store")

@@ -1,68 +1,90 @@
-"""Operands whose order gcc does not keep: it may read `g` after the call in `g + f()`."""
+"""Evaluating operands whose order C leaves open: in one order, or in each that matters."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar, cast
 
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context
-from absint.frontend.c.lower.graph import Mark
-from absint.frontend.c.lower.operations import operators
-from absint.frontend.c.lower.symbols import GlobalName, Local
-from absint.frontend.c.lower.usage import usage_in
-from absint.frontend.c.lower.values import Value, any_of
+from absint.frontend.c.lower.evaluations import Evaluation, Orders
+from absint.frontend.c.lower.operations import access, integers
+from absint.frontend.c.lower.values import Value, any_of, number
 from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.model import INT
 from absint.frontend.ir import expressions as e
-from absint.frontend.ir.statements import Call, Escape
-from absint.frontend.ir.types import BOOL
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.sites import InputKind, OrderSite
 
-_SWAPPED = ("+", "*", "&", "|", "^", "==", "!=", "<", "<=", ">", ">=")
-
-
-class Operands:
-    """Notes the calls in operands that C leaves unordered, once two of those have effects."""
-
-    def __init__(self, cx: Context) -> None:
-        self._cx = cx
-        self._last = cx.out.mark()
-        self._noted = self._last.effects
-        self._with_effects = 0
-
-    def evaluated_one(self) -> None:
-        last, now = self._last, self._cx.out.mark()
-        self._with_effects += (last.writes, last.effects) != (now.writes, now.effects)
-        self._last = now
-        if self._with_effects > 1 and self._cx.evaluated:
-            effects = self._cx.out.effects[self._noted :]
-            self._cx.linker.unordered_calls += (s for s in effects if isinstance(s, Call | Escape))
-            self._noted = now.effects
+_Result = TypeVar("_Result")
 
 
-def left_operand(cx: Context, node: c_ast.BinaryOp, left: Value, mark: Mark) -> Value:
-    """Its value, once the right operand has been evaluated since `mark`.
+def evaluate(cx: Context, node: c_ast.Node, action: Callable[[], _Result]) -> _Result:
+    """The result of `action`, which lowers the node, with its accesses noted as the node's."""
+    if cx.library or cx.static or not cx.evaluated:
+        return action()
+    out, outer = cx.out, cx.out.evaluation
+    if node in out.ready:
+        return cast(_Result, out.ready[node])
+    out.evaluation = evaluation = Evaluation(node)
+    orders, ready = cx.linker.orders.get(node), out.ready
+    try:
+        if orders:
+            out.ready = _in_each_order(cx, node, orders)
+        result = action()
+    finally:
+        out.evaluation, out.ready = outer, ready
+    evaluation.summarise(cx.linker.globals)
+    if outer and (evaluation.accesses or evaluation.operands):
+        if not isinstance(result, Value):  # such as an array, which has no value to keep
+            outer.accesses += evaluation.accesses
+            for operand in evaluation.operands:
+                outer.add(operand)
+        else:
+            outer.add(evaluation)
+    if evaluation.suspect and (outer is None or outer.sequenced):
+        out.suspects.append(evaluation)
+    return result
 
-    Proofs cover both readings of a variable. A run goes on only where they agree.
-    """
-    early = cx.kept(left, mark)
-    if (
-        node.op not in _SWAPPED
-        or left.constant is not None
-        or not _is_shared_variable(cx, node.left)
-    ):
-        return early
-    if None not in cx.out.writes[mark.writes :] and not usage_in(node.right).called:
-        return early
-    counted = list(cx.out.operations)
-    late = cx.lower.value(cx, node.left)
-    agree = operators.binary(cx, "==", early, late, node)
-    cx.out.operations[:] = counted
-    either = e.Ite(e.FloatOp("opaque", BOOL, ()), early.expr, late.expr)
-    return cx.saved(any_of(e.Ite(agree.expr, early.expr, either), left.type))
+
+def note_fixed_order(cx: Context, node: c_ast.Node) -> None:
+    """Notes that gcc makes the calls within the node's operands in the order of the lowering."""
+    if cx.out.evaluation and cx.out.evaluation.node is node:
+        cx.out.evaluation.in_order = True
 
 
-def _is_shared_variable(cx: Context, node: c_ast.Node) -> bool:
-    """Whether it is a scalar variable, perhaps converted, that a call can change."""
-    while isinstance(node, c_ast.Cast):
-        node = node.expr
-    symbol = cx.scope.find(node.name) if isinstance(node, c_ast.ID) else None
-    if not isinstance(symbol, GlobalName | Local) or not isinstance(symbol.type, t.Scalar):
-        return False
-    is_private = isinstance(symbol, Local) and isinstance(symbol.home, e.Var)
-    return not (is_private or symbol.type.const or symbol.type.volatile)
+def _in_each_order(cx: Context, node: c_ast.Node, orders: Orders) -> dict[c_ast.Node, Value]:
+    """Branches into the schedules, and returns the values that they compute."""
+    out, count = cx.out, len(orders.schedules)
+    if not orders.complete:
+        cx.assume_that("the outcome does not depend on the order of evaluation here", node)
+    site = OrderSite(InputKind.ORDER, "order", cx.at(node), count, orders.settled)
+    out.emit(s.Input(choice := cx.temporary(INT), site))
+    if cx.repeated is None:
+        cx = replace(cx, repeated={})
+    after, counted = out.new_block(), list(out.operations)
+    merged: dict[c_ast.Node, Value] = {}
+    for index, schedule in enumerate(orders.schedules):
+        this, other = out.new_block(), out.new_block()
+        chosen = integers.compare("==", any_of(choice, INT), number(index)).expr
+        out.fork(out.current, e.TRUE if index == count - 1 else chosen, this, other)
+        out.current, out.ready, out.operations[:] = this, {}, counted
+        for part in schedule:
+            out.ready[part] = merged[part] = _kept(cx, part, merged.get(part))
+        out.link(out.current, after)
+        out.current = other
+    out.enter(after)
+    return merged
+
+
+def _kept(cx: Context, node: c_ast.Node, earlier: Value | None) -> Value:
+    """The value of the node, in the temporary that holds it in the earlier schedules."""
+    value = cx.lower.value(cx, node)
+    if isinstance(value.type, t.Void):
+        return value
+    if isinstance(value.type, t.Record):
+        value = access.copied(cx, value, node)
+    holder = earlier.expr if earlier else cx.holder(value.type)
+    assert isinstance(holder, e.Var)
+    cx.out.emit(s.Assign(holder, value.expr))
+    return earlier or any_of(holder, value.type)

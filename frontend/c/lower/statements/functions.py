@@ -67,7 +67,10 @@ def _function(
     result = cx.frame.result.ir if isinstance(cx.frame.result, t.Scalar) else None
     mark_ends(cx.out)
     objects, graph = tuple(cx.out.objects), cx.out.finish()
-    return Function(key, cx.frame.name, location, parameters, result, objects, graph, internal)
+    function = Function(key, cx.frame.name, location, parameters, result, objects, graph, internal)
+    if cx.out.suspects:
+        cx.linker.suspects[function] = cx.out.suspects
+    return function
 
 
 def _with_hidden(cx: Context, parameters: list[e.Var], type: t.Signature) -> tuple[e.Var, ...]:

@@ -41,6 +41,8 @@ def loop(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None) -> N
     if keyword == "for":
         cx.lower.statement(cx, node.init)
     site = new_loop(cx, keyword, cx.at(node), cx.scope.position(), annotation)
+    if _only_waits(node):
+        cx.may_stop()
     head, body, again, after = (out.new_block() for _ in range(4))
     out.drafts[head].loop = site
     out.emit(LoopEvent(site, "enter"))
@@ -61,3 +63,9 @@ def loop(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None) -> N
         cx.lower.statement(cx, node.next if keyword == "for" else None)
         out.link(out.current, head)
     out.current = after
+
+
+def _only_waits(node: c_ast.Node) -> bool:
+    """Whether it is like `for (;;);` or `while (!ok) {}`, which programs use to stop."""
+    is_empty = isinstance(node.stmt, c_ast.EmptyStatement | c_ast.Compound) and not list(node.stmt)
+    return is_empty and getattr(node, "next", None) is None
