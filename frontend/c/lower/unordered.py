@@ -13,6 +13,8 @@ from absint.frontend.ir.expressions import FunctionAddress
 from absint.frontend.ir.program import Function
 from absint.frontend.ir.statements import Call, Escape
 
+_UNKNOWN = "(any function)"
+
 
 def hide_unused_globals(linker: Linker, functions: Mapping[str, Function]) -> None:
     """At the loops that may run beside another operand's effects."""
@@ -41,13 +43,13 @@ def _unordered_calls(linker: Linker) -> Iterator[Call | Escape]:
 def _reached(calls: Iterable[Call | Escape], functions: Mapping[str, Function]) -> set[str]:
     """The functions that the calls may run: all, if one on the way is indirect."""
     graph = {name: list(map(_callee, _calls_in(each))) for name, each in functions.items()}
-    reached = reachable({None: [], **graph}, map(_callee, calls))
-    return {name for name in functions if name in reached or None in reached}
+    reached = reachable({_UNKNOWN: [], **graph}, map(_callee, calls))
+    return {name for name in functions if name in reached or _UNKNOWN in reached}
 
 
-def _callee(call: Call | Escape) -> str | None:
+def _callee(call: Call | Escape) -> str:
     callee = call.callee if isinstance(call, Call) else None
-    return callee.name if isinstance(callee, FunctionAddress) else None
+    return callee.name if isinstance(callee, FunctionAddress) else _UNKNOWN
 
 
 def _calls_in(function: Function) -> Iterable[Call | Escape]:
