@@ -6,10 +6,10 @@ import subprocess
 
 import pytest
 
-from absint import analyze
 from absint.frontend.ir.sites import OrderSite
 from absint.frontend.ir.statements import Input
 from absint.frontend.run import Ending, replay
+from support.claims import analyse, proofs_alone, wrong_claims
 from support.lowering import lowered, statements
 
 PRELUDE = """
@@ -100,16 +100,20 @@ def test_independent_operands_have_one_order(body):
     [
         ("assert(next() + next() == 3);", "safe"),
         ("int n = __VERIFIER_nondet_int(); g = n & 1; assert(g + next() <= 3);", "safe"),
-        ("g = __VERIFIER_nondet_int() & 1; assert(g - next() == 0);", "unknown"),
         ("assert(g + next() == 7);", "unsafe"),
         ("assert(pair(next(), next()) == 7);", "unsafe"),
         ("struct big b = {.b = next() - 1, .a = next() - 1}; return 6 / b.a;", "unsafe"),
         ("int n = g + through(&g) + __VERIFIER_nondet_char(); assert(n < 100);", "unsafe"),
     ],
 )
-def test_verdicts(body, verdict, tmp_path):
-    (path := tmp_path / "a.c").write_text(program(body))
-    assert analyze(path).verdict == verdict
+def test_verdicts(body, verdict):
+    assert analyse(program(body)).verdict == verdict
+
+
+def test_a_static_proof_covers_the_other_order():
+    source = program("\ng = __VERIFIER_nondet_int() & 1;\nassert(g - next() == 0); // fails\n")
+    with proofs_alone():
+        assert wrong_claims(source, analyse(source, effort=30)) == []
 
 
 @pytest.mark.parametrize(

@@ -124,7 +124,7 @@ def test_pragma_pack():
         ("int f() {\n  return 1 + ;", "t.c:2:14: syntax error: expected an expression before ';'"),
         ("int f() {", "t.c:1:10: syntax error: expected '}' at the end of the file"),
         ("size_t n;", "t.c:1:1: unknown type name 'size_t'"),
-        ("void f() { bool b; }", "t.c:1:12: unknown type name 'bool'"),
+        ("void f() { flag b; }", "t.c:1:12: unknown type name 'flag'"),
         ("struct s {}\nint f();", "t.c:1:1: two types in one declaration: is a ';' missing?"),
         ("int x = 08;", "t.c:1:9: invalid number '08'"),
         ("int x = @;", "t.c:1:9: stray '@' in the program"),

@@ -36,6 +36,7 @@ class Local:
     used: bool = False
     aligned: int | None = None
     constant: Value | None = None  # of a `const` number
+    is_constexpr: bool = False
 
 
 @dataclass(eq=False, slots=True)

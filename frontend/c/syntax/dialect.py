@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from absint.frontend.c.syntax.grammar.statements import Parser
 from absint.frontend.c.syntax.lexer import Tokens
-from absint.frontend.c.syntax.nodes import Unit
+from absint.frontend.c.syntax.nodes import FileAST
 from absint.frontend.c.syntax.tokens import Token
 from absint.frontend.source import InputError
 from absint.optimizer.deadline import Deadline
@@ -21,7 +21,7 @@ _C23_KEYWORDS = {
 }
 
 
-def parse(tokens: Tokens, standard: str, deadline: Deadline) -> tuple[Unit, set[str]]:
+def parse(tokens: Tokens, standard: str, deadline: Deadline) -> tuple[FileAST, set[str]]:
     """The tree and its undeclared names. A unit is C23 if it can be read with those keywords."""
     is_c23 = standard.endswith(("2x", "23", "2024"))
     if not any(map(_is_c23_keyword, tokens.stream)):
@@ -39,8 +39,8 @@ def parse(tokens: Tokens, standard: str, deadline: Deadline) -> tuple[Unit, set[
             raise
 
 
-def _parse(parser: Parser, standard: str) -> tuple[Unit, set[str]]:
-    return Unit(parser.translation_unit(), standard), parser.undeclared_names()
+def _parse(parser: Parser, standard: str) -> tuple[FileAST, set[str]]:
+    return FileAST(parser.translation_unit(), standard), parser.undeclared_names()
 
 
 def _is_c23_keyword(token: Token) -> bool:

@@ -53,7 +53,7 @@ FLOAT_TYPES = (
 BUILTIN_TYPEDEFS = ("__builtin_va_list", "__int128_t", "__uint128_t", "nullptr_t")
 
 
-class Unit(c_ast.FileAST):  # type: ignore[misc]
+class FileAST(c_ast.FileAST):  # type: ignore[misc]
     """A translation unit, and the `-std=` that it is compiled with."""
 
     def __init__(self, declarations: list[c_ast.Node], standard: str) -> None:

@@ -11,7 +11,7 @@ def promoted(type: t.Integer) -> t.Integer:
     """As in gcc, a bit-field wider than `int` computes in its own width."""
     if type.ir.bits < INT.ir.bits:
         return INT
-    return type.unqualified()
+    return (replace(type, enumeration=None) if type.enumeration else type).unqualified()
 
 
 def promoted_argument(type: t.CType) -> t.CType:
@@ -59,6 +59,8 @@ def decayed(type: t.CType, model: DataModel) -> t.CType:
 def compatible(left: t.CType, right: t.CType) -> bool:
     """Qualifiers count at every level but the top."""
     match left, right:
+        case t.Integer(enumeration=t.Tag() as one), t.Integer(enumeration=t.Tag() as other):
+            return one is other and left == right
         case t.Pointer(a), t.Pointer(b):
             return (a.const, a.volatile) == (b.const, b.volatile) and compatible(a, b)
         case t.Array(a, m), t.Array(b, n):

@@ -41,11 +41,12 @@ class Void(CType):
 
 @dataclass(frozen=True)
 class Integer(CType):
-    """An enum is its underlying type. A bit-field has its declared type's name and rank."""
+    """An enumeration equals its underlying type. A bit-field keeps its type's name and rank."""
 
     name: str
     ir: IntType
     rank: int
+    enumeration: "Tag | None" = field(default=None, compare=False)
 
     def __str__(self) -> str:
         return self.name
@@ -82,6 +83,9 @@ class Array(CType):
         element = self.element.qualified(const, volatile)
         return replace(self, element=element, const=element.const, volatile=element.volatile)
 
+    def unqualified(self) -> Self:
+        return replace(self, element=self.element.unqualified(), const=False, volatile=False)
+
     def __str__(self) -> str:
         return f"{self.element}[{self.length if isinstance(self.length, int) else ''}]"
 
@@ -115,7 +119,7 @@ class Layout:
 
 @dataclass(eq=False, slots=True)
 class Tag:
-    """The identity of a struct or union. It gets its layout when its definition ends."""
+    """The identity of a struct, union or enum. A record gets its layout at its closing brace."""
 
     keyword: str
     name: str | None

@@ -8,6 +8,8 @@ from absint.frontend.ir import types as ir
 from absint.frontend.target import Target
 
 VOID = Void()
+NULLPTR_TARGET = Opaque("nullptr", 1, 1)
+"""`nullptr_t` is a pointer to this, which keeps it apart from other types."""
 BOOL = Integer("_Bool", ir.BOOL, 0)
 INT = Integer("int", ir.IntType(32, True), 3)
 UNSIGNED = Integer("unsigned int", ir.IntType(32, False), 3)

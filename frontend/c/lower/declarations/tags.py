@@ -21,7 +21,7 @@ def resolve(cx: Context, node: c_ast.Node, alone: bool) -> t.CType:
     if node in cx.scope.bodies:
         return cx.scope.bodies[node]
     if isinstance(node, c_ast.Enum):
-        if node.values is None:
+        if node.values is None and node.underlying_type is None:
             return cx.scope.find_tag(node.name) or UNSIGNED
         type: t.CType = _enumeration(cx, node)
     else:
@@ -89,22 +89,35 @@ def _member(cx: Context, node: c_ast.Decl, packed: bool) -> Member | None:
 
 
 def _enumeration(cx: Context, node: c_ast.Enum) -> t.Integer:
+    earlier = cx.scope.tags.get(node.name)
+    tag = (isinstance(earlier, t.Integer) and earlier.enumeration) or t.Tag("enum", node.name)
+    fixed = _fixed_type(cx, node.underlying_type, tag) if node.underlying_type else None
     enumerators: dict[str, Constant] = {}
     following = Constant(0, INT)
-    for item in node.values.enumerators:
+    for item in node.values.enumerators if node.values else ():
         if isinstance(item, c_ast.Enumerator):
             if item.name in cx.scope.names:
                 raise cx.error(f"'{item.name}' is declared twice", item)
             constant = following if item.value is None else _enumerator(cx, item.value)
+            if fixed and fixed.ir.wrap(constant.value) != constant.value:
+                raise cx.error(f"the value of '{item.name}' does not fit {fixed}", item)
+            constant = replace(constant, type=fixed or constant.type)
             cx.scope.names[item.name] = enumerators[item.name] = constant
             following = Constant(constant.value + 1, constant.type, constant.faults)
-    type = _underlying(cx, node, [constant.value for constant in enumerators.values()])
+    values = [constant.value for constant in enumerators.values()]
+    type = fixed or replace(_underlying(cx, node, values), enumeration=tag)
     for name, constant in enumerators.items():
         if INT.ir.wrap(constant.value) != constant.value:
             cx.scope.names[name] = Constant(constant.value, type, constant.faults)
     if node.name:
         cx.scope.tags[node.name] = type
     return type
+
+
+def _fixed_type(cx: Context, node: c_ast.Typename, tag: t.Tag) -> t.Integer:
+    if not isinstance(type := cx.lower.type_of(cx, node), t.Integer):
+        raise cx.error(f"an enumeration cannot have the underlying type {type}", node)
+    return replace(type.unqualified(), enumeration=tag)
 
 
 def _enumerator(cx: Context, node: c_ast.Node) -> Constant:

@@ -13,7 +13,7 @@ from absint.frontend.c.lower.values import any_of, number
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import decayed
 from absint.frontend.c.types.layout import alignment_of, size_of
-from absint.frontend.c.types.model import INT, VOID, DataModel
+from absint.frontend.c.types.model import INT, NULLPTR_TARGET, VOID, DataModel
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY
@@ -24,6 +24,7 @@ def builtin_scope(model: DataModel) -> Scope:
     """A file scope, with the names that the compiler knows."""
     scope = Scope()
     scope.names["__builtin_va_list"] = TypeName(model.pointer(model.char))
+    scope.names["nullptr_t"] = TypeName(model.pointer(NULLPTR_TARGET))
     scope.names["__int128_t"] = TypeName(model.integer("__int128", True))
     scope.names["__uint128_t"] = TypeName(model.integer("__int128", False))
     return scope
@@ -80,6 +81,8 @@ def _specified(cx: Context, specifier: c_ast.Node, owner: c_ast.Node) -> t.CType
             return _named(cx, specifier)
         case c_ast.Struct() | c_ast.Union() | c_ast.Enum():
             return tags.resolve(cx, specifier, alone=owner.type is specifier)
+        case c_ast.TypeOf(op="typeof_unqual"):
+            return cx.lower.type_of(cx, specifier.expr).unqualified()
         case c_ast.TypeOf():
             return cx.lower.type_of(cx, specifier.expr)
         case c_ast.InferredType() if getattr(owner, "init", None):

@@ -90,7 +90,8 @@ def _linked(cx: Context, node: c_ast.Decl, fresh: Global | Routine) -> Global | 
             pass
         case _ if cx.scope.parent is None:
             raise cx.error(f"'{node.name}' is declared again as something else", node)
-    return fresh if "static" in node.storage else cx.linker.externals.setdefault(node.name, fresh)
+    is_internal = "static" in node.storage or "constexpr" in node.storage
+    return fresh if is_internal else cx.linker.externals.setdefault(node.name, fresh)
 
 
 def _declare_variable(cx: Context, node: c_ast.Decl, type: t.CType) -> None:

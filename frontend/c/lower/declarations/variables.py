@@ -40,7 +40,8 @@ def declare(cx: Context, node: c_ast.Decl) -> None:
 
 
 def _automatic(cx: Context, node: c_ast.Decl, type: t.CType) -> Local:
-    if node.init is None:
+    is_empty = isinstance(node.init, c_ast.InitList) and not node.init.exprs
+    if node.init is None or (is_empty and size_of(type) is None):
         local = create(cx, node, type)
         size = None
         if size_of(type) is None:
@@ -48,6 +49,8 @@ def _automatic(cx: Context, node: c_ast.Decl, type: t.CType) -> Local:
             size = operators.byte_size(cx, type, node)
             cx.out.emit(s.Assume(integers.fits(size, cx.model.ptrdiff_t)))
         cx.out.emit(uninitialised(local, size.expr if size else None))
+        if is_empty and size and isinstance(local.home, e.Object):
+            cx.out.emit(s.Fill(e.AddressOf(local.home), e.FALSE, size.expr))
         return local
     if isinstance(type, t.Array) and type.length is None:
         # The initialiser may mention the array before its length is known.
@@ -65,6 +68,7 @@ def _automatic(cx: Context, node: c_ast.Decl, type: t.CType) -> Local:
         ordering.evaluate(cx, node, lambda: _initialise(cx, place, plan, node))
         if local.used and isinstance(type, t.Scalar):  # by its own initialiser
             cx.out.insert(mark, uninitialised(local))
+    local.is_constexpr = "constexpr" in node.storage
     local.constant = statics.constant_value(cx, type, node.init)
     return local
 

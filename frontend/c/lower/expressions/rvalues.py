@@ -25,6 +25,7 @@ from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types import literals
 from absint.frontend.c.types.conversions import compatible, promoted_argument
 from absint.frontend.c.types.layout import alignment_of, size_of
+from absint.frontend.c.types.model import BOOL, NULLPTR_TARGET
 from absint.frontend.ir import expressions as e
 
 
@@ -158,6 +159,10 @@ def _compute(cx: Context, node: c_ast.Node) -> Value:
 
 
 def _literal(cx: Context, node: c_ast.Constant) -> Value:
+    if node.value == "nullptr":
+        return Value(e.Null(), cx.model.pointer(NULLPTR_TARGET))
+    if node.type == "keyword":
+        return number(int(node.value == "true"), BOOL)
     try:
         if node.value.endswith("'"):
             return number(*literals.character_literal(node.value, cx.model))

@@ -12,7 +12,7 @@ from absint.frontend.c.lower.steps import step
 from absint.frontend.c.lower.values import Value, any_of
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import common_type
-from absint.frontend.c.types.model import INT, VOID
+from absint.frontend.c.types.model import INT, NULLPTR_TARGET, VOID
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 
@@ -173,7 +173,8 @@ def _result_type(cx: Context, then: Value, otherwise: Value, node: c_ast.Node) -
             return VOID
         case t.Pointer(first), t.Pointer(second):
             for value, other in ((then, otherwise), (otherwise, then)):
-                if value.expr == e.Null() and value.type == cx.model.pointer(VOID):
+                is_constant = value.expr == e.Null() and value.type == cx.model.pointer(VOID)
+                if is_constant or value.type == cx.model.pointer(NULLPTR_TARGET):
                     return other.type
             target = second if second == VOID else first
             const, volatile = first.const or second.const, first.volatile or second.volatile

@@ -30,7 +30,7 @@ _SWAPPED = {"bswap16": "short", "bswap32": "int", "bswap64": "long long"}
 def variable(cx: Context, node: c_ast.ID) -> Value | None:
     """The value of a `const` variable, where it need not be read."""
     match symbol := cx.scope.find(node.name):
-        case symbols.Local() if cx.static:
+        case symbols.Local() if cx.static or symbol.is_constexpr:
             return symbol.constant
         case symbols.GlobalName(known, type) if type == known.type and not type.volatile:
             if cx.static and isinstance(type, t.Pointer) and known.type.const:
