@@ -81,7 +81,8 @@ def character_literal(text: str, model: DataModel) -> tuple[int, Integer]:
     if not units:
         raise ValueError("empty character constant")
     if prefix:
-        return units[-1], type
+        type = model.integer("char", False) if prefix == "u8" else type
+        return type.ir.wrap(units[-1]), type
     if len(units) == 1:
         return units[0], INT
     return INT.ir.wrap(int.from_bytes(bytes(unit & 0xFF for unit in units), "big")), INT
