@@ -23,12 +23,12 @@ def in_any_order(first: Outcome, run: Run) -> Outcome:
     if first.exhaustive and others.agree(lambda _: True, _behaviour):
         result = first
     elif first.site is None or others.agree(lambda site: not site.settled, lambda each: each.site):
-        result = replace(first, influenced=True)
+        result = replace(first, partial=True)
     else:
         place = next(site.location for site in first.orders if not site.settled)
         reason = f"the execution depends on the order of evaluation at {place}"
         ending = Ending.INCONCLUSIVE
-        result = replace(first, ending=ending, site=None, reason=reason, influenced=True)
+        result = replace(first, ending=ending, site=None, reason=reason, partial=True)
     return replace(result, fuel=first.fuel + others.fuel)
 
 
