@@ -99,6 +99,7 @@ class Check:
     ranges: Mapping[str, tuple[int, int]] = field(default_factory=dict)  # if unknown
     trace: Trace | None = None  # if violated
     harness: str | None = None  # if violated: C that, compiled with the program, reproduces it
+    reachable: bool = True  # False if it is proved that no execution reaches it
 
 
 def check_at(site: CheckSite, status: Status, reason: str) -> Check:
@@ -127,3 +128,5 @@ class Analysis:
     statistics: Statistics = field(default=Statistics(), compare=False)
     model: str | None = None  # of satisfiable Horn clauses, as define-funs
     certificate: str | None = field(default=None, repr=False)  # an SMT-LIB script, if asked for
+    assumed: tuple[Check, ...] = ()  # open checks that are among the assumptions, not the `checks`
+    warnings: tuple[str, ...] = ()  # why the verdict may mean less than it seems to

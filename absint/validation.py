@@ -9,6 +9,8 @@ from absint.frontend.source import InputError
 from absint.frontend.target import target_of
 
 Path = str | os.PathLike[str]
+GLOBALS = ("initial", "arbitrary")
+"""What mutable variables of static storage may hold at the entry."""
 
 
 def require_choice(what: str, name: str, known: Collection[str]) -> None:

@@ -1,7 +1,9 @@
 """Turns what a session has established into its result."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
+from absint.analysis.reachability.findings import unreachable_checks, warning
 from absint.analysis.request import Request
 from absint.analysis.session import Session
 from absint.frontend.ir.program import Program
@@ -20,11 +22,17 @@ _UNDEFINED_BEHAVIOUR = {
     CheckKind.SHIFT: "invalid shift",
     CheckKind.BOUNDS: "out-of-bounds access",
     CheckKind.NULL: "null dereference",
+}
+_MISUSE = {
     CheckKind.FREE: "invalid or double free",
     CheckKind.LIFETIME: "access after the end of a lifetime",
     CheckKind.CONVERSION: "floating value out of an integer's range",
     CheckKind.READONLY: "write to read-only memory",
     CheckKind.LIBRARY: "misuse of the C library",
+}
+_TOLERATED = {
+    CheckKind.UNINITIALISED: "uninitialised values are arbitrary",
+    CheckKind.MEMBER: "a pointer may leave its member",
 }
 
 
@@ -37,8 +45,15 @@ def conclude(
     with meter.phase("report"):
         sites = sorted(table.checks, key=lambda site: site.location)
         found = {site: _check(site, program, session, stop) for site in sites}
-        assumed = [s for s in sites if s.kind in advisory and found[s].status is Status.UNKNOWN]
-        checks = tuple(found[site] for site in sites if site not in assumed)
+        reachability = None if table.doubt else session.reachability
+        for site in unreachable_checks(program, reachability, table.proved) if reachability else ():
+            found[site] = replace(found[site], reachable=False)
+        assumed = {
+            site: check
+            for site, check in found.items()
+            if site.kind in advisory and check.status is Status.UNKNOWN
+        }
+        checks = tuple(check for site, check in found.items() if site not in assumed)
         invariants = _invariants(program, session, meter)
     statuses = {check.status for check in checks}
     verdict, reason = Verdict.SAFE, None
@@ -46,6 +61,9 @@ def conclude(
         verdict = Verdict.UNSAFE
     elif table.doubt or Status.UNKNOWN in statuses or session.variants is None:
         verdict, reason = Verdict.UNKNOWN, table.doubt or stop
+    caution = None
+    if reachability and verdict is not Verdict.UNSAFE:  # a violation explains what is cut off
+        caution = warning(program, reachability, found, request.entry_alone)
     return Analysis(
         request.files,
         request.entry,
@@ -58,6 +76,8 @@ def conclude(
         stop is not None,
         tuple(meter.faults),
         meter.statistics(),
+        assumed=tuple(assumed.values()),
+        warnings=(caution,) if caution else (),
     )
 
 
@@ -99,10 +119,12 @@ def _invariants(program: Program, session: Session, meter: Meter) -> tuple[Invar
 
 
 def _assumptions(
-    request: Request, program: Program, session: Session, assumed: list[CheckSite]
+    request: Request, program: Program, session: Session, assumed: Iterable[CheckSite]
 ) -> tuple[str, ...]:
-    absent = [text for kind, text in _UNDEFINED_BEHAVIOUR.items() if kind not in request.kinds]
-    found = [f"no {', '.join(absent)} (not checked)"] if absent else []
+    found = []
+    for start, texts in (("no ", _UNDEFINED_BEHAVIOUR), ("no ", _MISUSE), ("", _TOLERATED)):
+        if unchecked := [text for kind, text in texts.items() if kind not in request.kinds]:
+            found.append(f"{start}{', '.join(unchecked)} (not checked)")
     found += (f"{site.location}: no {site.message} ({site.kind} not proved)" for site in assumed)
     found += map(str, program.assumptions)
     if session.variants is not None:

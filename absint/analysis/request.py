@@ -15,7 +15,7 @@ from absint.frontend.source import InputError
 from absint.frontend.system import Cutpoint
 from absint.portfolio.domains import Selection
 from absint.templates.parse import parse_template
-from absint.validation import check_timeout, require_choice
+from absint.validation import GLOBALS, check_timeout, require_choice
 from absint.work import QueryObserver
 
 CHECKS = tuple(kind.value for kind in CheckKind if kind is not CheckKind.UNSUPPORTED)
@@ -42,7 +42,8 @@ class Request:
     templates: tuple[str, ...] = ()
     fixpoint: str = "auto"
     timeout: float | None = None
-    arbitrary_globals: bool = False
+    globals: str = "initial"
+    entry_alone: bool = False  # other functions have their own jobs, so no warning is about them
     entry_in_first: bool = False  # the first file's function, even if others have one so named
     effort: int | None = None  # the work after which the searches stop, even with time left
     without: tuple[str, ...] = ()  # techniques to leave out, to measure what they are worth
@@ -60,6 +61,7 @@ class Request:
             require_choice("check", check, CHECK_NAMES)
         require_choice("domain", self.domain, DOMAIN_NAMES)
         require_choice("fixpoint", self.fixpoint, FIXPOINTS)
+        require_choice("value of globals", self.globals, GLOBALS)
         check_timeout(self.timeout)
         for template in self.templates:
             parse_template(template)

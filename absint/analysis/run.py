@@ -59,7 +59,7 @@ def _load(request: Request, deadline: Deadline) -> Program:
         request.entry,
         options.target,
         deadline,
-        request.arbitrary_globals,
+        request.globals == "arbitrary",
         entry_in_first=request.entry_in_first,
         kinds=request.kinds,
     )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from absint.analysis.concrete import Runs
+from absint.analysis.reachability.search import Reachability
 from absint.analysis.request import Request
 from absint.analysis.techniques import Techniques
 from absint.analysis.vacuity.hazards import certainty, never_passed
@@ -22,6 +23,7 @@ DESCRIPTION_FIRST = 300
 DESCRIPTION_LAST = 1_000
 SMALL_PROGRAM = 500  # statements
 WORK_PER_LOOP = 150
+REACHABILITY_DELAY = 200
 
 
 def _work_for(base: Simplified) -> float:
@@ -37,6 +39,7 @@ class Session:
     ) -> None:
         self.table = CheckTable(program.checks, request.kinds)
         self.variants: Variants | None = None
+        self.reachability: Reachability | None = None
         self.describers: list[Prover] = []
         """The provers whose cutpoints see every iteration of their loops."""
         self._request = request
@@ -75,11 +78,16 @@ class Session:
             Portfolio(selection, schedule, meter, table, confirm), variants, table
         )
         schedule.add("slicing", techniques.start(self.describers, self._whole))
+        self.reachability = Reachability(self._program, variants, meter)
+        search = self.reachability.search(table.checks, self._runs)
+        reachability = schedule.add("reachability", search, 0.1, REACHABILITY_DELAY)
         budget = self._request.effort or max(self._request.budget, _work_for(variants.base))
         self._decide(meter.spent + budget)
         schedule.run_alone(description, DESCRIPTION_LAST if has_checks else budget)
         if table.proved and not table.violated and variants.hazards:
             schedule.run_alone(Task("vacuity", self._check_vacuity(variants)))
+        if table.proved and not table.doubt:
+            schedule.run_alone(reachability)
 
     def _decide(self, limit: float) -> None:
         def going(violations: float) -> bool:

@@ -1,5 +1,6 @@
 """The transition systems that one program is turned into, each for its own purpose."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from absint.analysis.request import Request
@@ -50,7 +51,7 @@ class Variants:
 
     def sliced(self) -> Simplified:
         """Only what the checks depend on."""
-        sliced = self._slice(self.base.program)
+        sliced = self._slice(self.base.program, self._kinds)
         self.stages.append(("a slice of the simplified program", sliced.program))
         return sliced
 
@@ -60,7 +61,7 @@ class Variants:
             flat = unroll(sliced.program, self._meter.deadline, budget)
         if flat is sliced.program:
             return None
-        unrolled = self._slice(flat)
+        unrolled = self._slice(flat, self._kinds)
         self.stages += [
             ("an unrolled slice", flat),
             ("a simplified, unrolled slice", unrolled.program),
@@ -71,14 +72,20 @@ class Variants:
         """With recursion inlined to this depth. It lacks the sites of certain faults."""
         with self._meter.phase("memory"):
             flat = flatten(self._program, self._meter.deadline, depth, budget)
-        return self._slice(flat)
+        return self._slice(flat, self._kinds)
+
+    def obstacles_of(self, program: Program) -> Simplified:
+        """Of an instrumented copy of the program, only what its unsupported sites depend on."""
+        with self._meter.phase("memory"):
+            flat = flatten(program, self._meter.deadline)
+        return self._slice(flat, ())
 
     def system(self, simplified: Simplified) -> TransitionSystem:
         self._meter.charge(size(simplified.program) / STATEMENTS_PER_UNIT)
         with self._meter.phase("encoding"):
             return encode(simplified, self._meter.context, self._meter.deadline)
 
-    def _slice(self, flat: FlatProgram) -> Simplified:
+    def _slice(self, flat: FlatProgram, kinds: Collection[CheckKind]) -> Simplified:
         self._meter.charge(size(flat) / STATEMENTS_PER_UNIT)
         with self._meter.phase("pre-pass"):
-            return simplify(flat, self._kinds, self._meter.deadline, slice=True, keep=self._kept)
+            return simplify(flat, kinds, self._meter.deadline, slice=True, keep=self._kept)

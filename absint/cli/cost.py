@@ -41,6 +41,7 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
         analysis = worst_case(
             *arguments.files,
             entry=arguments.entry,
+            globals=arguments.globals or "initial",
             cost_model=arguments.cost_model,
             maximize=arguments.maximize,
             minimize=arguments.minimize,

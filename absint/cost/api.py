@@ -16,6 +16,7 @@ def worst_case(
     *files: Path,
     source: str | None = None,
     entry: str = "main",
+    globals: str = "initial",
     cost_model: Path | None = None,
     maximize: str | None = None,
     minimize: str | None = None,
@@ -64,5 +65,6 @@ def worst_case(
         annotations=loop_annotations,
         always_trace=always_trace,
         timeout=timeout,
+        globals=globals,
     )
     return run(request, progress)

@@ -6,7 +6,7 @@ from absint.cost.program.model import DEFAULT_MODEL, CostModel
 from absint.frontend.c.options import COptions
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.source import InputError
-from absint.validation import check_timeout, require_choice
+from absint.validation import GLOBALS, check_timeout, require_choice
 
 ORDERS = ("each", "lexicographic", "pareto")
 
@@ -27,11 +27,13 @@ class Request:
     annotations: bool = True
     always_trace: bool = False  # however long the execution is
     timeout: float | None = None
+    globals: str = "initial"
 
     def __post_init__(self) -> None:
         if not self.files:
             raise InputError("there is no file to analyse")
         require_choice("order", self.order, ORDERS)
+        require_choice("value of globals", self.globals, GLOBALS)
         check_timeout(self.timeout)
         if self.expression is not None and (self.peak or self.counterexample):
             raise InputError("an expression at the exit has no peak and no counterexample")

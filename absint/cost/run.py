@@ -56,9 +56,11 @@ def _lower(
     request: Request, units: list[FileAST], deadline: Deadline, fault: CheckSite | None = None
 ) -> Program:
     """Given a `fault` that leaves no execution to measure, signed arithmetic wraps around."""
-    target = request.options.target
+    target, arbitrary = request.options.target, request.globals == "arbitrary"
     try:
-        program = lower(units, request.entry, target, deadline, wrapping=fault is not None)
+        program = lower(
+            units, request.entry, target, deadline, arbitrary, wrapping=fault is not None
+        )
     except InputError as error:
         if error.location is None or error.location.file != EXPRESSION:
             raise

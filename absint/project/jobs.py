@@ -29,6 +29,7 @@ class Plan:
     each_file: bool = False
     workers: int = 1
     scheduler: str | None = None
+    globals: str = "arbitrary"  # with `each_function`
 
 
 def run_jobs(
@@ -62,7 +63,9 @@ def _with_limits(request: Request, plan: Plan) -> Request:
     """Work is the limit that normally binds: unlike time, it is the same on a busy machine."""
     if plan.each_function:
         effort, timeout = request.effort or FUNCTION_EFFORT, request.timeout or FUNCTION_TIMEOUT
-        return replace(request, effort=effort, timeout=timeout, arbitrary_globals=True)
+        return replace(
+            request, effort=effort, timeout=timeout, globals=plan.globals, entry_alone=True
+        )
     if request.timeout is None:
         return replace(request, effort=request.effort or DEFAULT_WORK, timeout=FILE_TIMEOUT)
     return request

@@ -54,7 +54,13 @@ def summarise(outcomes: Sequence[Outcome], each_function: bool) -> Summary:
     verdicts = {outcome.verdict for outcome in outcomes}
     verdict = next((v for v in (Verdict.UNSAFE, Verdict.UNKNOWN) if v in verdicts), Verdict.SAFE)
     undecided = sum(outcome.verdict is Verdict.UNKNOWN for outcome in outcomes)
-    checks = _checks(outcomes)
+    merged = _checks(outcomes)
+    advisory = {check.kind for each in analyses for check in each.assumed}
+
+    def is_assumed(check: Check) -> bool:
+        return check.kind in advisory and check.status is Status.UNKNOWN
+
+    checks = [(check, origins) for check, origins in merged if not is_assumed(check)]
     analysis = Analysis(
         _distinct(outcome.file for outcome in outcomes),
         "" if each_function else next((each.entry for each in analyses), ""),
@@ -70,6 +76,8 @@ def summarise(outcomes: Sequence[Outcome], each_function: bool) -> Summary:
         or any(outcome.error == INTERRUPTION for outcome in outcomes),
         tuple(f"{o.name}: {e}" for o in outcomes if o.analysis for e in o.analysis.internal_errors),
         Statistics(_sum(analyses, lambda s: s.counts), _sum(analyses, lambda s: s.seconds)),
+        assumed=tuple(check for check, _ in merged if is_assumed(check)),
+        warnings=_distinct(text for each in analyses for text in each.warnings),
     )
     return Summary(analysis, tuple(origins for _, origins in checks))
 
@@ -108,11 +116,12 @@ def _source_name(function: str) -> str:
 
 
 def _checks(outcomes: Sequence[Outcome]) -> list[tuple[Check, tuple[str, ...]]]:
-    """A check has the worst status that it has in any job."""
+    """A check has the worst status that it has in any job, and is reachable if any may reach it."""
     copies = defaultdict(list)
     for outcome in outcomes:
         seen: Counter[Hashable] = Counter()  # a macro can put equal checks in one place
-        for check in outcome.analysis.checks if outcome.analysis else ():
+        analysis = outcome.analysis
+        for check in (*analysis.checks, *analysis.assumed) if analysis else ():
             site = (_place(check), check.kind, check.message)
             seen[site] += 1
             copies[site, seen[site]].append((check, outcome))
@@ -127,12 +136,12 @@ def _worst(
     deciding = [(check, outcome) for check, outcome in copies if check.status is status]
     function = _source_name(deciding[0][0].function)
     deciding.sort(key=lambda pair: pair[1].entry != function)
-    check = deciding[0][0]
+    check = replace(deciding[0][0], reachable=any(each.reachable for each, _ in copies))
     if status is Status.PROVED:
         home = (os.path.normpath(check.file), function)
         if blind := _distinct(outcome.name for outcome in failed if home in outcome.unchecked):
             reason = "a job that may reach it gave no result"
-            return replace(check, status=Status.UNKNOWN, reason=reason), blind
+            return replace(check, status=Status.UNKNOWN, reason=reason, reachable=True), blind
     if any(other.ranges != check.ranges for other, _ in deciding):
         check = replace(check, ranges={})
     return check, _distinct(outcome.name for _, outcome in deciding)

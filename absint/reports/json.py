@@ -7,8 +7,8 @@ from typing import Any
 from absint.frontend.run.trace import Trace, TraceFold, TraceStep
 from absint.frontend.source import Location
 from absint.project.outcomes import Outcome
-from absint.reports.report import Report
-from absint.results import Analysis, Check, Invariant, Status
+from absint.reports.report import Report, counts
+from absint.results import Analysis, Check, Invariant
 
 
 def render(report: Report) -> str:
@@ -22,11 +22,10 @@ def render(report: Report) -> str:
 
 def _job(job: Outcome) -> dict[str, Any]:
     analysis = job.analysis or Analysis((job.file,), "", job.verdict)
-    counts = {status: sum(c.status is status for c in analysis.checks) for status in Status}
     return (
         _fields(job, "name file entry verdict error")
         | _fields(analysis, "reason files interrupted undefined_functions")
-        | {"counts": counts}
+        | {"counts": counts(analysis.checks)}
     )
 
 
@@ -39,6 +38,7 @@ def document(analysis: Analysis, statistics: bool = False) -> dict[str, Any]:
         "checks": [_check(check) for check in analysis.checks],
         "invariants": [_invariant(invariant) for invariant in analysis.invariants],
         "assumptions": analysis.assumptions,
+        "warnings": analysis.warnings,
         "undefined_functions": analysis.undefined_functions,
         "interrupted": analysis.interrupted,
         "internal_errors": analysis.internal_errors,
@@ -51,6 +51,8 @@ def _fields(record: object, names: str) -> dict[str, Any]:
 
 def _check(check: Check) -> dict[str, Any]:
     fields = _fields(check, "kind file line column function status message reason")
+    if not check.reachable:
+        fields["reachable"] = False
     if check.ranges:
         fields["ranges"] = dict(check.ranges)
     return fields | (trace_document(check.trace) if check.trace else {})

@@ -1,7 +1,6 @@
 """What every format is made from."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import repeat
 
@@ -16,7 +15,7 @@ class Report:
     jobs: tuple[Outcome, ...] = ()
     origins: tuple[tuple[str, ...], ...] = ()  # for each check, the jobs that gave it its status
     target: Target = X86_64
-    kinds: tuple[str, ...] = ()  # of the checks that were asked for
+    kinds: tuple[str, ...] = ()  # of the checks that a safe verdict says are all proved
     specification: str | None = None  # the properties of an SV-COMP task
     statistics: bool = False  # whether to include them
 
@@ -25,9 +24,17 @@ class Report:
         return zip(self.analysis.checks, self.origins or repeat(()), strict=False)
 
 
-def tally(checks: Iterable[Check]) -> str:
-    counts = Counter(check.status for check in checks)
-    parts = [f"{counts[status]} {status}" for status in Status if counts[status]]
+def counts(checks: Sequence[Check]) -> dict[str, int]:
+    """By status, and how many of the proved ones are unreachable."""
+    by_status = {status.value: sum(c.status is status for c in checks) for status in Status}
+    return by_status | {"unreachable": sum(not check.reachable for check in checks)}
+
+
+def tally(checks: Sequence[Check]) -> str:
+    found = counts(checks)
+    parts = [f"{found[status]} {status}" for status in Status if found[status]]
+    if found["unreachable"]:
+        parts[0] += f" ({found['unreachable']} unreachable)"
     return ", ".join(parts) or "no checks"
 
 

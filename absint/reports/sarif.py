@@ -10,7 +10,7 @@ from urllib.parse import quote
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run.trace import Trace, TraceFold, TraceStep
 from absint.frontend.source import Location
-from absint.reports.report import Report, origins_text
+from absint.reports.report import Report, counts, origins_text
 from absint.reports.text import input_text, ranges_text, step_text
 from absint.results import Check, Status
 
@@ -52,7 +52,7 @@ def render(report: Report) -> str:
         "results": [_result(c, origins) for c, origins in report.checks() if c.status in _LEVELS],
         "properties": {
             "verdict": analysis.verdict,
-            "checks": {s: sum(check.status is s for check in analysis.checks) for s in Status},
+            "checks": counts(analysis.checks),
             "assumptions": analysis.assumptions,
             "undefinedFunctions": analysis.undefined_functions,
         },
@@ -80,7 +80,7 @@ def _invocation(report: Report) -> dict[str, Any]:
     warnings = [
         f"{j.name}: {j.analysis.reason}" for j in report.jobs if j.analysis and j.analysis.reason
     ]
-    warnings += filter(None, [analysis.reason])
+    warnings += filter(None, [analysis.reason, *analysis.warnings])
     return {
         "executionSuccessful": not errors,
         "toolExecutionNotifications": [

@@ -7,10 +7,12 @@ from absint.escapes import visible
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run.trace import Trace, TraceFold, TraceInput, TraceStep
 from absint.project.outcomes import Outcome
+from absint.reports.assumptions import grouped
 from absint.reports.report import Report, origins_text, tally
 from absint.results import Analysis, Check, Statistics, Status, Verdict
 
 MOST_STEPS = 40
+PLACES_PER_LINE = 4
 _UNDEFINED = "may return anything and write what they are given"
 
 
@@ -51,7 +53,7 @@ def _checks(report: Report) -> Iterator[str]:
 
 def _claim(check: Check) -> str:
     detail = f"by {check.reason}" if check.status is Status.PROVED else check.message
-    return f"{check.kind} {check.status}: {detail}"
+    return f"{check.kind} {check.status}: {detail}" + ("" if check.reachable else " (unreachable)")
 
 
 def ranges_text(ranges: Mapping[str, tuple[int, int]]) -> str:
@@ -107,6 +109,7 @@ def _jobs(jobs: Sequence[Outcome]) -> Iterator[str]:
 
 
 def _verdict(analysis: Analysis) -> Iterator[str]:
+    yield from (f"warning: {warning}" for warning in analysis.warnings)
     if analysis.reason:
         yield analysis.reason
     yield f"{analysis.verdict}: {tally(analysis.checks)}"
@@ -125,7 +128,10 @@ def notes(undefined: Sequence[str], treatment: str, assumptions: Sequence[str]) 
         yield "    " + ", ".join(undefined)
     if assumptions:
         yield "assumed:"
-        yield from (f"    {assumption}" for assumption in assumptions)
+    for group in grouped(assumptions):
+        yield f"    {group.sentence}"
+        for start in range(0, len(group.places), PLACES_PER_LINE):
+            yield "        " + ", ".join(group.places[start : start + PLACES_PER_LINE])
 
 
 def paragraphs(sections: Iterable[Iterable[str]]) -> str:

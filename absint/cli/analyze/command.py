@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_kinds,
         default=DEFAULT_CHECKS,
         metavar="KIND,...",
-        help=f"any of {', '.join(CHECKS)}, or all",
+        help=f"all, default, or any of {', '.join(CHECKS)}",
     )
     add("--property", metavar="NAME", help="the one property to check of an SV-COMP task")
     add("--effort", type=count, metavar="UNITS", help="stop searching after this much counted work")
@@ -122,7 +122,7 @@ def _analyse_c(request: Request, subject: Subject, arguments: argparse.Namespace
         report,
         analysis=subject.qualified(report.analysis),
         target=request.options.target,
-        kinds=tuple(sorted(request.kinds)),
+        kinds=tuple(sorted(request.kinds - request.advisory)),
         specification=subject.specification,
         statistics=arguments.stats,
     )
@@ -144,7 +144,13 @@ def _analyse_jobs(request: Request, subject: Subject, arguments: argparse.Namesp
     if arguments.each_function and request.templates:
         raise InputError("--template names variables of one program, so not with --each-function")
     workers = min(arguments.jobs, MOST_WORKERS)
-    plan = Plan(arguments.each_function, arguments.each_file, workers, arguments.scheduler)
+    plan = Plan(
+        arguments.each_function,
+        arguments.each_file,
+        workers,
+        arguments.scheduler,
+        arguments.globals or "arbitrary",
+    )
     with progress(logged=True) as show:
         outcomes = run_jobs(request, subject.sources, plan, show)
     summary = summarise(outcomes, plan.each_function)

@@ -57,6 +57,8 @@ def dumping_queries(arguments: argparse.Namespace, files: Files) -> Iterator[Que
 
 def write_outputs(report: Report, arguments: argparse.Namespace, files: Files) -> None:
     analysis = report.analysis
+    for warning in analysis.warnings if arguments.format in ("acsl", "witness") else ():
+        complain(f"warning: {warning}")
     if arguments.format == "acsl":
         _write_annotated(analysis, arguments, files)
     elif arguments.format == "witness" and analysis.verdict is Verdict.UNSAFE:

@@ -14,7 +14,16 @@ from absint.frontend.text import read_text
 from absint.project.inputs.paths import beside, shortest
 
 TABLES = ("analyze", "cost")
-SHARED_KEYS = ("files", "entry", "include-dirs", "defines", "data-model", "timeout", "stats")
+SHARED_KEYS = (
+    "files",
+    "entry",
+    "globals",
+    "include-dirs",
+    "defines",
+    "data-model",
+    "timeout",
+    "stats",
+)
 """Keys that may stand before any table, for all commands."""
 
 _OUTPUTS = ("output", "harness", "certificate", "dump-queries")

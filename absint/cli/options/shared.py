@@ -4,6 +4,7 @@ import argparse
 import math
 
 from absint.frontend.target import DATA_MODELS
+from absint.validation import GLOBALS
 
 
 def seconds(text: str) -> float:
@@ -25,6 +26,11 @@ def count(text: str) -> int:
 def add_program_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--entry", default="main", metavar="F", help="where executions start (default: main)")
+    add(
+        "--globals",
+        choices=GLOBALS,
+        help="their values at the entry (default: initial; arbitrary with --each-function)",
+    )
     add("-I", dest="include_dirs", action="append", default=[], metavar="DIR", help="as for cc")
     add("-D", dest="defines", action="append", default=[], metavar="NAME[=VALUE]", help="as for cc")
     add("--data-model", choices=DATA_MODELS, default="LP64", help="sizes of types (default: LP64)")

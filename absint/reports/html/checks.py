@@ -7,14 +7,15 @@ from typing import Any
 from absint.reports.html.page import Sources, fill
 from absint.reports.report import Report, origins_text, tally
 from absint.reports.text import ranges_text
-from absint.results import Check, Constraint, Invariant, Status
+from absint.results import Check, Constraint, Invariant
 
-_WORST_FIRST = (Status.VIOLATED, Status.UNKNOWN, Status.PROVED)
+_WORST_FIRST = ("violated", "unknown", "assumed", "proved", "unreachable")
 
 
 @dataclass(frozen=True, slots=True)
 class _Finding:
     check: Check
+    tone: str  # one of `_WORST_FIRST`
     at: str
     origins: str
     trace: int | None  # its position among the page's traces
@@ -25,10 +26,14 @@ def render(report: Report) -> str:
     sources = Sources(analysis.files)
     traces: list[dict[str, Any]] = []
     findings = []
-    for check, origins in sorted(report.checks(), key=lambda c: _WORST_FIRST.index(c[0].status)):
+    toned = [(c, c.status if c.reachable else "unreachable", jobs) for c, jobs in report.checks()]
+    toned += [(check, "assumed", ()) for check in analysis.assumed]
+    for check, tone, origins in sorted(toned, key=lambda each: _WORST_FIRST.index(each[1])):
         at = sources.anchor(check.file, check.line)
         position = len(traces) if check.trace else None
-        findings.append(_Finding(check, at, origins_text(origins) if origins else "", position))
+        findings.append(
+            _Finding(check, tone, at, origins_text(origins) if origins else "", position)
+        )
         if check.trace:
             traces.append(sources.trace(check.trace) | {"title": check.message})
     findings_at, loops_at = defaultdict(list), defaultdict(list)
@@ -42,8 +47,8 @@ def render(report: Report) -> str:
         analysis=analysis,
         jobs=report.jobs,
         files=sources.files,
-        counts={s: sum(check.status is s for check in analysis.checks) for s in _WORST_FIRST},
-        open_findings=[each for each in findings if each.check.status is not Status.PROVED],
+        counts={tone: sum(each.tone == tone for each in findings) for tone in _WORST_FIRST},
+        open_findings=[each for each in findings if each.tone in ("violated", "unknown")],
         findings_at=dict(findings_at),
         loops_at=dict(loops_at),
         ranges_text=ranges_text,

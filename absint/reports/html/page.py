@@ -16,6 +16,7 @@ from absint.escapes import visible
 from absint.frontend.run.trace import Trace, TraceStep
 from absint.frontend.source import InputError
 from absint.frontend.text import read_text
+from absint.reports.assumptions import grouped
 from absint.reports.text import input_text, step_text
 
 _SYNTAX = re.compile(
@@ -113,5 +114,6 @@ def fill(template: str, scripts: Iterable[str], **values: object) -> str:
         keep_trailing_newline=True,
         finalize=_shown,
     )
+    environment.filters["grouped"] = grouped
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return environment.get_template(template).render(script=Markup(script), digest=digest, **values)

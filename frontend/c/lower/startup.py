@@ -39,8 +39,11 @@ def call_entry(cx: Context, entry: FunctionName) -> None:
     definition = entry.routine.definition
     assert definition
     cx, node = cx.outside(definition.scope), definition.node.decl
+    # Constructors would give known values to globals that are meant to be arbitrary at the entry.
+    skipped = cx.linker.arbitrary_globals and cx.linker.entry != "main"
+    constructors = () if skipped else cx.linker.constructors.values()
     try:
-        for _, constructor in sorted(cx.linker.constructors.values(), key=lambda each: each[0]):
+        for _, constructor in sorted(constructors, key=lambda each: each[0]):
             targets.call_named(cx, constructor, [], node)
         arguments = _arguments(cx, definition)
         if definition.type.variadic:

@@ -19,7 +19,7 @@ from absint.frontend.c.types.layout import shape_of, size_of
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Initial, Static
-from absint.frontend.ir.sites import InputKind, InputSite
+from absint.frontend.ir.sites import Assumption, Declaration, InputKind, InputSite
 from absint.frontend.ir.types import ALL_CONST
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.source import InputError, Location
@@ -157,6 +157,8 @@ def initialise(cx: Context, variable: Global) -> None:
         except Unsupported as refusal:
             cx.out.rewind(mark)
             cx.refuse(refusal.what, refusal.location)
+    if site is None and cx.linker.entry != "main" and not (type.const or type.volatile):
+        cx.linker.assumptions.add(_starts_afresh(home.declaration, cx.linker.entry))
     if isinstance(home, e.Object):
         cx.linker.statics.append(Static(home, tuple(contents), site))
     elif site:
@@ -164,6 +166,14 @@ def initialise(cx: Context, variable: Global) -> None:
     else:
         assert isinstance(type, t.Scalar)
         cx.out.emit(s.Assign(home, contents[0].value if contents else zero(type)))
+
+
+def _starts_afresh(declaration: Declaration | None, entry: str) -> Assumption:
+    """Any entry but `main` may be called once other code has changed the variable."""
+    if declaration is None:
+        return Assumption(Location(""), f"the C library has its initial state when {entry} starts")
+    text = f"the global '{declaration.name}' has its initial value when {entry} starts"
+    return Assumption(declaration.location, text)
 
 
 def _contents(cx: Context, plan: initialisers.Plan) -> list[Initial]:
