@@ -13,6 +13,7 @@ from absint.results import Invariant
 _KEYWORD = re.compile(r"(?:for|while|do)(?![\w$])")
 _STATEMENT = re.compile(r"\b(?:for|while|do|goto)\b|;")
 _LABEL = re.compile(r"[\w$]+\s*:")
+_JUMP_TARGET = re.compile(r"case(?![\w$])|[\w$]+\s*:")
 _DIRECTIVE = re.compile(r"^[ \t]*#(?:\\\n|.)*", re.MULTILINE)
 _LOOP_ANNOTATION = re.compile(r"/[*/]@(?=[\s@]*loop\b)")
 
@@ -26,8 +27,11 @@ class Anchor:
 
     invariant: Invariant
     statement: Position
+    keyword: str  # "for", "while", "do" or "goto"
     label_end: Position | None = None
     annotation: Position | None = None  # inside the ACSL annotation that the loop already has
+    first: Position | None = None
+    """The statement that starts each round of a `do` or `goto` loop, unless a jump leads there."""
 
 
 class Listing:
@@ -52,14 +56,25 @@ class Listing:
         return anchors, others
 
     def _anchor(self, invariant: Invariant, start: int) -> Anchor | None:
-        if _KEYWORD.match(self._code, start):
+        if keyword := _KEYWORD.match(self._code, start):
             found = _LOOP_ANNOTATION.search(self._text, len(self._code[:start].rstrip()), start)
             annotation = self._position(found.end()) if found else None
-            return Anchor(invariant, self._position(start), annotation=annotation)
-        label = _LABEL.match(self._code, start)
-        if label and (statement := TOKEN.search(self._code, label.end())):
-            return Anchor(invariant, self._position(statement.start()), self._position(label.end()))
+            first = self._first_statement(keyword.end()) if keyword[0] == "do" else None
+            return Anchor(invariant, self._position(start), keyword[0], None, annotation, first)
+        if label := _LABEL.match(self._code, start):
+            end, first = self._position(label.end()), self._first_statement(label.end())
+            return Anchor(invariant, self._position(start), "goto", end, first=first)
         return None
+
+    def _first_statement(self, offset: int) -> Position | None:
+        """The next statement, or the first within it if that is a block."""
+        token = TOKEN.search(self._code, offset)
+        if token is None or token[0] == "}" or _JUMP_TARGET.match(self._code, token.start()):
+            return None
+        if _DIRECTIVE.search(self._text, offset, token.start()):  # it may be switched off
+            return None
+        inner = self._first_statement(token.end()) if token[0] == "{" else None
+        return inner or self._position(token.start())
 
     def _position(self, offset: int) -> Position:
         line = bisect_right(self._starts, offset)

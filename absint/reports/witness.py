@@ -15,8 +15,10 @@ from absint.reports.listing import Anchor, Listing
 from absint.reports.report import Report
 
 _FORMULAS = {
-    "assert": "G ! call(reach_error())",
-    "overflow": "G ! overflow",
+    "G ! call(reach_error())": {"assert"},
+    "G ! overflow": {"overflow"},
+    "G valid-free": {"free"},
+    "G valid-deref": {"bounds", "null", "lifetime", "readonly", "library"},
 }
 _LAST_SECOND = 253402300799  # of the year 9999
 
@@ -30,7 +32,7 @@ def render(report: Report) -> str:
         "data_model": report.target.data_model,
         "language": "C",
     }
-    content = [{"invariant": _invariant(anchor)} for anchor in _anchors(report)]
+    content = [{"invariant": each} for each in map(_invariant, _anchors(report)) if each]
     metadata = {
         "format_version": "2.0",
         "uuid": str(uuid.uuid5(uuid.NAMESPACE_OID, ascii((task, content)))),
@@ -43,7 +45,7 @@ def render(report: Report) -> str:
 
 
 def _specification(report: Report) -> str:
-    formulas = [_FORMULAS[kind] for kind in _FORMULAS if kind in report.kinds] or ["G true"]
+    formulas = [text for text, kinds in _FORMULAS.items() if kinds <= {*report.kinds}] or ["G true"]
     return "\n".join(f"CHECK( init({report.analysis.entry}()), LTL({f}) )" for f in formulas)
 
 
@@ -61,10 +63,15 @@ def _anchors(report: Report) -> Iterator[Anchor]:
         yield from Listing(read_text(file)).anchors(invariants)[0]
 
 
-def _invariant(anchor: Anchor) -> dict[str, Any]:
-    invariant, (line, column) = anchor.invariant, anchor.statement
+def _invariant(anchor: Anchor) -> dict[str, Any] | None:
+    """A `loop_invariant` holds before the condition. Ours for `do` holds before the body."""
+    is_loop = anchor.keyword in ("for", "while")
+    position = anchor.statement if is_loop else anchor.first
+    if position is None:
+        return None
+    invariant, (line, column) = anchor.invariant, position
     return {
-        "type": "location_invariant" if anchor.label_end else "loop_invariant",
+        "type": "loop_invariant" if is_loop else "location_invariant",
         "location": {
             "file_name": invariant.file,
             "line": line,

@@ -99,9 +99,13 @@ def test_every_report_counts_them_apart(shell):
 
 
 def test_in_a_joint_report_one_job_that_reaches_a_check_is_enough(shell):
-    source = "void g(int k) { if (k) {\nassert(k); k = 1; k = 2; k = 3; k = 4; }\nif (k != k) assert(k); }\n"
-    shell.write({"p.c": "void f(void) { void g(int); g(0); }\n" + source})
+    source = """void g(int k) {
+        if (k) { assert(k); k = 1; k = 2; k = 3; k = 4; }
+        if (k != k) assert(k);
+    }
+    void f(void) { g(0); }"""
+    shell.write({"p.c": source})
     report = shell.report("p.c", "--each-function")
     assert [check.get("reachable") for check in report["checks"]] == [None, False]
-    assert [job["counts"]["unreachable"] for job in report["jobs"]] == [2, 1]
+    assert [job["counts"]["unreachable"] for job in report["jobs"]] == [1, 2]
     assert report["warnings"] == []

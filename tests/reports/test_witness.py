@@ -3,6 +3,7 @@
 import hashlib
 import uuid
 
+import pytest
 import yaml
 
 from support.command import SAFE, UNSAFE
@@ -43,6 +44,29 @@ def test_a_goto_loop_is_a_location_and_a_macro_is_left_out(shell):
     (found,) = (each["invariant"] for each in entry["content"])
     assert found["type"] == "location_invariant"
     assert (found["location"]["line"], found["location"]["column"]) == (4, 3)
+
+
+@pytest.mark.parametrize(
+    ("loop", "kind"),
+    [
+        ("@for (i = 0; i < 5; i++);", "loop"),
+        ("@while (i < 5) i++;", "loop"),
+        ("do { /* c */ @i++; } while (i < 5);", "location"),
+        ("do @i++; while (i < 5);", "location"),
+        ("do { { @int k = 1; i += k; } } while (i < 5);", "location"),
+        ("do @{} while (++i < 5);", "location"),
+        ("i = -9; if (x) goto M; i = 0; do @{ M: i++; } while (i < 0);", "location"),
+        ("do @{\n#if 0\ni--;\n#endif\ni++; } while (i < 5);", "location"),
+        ("i = -9; if (x) goto M; i = 0; L: M: if (++i < 0) goto L;", None),
+    ],
+)
+def test_an_invariant_stands_where_the_format_says_it_holds(shell, loop, kind):
+    source = f"int main(int x) {{ int i = 0;\n{loop} }}"
+    shell.write({"p.c": source.replace("@", "")})
+    (entry,) = yaml.safe_load(shell.analyze("p.c", "--format", "witness").data)
+    found = [each["invariant"] for each in entry["content"]]
+    expected = [(f"{kind}_invariant", 2, loop.index("@") + 1)] if kind else []
+    assert [(i["type"], i["location"]["line"], i["location"]["column"]) for i in found] == expected
 
 
 def test_an_unsafe_program_has_none(shell):
