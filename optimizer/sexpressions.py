@@ -59,6 +59,10 @@ class Expression(NamedTuple):
         """Every name that occurs in it."""
         return set(map(_unquoted, _TOKEN.findall(self.text)))
 
+    def has_backslash_in_symbol(self) -> bool:
+        tokens = _TOKEN.findall(self.text) if "\\" in self.text else ()
+        return any(token[0] == "|" and "\\" in token for token in tokens)
+
 
 class ScriptError(Exception):
     """A malformed command. Whatever follows it may no longer mean what its author meant."""

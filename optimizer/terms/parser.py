@@ -43,18 +43,18 @@ class TermParser:
 
     def command(self, command: Expression, receiver: Receiver | None = None) -> None:
         """Queue a command that only changes what names mean."""
-        self._jobs.append(_Job((command,), False, 0, receiver))
+        self._jobs.append(_checked(_Job((command,), False, 0, receiver)))
 
     def assertion(self, command: Expression, receiver: Receiver) -> None:
-        self._jobs.append(_Job((command,), False, 1, receiver))
+        self._jobs.append(_checked(_Job((command,), False, 1, receiver)))
 
     def terms(self, sources: Sequence[Expression], receiver: Receiver) -> None:
-        self._jobs.append(_Job(sources, True, len(sources), receiver))
+        self._jobs.append(_checked(_Job(sources, True, len(sources), receiver)))
 
     def parse(self, sources: Sequence[Expression]) -> list[z3.ExprRef]:
         """The terms, at once."""
         self.flush()
-        results, errors = self._run([_Job(sources, True, len(sources), None)])
+        results, errors = self._run([_checked(_Job(sources, True, len(sources), None))])
         if errors:
             raise errors[0]
         return [result.arg(0) for result in results]
@@ -117,6 +117,14 @@ class TermParser:
         ctx, get = self._ctx, z3.Z3_ast_vector_get
         formulas = [z3.BoolRef(get(ctx.ref(), vector.vector, i), ctx) for i in range(len(vector))]
         return formulas, complaints
+
+
+def _checked(job: _Job) -> _Job:
+    """The job, if z3 reads it as we do. After a backslash it runs a symbol's rest as commands."""
+    for source in job.sources:
+        if source.has_backslash_in_symbol():
+            raise ScriptError(source, "invalid character '\\' in quoted symbol")
+    return job
 
 
 def _within(source: Expression, lines_down: int, column: int) -> Expression:

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from absint.cli.main import run
 from absint.optimizer.sexpressions import Reader, ScriptError
 from support.properties import seeded
 
@@ -64,3 +65,15 @@ def test_any_text_is_read_in_place_or_refused(text):
     with suppress(ScriptError):
         for expression in Reader().read(text, last=True):
             read_back(expression, text)
+
+
+@pytest.mark.parametrize("command", ["solve", "analyze"])
+@pytest.mark.parametrize("around", ["(declare-const {} Bool)", "(assert {})"])
+def test_no_command_hides_in_a_quoted_symbol(command, around, tmp_path, capsys):
+    written = tmp_path / "written.txt"
+    symbol = f'|a\\ ) (set-option :regular-output-channel "{written}") (echo "x") (b |'
+    script = tmp_path / "script.smt2"
+    script.write_text(around.format(symbol) + "(assert true)(check-sat)")
+    assert run([command, str(script)]) != 0
+    assert "in quoted symbol" in "".join(capsys.readouterr())
+    assert not written.exists()
