@@ -1,7 +1,5 @@
 """Solve and Optimize under one deadline, as the searches for orders and MaxSMT call them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass

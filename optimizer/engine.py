@@ -1,7 +1,5 @@
 """The incremental optimizer."""
 
-from __future__ import annotations
-
 import ctypes
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress

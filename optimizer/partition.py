@@ -1,7 +1,5 @@
 """Union-find, for splitting a problem into parts that share no variable."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 

@@ -1,7 +1,5 @@
 """Linear forms and constraints over variables that are named by integers."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from enum import Enum
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Arithmetic operators as linear forms. `ite`, `abs`, `div`, `mod` and `to_int` get a variable."""
 
-from __future__ import annotations
-
 from heapq import heapify, heappop, heappush
 from typing import Any
 

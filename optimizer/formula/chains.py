@@ -1,7 +1,5 @@
 """Shortens chains such as `x1 == x0 + 1, x2 == x1 + 1, ...`, on which z3's simplex is cubic."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 import z3

@@ -1,7 +1,5 @@
 """Compiles z3 terms into the graph."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import combinations
 from typing import Any

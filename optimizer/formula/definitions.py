@@ -5,8 +5,6 @@ A definition can be satisfied by choosing its variable, whatever the values of t
 applies. Encodings of programs consist of little else.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
 from functools import cached_property

@@ -4,8 +4,6 @@ Every node has a positive id. A literal is the id of a Boolean node, or its nega
 numeric node is its variable in rows and forms.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from typing import NamedTuple

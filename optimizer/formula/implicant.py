@@ -1,7 +1,5 @@
 """Picks the literals that make a formula true under a valuation."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 
 from absint.optimizer.formula.graph import Kind, Node

@@ -1,7 +1,5 @@
 """Drops the rows that bounds on single variables imply, which is most rows of an octagon."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from absint.optimizer.formula.graph import Graph, Kind

@@ -1,7 +1,5 @@
 """From the graph back to z3 terms."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import z3

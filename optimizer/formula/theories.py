@@ -6,8 +6,6 @@ in SMT with LA(Q) Cost Functions", IJCAR 2012, section 3.3). The arguments and r
 operator are pinned to their values.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """The values of literals and variables under a model, each computed when first needed."""
 
-from __future__ import annotations
-
 from math import nan
 from typing import Any
 

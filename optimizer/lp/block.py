@@ -1,7 +1,5 @@
 """A set of sums that shares no variable with the rest of a polyhedron, and its tableau."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 
 from absint.optimizer.deadline import Deadline

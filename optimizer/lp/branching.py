@@ -4,8 +4,6 @@ After Sebastiani and Trentin, "Pushing the Envelope of Optimization Modulo Theor
 Linear-Arithmetic Cost Functions", TACAS 2015, section 3.1.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 

@@ -4,8 +4,6 @@ They turn a strict bound into a weak one, and compare as tuples do.
 After Dutertre and de Moura, "A Fast Linear-Arithmetic Solver for DPLL(T)", CAV 2006.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from math import inf
 from typing import TypeAlias

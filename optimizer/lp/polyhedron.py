@@ -1,7 +1,5 @@
 """Maximises many linear forms over one conjunction of rows."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple

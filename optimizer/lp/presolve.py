@@ -1,7 +1,5 @@
 """Shrinks a conjunction of rows to bounds on a few variables and on a few sums of them."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeAlias

@@ -1,7 +1,5 @@
 """Linear and mixed-integer programs that stand alone, with no formula behind them."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Sequence
 
 from absint.optimizer.deadline import Deadline, Interrupted

@@ -5,8 +5,6 @@ Solver for DPLL(T)", CAV 2006. A non-basic variable may lie anywhere between its
 search can start at any point.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from absint.optimizer.deadline import Deadline

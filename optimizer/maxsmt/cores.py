@@ -4,8 +4,6 @@ This is the algorithm OLL with stratification, hardening and delayed sums, and a
 search on the reformulated cost once the bounds are close (core boosting).
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """A MaxSMT problem in a z3 solver of its own, with the bounds found so far."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import z3

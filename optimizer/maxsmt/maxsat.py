@@ -1,7 +1,5 @@
 """The MaxSAT solver that lemma lifting needs, and python-sat's RC2 as one."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol
 

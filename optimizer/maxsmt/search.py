@@ -1,7 +1,5 @@
 """Minimises the penalty of a group of soft constraints."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from fractions import Fraction
 from importlib import import_module

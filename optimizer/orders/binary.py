@@ -4,8 +4,6 @@ An order is read as a row of numeric axes: the terms of its parts, and for a str
 each character. The first axis that can still improve is halved.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

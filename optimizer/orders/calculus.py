@@ -1,7 +1,5 @@
 """The rules Split, Sat and Close of "Generalized Optimization Modulo Theories", figure 1."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol

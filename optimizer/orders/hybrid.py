@@ -4,8 +4,6 @@ Linear terms go to the simplex, so a search over the reals ends, also where ther
 The lexicographic and min-max reductions are those of Sebastiani and Trentin (TACAS 2015).
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import z3

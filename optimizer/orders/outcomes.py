@@ -1,7 +1,5 @@
 """Models as results, and results as constraints."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """The entry points for every goal that is not one linear term."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import z3

@@ -1,7 +1,5 @@
 """Comparisons with a string constant as regular expressions, which z3 decides far more reliably."""
 
-from __future__ import annotations
-
 import ctypes
 from collections.abc import Sequence
 

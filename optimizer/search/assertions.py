@@ -1,7 +1,5 @@
 """The stack of assertions, and the long-lived solver that mirrors it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import z3

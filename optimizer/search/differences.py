@@ -3,8 +3,6 @@
 z3 decides it on a graph, faster than by simplex, and faster again if all weights are whole.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from math import lcm
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """One goal during a search, as a maximisation: the bounds that SYMBA calls U and O."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 
 import z3

@@ -1,7 +1,5 @@
 """Exponential and binary search: asking for much more than the best value so far."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction

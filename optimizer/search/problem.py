@@ -1,7 +1,5 @@
 """What one call of `optimize` works on, and the implicants of it that models pick."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property

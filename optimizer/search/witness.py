@@ -1,7 +1,5 @@
 """Where a value was found. It is turned into a model or an implicant only on request."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Runs the commands of a script and writes the replies."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property

@@ -1,7 +1,5 @@
 """The objectives and soft constraints of a script, and the goals that they stand for."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction

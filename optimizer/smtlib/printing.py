@@ -1,7 +1,5 @@
 """Answers in the format of z3."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 

@@ -1,7 +1,5 @@
 """The assertion stack of a script: names, assertions, soft constraints and objectives."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any

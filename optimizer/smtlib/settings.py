@@ -1,7 +1,5 @@
 """What the command line and `set-option` choose."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from absint.optimizer.sexpressions import Expression, ScriptError

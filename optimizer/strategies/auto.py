@@ -1,7 +1,5 @@
 """The default: the guided search, helped according to the shape of the problem."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace

@@ -4,8 +4,6 @@ After Li, Albarghouthi, Kincaid, Gurfinkel and Chechik, "Symbolic Optimization w
 POPL 2014, and the boxed search of Sebastiani and Trentin, TACAS 2015.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -6,8 +6,6 @@ arithmetic has yet to refute, so the LP finds its own start. Where that is not e
 theories, or a truncated branch and bound), z3 returns a model and an ordinary round follows.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from ctypes import c_void_p

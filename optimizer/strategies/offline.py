@@ -4,8 +4,6 @@ Algorithm 1 of Sebastiani and Tomasi, "Optimization in SMT with LA(Q) Cost Funct
 The paper needs a far bound for a binary step. Without one, the steps grow geometrically.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from absint.optimizer.lp.delta import BOTTOM

@@ -1,7 +1,5 @@
 """The default search for one objective."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Cones of influence: z3 is much faster on the part of a formula that an objective depends on."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from functools import cache
 

@@ -5,8 +5,6 @@ are exponentially many. Given the maximum of each group of related terms, it onl
 Terms are grouped by their distance in the formula, nearest first, up to independent components.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import reduce

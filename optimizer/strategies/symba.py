@@ -7,8 +7,6 @@ The paper's rules hold for closed formulas over the reals. With integers, strict
 other theories, a class can be bounded without touching a boundary, so there the LP takes over.
 """
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Sequence
 

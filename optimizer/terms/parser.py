@@ -1,7 +1,5 @@
 """Has z3 parse declarations and terms, many commands in one call."""
 
-from __future__ import annotations
-
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
