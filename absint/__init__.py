@@ -4,10 +4,12 @@ The names here are the public surface, together with those of `absint.optimizer`
 on first use. docs/library.md describes them.
 """
 
+import builtins
+import os
+import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
-
-from absint import z3_library
 
 if TYPE_CHECKING:
     from absint.cost.api import worst_case
@@ -54,7 +56,19 @@ _HOMES = {
     "results": ("Analysis", "Check", "Constraint", "Invariant", "Status", "Verdict"),
 }
 
-z3_library.pin()  # here, because every process runs this before any module that imports z3
+
+def _pin_z3_library() -> None:
+    """Left alone, z3 seeks its library in the working directory, which holds the code to analyse.
+
+    `Z3_LIB_DIRS` is z3's own setting for this. It is read once, as z3 is imported.
+    """
+    spec = find_spec("z3")
+    for folder in (spec and spec.submodule_search_locations) or ():
+        places = [os.path.join(folder, "lib"), folder, os.path.join(sys.prefix, "lib")]
+        vars(builtins).setdefault("Z3_LIB_DIRS", places)
+
+
+_pin_z3_library()  # here, because every process runs this before any module that imports z3
 
 if not TYPE_CHECKING:  # so that type checkers still report a misspelt name
 

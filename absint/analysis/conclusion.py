@@ -46,7 +46,8 @@ def conclude(
         sites = sorted(table.checks, key=lambda site: site.location)
         found = {site: _check(site, program, session, stop) for site in sites}
         reachability = None if table.doubt else session.reachability
-        for site in unreachable_checks(program, reachability, table.proved) if reachability else ():
+        proved = found.keys() & table.proved
+        for site in unreachable_checks(program, reachability, proved) if reachability else ():
             found[site] = replace(found[site], reachable=False)
         assumed = {
             site: check
