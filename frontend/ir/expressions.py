@@ -161,6 +161,16 @@ class PointerDifference:
 
 
 @dataclass(frozen=True, slots=True)
+class Overlap:
+    """1 if two ranges of bytes, neither of them empty, have a byte of one object in common."""
+
+    left: "Expr"
+    left_size: "Expr"
+    right: "Expr"
+    right_size: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
 class ToInteger:
     """A pointer's address, as an unsigned integer of the pointer's width."""
 
@@ -213,6 +223,15 @@ class Freeable:
 
 
 @dataclass(frozen=True, slots=True)
+class Unspecified:
+    """Any value of `type` in one of the ranges, as far as proofs know. Runs take `usual`."""
+
+    type: IntType
+    usual: "Expr"
+    limits: tuple["Expr", ...]  # the least and the greatest value of each range in turn
+
+
+@dataclass(frozen=True, slots=True)
 class FloatConst:
     type: FloatType
     value: float  # exact for sizes 4 and 8
@@ -255,8 +274,8 @@ Condition = Fits | Compare | Not | Logic
 IntegerCore = Const | Var | Binary | Wrap | Condition | Ite
 PointerExpr = Null | AddressOf | FunctionAddress | Offset | ToPointer
 Permission = NotNull | Accessible | Alive | Writable | Freeable
-PointerQuery = PointerCompare | PointerDifference | ToInteger | Permission
-TypedOnly = PointerExpr | PointerQuery | FloatConst | FloatOp
+PointerQuery = PointerCompare | PointerDifference | Overlap | ToInteger | Permission
+TypedOnly = PointerExpr | PointerQuery | FloatConst | FloatOp | Unspecified
 Expr = IntegerCore | TypedOnly | Select
 
 FALSE = Const(0)

@@ -77,6 +77,7 @@ class InputKind(StrEnum):
     EXTERNAL = "external"  # a result of, or a write by, an undefined or library function
     VOLATILE = "volatile"
     UNINITIALISED = "uninitialised"
+    UNMODELLED = "unmodelled"  # bytes that a library function computes, which no run knows
     GLOBAL = "global"  # declared and never defined, or left arbitrary on request
     ORDER = "order"  # the compiler's choice, which no run reports as an input
 

@@ -125,7 +125,7 @@ def _kind(expr: e.Expr) -> Kind:
             _require(isinstance(by, e.Const) and by.value > 0, "it floors by no positive constant")
         case e.Const() | e.Binary() | e.Wrap() | e.Fits() | e.Compare() | e.Not() | e.Logic():
             pass
-        case e.Select():
+        case e.Select() | e.Unspecified():
             pass
         case e.Ite(condition, then, otherwise):
             _check_kinds([condition, otherwise], [INT, result := _kind(then)])
@@ -136,6 +136,8 @@ def _kind(expr: e.Expr) -> Kind:
             result, expected = POINTER, [POINTER, INT]
         case e.PointerCompare() | e.PointerDifference():
             expected = [POINTER, POINTER]
+        case e.Overlap():
+            expected = [POINTER, INT, POINTER, INT]
         case e.FloatOp():
             is_loose = expr.op in ("convert", "opaque")
             result, expected = type(expr.type), [_kind(p) if is_loose else FloatType for p in parts]

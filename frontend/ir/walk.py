@@ -25,6 +25,10 @@ def operands(expr: e.Expr) -> tuple[e.Expr, ...]:
             e.Offset(pointer, amount) | e.Accessible(pointer, amount) | e.Writable(pointer, amount)
         ):
             return (pointer, amount)
+        case e.Overlap():
+            return (expr.left, expr.left_size, expr.right, expr.right_size)
+        case e.Unspecified():
+            return (expr.usual, *expr.limits)
         case e.FloatOp():
             return expr.operands
         case e.Null() | e.AddressOf() | e.FunctionAddress() | e.FloatConst():

@@ -47,6 +47,7 @@ class Execution:
         self.escaped = False
         self.orders: dict[OrderSite, int] = {}  # those taken so far
         self._fixed_orders = orders
+        self.rests_on_glibc = False
         self.undecided: set[CheckSite] = set()
         self._unit = unit
         self._namespace = unit.symbols.namespace
@@ -110,6 +111,10 @@ class Execution:
 
     def order(self, site: OrderSite) -> int:
         return self.orders.setdefault(site, self._fixed_orders.get(site, 0))
+
+    def note_choice_of_library(self) -> None:
+        """Another C library might have led to another run."""
+        self.rests_on_glibc = True
 
     def escape(self, pointer: Pointer) -> None:
         """Undefined code does nothing here, but might have done more with this pointer."""

@@ -119,7 +119,7 @@ class Image:
             if ending is not Ending.FINISHED:
                 location = site.location if site else self._locate(stop)
         choices, globals = execution.inputs.choices(), self._symbols.global_integers()
-        is_partial = execution.escaped
+        is_partial = execution.escaped or execution.rests_on_glibc
         spent, skipped = execution.spent, execution.accelerator.skipped
         undecided = frozenset(execution.undecided)
         outcome = Outcome(

@@ -90,6 +90,26 @@ class Queries:
         distance = IntType(self._state.address_type.bits + 1, True)
         return ite(same, result, self._out.arbitrary(distance, _DIFFERENT_OBJECTS))
 
+    def overlap(self, left: Pointer, size: Linear, right: Pointer, other_size: Linear) -> Expr:
+        meet = [
+            size.compared(">", 0),
+            other_size.compared(">", 0),
+            left.offset.compared("<", right.offset.plus(other_size)),
+            right.offset.compared("<", left.offset.plus(size)),
+        ]
+        shared = [r for r in left.targets if r.kind is Kind.OBJECT and r in right.targets]
+        found = (
+            all_of([left.is_among(shared), _same_number(left, right), *meet]) if shared else FALSE
+        )
+        if summaries := [region for region in shared if region.summary]:
+            instance = self._out.arbitrary(BOOL, SUMMARY)
+            found = all_of([found, ite(left.is_among(summaries), instance, TRUE)])
+        both_foreign = all_of([left.is_foreign, right.is_foreign])
+        doubt = any_of([both_foreign, _may_alias(left, right), _may_alias(right, left)])
+        if doubt == FALSE:
+            return found
+        return ite(doubt, all_of([*meet[:2], self._out.arbitrary(BOOL, UNKNOWN_TARGET)]), found)
+
     def address(self, pointer: Pointer) -> Expr:
         known = [region for region in pointer.targets if region.number]
         if len(known) > _ADDRESSES_TOLD_APART:

@@ -3,6 +3,7 @@
 from absint.domains.values.strided import ZERO
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.expressions import FALSE, Const, Expr
+from absint.frontend.ir.statements import Assume
 from absint.frontend.ir.types import BOOL, IntType, PointerType, ScalarType
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.memory.analysis.facts import as_pointer_equality, is_floating, is_pointer
@@ -97,6 +98,8 @@ class Values:
                 return e.Logic(connective, self.integer(left), self.integer(right))
             case e.Ite(condition, then, otherwise):
                 return terms.ite(*map(self.integer, (condition, then, otherwise)))
+            case e.Unspecified():
+                return self._unspecified(expr)
             case e.FloatOp("opaque", IntType() as type_, ()):
                 return self.out.arbitrary(type_, "a value that is not modelled")
             case e.FloatOp(operation, IntType() as type_):
@@ -104,6 +107,16 @@ class Values:
                     BOOL if operation in (*e.RELATIONS, "fits") else type_, FLOATING_POINT
                 )
         return self._query(expr)
+
+    def _unspecified(self, expr: e.Unspecified) -> Expr:
+        value = self.out.arbitrary(expr.type, "a value that the C library may choose")
+        limits = list(map(self.integer, expr.limits))
+        ranges = (
+            terms.all_of([terms.compare("<=", low, value), terms.compare("<=", value, high)])
+            for low, high in zip(limits[::2], limits[1::2], strict=True)
+        )
+        self.out.emit(Assume(terms.any_of(ranges)))
+        return value
 
     def _query(self, expr: Expr) -> Expr:
         match expr:
@@ -125,6 +138,9 @@ class Values:
                 )
             case e.PointerCompare(op, left, right):
                 return self._queries.compare(op, self.pointer(left), self.pointer(right))
+            case e.Overlap(left, left_size, right, right_size):
+                ranges = (self.pointer(left), self.size(left_size))
+                return self._queries.overlap(*ranges, self.pointer(right), self.size(right_size))
             case e.PointerDifference(left, right):
                 return self._queries.difference(self.pointer(left), self.pointer(right))
             case e.ToInteger(pointer):

@@ -188,6 +188,12 @@ def difference(left: Pointer, right: Pointer) -> Value:
     raise undefined("pointers into different objects are ordered or subtracted")
 
 
+def overlap(left: Pointer, left_size: Value, right: Pointer, right_size: Value) -> bool:
+    if left[0] is not right[0] or is_numeric(left[0]) or not left_size or not right_size:
+        return False
+    return bool(left[1] < right[1] + right_size and right[1] < left[1] + left_size)
+
+
 def accessible(pointer: Pointer, size: Value) -> bool:
     region, offset = pointer
     if 0 <= offset <= region.limit - size:

@@ -4,7 +4,8 @@ from typing import assert_never
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.types import FloatType, IntType
-from absint.frontend.run.state import floats, pointers, values
+from absint.frontend.ir.walk import operands
+from absint.frontend.run.state import floats, pointers, unspecified, values
 from absint.frontend.run.state.inputs import Pending
 from absint.frontend.run.translate.symbols import Symbols
 
@@ -55,6 +56,8 @@ class Expressions:
             case e.FloatConst(type, number):
                 exact = type.size in floats.FORMATS
                 return self._symbols.constant(float(number) if exact else floats.OPAQUE)
+            case e.Unspecified(_, usual, limits):
+                return self.call(unspecified.usual, "run.note_choice_of_library", usual, *limits)
             case e.FloatOp():
                 return self._floating(expr)
             case _ if isinstance(expr, e.PointerExpr | e.PointerQuery):
@@ -128,6 +131,8 @@ class Expressions:
                 return f"({self.call(pointers.difference, left, right)} {op} 0)"
             case e.PointerDifference(left, right):
                 return self.call(pointers.difference, left, right)
+            case e.Overlap():
+                return self.call(pointers.overlap, *operands(expr))
             case e.ToInteger(pointer):
                 return self.call(pointers.to_integer, pointer, str(symbols.modulus))
             case e.ToPointer(address):

@@ -10,9 +10,10 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Const, Var
 from absint.frontend.ir.operands import assigned
 from absint.frontend.ir.program import Function
-from absint.frontend.ir.sites import CheckKind, CheckSite, InputSite, OrderSite
+from absint.frontend.ir.sites import CheckKind, CheckSite, InputKind, InputSite, OrderSite
 from absint.frontend.run.outcome import Ending, Stop, inconclusive
 from absint.frontend.run.state import memory
+from absint.frontend.run.state.values import NOT_MODELLED
 from absint.frontend.run.translate.calls import direct_callee
 from absint.frontend.run.translate.flow import is_alloca, is_uninitialised
 from absint.frontend.run.translate.unit import Probes, Unit
@@ -110,6 +111,8 @@ class Statements:
                 return [f"fuel -= 8 * {call(memory.copy, destination, source, size)}"]
             case s.Fill(destination, byte, size):
                 return [call(memory.fill, destination, byte, size)]
+            case s.Clobber(destination, size, site) if site.kind is InputKind.UNMODELLED:
+                return [call(memory.fill, destination, symbols.constant(NOT_MODELLED), size)]
             case s.Clobber(destination, size, site):
                 stream = self._stream(site)
                 notes = [f"rec.overwrite({stream}, {value(destination)})"] if self._tracing else []
