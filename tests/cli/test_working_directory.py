@@ -32,9 +32,5 @@ def test_a_program_for_which_absint_imports_z3(shell, first):
     plant_libraries(Path.cwd())
     output(sys.executable, "-c", first)
     assert not Path("ran").exists()
-
-
-def test_z3_alone_would_load_the_planted_library(shell):
-    plant_libraries(Path.cwd())
     subprocess.run([sys.executable, "-c", "import z3"], capture_output=True)
-    assert Path("ran").exists()
+    assert Path("ran").exists(), "without absint, z3 does load it"

@@ -23,6 +23,7 @@ def value(formula, truth):
 def check_abstract_execution(seed, folder):
     """Each effort alone must be sound, since a later one could hide the fault of an earlier one."""
     path, truths = measured_program(seed, folder)
+    assert truths
     program = load([path], COptions(), "f", Deadline())
     probed = probed_program(program, Rules(CHARGES_ONLY, {}, ()), (), Deadline())
     abstract = AbstractProgram(probed, 1, (), True, Deadline())

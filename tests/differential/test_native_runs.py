@@ -34,13 +34,14 @@ def test_runs_break_no_invariant_and_no_proof(seed, domain, memory, native):
 
 
 @KINDS
-@pytest.mark.parametrize("seed", range(100, 105))
+@pytest.mark.parametrize("seed", [102, 103, 105, 106, 107])
 def test_the_whole_analysis_agrees_and_violations_reproduce(seed, memory, native):
     source = random_program(seed, memory)
     analysis = analyse(source)
     compare(source, analysis, native)
-    for check in quick_violations(analysis)[:1]:
-        assert native.reproduces(source, check), source
+    violations = quick_violations(analysis)
+    assert violations, "each seed was chosen for a fault that a short run reaches"
+    assert native.reproduces(source, violations[0]), source
 
 
 def test_the_comparison_notices_each_kind_of_wrong_claim(native):

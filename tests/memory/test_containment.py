@@ -12,10 +12,10 @@ from support.memory_programs import memory_program
 
 def observed(program):
     outcome = replay(program, (), Deadline())
-    if outcome.ending is Ending.INCONCLUSIVE:
-        pytest.skip(outcome.reason)
     assert outcome.ending is Ending.FINISHED, (outcome.reason, outcome.location)
-    return {v.name: value for v, value in outcome.globals.items() if v.name.startswith("seen")}
+    seen = {v.name: value for v, value in outcome.globals.items() if v.name.startswith("seen")}
+    assert any(seen.values())
+    return seen
 
 
 class Ends(Paths):

@@ -50,6 +50,7 @@ def assert_within(values, ranges):
 
 
 def check_program(seed):
+    """How many runs came to an end, and so were compared."""
     program = random_program(seed)
     plain = simplify(program, list(CheckKind), Deadline())
     sliced = simplify(program, [CheckKind.ASSERT], Deadline(), slice=True)
@@ -64,11 +65,13 @@ def check_program(seed):
         if loop := program.procedures[name].blocks[label].loop:
             assert_within(values, shown[loop])
 
+    compared = 0
     for run in range(RUNS):
         pick = picker(run)
         end = FlatRun(program, pick, visit, FUEL).run()
         if end.how == "timeout":
             continue
+        compared += 1
         for same in (plain.program, unrolled, again.program):
             assert FlatRun(same, pick, fuel=FUEL).run() == end
         sliced_end = FlatRun(sliced.program, pick, fuel=FUEL).run()
@@ -77,6 +80,7 @@ def check_program(seed):
             assert end.site in plain.open_checks
         elif end.how == "returned":
             assert sliced_end.site is None
+    return compared
 
 
 @pytest.mark.parametrize("batch", range(4))
@@ -87,12 +91,10 @@ def test_expressions_are_bounded_folded_and_refined_soundly(batch):
 
 @pytest.mark.parametrize("batch", range(5))
 def test_states_lie_in_the_ranges_and_outcomes_stay(batch):
-    for seed in range(batch * 12, (batch + 1) * 12):
-        check_program(seed)
+    assert sum(map(check_program, range(batch * 12, (batch + 1) * 12))) > 6 * RUNS
 
 
 def test_the_hurried_fixpoint_is_sound_too(monkeypatch):
     monkeypatch.setattr(fixpoint, "_CAREFUL_WORK", 0)
     monkeypatch.setattr(fixpoint, "_MOST_HURRIED_ROUNDS", 2)
-    for seed in range(1000, 1015):
-        check_program(seed)
+    assert sum(map(check_program, range(1000, 1015))) > 7 * RUNS

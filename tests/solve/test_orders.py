@@ -127,6 +127,8 @@ def test_real_fronts_with_limits_against_plain_smt(seed):
     covered = []
     for point in points:
         if point.value is None or None in point.value:
+            assert points[-1].status is Status.INTERRUPTED
+            assert solver.check() == z3.sat
             return
         (r_near, r_below), (s_near, s_below) = map(within_reach, (r, s), point.parts)
         assert solver.check(r_near, s_near) == z3.sat

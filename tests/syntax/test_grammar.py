@@ -22,8 +22,14 @@ def attribute_names(node):
 
 
 @pytest.mark.skipif(not shutil.which("gcc"), reason="no gcc")
-def test_gcc_accepts_the_sample():
-    subprocess.run(["gcc", "-fsyntax-only", "-w", "-fpermissive", GNU_SAMPLE], check=True)
+def test_the_sample_defines_the_functions_that_gcc_finds_in_it(tmp_path):
+    listing = tmp_path / "prototypes"
+    command = ["gcc", "-fsyntax-only", "-w", "-fpermissive", "-aux-info", listing, GNU_SAMPLE]
+    subprocess.run(command, check=True)
+    lines = sorted(map(int, re.findall(r":([0-9]+):[NO]F \*/", listing.read_text())))
+    definitions = find(parse_file(GNU_SAMPLE), c_ast.FuncDef)
+    assert lines
+    assert sorted(each.decl.coord.line for each in definitions) == lines
 
 
 def test_the_sample_has_every_extension_and_every_node_has_a_place():
