@@ -6,10 +6,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from absint.frontend.harness.text import number
-from absint.frontend.ir.sites import Calls, Choice, InputKind, InputSite
+from absint.frontend.ir.sites import ARGUMENTS, Calls, Choice, InputKind, InputSite
 from absint.frontend.ir.types import PointerType
 from absint.frontend.run.outcome import Event, Outcome, Overwrite, Reading, Repeat
-from absint.frontend.run.state.inputs import ARGUMENTS, Pointee
+from absint.frontend.run.state.inputs import Pointee
 from absint.frontend.run.state.pointers import OPEN_SIZE
 
 _MOST_TIMES = 2**63 - 1

@@ -7,10 +7,10 @@ from absint.frontend.harness.library import Overrides
 from absint.frontend.harness.tapes import Tapes
 from absint.frontend.harness.text import comment
 from absint.frontend.ir.program import Program
-from absint.frontend.ir.sites import CheckKind, InputKind
+from absint.frontend.ir.sites import ARGUMENTS, CheckKind, InputKind
 from absint.frontend.run.outcome import Outcome
 from absint.frontend.run.spelling import spell_input
-from absint.frontend.run.state.inputs import ARGUMENTS, Pointee, is_forcible
+from absint.frontend.run.state.inputs import Pointee, is_forcible
 
 _LISTED_INPUTS = 20
 _HOW_IT_SHOWS: dict[CheckKind, tuple[str, ...]] = {
@@ -21,7 +21,16 @@ _HOW_IT_SHOWS: dict[CheckKind, tuple[str, ...]] = {
         "A write to a literal or a static const object ends in a segmentation fault.",
         "No sanitizer reports one to a const local or a const member.",
     ),
+    CheckKind.UNINITIALISED: (
+        "Run it under valgrind, or compile it with clang -fsanitize=memory.",
+        "Both report the value only once it decides a branch or reaches a system call.",
+    ),
+    CheckKind.MEMBER: (
+        "No sanitizer reports an access that stays within its record.",
+        "With -O2 -D_FORTIFY_SOURCE=2, glibc stops a strcpy or sprintf that leaves a member.",
+    ),
 }
+_UNSANITIZED = (CheckKind.ASSERT, CheckKind.UNINITIALISED, CheckKind.MEMBER)
 _SANITIZER_OPTIONS = (
     'const char *__asan_default_options(void) { return "detect_stack_use_after_return=1"; }'
 )
@@ -66,7 +75,7 @@ def _support(name: str) -> str:
 
 def _instructions(program: Program, outcome: Outcome) -> list[str]:
     flags = " ".join([*program.target.gcc_flags, "-fno-builtin"])
-    if outcome.site is not None and outcome.site.kind is not CheckKind.ASSERT:
+    if outcome.site is not None and outcome.site.kind not in _UNSANITIZED:
         extra = ",float-cast-overflow" if outcome.site.kind is CheckKind.CONVERSION else ""
         flags += f" -fsanitize=undefined,address{extra} -fno-sanitize-recover=all"
     ending = f"{outcome.location}: {outcome.reason}" if outcome.reason else "one execution"

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from absint.frontend.ir.sites import Declaration, Spelling
 from absint.frontend.ir.types import ConstBytes, FloatType, IntType, ScalarType, Shape
@@ -146,6 +146,26 @@ class Offset:
 
 
 @dataclass(frozen=True, slots=True)
+class Confined:
+    """The pointer, which from now on remembers that its member is the next `size` bytes.
+
+    If it came from a member already, that is what the two have in common. A pointer that is made
+    from an integer remembers none.
+    """
+
+    pointer: "Expr"
+    size: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class Enclosing:
+    """The pointer, which forgets its member unless `size` bytes are a proper part of that."""
+
+    pointer: "Expr"
+    size: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
 class PointerCompare:
     op: Relation
     left: "Expr"
@@ -232,6 +252,37 @@ class Unspecified:
 
 
 @dataclass(frozen=True, slots=True)
+class WithinMember:
+    """1 unless one of `size` bytes from the pointer lies outside the member that it came from."""
+
+    pointer: "Expr"
+    size: "Expr"
+
+
+class BitField(NamedTuple):
+    """Some bits, counted from the first byte of an access."""
+
+    start: int
+    width: int
+
+    @property
+    def mask(self) -> int:
+        return (1 << self.width) - 1 << self.start
+
+
+@dataclass(frozen=True, slots=True)
+class Initialised:
+    """1 unless a bit of `size` valid bytes, or of the field in them, is indeterminate.
+
+    Memory is so from an `InputSite.indeterminate` until it is written. A `Copy` carries that along.
+    """
+
+    pointer: "Expr"
+    size: "Expr"
+    field: BitField | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class FloatConst:
     type: FloatType
     value: float  # exact for sizes 4 and 8
@@ -272,8 +323,8 @@ class Select:
 
 Condition = Fits | Compare | Not | Logic
 IntegerCore = Const | Var | Binary | Wrap | Condition | Ite
-PointerExpr = Null | AddressOf | FunctionAddress | Offset | ToPointer
-Permission = NotNull | Accessible | Alive | Writable | Freeable
+PointerExpr = Null | AddressOf | FunctionAddress | Offset | ToPointer | Confined | Enclosing
+Permission = NotNull | Accessible | Alive | Writable | Freeable | WithinMember | Initialised
 PointerQuery = PointerCompare | PointerDifference | Overlap | ToInteger | Permission
 TypedOnly = PointerExpr | PointerQuery | FloatConst | FloatOp | Unspecified
 Expr = IntegerCore | TypedOnly | Select

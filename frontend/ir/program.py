@@ -1,7 +1,7 @@
 """Control-flow graphs, and whole programs at both levels."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Generic, Literal, TypeVar
 
 from absint.frontend.ir.expressions import Expr, Object, Var
@@ -41,6 +41,17 @@ class Function:
     objects: tuple[Object, ...]  # its automatic objects
     blocks: Mapping[int, Block[Statement]]
     internal: bool = False  # start-up code, a library model or the stub of an undefined function
+
+    def statements(self) -> Iterator[Statement]:
+        return (each for block in self.blocks.values() for each in block.statements)
+
+    def rewritten(self, change: Callable[[Statement], Iterable[Statement]]) -> "Function":
+        """The function with each statement replaced by any number of others."""
+        blocks = {
+            label: replace(block, statements=tuple(x for y in block.statements for x in change(y)))
+            for label, block in self.blocks.items()
+        }
+        return replace(self, blocks=blocks)
 
 
 @dataclass(frozen=True, slots=True)

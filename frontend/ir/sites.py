@@ -71,6 +71,10 @@ class CheckSite:
     message: str  # what goes wrong, such as "signed overflow in x + 1"
 
 
+ARGUMENTS = "argv"
+"""The name of the sites that give the lengths and the contents of the arguments of `main`."""
+
+
 class InputKind(StrEnum):
     PARAMETER = "parameter"
     NONDET = "nondet"  # __VERIFIER_nondet_*
@@ -78,6 +82,7 @@ class InputKind(StrEnum):
     VOLATILE = "volatile"
     UNINITIALISED = "uninitialised"
     UNMODELLED = "unmodelled"  # bytes that a library function computes, which no run knows
+    PADDING = "padding"  # that a compiler may or may not write, so that no run can know it
     GLOBAL = "global"  # declared and never defined, or left arbitrary on request
     ORDER = "order"  # the compiler's choice, which no run reports as an input
 
@@ -89,6 +94,11 @@ class InputSite:
     kind: InputKind
     name: str  # of the variable or function
     location: Location
+
+    @property
+    def indeterminate(self) -> bool:
+        """Whether the program may not use what comes from here."""
+        return self.kind is InputKind.UNINITIALISED and self.name != ARGUMENTS
 
 
 @dataclass(frozen=True, slots=True, eq=False)

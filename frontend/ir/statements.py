@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, assert_never
 
-from absint.frontend.ir.expressions import Alive, Array, Expr, Object, Var, Writable
+from absint.frontend.ir.expressions import Alive, Array, BitField, Expr, Object, Var, Writable
 from absint.frontend.ir.sites import Calls, CheckSite, InputSite, Loop
 from absint.frontend.ir.types import ScalarType
 from absint.frontend.source import Location
@@ -85,6 +85,7 @@ class Clobber:
     destination: Expr
     size: Expr
     site: InputSite
+    field: BitField | None = None  # only these bits of one byte, which are padding
 
 
 @dataclass(frozen=True, slots=True)

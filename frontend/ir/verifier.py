@@ -132,7 +132,7 @@ def _kind(expr: e.Expr) -> Kind:
             return result
         case e.Null() | e.AddressOf() | e.FunctionAddress() | e.ToPointer():
             result = POINTER
-        case e.Offset():
+        case e.Offset() | e.Confined() | e.Enclosing():
             result, expected = POINTER, [POINTER, INT]
         case e.PointerCompare() | e.PointerDifference():
             expected = [POINTER, POINTER]

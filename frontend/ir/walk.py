@@ -29,6 +29,8 @@ def operands(expr: e.Expr) -> tuple[e.Expr, ...]:
             return (expr.left, expr.left_size, expr.right, expr.right_size)
         case e.Unspecified():
             return (expr.usual, *expr.limits)
+        case e.Confined() | e.Enclosing() | e.WithinMember() | e.Initialised():
+            return (expr.pointer, expr.size)
         case e.FloatOp():
             return expr.operands
         case e.Null() | e.AddressOf() | e.FunctionAddress() | e.FloatConst():

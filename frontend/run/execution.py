@@ -10,6 +10,7 @@ from absint.frontend.ir.types import FloatType, IntType, PointerType, ScalarType
 from absint.frontend.run.accelerate.schedule import Accelerator
 from absint.frontend.run.outcome import Ending, Stop, inconclusive, undefined
 from absint.frontend.run.recorder import Iterations, Recorder
+from absint.frontend.run.state.indeterminate import expose
 from absint.frontend.run.state.inputs import Context, Inputs, Oracle
 from absint.frontend.run.state.pointers import NULL, NUMERIC, Pointer, State
 from absint.frontend.run.state.values import Unknown, Value
@@ -118,6 +119,8 @@ class Execution:
 
     def escape(self, pointer: Pointer) -> None:
         """Undefined code does nothing here, but might have done more with this pointer."""
+        if self._unit.checks_uses:
+            self._namespace["fuel"] -= expose(pointer)
         region, offset = pointer
         is_number = region is NUMERIC and not isinstance(offset, Unknown)
         if region is NULL[0] or is_number or self.escaped:

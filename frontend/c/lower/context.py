@@ -167,6 +167,10 @@ class Context:
         if self.evaluated:
             self.linker.stopping.add(self.frame.name)
 
+    def wants(self, kind: CheckKind) -> bool:
+        """Whether checks of a kind of `ON_REQUEST` are emitted here."""
+        return self.evaluated and kind in self.linker.requested
+
     def check(self, kind: CheckKind, condition: e.Expr, fault: str, node: c_ast.Node) -> None:
         """Emits a check that `fault` does not happen in `node`, unless it plainly cannot."""
         if not (isinstance(condition, e.Const) and condition.value):

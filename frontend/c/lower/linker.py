@@ -15,7 +15,7 @@ from absint.frontend.c.types.model import DataModel
 from absint.frontend.ir.expressions import Object, Var
 from absint.frontend.ir.program import Function, Static
 from absint.frontend.ir.sites import Assumption, CheckKind, CheckSite, Loop
-from absint.frontend.ir.types import IntType
+from absint.frontend.ir.types import BOOL, IntType
 from absint.frontend.source import Location
 from absint.optimizer.deadline import Deadline
 
@@ -54,6 +54,7 @@ class Linker:
     statics: list[Static] = field(default_factory=list)
     strings: dict[tuple[int, ...], Object] = field(default_factory=dict)
     texts: dict[Object, tuple[IntType, list[int]]] = field(default_factory=dict)  # of the strings
+    flags: dict[Var, Var] = field(default_factory=dict)
     checks: list[CheckSite] = field(default_factory=list)
     loops: list[Loop] = field(default_factory=list)
     suspects: dict[Function, list[Evaluation]] = field(default_factory=dict)
@@ -73,6 +74,12 @@ class Linker:
     def unique(self, name: str) -> str:
         self._names[name] += 1
         return name if self._names[name] == 1 else f"{name}.{self._names[name]}"
+
+    def flag(self, variable: Var) -> Var:
+        """The variable that tells whether this one has a value."""
+        if variable not in self.flags:
+            self.flags[variable] = Var(self.unique(f"{variable.name}.set"), BOOL)
+        return self.flags[variable]
 
     def require(self, function: FunctionName, location: Location) -> str:
         """The function's key in the program, which will hold its body or a stub."""

@@ -6,7 +6,7 @@ from functools import partial
 
 from pycparser import c_ast
 
-from absint.frontend.c.lower import interference, startup, unordered
+from absint.frontend.c.lower import indeterminate, interference, startup, unordered
 from absint.frontend.c.lower.calls import targets
 from absint.frontend.c.lower.context import Context, Frame
 from absint.frontend.c.lower.declarations import statics, units
@@ -67,8 +67,8 @@ def lower(
             new_linker = partial(new_linker, exit_handlers=True)
             program = _link(linker := new_linker(), units, entry_in_first)
         if orders := interference.find_orders(linker, program):
-            program = _link(new_linker(orders=orders), units, entry_in_first)
-    return program
+            program = _link(linker := new_linker(orders=orders), units, entry_in_first)
+        return indeterminate.completed(linker, program)
 
 
 def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) -> Program:

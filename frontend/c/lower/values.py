@@ -42,6 +42,13 @@ def zero(type: t.Scalar) -> e.Expr:
     return e.Null() if isinstance(type, t.Pointer) else e.FALSE
 
 
+def base_of(pointer: e.Expr) -> e.Expr:
+    """The pointer into the same object that this one is computed from."""
+    while isinstance(pointer, e.Offset | e.Confined | e.Enclosing):
+        pointer = pointer.pointer
+    return pointer
+
+
 def shifted(pointer: e.Expr, offset: int) -> e.Expr:
     if isinstance(pointer, e.Offset) and isinstance(pointer.bytes, e.Const):
         return shifted(pointer.pointer, offset + pointer.bytes.value)
@@ -65,6 +72,7 @@ class Memory:
     bit: int | None = None
     open_ended: bool = False  # it ends a record behind a pointer, so more room may follow
     alignment: int | None = None  # of a member
+    confines: bool = False  # it is a member, which a pointer to it may not leave
 
 
 Place = Register | Memory

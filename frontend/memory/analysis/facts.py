@@ -34,6 +34,8 @@ class Facts:
     effects: list[tuple[s.Statement | s.Return, bool]] = field(default_factory=list)
     """All that matters to the points-to analysis, each with whether it lies in a loop."""
     exposed: list[e.Expr] = field(default_factory=list)  # pointers converted to integers
+    confined: list[e.Confined] = field(default_factory=list)
+    initialised: list[e.Initialised] = field(default_factory=list)
     addressed: list[str] = field(default_factory=list)  # functions used other than by calling them
     definitions: dict[e.Var, e.Expr | None] = field(default_factory=dict)  # None unless unique
     dead: set[int] = field(default_factory=set)  # ids of pointer definitions that nothing reads
@@ -128,6 +130,10 @@ def scan_expressions(facts: Facts, roots: tuple[e.Expr, ...], known: Limits) -> 
                 expr = as_pointer_equality(expr) or expr
             elif type(expr) is e.ToInteger:
                 facts.exposed.append(expr.pointer)
+            elif type(expr) is e.Confined:
+                facts.confined.append(expr)
+            elif type(expr) is e.Initialised:
+                facts.initialised.append(expr)
             elif type(expr) is e.FunctionAddress:
                 facts.addressed.append(expr.name)
             pending += operands(expr)

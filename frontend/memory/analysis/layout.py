@@ -13,6 +13,7 @@ from absint.frontend.ir.types import (
     IntType,
     PointerType,
 )
+from absint.frontend.memory.analysis.booleans import BYTE, Booleans
 from absint.frontend.memory.analysis.points_to import PointsTo
 from absint.frontend.memory.analysis.regions import Region, Task, objects
 from absint.frontend.memory.analysis.views import (
@@ -76,7 +77,7 @@ class Layout:
         return self._touched[key]
 
 
-def lay_out(analysis: PointsTo, deadline: Deadline) -> dict[Region, Layout]:
+def lay_out(analysis: PointsTo, booleans: Booleans, deadline: Deadline) -> dict[Region, Layout]:
     """Nothing is known of the contents of a region without a layout, such as a summary."""
     layouts: dict[Region, Layout] = {}
 
@@ -92,6 +93,8 @@ def lay_out(analysis: PointsTo, deadline: Deadline) -> dict[Region, Layout]:
         if isinstance(load, s.Load) and not isinstance(load.target.type, FloatType):
             for region, span in objects(analysis.targets(task.activation, load.address), 1):
                 reads.append((region, span, load.target.type, load.bit))
+                if booleans.may_be_raw(task.activation, load):
+                    reads.append((region, span, BYTE, None))
     # The widest come first, so that an undeclared array also serves reads of single elements.
     for read in sorted(reads, key=lambda read: -read[1].members):
         deadline.poll()

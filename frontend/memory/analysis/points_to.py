@@ -51,6 +51,7 @@ class PointsTo:
         self._initialise_statics()
         self.propagate(deadline)
         self._classify()
+        self._mark_confining()
 
     def propagate(self, deadline: Deadline) -> None:
         """Runs all that reads a set which has grown."""
@@ -96,6 +97,8 @@ class PointsTo:
             case e.Offset(pointer):
                 amount = self.estimator.displacement(activation, expr)
                 return shifted(self.targets(activation, pointer), amount)
+            case e.Confined(pointer) | e.Enclosing(pointer):
+                return self.targets(activation, pointer)
             case e.AddressOf(subject) | e.FunctionAddress(subject):
                 return {self.region(activation, subject): ZERO}
             case e.Null() | e.ToPointer(e.Const(0)):
@@ -306,6 +309,14 @@ class PointsTo:
                 region.freed |= region.escaped and self._frees_foreign
             elif region.activation and region.activation.root in recursive:
                 region.summary |= region in leaked
+
+    def _mark_confining(self) -> None:
+        tree = self.tree
+        texts = [(tree.start, tree.static_facts), *((a, a.facts) for a in tree.activations)]
+        for activation, facts in texts:
+            for pointer in facts.confined:
+                for region in self.targets(activation, pointer):
+                    region.confining = region.kind in (Kind.OBJECT, Kind.FOREIGN)
 
     def leaked(self) -> set[Region]:
         """The regions that another run of their procedure might see."""

@@ -53,6 +53,7 @@ class Region:
     escaped: bool = False
     written: bool = False
     freed: bool = False
+    confining: bool = False  # a pointer into it may remember a member
     pointers: dict[Span, Node] = field(default_factory=dict)
     data: dict[tuple[Span, int], None] = field(default_factory=dict)  # other writes, with sizes
     readers: dict[Task, None] = field(default_factory=dict)

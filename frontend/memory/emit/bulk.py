@@ -141,6 +141,10 @@ class Bulk:
                 self._out.havoc(slot, REINTERPRETED, edge.floor_divided(view.places.stride))
 
     def clobber(self, clobber: s.Clobber) -> None:
+        if field := clobber.field:
+            pointer, type_ = self._values.pointer(clobber.destination), IntType(field.width, False)
+            self._access.store(pointer, type_, field.start, self._out.arbitrary(type_, "padding"))
+            return
         for extent in self._extents(clobber.destination, clobber.size):
             views = [(v, None if extent.covers(v) else extent) for v, _ in self._touched(extent)]
             self._choose_all(extent.place.region, views, clobber.site)

@@ -10,15 +10,18 @@ from absint.frontend.ir.sites import CheckKind, OrderSite
 from absint.frontend.ir.types import BOOL, IntType
 from absint.frontend.memory.analysis.inlining import UNDEFINED_CODE, Activation
 from absint.frontend.memory.analysis.regions import Kind
+from absint.frontend.memory.emit import booleans
 from absint.frontend.memory.emit.access import Access
 from absint.frontend.memory.emit.builder import Builder, OpenInvoke
 from absint.frontend.memory.emit.bulk import Bulk
 from absint.frontend.memory.emit.expiry import expire, outliving
 from absint.frontend.memory.emit.pointers import Pointer, Value
 from absint.frontend.memory.emit.prologue import initialise
+from absint.frontend.memory.emit.shadows import ShadowState
 from absint.frontend.memory.emit.state import Holder, State
 from absint.frontend.memory.emit.terms import Linear
 from absint.frontend.memory.emit.values import Values
+from absint.frontend.source import Location
 from absint.optimizer.deadline import Deadline
 
 _MISMATCH = "a call that does not match the function's type"
@@ -44,6 +47,7 @@ class _Frame:
     values: Values
     access: Access
     bulk: Bulk
+    shadows: ShadowState
     result: Holder | None  # where an inlined activation leaves its value
     exit: int | None  # and where it goes on
     labels: dict[int, int] = field(default_factory=dict)
@@ -53,7 +57,7 @@ class Translation:
     def __init__(self, state: State, out: Builder) -> None:
         self.state = state
         self.out = out
-        self._pending: deque[tuple[_Frame, int]] = deque()
+        self._pending: deque[tuple[_Frame, int, Location | None]] = deque()
         self._root = self._frame(out.root, self._result(out.root, out.root), None)
 
     def prologue(self) -> Values:
@@ -70,11 +74,11 @@ class Translation:
         out.end(s.Jump(self._label(root, ENTRY)))
         while self._pending:
             deadline.poll()
-            frame, label = self._pending.pop()
+            frame, label, location = self._pending.pop()
             function = frame.values.activation.function
             out.enter(frame.labels[label])
             if not function.internal:
-                out.location = function.location
+                out.location = function.location if label == ENTRY else location
             for statement in function.blocks[label].statements:
                 deadline.poll()
                 self._statement(frame, statement)
@@ -83,7 +87,7 @@ class Translation:
     def _frame(self, activation: Activation, result: Holder | None, exit_: int | None) -> _Frame:
         values = Values(self.state, self.out, activation)
         access = Access(values)
-        return _Frame(values, access, Bulk(values, access), result, exit_)
+        return _Frame(values, access, Bulk(values, access), ShadowState(values), result, exit_)
 
     def _result(self, callee: Activation, owner: Activation) -> Holder | None:
         if callee.function.result is None:
@@ -98,11 +102,12 @@ class Translation:
             activation = frame.values.activation
             loop = activation.function.blocks[label].loop
             frame.labels[label] = self.out.new_block(activation.calls, loop)
-            self._pending.append((frame, label))
+            self._pending.append((frame, label, self.out.location))
         return frame.labels[label]
 
     def _statement(self, frame: _Frame, statement: s.Statement) -> None:
         values, out = frame.values, self.out
+        frame.shadows.update(statement)
         match statement:
             case s.Step(location):
                 if not values.activation.function.internal:
@@ -113,9 +118,12 @@ class Translation:
                     self._lose_track(holder)
                 elif holder.slots:
                     values.assign(holder, values.value(value, target.type), _MISMATCH)
+            case s.Check(site, e.Initialised() as query):
+                out.emit(s.Check(site, frame.shadows.query(query)))
             case s.Check():
                 self._check(values, statement)
             case s.Load(target, address, bit):
+                booleans.before_load(values, statement)
                 frame.access.load(values.holder(target), values.pointer(address), bit)
             case s.Store(address, type_, value, bit):
                 frame.access.store(values.pointer(address), type_, bit, values.value(value, type_))

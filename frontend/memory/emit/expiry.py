@@ -1,5 +1,7 @@
 """Redirects the pointers into an automatic object when its lifetime ends."""
 
+from dataclasses import replace
+
 from absint.domains.values.strided import ANY
 from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr
 from absint.frontend.ir.types import BOOL, PointerType
@@ -54,4 +56,4 @@ def _expired_if(values: Values, ended: Expr, pointer: Pointer) -> Pointer:
         return pointer
     expired = values.state.lifetimes.expired
     number = ite(ended, Const(expired.number), pointer.number)
-    return Pointer({expired: ANY} | pointer.targets, number, pointer.offset)
+    return replace(pointer, targets={expired: ANY} | pointer.targets, number=number)

@@ -3,7 +3,7 @@
 A foreign pointer's number is the address at which it entered the program.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 from absint.domains.values.strided import ZERO, Span
@@ -11,12 +11,15 @@ from absint.frontend.ir.expressions import FALSE, TRUE, Const, Expr
 from absint.frontend.memory.analysis.regions import Kind, Region, Targets
 from absint.frontend.memory.emit.terms import Linear, any_of, compare
 
+NO_MEMBER = (Linear.number(-(1 << 100)), Linear.number(1 << 100))
+
 
 @dataclass(frozen=True, slots=True)
 class Pointer:
     targets: Targets
     number: Expr
     offset: Linear
+    member: tuple[Linear, Linear] | None = None  # the offsets at which it starts and stops
 
     def is_in(self, region: Region) -> Expr:
         if region not in self.targets:
@@ -49,7 +52,7 @@ class Pointer:
 
     def moved(self, amount: int) -> "Pointer":
         targets = {region: span.shifted(amount) for region, span in self.targets.items()}
-        return Pointer(targets, self.number, self.offset.shifted(amount))
+        return replace(self, targets=targets, offset=self.offset.shifted(amount))
 
 
 Value = Expr | Pointer
@@ -60,13 +63,14 @@ class Encoding:
     """The least that tells pointers with these targets apart.
 
     The number is left out if there is one target. The offset is `base + unit * k`, where k is
-    left out if the unit is 0.
+    left out if the unit is 0. The two ends of a member follow, if a target may have given it one.
     """
 
     targets: Targets
     number: int | None
     base: int
     unit: int
+    confined: bool
 
     @staticmethod
     def of(targets: Targets) -> "Encoding":
@@ -75,15 +79,19 @@ class Encoding:
         varies = len(targets) > 1 or (first is not None and first.kind is Kind.FOREIGN)
         number = None if varies else first.number if first else 0
         base = span.low % span.stride if span.stride else span.low
-        return Encoding(targets, number, base, span.stride)
+        return Encoding(targets, number, base, span.stride, any(r.confining for r in targets))
 
     def encode(self, pointer: Pointer) -> tuple[Expr, ...]:
-        number = (pointer.number,) if self.number is None else ()
-        if not self.unit:
-            return number
-        return (*number, pointer.offset.shifted(-self.base).floor_divided(self.unit))
+        parts = [pointer.number] if self.number is None else []
+        if self.unit:
+            parts.append(pointer.offset.shifted(-self.base).floor_divided(self.unit))
+        if self.confined:
+            parts += (end.expr for end in pointer.member or NO_MEMBER)
+        return tuple(parts)
 
     def decode(self, parts: tuple[Expr, ...]) -> Pointer:
-        number = parts[0] if self.number is None else Const(self.number)
-        steps = Linear.read(parts[-1]).times(self.unit) if self.unit else Linear()
-        return Pointer(self.targets, number, steps.shifted(self.base))
+        rest = iter(parts)
+        number = next(rest) if self.number is None else Const(self.number)
+        steps = Linear.read(next(rest)).times(self.unit) if self.unit else Linear()
+        member = (Linear.read(next(rest)), Linear.read(next(rest))) if self.confined else None
+        return Pointer(self.targets, number, steps.shifted(self.base), member)

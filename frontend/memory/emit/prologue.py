@@ -1,7 +1,7 @@
 """What the start procedure does first: it fills static objects and chooses addresses."""
 
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.expressions import FALSE, AddressOf, Const
+from absint.frontend.ir.expressions import FALSE, AddressOf, Const, Storage
 from absint.frontend.ir.types import IntType
 from absint.frontend.memory.analysis.regions import Region
 from absint.frontend.memory.emit.access import REINTERPRETED, Access
@@ -9,6 +9,7 @@ from absint.frontend.memory.emit.bulk import Bulk
 from absint.frontend.memory.emit.images import Image
 from absint.frontend.memory.emit.pointers import Pointer
 from absint.frontend.memory.emit.queries import ADDRESS, valid_address
+from absint.frontend.memory.emit.shadows import ShadowState
 from absint.frontend.memory.emit.terms import Linear
 from absint.frontend.memory.emit.values import Values
 from absint.optimizer.deadline import Deadline
@@ -27,6 +28,9 @@ def initialise(values: Values, deadline: Deadline) -> None:
             access.store(
                 place, initial.type, initial.bit, values.value(initial.value, initial.type)
             )
+    for region in state.shadows.tracked:
+        if region.storage is Storage.STATIC:
+            ShadowState(values).reset(region, initialised=True)
     contents, out.current.statements = out.current.statements, []
     for region, slot in state.addresses.items():
         out.havoc(slot, ADDRESS)

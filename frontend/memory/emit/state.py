@@ -6,12 +6,14 @@ from absint.domains.values.strided import Span
 from absint.frontend.ir.expressions import Expr, Storage, Var
 from absint.frontend.ir.sites import Assumption, CheckSite, Spelling
 from absint.frontend.ir.types import BOOL, ArrayShape, IntType, ScalarType
+from absint.frontend.memory.analysis.booleans import Booleans
 from absint.frontend.memory.analysis.conversions import Conversions
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.layout import Layout
 from absint.frontend.memory.analysis.lifetimes import Lifetimes
 from absint.frontend.memory.analysis.points_to import PointsTo
 from absint.frontend.memory.analysis.regions import Region, Targets
+from absint.frontend.memory.analysis.shadows import Shadows
 from absint.frontend.memory.analysis.views import View
 from absint.frontend.memory.emit.builder import Slot
 from absint.frontend.memory.emit.images import Image
@@ -44,11 +46,15 @@ class State:
         analysis: PointsTo,
         lifetimes: Lifetimes,
         conversions: Conversions,
+        shadows: Shadows,
+        booleans: Booleans,
         layouts: dict[Region, Layout],
     ) -> None:
         self.analysis = analysis
         self.lifetimes = lifetimes
         self.conversions = conversions
+        self.shadows = shadows
+        self.booleans = booleans
         self.program = analysis.program
         self.layouts = layouts
         self.address_type = IntType(8 * self.program.pointer.size, False)
@@ -116,6 +122,9 @@ class State:
         if encoding.unit:
             text = _offset_spelling(spelling, encoding) if spelling else None
             slots.append(Slot(f"{name}.offset", OFFSET, owner, text, indexed, length))
+        if encoding.confined:
+            ends = (f"{name}.member.start", f"{name}.member.stop")
+            slots += (Slot(end, OFFSET, owner, None, indexed, length) for end in ends)
         return Holder(type_, tuple(slots), encoding)
 
     def views(self, region: Region) -> list[View]:
@@ -132,11 +141,11 @@ class State:
         """Of an object whose size is chosen when it is created."""
         if region.size is not None or region.summary or region.storage is Storage.STATIC:
             return None
-        return self._attribute(region, "size", OFFSET)
+        return self.attribute(region, "size", OFFSET)
 
     def alive(self, region: Region) -> Slot | None:
         return (
-            self._attribute(region, "alive", BOOL) if region.freed and not region.summary else None
+            self.attribute(region, "alive", BOOL) if region.freed and not region.summary else None
         )
 
     def address(self, region: Region) -> Slot | None:
@@ -148,9 +157,10 @@ class State:
             self.addresses[region] = Slot(f"&{region.name}", self.address_type, None)
         return self.addresses[region]
 
-    def _attribute(self, region: Region, name: str, type_: IntType) -> Slot:
+    def attribute(self, region: Region, name: str, type_: IntType, indexed: bool = False) -> Slot:
         if (region, name) not in self._attributes:
-            self._attributes[region, name] = Slot(f"{region.name}.{name}", type_, _owner(region))
+            slot = Slot(f"{region.name}.{name}", type_, _owner(region), indexed=indexed)
+            self._attributes[region, name] = slot
         return self._attributes[region, name]
 
 

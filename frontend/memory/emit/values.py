@@ -1,5 +1,7 @@
 """Translates expressions, and assigns their values."""
 
+from dataclasses import replace
+
 from absint.domains.values.strided import ZERO
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.expressions import FALSE, Const, Expr
@@ -9,7 +11,7 @@ from absint.frontend.ir.walk import subexpressions
 from absint.frontend.memory.analysis.facts import as_pointer_equality, is_floating, is_pointer
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.regions import shifted, united
-from absint.frontend.memory.emit import permissions, terms
+from absint.frontend.memory.emit import members, permissions, terms
 from absint.frontend.memory.emit.builder import Builder
 from absint.frontend.memory.emit.pointers import Encoding, Pointer, Value
 from absint.frontend.memory.emit.queries import Queries
@@ -37,11 +39,12 @@ class Values:
 
     def write(self, holder: Holder, parts: tuple[Expr, ...]) -> None:
         """Of all parts at once."""
-        if len(parts) == 2:
-            number = self.out.variable(holder.slots[0])
-            if parts[0] is not number and any(x is number for x in subexpressions(parts[1])):
-                parts = (parts[0], self.out.saved(holder.slots[1].type, parts[1]))
-        for slot, part in zip(holder.slots, parts, strict=True):
+        pairs = list(zip(holder.slots, parts, strict=True))
+        for index, (slot, part) in enumerate(pairs[1:], 1):
+            changed = [old for s, new in pairs[:index] if (old := self.out.variable(s)) is not new]
+            if any(each is old for each in subexpressions(part) for old in changed):
+                pairs[index] = (slot, self.out.saved(slot.type, part))
+        for slot, part in pairs:
             self.out.set(slot, part)
 
     def assign(self, holder: Holder, value: Value | None, reason: str) -> None:
@@ -132,6 +135,8 @@ class Values:
                 )
             case e.Freeable(pointer, releaser):
                 return permissions.freeable(self.state, self.out, self.pointer(pointer), releaser)
+            case e.WithinMember(pointer, size):
+                return members.within(self.pointer(pointer), self.size(size))
             case e.NotNull(pointer):
                 return terms.negation(
                     self.pointer(pointer).is_in(self.state.analysis.contents.null)
@@ -162,14 +167,19 @@ class Values:
                 start = self.pointer(base)
                 span = analysis.estimator.displacement(self.activation, expr)
                 step = Linear.read(self.integer(amount)) if span.stride else Linear.number(span.low)
-                return Pointer(shifted(start.targets, span), start.number, start.offset.plus(step))
+                targets = shifted(start.targets, span)
+                return replace(start, targets=targets, offset=start.offset.plus(step))
+            case e.Confined(base, size):
+                return members.confined(self.pointer(base), self.size(size))
+            case e.Enclosing(base, size):
+                return members.enclosing(self.pointer(base), self.size(size))
             case e.AddressOf(subject) | e.FunctionAddress(subject):
                 region = analysis.region(self.activation, subject)
                 return Pointer({region: ZERO}, Const(region.number), Linear())
             case e.Null():
                 return self._at_address(FALSE)
             case e.ToPointer(e.ToInteger(original)):
-                return self.pointer(original)
+                return replace(self.pointer(original), member=None)
             case e.ToPointer(address):
                 return self._at_address(self.integer(address))
             case e.Ite(condition, then, otherwise):

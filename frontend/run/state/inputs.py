@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
 
-from absint.frontend.ir.sites import Calls, Choice, InputKind, InputSite
+from absint.frontend.ir.sites import ARGUMENTS, Calls, Choice, InputKind, InputSite
 from absint.frontend.ir.types import FloatType, IntType, ScalarType
 from absint.frontend.run.outcome import inconclusive
 from absint.frontend.run.state.cells import Cells
@@ -14,8 +14,6 @@ from absint.frontend.run.state.pointers import NULL, OPEN_SIZE, Region, State
 from absint.frontend.run.state.values import Value
 
 FOREVER = 1 << 200
-ARGUMENTS = "argv"
-"""The name of the sites that give the lengths and the contents of the arguments of `main`."""
 MAX_INPUT_DEPTH = 2000
 """Each choice holds its whole call string, so deeper inputs would take quadratic space."""
 
@@ -140,11 +138,12 @@ class Stream:
 class Pending:
     """An uninitialised variable or arbitrary memory, which is an input only once it is read."""
 
-    __slots__ = ("drawn", "occurrence", "stream")
+    __slots__ = ("drawn", "exposed", "occurrence", "stream")
 
     def __init__(self, stream: Stream, occurrence: int) -> None:
         self.stream = stream
         self.occurrence = occurrence
+        self.exposed = False  # undefined code may have initialised it
         self.drawn: Cells | None = None  # the parts of the memory that have been read
 
     def draw(self, type: ScalarType, offset: int | None = None) -> Value:

@@ -35,7 +35,7 @@ def load(pointer: Pointer, type: ScalarType) -> Value:
         value = _read_background(spans[0][1], offset, type)
         region.put(offset, (type, value), size)
         return value
-    return decode([_settle(_byte(region, offset + i)) for i in range(size)], type)
+    return decode([_settle(byte_at(region, offset + i)) for i in range(size)], type)
 
 
 def store(pointer: Pointer, type: ScalarType, value: Value) -> None:
@@ -57,7 +57,7 @@ def load_field(pointer: Pointer, type: IntType, bit: int) -> Value:
     _require(pointer, size)
     field, bits = (1 << type.bits) - 1 << bit, 0
     for i in range(size):
-        byte = _byte(region, offset + i)
+        byte = byte_at(region, offset + i)
         covered = isinstance(byte, Partial) and not field >> 8 * i & 255 & ~byte.mask
         bits = bits | (byte.bits if covered else _settle(byte)) << 8 * i
     return wrap(bits >> bit, type)
@@ -70,7 +70,7 @@ def store_field(pointer: Pointer, type: IntType, bit: int, value: Value) -> None
     for i in range(size):
         mask = (1 << type.bits) - 1 << bit >> 8 * i & 255
         bits = value << bit >> 8 * i & mask
-        old = _byte(region, offset + i)
+        old = byte_at(region, offset + i)
         place = (region, offset + i)
         if isinstance(old, int) or isinstance(bits, Unknown):
             store(place, BYTE, old & ~mask | bits if isinstance(old, int) else bits)
@@ -78,6 +78,10 @@ def store_field(pointer: Pointer, type: IntType, bit: int, value: Value) -> None
             store(place, _PARTIAL, Partial(old.bits & ~mask | bits, old.mask | mask, old.rest))
         else:
             store(place, _PARTIAL, Partial(bits, mask, old))
+
+
+def store_partial(pointer: Pointer, byte: Partial) -> None:
+    store(pointer, _PARTIAL, byte)
 
 
 def copy(destination: Pointer, source: Pointer, size: Value) -> int:
@@ -155,7 +159,7 @@ def _erase(contents: Cells, start: int, stop: int) -> None:
         del contents.cells[offset]
 
 
-def _byte(contents: Cells, offset: int) -> Value:
+def byte_at(contents: Cells, offset: int) -> Value:
     """One byte, without drawing it if it is arbitrary."""
     start = contents.covering(offset)
     if start is None:
@@ -188,7 +192,7 @@ def _draw(memory: Pending, offset: int, type: ScalarType) -> Value:
     if (cell := drawn.cells.get(offset)) is not None and cell[0] == type:
         return cell[1]
     data = [
-        _draw(memory, at, BYTE) if drawn.covering(at) is None else _byte(drawn, at)
+        _draw(memory, at, BYTE) if drawn.covering(at) is None else byte_at(drawn, at)
         for at in range(offset, offset + size)
     ]
     return decode(data, type)

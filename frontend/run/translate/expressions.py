@@ -5,7 +5,7 @@ from typing import assert_never
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.types import FloatType, IntType
 from absint.frontend.ir.walk import operands
-from absint.frontend.run.state import floats, pointers, unspecified, values
+from absint.frontend.run.state import floats, indeterminate, members, pointers, unspecified, values
 from absint.frontend.run.state.inputs import Pending
 from absint.frontend.run.translate.symbols import Symbols
 
@@ -122,6 +122,14 @@ class Expressions:
                 return self.call(pointers.writable, pointer, size)
             case e.Freeable(pointer, releaser):
                 return self.call(pointers.freeable, pointer, repr(releaser))
+            case e.Confined(pointer, size):
+                return self.call(members.confine, pointer, size)
+            case e.Enclosing(pointer, size):
+                return self.call(members.enclose, pointer, size)
+            case e.WithinMember(pointer, size):
+                return self.call(members.within_member, pointer, size)
+            case e.Initialised(pointer, size, field):
+                return self.call(indeterminate.initialised, pointer, size, symbols.constant(field))
             case e.NotNull(pointer):
                 return self.call(pointers.not_null, pointer)
             case e.PointerCompare("==" | "!=" as op, left, right):

@@ -12,7 +12,7 @@ from absint.frontend.ir.operands import assigned
 from absint.frontend.ir.program import Function
 from absint.frontend.ir.sites import CheckKind, CheckSite, InputKind, InputSite, OrderSite
 from absint.frontend.run.outcome import Ending, Stop, inconclusive
-from absint.frontend.run.state import memory
+from absint.frontend.run.state import indeterminate, memory
 from absint.frontend.run.state.values import NOT_MODELLED
 from absint.frontend.run.translate.calls import direct_callee
 from absint.frontend.run.translate.flow import is_alloca, is_uninitialised
@@ -97,7 +97,7 @@ class Statements:
         return lines + self.note(statement.target)
 
     def _memory(self, statement: s.Statement) -> list[str]:
-        symbols, value, call = self._symbols, self._value, self._call
+        symbols, call = self._symbols, self._call
         match statement:
             case s.Load(target, address, None):
                 loaded = call(memory.load, address, symbols.type(target.type))
@@ -111,12 +111,8 @@ class Statements:
                 return [f"fuel -= 8 * {call(memory.copy, destination, source, size)}"]
             case s.Fill(destination, byte, size):
                 return [call(memory.fill, destination, byte, size)]
-            case s.Clobber(destination, size, site) if site.kind is InputKind.UNMODELLED:
-                return [call(memory.fill, destination, symbols.constant(NOT_MODELLED), size)]
-            case s.Clobber(destination, size, site):
-                stream = self._stream(site)
-                notes = [f"rec.overwrite({stream}, {value(destination)})"] if self._tracing else []
-                return [call(memory.fill, destination, f"({stream}.defer(), 0)", size), *notes]
+            case s.Clobber():
+                return self._clobber(statement)
             case s.Declare(source, site, None):
                 return [f"{symbols.address(source)}[0].reset(({self._stream(site)}.defer(), 0))"]
             case s.Declare(target, site, size) | s.Allocate(target, _, size, site) if size:
@@ -130,6 +126,21 @@ class Statements:
             case s.Free(pointer):
                 return [call(memory.free, pointer)]
         return []
+
+    def _clobber(self, clobber: s.Clobber) -> list[str]:
+        destination, stream = clobber.destination, self._stream(clobber.site)
+        field = self._symbols.constant(clobber.field)
+        if clobber.site.kind is InputKind.PADDING:
+            return [self._call(indeterminate.blur, destination, clobber.size, field)]
+        if clobber.site.kind is InputKind.UNMODELLED:
+            unknown = self._symbols.constant(NOT_MODELLED)
+            return [self._call(memory.fill, destination, unknown, clobber.size)]
+        if clobber.field:
+            return [self._call(indeterminate.unset_bits, destination, field, stream)]
+        lines = [self._call(memory.fill, destination, f"({stream}.defer(), 0)", clobber.size)]
+        if self._tracing and not clobber.site.indeterminate:
+            lines.append(f"rec.overwrite({stream}, {self._value(destination)})")
+        return lines
 
     def _store(self, statement: s.Store) -> list[str]:
         place = (statement.address, self._symbols.type(statement.type))

@@ -6,6 +6,7 @@ from enum import Flag, auto
 
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.program import Program
+from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run.translate.calls import conventions
 from absint.frontend.run.translate.expressions import Expressions
 from absint.frontend.run.translate.flow import Flow
@@ -39,6 +40,7 @@ class Unit:
         self.symbols = Symbols(program)
         self.expressions = Expressions(self.symbols)
         self.conventions = conventions(program)
+        self.checks_uses = any(site.kind is CheckKind.UNINITIALISED for site in program.checks)
         self.places: dict[str, list[Location | None]] = {}  # of each line of each translation
         self.branches = 0
         self.taken: dict[int, int] = defaultdict(int)  # how often, by branch

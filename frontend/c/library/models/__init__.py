@@ -4,6 +4,7 @@ Helpers and shared variables are named `__model_*`. A model calls no standard fu
 the user may have defined it otherwise. It may use `size_t` and these intrinsics:
 
     __absint_require(p, n)       checks that n bytes at p are accessible
+    __absint_use(p, n)           checks that they are initialised, as a read in C does
     __absint_accessible(p, n)    whether they are
     __absint_copy(to, from, n), __absint_fill(to, byte, n), __absint_clobber(to, n)
                                  check only that no byte is read-only; the last writes any bytes

@@ -84,6 +84,7 @@ size_t fwrite(const void *buffer, size_t size, size_t count, void *stream) {
     __model_use_stream();
     if (!size || !count) return 0;
     __absint_require(buffer, size * count);
+    __absint_use(buffer, size * count);
     size_t written = __absint_input((size_t)0);
     return written < count ? written : count;
 }
@@ -99,6 +100,7 @@ long read(int descriptor, void *buffer, size_t size) {
 
 long write(int descriptor, const void *buffer, size_t size) {
     if (size) __absint_require(buffer, size);
+    if (size) __absint_use(buffer, size);
     if (__absint_input((_Bool)0)) return -1;
     size_t written = __absint_input((unsigned)0) / 2;
     return written < size ? written : size;

@@ -37,7 +37,7 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
 
 _WITH_VALUES = (
     *("input", "opaque", "accessible", "allocate", "require", "copy", "fill", "clobber"),
-    *("free", "assume", "escape", "check", "require_writable", "require_freeable"),
+    *("free", "assume", "escape", "check", "require_writable", "require_freeable", "use"),
 )
 _WITH_TEXTS = ("note", "unsupported", "check", "allocate", "free", "require_freeable")
 
@@ -73,6 +73,8 @@ def _apply(
             _check_freeable(cx, pointer, releaser, node)
         case "require", [pointer, size]:
             access.check_access(cx, pointer, size, node)
+        case "use", [pointer, size]:
+            access.check_use(cx, e.Initialised(pointer, size), node)
         case "copy", [destination, source, size]:
             access.check_writable(cx, destination, size, node)
             cx.out.emit(s.Copy(destination, source, size))

@@ -32,6 +32,7 @@ class Plan:
     type: t.CType  # with the length of an array that was declared without one
     items: list[tuple[Part, c_ast.Node | int]]  # a number is an element of a string
     size: int  # with the elements given to a flexible array member
+    records: dict[tuple[int, t.Record], int]  # those entered, by offset, with their last member
 
 
 @dataclass(slots=True)
@@ -61,7 +62,8 @@ def plan(cx: Context, type: t.CType, node: c_ast.Node) -> Plan:
     planner.fill(Part(0, type), node)
     if isinstance(type, t.Array) and type.length is None:
         type = replace(type, length=-(-planner.extent // (size_of(type.element) or 1)))
-    return Plan(type, list(planner.items.values()), max(size_of(type) or 0, planner.extent))
+    size = max(size_of(type) or 0, planner.extent)
+    return Plan(type, list(planner.items.values()), size, planner.records)
 
 
 def _is_string_for(type: t.CType, node: c_ast.Node) -> bool:
@@ -75,7 +77,7 @@ class _Planner:
         self.items: dict[tuple[int, int | None, bool], tuple[Part, c_ast.Node | int]] = {}
         self.extent = 0
         self._filled = 0  # no item reaches beyond this offset
-        self._members: dict[tuple[int, t.Tag], int] = {}  # the one that each union holds
+        self.records: dict[tuple[int, t.Record], int] = {}
 
     def fill(self, part: Part, node: c_ast.Node) -> None:
         """Initialises the whole part, in place of whatever it was given earlier."""
@@ -170,11 +172,11 @@ class _Planner:
     def _select(self, cursor: _Cursor) -> None:
         """A union forgets one member when another is initialised."""
         type = cursor.whole.type
-        if isinstance(type, t.Record) and type.is_union:
-            key = (cursor.whole.offset, type.tag)
-            if self._members.get(key, cursor.index) != cursor.index:
+        if isinstance(type, t.Record):
+            key = (cursor.whole.offset, type)
+            if type.is_union and self.records.get(key, cursor.index) != cursor.index:
                 self._clear(cursor.whole)
-            self._members[key] = cursor.index
+            self.records[key] = cursor.index
 
     def _next(self, path: list[_Cursor], node: c_ast.Node) -> None:
         """Fills the next part, going into aggregates whose braces are left out."""

@@ -13,7 +13,7 @@ from absint.frontend.c.lower.declarations import (
     typenames,
     units,
 )
-from absint.frontend.c.lower.operations import access, integers, operators, ordering
+from absint.frontend.c.lower.operations import access, integers, operators, ordering, padding
 from absint.frontend.c.lower.steps import step
 from absint.frontend.c.lower.symbols import Local, declaration_of
 from absint.frontend.c.lower.values import Memory, Place, Value, number, shifted
@@ -23,6 +23,8 @@ from absint.frontend.c.types.layout import shape_of, size_of
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import Declaration, InputKind, InputSite
+
+_FEW_MEMBERS = 4
 
 
 def declare(cx: Context, node: c_ast.Decl) -> None:
@@ -125,6 +127,8 @@ def _initialise(cx: Context, place: Place, plan: initialisers.Plan, node: c_ast.
     written = sum(part.end - part.offset for part, _ in plan.items if part.bit is None)
     if isinstance(place, Memory) and written != plan.size:
         cx.out.emit(s.Fill(place.address.expr, e.FALSE, e.Const(plan.size)))
+    if isinstance(place, Memory) and plan.records:
+        padding.after_initialiser(cx, place.address.expr, plan.records, _is_by_member(plan), node)
     values: dict[c_ast.Node, Value] = {}  # a range of elements shares one evaluation
     ordering.note_fixed_order(cx, node)
     for part, source in sorted(plan.items, key=lambda item: (item[0].offset, item[0].bit or 0)):
@@ -136,3 +140,18 @@ def _initialise(cx: Context, place: Place, plan: initialisers.Plan, node: c_ast.
             address = Value(shifted(place.address.expr, part.offset), place.address.type)
             target = Memory(address, part.type, True, part.bit)
         access.initialise(cx, target, value, node)
+
+
+def _is_by_member(plan: initialisers.Plan) -> bool:
+    """Whether gcc is known to store the members one by one, without clearing the record first.
+
+    It clears a record that is incomplete or mostly zero, and may copy a constant one.
+    """
+    type, sources = plan.type, [source for _, source in plan.items]
+    return (
+        isinstance(type, t.Record)
+        and not type.is_union
+        and len(sources) == len(type.fields) <= _FEW_MEMBERS
+        and all(isinstance(member.type, t.Scalar) for member in type.fields)
+        and not all(isinstance(source, int | c_ast.Constant) for source in sources)
+    )

@@ -1,14 +1,12 @@
 """Expressions that designate an object or a function."""
 
-from dataclasses import replace
-
 from pycparser import c_ast
 
 from absint.frontend.c.lower import symbols
 from absint.frontend.c.lower.calls import targets
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.declarations import statics
-from absint.frontend.c.lower.operations import access, casts, integers, operators
+from absint.frontend.c.lower.operations import access, casts, integers, members, operators
 from absint.frontend.c.lower.values import Memory, Place, Register, Value, number, shifted
 from absint.frontend.c.types import kinds as t
 from absint.frontend.ir.sites import CheckKind
@@ -21,7 +19,7 @@ def address(cx: Context, place: Place | Value, node: c_ast.Node) -> Value:
         return Value(place.variable, cx.model.pointer(place.type))
     if not isinstance(place, Memory) or place.bit is not None:
         raise cx.error("this expression has no address", node)
-    return replace(place.address, type=cx.model.pointer(place.type))
+    return members.pointer_to(cx, place, cx.model.pointer(place.type))
 
 
 def named(cx: Context, node: c_ast.ID) -> Place | Value:
@@ -95,6 +93,5 @@ def _field(cx: Context, place: Memory, position: int) -> Memory:
     expr = shifted(place.address.expr, member.offset)
     pointer = Value(expr, cx.model.pointer(type), depth=place.address.depth + 1)
     last = record.is_union or position == len(record.fields) - 1
-    return Memory(
-        pointer, type, place.valid, member.bit, last and not place.valid, member.alignment
-    )
+    open_ended, confines = last and not place.valid, members.has_fixed_end(place, position)
+    return Memory(pointer, type, place.valid, member.bit, open_ended, member.alignment, confines)

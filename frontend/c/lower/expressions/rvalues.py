@@ -18,6 +18,7 @@ from absint.frontend.c.lower.operations import (
     integers,
     operators,
     ordering,
+    padding,
 )
 from absint.frontend.c.lower.values import NOTHING, Memory, Place, Value, number
 from absint.frontend.c.syntax import nodes
@@ -27,6 +28,7 @@ from absint.frontend.c.types.conversions import compatible, promoted_argument
 from absint.frontend.c.types.layout import alignment_of, size_of
 from absint.frontend.c.types.model import BOOL, NULLPTR_TARGET
 from absint.frontend.ir import expressions as e
+from absint.frontend.ir.sites import CheckKind
 
 
 def value(cx: Context, node: c_ast.Node) -> Value:
@@ -89,6 +91,8 @@ def discard(cx: Context, node: c_ast.Node) -> None:
             ordering.evaluate(cx, node, lambda: assignments.increment(cx, node, keep_old=False))
         case c_ast.ExprList():
             ordering.evaluate(cx, node, each_part)
+        case c_ast.ID() if cx.wants(CheckKind.UNINITIALISED):  # `(void)x` is no use of x
+            designate(cx, node)
         case _:
             value(cx, node)
 
@@ -238,4 +242,5 @@ def _as_union(cx: Context, source: Value, union: t.Record, node: c_ast.Cast) -> 
         raise cx.error(f"{union} has no member of type {source.type}", node)
     address = cx.scratch(union, "union").address
     access.write(cx, Memory(address, source.type, valid=True), source, node)
+    padding.beyond(cx, address.expr, source.type, union, node)
     return replace(address, type=union)

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.operations import casts
+from absint.frontend.c.lower.operations import casts, members, padding
 from absint.frontend.c.lower.text import describe
-from absint.frontend.c.lower.values import NOTHING, Memory, Place, Register, Value, any_of
+from absint.frontend.c.lower.values import NOTHING, Memory, Place, Register, Value, any_of, base_of
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import bit_field_value, decayed
 from absint.frontend.c.types.layout import size_of
@@ -16,28 +16,39 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import CheckKind, InputKind
 
 
-def _base(pointer: e.Expr) -> e.Expr:
-    while isinstance(pointer, e.Offset):
-        pointer = pointer.pointer
-    return pointer
-
-
 def check_not_null(cx: Context, pointer: e.Expr, node: c_ast.Node) -> None:
-    if not isinstance(base := _base(pointer), e.AddressOf | e.FunctionAddress):
+    if not isinstance(base := base_of(pointer), e.AddressOf | e.FunctionAddress):
         cx.check(CheckKind.NULL, e.NotNull(base), "null dereference", node)
 
 
 def check_writable(cx: Context, pointer: e.Expr, size: e.Expr, node: c_ast.Node) -> None:
-    if not isinstance(base := _base(pointer), e.AddressOf) or base.object.const_bytes:
+    if not isinstance(base := base_of(pointer), e.AddressOf) or base.object.const_bytes:
         cx.check(CheckKind.READONLY, e.Writable(pointer, size), "write to read-only memory", node)
 
 
 def check_access(cx: Context, pointer: e.Expr, size: e.Expr, node: c_ast.Node) -> None:
     check_not_null(cx, pointer, node)
-    if not isinstance(base := _base(pointer), e.AddressOf | e.FunctionAddress | e.Null):
+    if not isinstance(base := base_of(pointer), e.AddressOf | e.FunctionAddress | e.Null):
         cx.check(CheckKind.LIFETIME, e.Alive(base), "access after the end of a lifetime", node)
     if not (isinstance(size, e.Const) and _plainly_inside(pointer, size.value)):
         cx.check(CheckKind.BOUNDS, e.Accessible(pointer, size), "out-of-bounds access", node)
+    members.check_within(cx, pointer, size, node)
+
+
+def check_use(cx: Context, initialised: e.Expr, node: c_ast.Node) -> None:
+    if cx.wants(CheckKind.UNINITIALISED):
+        cx.check(CheckKind.UNINITIALISED, initialised, "use of an uninitialised value", node)
+
+
+def _check_read(cx: Context, place: Place, node: c_ast.Node) -> None:
+    """Of a scalar. `indeterminate` gives a variable's flag its values, or removes the check."""
+    if isinstance(place, Memory):
+        field = None
+        if place.bit is not None and isinstance(place.type, t.Integer):
+            field = e.BitField(place.bit, place.type.ir.bits)
+        check_use(cx, e.Initialised(place.address.expr, _size(cx, place, node), field), node)
+    else:
+        check_use(cx, cx.linker.flag(place.variable), node)
 
 
 def _plainly_inside(pointer: e.Expr, size: int) -> bool:
@@ -74,11 +85,13 @@ def read(cx: Context, place: Place, node: c_ast.Node) -> Value:
     type = place.type
     if isinstance(place, Memory):
         if isinstance(type, t.Array | t.Signature):
-            return replace(place.address, type=decayed(type, cx.model))
+            return members.pointer_to(cx, place, decayed(type, cx.model))
         if isinstance(type, t.Void):
             return NOTHING
         checked(cx, place, node)
         cx.count("load")
+    if isinstance(type, t.Scalar) and cx.wants(CheckKind.UNINITIALISED):
+        _check_read(cx, place, node)
     if isinstance(type, t.Integer) and isinstance(place, Memory) and place.bit is not None:
         type = bit_field_value(type)
     if place.type.volatile:
@@ -145,6 +158,8 @@ def initialise(cx: Context, place: Place, value: Value, node: c_ast.Node) -> Val
         return Value(place.variable, value.type, value.bounds)
     cx.count("store")
     _store(cx, place, value, node)
+    if isinstance(place.type, t.Record):
+        padding.after_assignment(cx, place.address.expr, place.type, node)
     return value
 
 

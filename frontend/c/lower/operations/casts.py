@@ -6,7 +6,7 @@ from pycparser import c_ast
 
 from absint.domains.values.intervals import MAYBE, includes
 from absint.frontend.c.lower.context import Context, Unsupported
-from absint.frontend.c.lower.operations import floats, integers
+from absint.frontend.c.lower.operations import floats, integers, members
 from absint.frontend.c.lower.values import NOTHING, Value, any_of, number, zero
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import promoted
@@ -27,7 +27,7 @@ def convert(cx: Context, value: Value, type: t.CType, node: c_ast.Node) -> Value
         case t.Integer(), t.Integer():
             return integers.wrapped(value, type)
         case t.Pointer(), t.Pointer():
-            return Value(value.expr, type, depth=value.depth)
+            return members.cast(cx, value, type)
         case t.Integer(), t.Pointer():
             return _pointer_at(integers.wrapped(value, cx.model.size_t), type)
         case t.Pointer(), t.Integer():
