@@ -17,6 +17,10 @@ class Component(Generic[N]):
     head: N
     body: "tuple[N | Component[N], ...]"
 
+    @property
+    def members(self) -> list[N]:
+        return [self.head, *nodes(self.body)]
+
 
 Order = tuple[N | Component[N], ...]
 

@@ -80,10 +80,8 @@ def compare(op: str, a: Interval, b: Interval) -> Interval:
         return ALWAYS if a[1] < b[0] else NEVER if a[0] >= b[1] else MAYBE
     if op == "<=":
         return ALWAYS if a[1] <= b[0] else NEVER if a[0] > b[1] else MAYBE
-    if op == ">":
-        return ALWAYS if a[0] > b[1] else NEVER if a[1] <= b[0] else MAYBE
-    if op == ">=":
-        return ALWAYS if a[0] >= b[1] else NEVER if a[1] < b[0] else MAYBE
+    if op in (">", ">="):
+        return compare(op.replace(">", "<"), b, a)
     if a[1] < b[0] or b[1] < a[0]:
         return NEVER if op == "==" else ALWAYS
     if a[0] == a[1] == b[0] == b[1]:

@@ -11,9 +11,8 @@ from absint.frontend.ir.expressions import Array, Var
 from absint.frontend.ir.operands import Place
 from absint.frontend.ir.program import ENTRY, Procedure
 from absint.frontend.ir.sites import Spelling
-from absint.frontend.ir.statements import Invoke
 from absint.frontend.order import components, nodes
-from absint.frontend.passes.flow.access import FlatBlock
+from absint.frontend.passes.flow.access import FlatBlock, invoked
 from absint.frontend.passes.flow.graph import block_order
 from absint.frontend.passes.flow.liveness import Liveness
 from absint.frontend.passes.ranges.evaluation import Ranges, range_of, type_range
@@ -26,8 +25,8 @@ LAST_INDEX = 2**64 - 1  # of an array whose length is not known
 
 
 @dataclass(frozen=True, eq=False)
-class Station:
-    """A cutpoint in the program's terms.
+class Cut:
+    """A cutpoint with the flat variables and arrays that it stands for.
 
     Its variables are `scalars` and then, if it has arrays, the index and one element of each.
     """
@@ -44,9 +43,9 @@ class Layout:
 
     procedure: Procedure
     live: Liveness
-    rank: Mapping[int, int]  # every edge that does not enter a station goes to a higher rank
-    stations: Mapping[int, Station]  # by label
-    end: Station | None  # `entry_values`, then the results; None if no call of it returns
+    rank: Mapping[int, int]  # every edge that does not enter a cut goes to a higher rank
+    cuts: Mapping[int, Cut]  # by label
+    end: Cut | None  # `entry_values`, then the results; None if no call of it returns
     entry_values: tuple[Var, ...]  # copies of the parameters, if there is an end
     indices: Interval  # of the ghost index
     _needed: dict[int, frozenset[Place]] = field(default_factory=dict)  # the last answer, by mask
@@ -59,17 +58,10 @@ class Layout:
 
 
 def lay_out(simplified: Simplified, context: z3.Context, deadline: Deadline) -> dict[str, Layout]:
-    procedures = simplified.program.procedures
-    invoked = {
-        statement.procedure
-        for procedure in procedures.values()
-        for block in procedure.blocks.values()
-        for statement in block.statements
-        if isinstance(statement, Invoke)
-    }
+    callees = invoked(simplified.program)
     return {
-        name: _Cutter(simplified, procedure, context).layout(name in invoked, deadline)
-        for name, procedure in procedures.items()
+        name: _Cutter(simplified, procedure, context).layout(name in callees, deadline)
+        for name, procedure in simplified.program.procedures.items()
     }
 
 
@@ -87,42 +79,40 @@ class _Cutter:
         self._indices = 0, max((indices_in_use(array)[1] for array in arrays), default=0)
         self._terms: dict[str, z3.ArithRef] = {}
 
-    def layout(self, invoked: bool, deadline: Deadline) -> Layout:
+    def layout(self, is_invoked: bool, deadline: Deadline) -> Layout:
         procedure, name = self._procedure, self._procedure.name
         at_entry = self._simplified.ranges_at(name, ENTRY)
-        results = self._simplified.results[name] if invoked else None
+        results = self._simplified.results[name] if is_invoked else None
         copies: dict[Var, Interval] = {
             Var(f"@entry:{parameter.name}", parameter.type): range_of(parameter, at_entry)
             for parameter in (() if results is None else procedure.parameters)
         }
         order = block_order(procedure.blocks)
-        stations = {ENTRY: self._station(f"{name}:entry", procedure.parameters, at_entry)}
+        cuts = {ENTRY: self._cut(f"{name}:entry", procedure.parameters, at_entry)}
         for component in components(order):
             deadline.poll()
-            stations[component.head] = self._head(component.head, copies)
+            cuts[component.head] = self._head(component.head, copies)
         end = None if results is None else self._end(copies, results)
         rank = {label: position for position, label in enumerate(nodes(order))}
-        return Layout(procedure, self._live, rank, stations, end, tuple(copies), self._indices)
+        return Layout(procedure, self._live, rank, cuts, end, tuple(copies), self._indices)
 
-    def _head(self, label: int, copies: Mapping[Var, Interval]) -> Station:
+    def _head(self, label: int, copies: Mapping[Var, Interval]) -> Cut:
         name = self._procedure.name
         known = self._simplified.ranges_at(name, label)
         ranges = {place: range_of(place, known) for place in self._live.at(label)}
         ranges.update(copies.items())
-        return self._station(
-            f"{name}:{label}", tuple(ranges), ranges, self._procedure.blocks[label]
-        )
+        return self._cut(f"{name}:{label}", tuple(ranges), ranges, self._procedure.blocks[label])
 
-    def _end(self, copies: Mapping[Var, Interval], results: Sequence[Interval]) -> Station:
+    def _end(self, copies: Mapping[Var, Interval], results: Sequence[Interval]) -> Cut:
         name = self._procedure.name
         ranges: dict[Place, Interval] = dict(copies.items())
         for position, type in enumerate(self._procedure.results):
             ranges[Var(f"@result:{name}:{position}", type)] = results[position]
-        return self._station(f"{name}:return", tuple(ranges), ranges)
+        return self._cut(f"{name}:return", tuple(ranges), ranges)
 
-    def _station(
+    def _cut(
         self, name: str, places: Sequence[Place], ranges: Ranges, block: FlatBlock | None = None
-    ) -> Station:
+    ) -> Cut:
         scalars = tuple(place for place in places if isinstance(place, Var))
         arrays = tuple(place for place in places if isinstance(place, Array))
         variables = [
@@ -139,7 +129,7 @@ class _Cutter:
             block.loop if block else None,
             (self._procedure.name, block.calls if block else ()),
         )
-        return Station(cutpoint, scalars, arrays, ranges)
+        return Cut(cutpoint, scalars, arrays, ranges)
 
     def _ghosts(
         self, arrays: Sequence[Array], ranges: Ranges, block: FlatBlock | None

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Mapping, Sequence
 from typing import assert_never
 
-from absint.frontend.encode.cutpoints import Layout, Station, indices_in_use
+from absint.frontend.encode.cutpoints import Cut, Layout, indices_in_use
 from absint.frontend.encode.draft import Draft, Visit
 from absint.frontend.encode.expressions import Evaluator
 from absint.frontend.encode.paths import Path, State, join
@@ -35,12 +35,12 @@ class _Execution:
         self._layout = layout
         self._label = label
         self._deadline = deadline
-        source = layout.stations[label]
+        source = layout.cuts[label]
         self._graph = Graph(source.cutpoint.name)
         self._evaluator = Evaluator(self._graph)
         self._waiting: dict[int, list[State]] = {}  # by label
         self._queue: list[tuple[int, int]] = []  # their ranks and labels
-        self._leaving: dict[Station, list[State]] = {}
+        self._leaving: dict[Cut, list[State]] = {}
         self._state = State(Path(), {}, {}, Facts())
         self._index: Value | None = None
         self._draft = self._start(source)
@@ -56,12 +56,12 @@ class _Execution:
                 states = [join(self._evaluator, states, self._layout.needed_at(label))]
             (self._state,) = states
             self._run_block(label)
-        for station, states in self._leaving.items():
+        for cut, states in self._leaving.items():
             self._deadline.poll()
-            self._draft.exits.append(self._exit(station, states))
+            self._draft.exits.append(self._exit(cut, states))
         return self._draft
 
-    def _start(self, source: Station) -> Draft:
+    def _start(self, source: Cut) -> Draft:
         values = [self._declare(variable) for variable in source.cutpoint.variables]
         self._state.scalars.update(zip(source.scalars, values, strict=False))
         arrays, contents = self._evaluator.arrays, self._state.contents
@@ -129,19 +129,19 @@ class _Execution:
     def _go(self, state: State, label: int) -> None:
         if state.path.reach == FALSE:
             return
-        if station := self._layout.stations.get(label):
-            self._leaving.setdefault(station, []).append(state)
+        if cut := self._layout.cuts.get(label):
+            self._leaving.setdefault(cut, []).append(state)
         elif label in self._waiting:
             self._waiting[label].append(state)
         else:
             self._waiting[label] = [state]
             heapq.heappush(self._queue, (self._layout.rank[label], label))
 
-    def _hand_over(self, station: Station, path: Path, values: Sequence[Value]) -> None:
-        scalars = dict(zip(station.scalars, values, strict=True))
-        self._leaving.setdefault(station, []).append(State(path, scalars, {}, Facts()))
+    def _hand_over(self, cut: Cut, path: Path, values: Sequence[Value]) -> None:
+        scalars = dict(zip(cut.scalars, values, strict=True))
+        self._leaving.setdefault(cut, []).append(State(path, scalars, {}, Facts()))
 
-    def _exit(self, target: Station, states: Sequence[State]) -> Visit:
+    def _exit(self, target: Cut, states: Sequence[State]) -> Visit:
         state = join(self._evaluator, states, frozenset((*target.scalars, *target.arrays)))
         self._resume(state)
         values = [state.scalars[var] for var in target.scalars]
@@ -216,7 +216,7 @@ class _Execution:
         graph, state, end = self._graph, self._state, callee.end
         values = [self._evaluator.value(argument) for argument in arguments]
         returned = graph.local("returned", "bool") if end else FALSE
-        self._hand_over(callee.stations[ENTRY], state.path.extended(graph, -returned), values)
+        self._hand_over(callee.cuts[ENTRY], state.path.extended(graph, -returned), values)
         state.assume(graph, returned)
         if end:
             for result, returned_as in zip(results, end.scalars[len(values) :], strict=True):

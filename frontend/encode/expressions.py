@@ -1,6 +1,7 @@
 """The symbolic value of a flat expression."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import assert_never
 
 from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula, Graph
@@ -29,8 +30,8 @@ class Evaluator:
             "+": Value.plus,
             "-": Value.minus,
             "*": products.multiply,
-            "/": products.divide,
-            "%": products.remainder,
+            "/": partial(products.divide, "/"),
+            "%": partial(products.divide, "%"),
             "div": lambda value, by: arithmetic.floor_divide(value, by.low),
             "mod": lambda value, by: arithmetic.modulo(value, by.low),
             "&": bits.conjoin,

@@ -23,12 +23,10 @@ def connect(
     layouts: Mapping[str, Layout], start: str, context: z3.Context, deadline: Deadline
 ) -> TransitionSystem:
     fragments = {
-        station.cutpoint: build_fragment(
-            execute(layouts, layout, label, deadline), context, deadline
-        )
+        cut.cutpoint: build_fragment(execute(layouts, layout, label, deadline), context, deadline)
         for layout in layouts.values()
-        for label, station in layout.stations.items()
+        for label, cut in layout.cuts.items()
     }
     ends = [layout.end.cutpoint for layout in layouts.values() if layout.end]
-    entry = layouts[start].stations[ENTRY].cutpoint
+    entry = layouts[start].cuts[ENTRY].cutpoint
     return TransitionSystem(context, entry, (*fragments, *ends), fragments)

@@ -10,7 +10,6 @@ from absint.frontend.passes.flow.graph import tidy_program
 from absint.frontend.passes.flow.liveness import Liveness
 from absint.frontend.passes.ranges.evaluation import Ranges
 from absint.frontend.passes.ranges.procedures import ProgramRanges
-from absint.frontend.passes.ranges.transfer import Flow
 from absint.frontend.passes.result import Simplified
 from absint.frontend.passes.transforms.rewriting import rewrite
 from absint.optimizer.deadline import Deadline
@@ -43,8 +42,7 @@ class Annotated:
 
 def annotate(flat: FlatProgram, deadline: Deadline) -> Annotated:
     flat = tidy_program(flat, deadline)
-    flows = {name: Flow(p.blocks, {}, deadline) for name, p in flat.procedures.items()}
-    analysis = ProgramRanges(flat, flows)
+    analysis = ProgramRanges(flat, deadline, {})
     ranges = {
         name: {}
         if summary.arguments.ranges is None

@@ -6,10 +6,11 @@ from absint.domains.values.intervals import Interval, hull
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.operands import Place, places
+from absint.frontend.ir.program import Procedure
 from absint.frontend.ir.sites import CheckSite
-from absint.frontend.passes.flow.access import Blocks
+from absint.frontend.passes.flow.access import Blocks, always_fails, statements
 from absint.frontend.passes.ranges.evaluation import range_of
-from absint.frontend.passes.ranges.transfer import Cursor
+from absint.frontend.passes.ranges.transfer import Transfer
 from absint.frontend.passes.result import OpenCheck
 
 _MOST_TRACED = 24  # places behind one condition
@@ -18,7 +19,7 @@ Traced = list[tuple[Place, Interval]]
 
 
 class CheckNotes:
-    """A `Witness` that notes what each open check tests."""
+    """A `TestObserver` that notes what each open check tests."""
 
     def __init__(self) -> None:
         self._ranges: dict[CheckSite, dict[str, Interval]] = {}
@@ -27,26 +28,21 @@ class CheckNotes:
         self._unmodelled: dict[Place, s.Havoc] = {}
         self._guards: dict[int, Traced] = {}
 
-    def enter(self, blocks: Blocks) -> None:
+    def enter(self, procedure: Procedure) -> None:
         """Starts on another procedure."""
-        self._blocks, self._guards = blocks, {}
-        self._unmodelled = {
-            statement.target: statement
-            for block in blocks.values()
-            for statement in block.statements
-            if isinstance(statement, s.Havoc)
-        }
+        self._blocks, self._guards = procedure.blocks, {}
+        self._unmodelled = {x.target: x for x in statements(procedure) if isinstance(x, s.Havoc)}
 
-    def __call__(self, label: int, test: s.Check | s.Branch, cursor: Cursor) -> None:
+    def __call__(self, label: int, test: s.Check | s.Branch, transfer: Transfer) -> None:
         if isinstance(test, s.Branch):
             # In `if (x > 9) reach_error();` it is the branch that tests something.
             for target in (test.then, test.otherwise):
-                if any(map(_always_fails, self._blocks[target].statements[:4])):
-                    self._guards.setdefault(target, []).extend(_trace(test.condition, cursor))
-        elif _always_fails(test):
+                if always_fails(*self._blocks[target].statements[:4]):
+                    self._guards.setdefault(target, []).extend(_trace(test.condition, transfer))
+        elif always_fails(test):
             self._note(test.site, self._guards.get(label, ()))
         else:
-            self._note(test.site, _trace(test.condition, cursor))
+            self._note(test.site, _trace(test.condition, transfer))
 
     def _note(self, site: CheckSite, traced: Iterable[tuple[Place, Interval]]) -> None:
         ranges, havocs = self._ranges.setdefault(site, {}), self._havocs.setdefault(site, {})
@@ -60,17 +56,13 @@ class CheckNotes:
         return OpenCheck(dict(sorted(self._ranges[site].items())), tuple(self._havocs[site]))
 
 
-def _always_fails(statement: s.FlatStatement) -> bool:
-    return isinstance(statement, s.Check) and statement.condition == e.FALSE
-
-
-def _trace(condition: e.Expr, cursor: Cursor) -> Traced:
+def _trace(condition: e.Expr, transfer: Transfer) -> Traced:
     """The places in a condition, and those that it sees through temporaries and truth values."""
     found = list(dict.fromkeys(places([condition])))
     for place in found:
-        value = cursor.definitions.get(place)
+        value = transfer.definitions.get(place)
         if value is None or len(found) >= _MOST_TRACED:
             continue
         if place.spelling is None or isinstance(value, (e.Var, e.Compare, e.Logic, e.Not)):
             found += [p for p in dict.fromkeys(places([value])) if p not in found]
-    return [(place, range_of(place, cursor.state)) for place in found]
+    return [(place, range_of(place, transfer.state)) for place in found]

@@ -10,14 +10,14 @@ from absint.frontend.ir.sites import CheckKind
 from absint.frontend.ir.statements import Check
 from absint.frontend.order import components, postorder
 from absint.frontend.passes.explanation import CheckNotes
-from absint.frontend.passes.flow.access import Blocks, invoked
+from absint.frontend.passes.flow.access import Blocks, invoked, statements
 from absint.frontend.passes.flow.graph import block_order, tidy_program
 from absint.frontend.passes.flow.liveness import Liveness, Observed
 from absint.frontend.passes.flow.visibility import reported_places
 from absint.frontend.passes.ranges.evaluation import range_of
 from absint.frontend.passes.ranges.procedures import ProgramRanges
 from absint.frontend.passes.ranges.state import State
-from absint.frontend.passes.ranges.transfer import Flow, Results
+from absint.frontend.passes.ranges.transfer import Results
 from absint.frontend.passes.result import LoopRanges, Simplified
 from absint.frontend.passes.transforms.dead_code import Indices, remove_dead_code
 from absint.frontend.passes.transforms.rewriting import rewrite
@@ -45,11 +45,7 @@ def simplify(
     visible = {
         name: {} if slice else reported_places(p, deadline) for name, p in flat.procedures.items()
     }
-    flows = {
-        name: Flow(p.blocks, _kept_at_heads(p.blocks, visible[name], keep), deadline)
-        for name, p in flat.procedures.items()
-    }
-    analysis = ProgramRanges(flat, flows)
+    analysis = ProgramRanges(flat, deadline, _observed(flat, visible, keep))
     notes = CheckNotes()
     program, states = _rewrite_all(flat, analysis, notes)
     program = tidy_program(program, deadline, states)
@@ -67,22 +63,14 @@ def simplify(
         program = tidy_program(slice_program(program, wanted, keep, deadline), deadline, states)
         program, results = _shrink(program, {}, keep, states, deadline)
         ranges = {name: _selected(ranges[name], results[name]) for name in results}
+    observed = _observed(program, shown, keep)
     return Simplified(
         program,
         {name: states[name] for name in program.procedures},
         {name: ranges[name] for name in program.procedures},
-        {
-            name: Liveness(p.blocks, deadline, _kept_at_heads(p.blocks, shown[name], keep))
-            for name, p in program.procedures.items()
-        },
+        {n: Liveness(p.blocks, deadline, observed[n]) for n, p in program.procedures.items()},
         loops,
-        {
-            statement.site: notes.about(statement.site)
-            for procedure in program.procedures.values()
-            for block in procedure.blocks.values()
-            for statement in block.statements
-            if isinstance(statement, Check)
-        },
+        {x.site: notes.about(x.site) for x in statements(program) if isinstance(x, Check)},
     )
 
 
@@ -92,7 +80,7 @@ def _rewrite_all(
     procedures, states = dict(flat.procedures), {}
 
     def visit(name: str) -> Iterable[str]:
-        notes.enter(procedures[name].blocks)
+        notes.enter(procedures[name])
         blocks, states[name] = rewrite(analysis.summaries[name], analysis.results, notes)
         procedures[name] = replace(procedures[name], blocks=blocks)
         return invoked(procedures[name])
@@ -105,11 +93,16 @@ def _selected(ranges: Results, kept: list[bool]) -> Results:
     return None if ranges is None else tuple(compress(ranges, kept))
 
 
-def _kept_at_heads(blocks: Blocks, observed: Observed, keep: Collection[Place]) -> Observed:
-    if not keep:
-        return observed
-    heads = [component.head for component in components(block_order(blocks))]
-    return {**observed, **{head: [*observed.get(head, ()), *keep] for head in heads}}
+def _observed(
+    program: FlatProgram, shown: Mapping[str, Observed], keep: Collection[Place]
+) -> dict[str, Observed]:
+    """For each procedure, what is shown, and `keep` at the head of every cycle."""
+    observed: dict[str, Observed] = {}
+    for name, procedure in program.procedures.items():
+        observed[name] = found = dict(shown.get(name, {}))
+        for loop in components(block_order(procedure.blocks)) if keep else ():
+            found[loop.head] = [*found.get(loop.head, ()), *keep]
+    return observed
 
 
 def _shown(
@@ -138,11 +131,7 @@ def _shrink(
     deadline: Deadline,
 ) -> tuple[FlatProgram, Indices]:
     """The program without dead code, and which of its results are left."""
-    observed = {
-        name: _kept_at_heads(p.blocks, shown.get(name, {}), keep)
-        for name, p in program.procedures.items()
-    }
-    program, results = remove_dead_code(program, observed, keep, deadline)
+    program, results = remove_dead_code(program, _observed(program, shown, keep), keep, deadline)
     return tidy_program(program, deadline, states), results
 
 

@@ -10,7 +10,7 @@ from absint.frontend.ir.sites import CheckKind
 from absint.frontend.passes import simplify, unroll
 from absint.frontend.passes.ranges import fixpoint
 from absint.frontend.passes.ranges.evaluation import evaluate
-from absint.frontend.passes.ranges.refinement import Knowledge
+from absint.frontend.passes.ranges.refinement import Environment
 from absint.frontend.passes.transforms.folding import fold
 from absint.optimizer.deadline import Deadline
 from support.flat_interpreter import FlatRun, value_of
@@ -29,8 +29,8 @@ def check_expression(seed):
     }
     expr = random_expression(rng, variables)
     low, high = evaluate(expr, ranges)
-    folded, (least, most) = fold(expr, Knowledge(dict(ranges), {}))
-    cases = [Knowledge(dict(ranges), {}) for _ in range(2)]
+    folded, (least, most) = fold(expr, Environment(dict(ranges), {}))
+    cases = [Environment(dict(ranges), {}) for _ in range(2)]
     possible = [case.assume(expr, bool(holds)) for holds, case in enumerate(cases)]
     for point in itertools.product(*(range(a, b + 1) for a, b in ranges.values())):
         values = dict(zip(variables, point, strict=True))
@@ -94,7 +94,7 @@ def test_states_lie_in_the_ranges_and_outcomes_stay(batch):
     assert sum(map(check_program, range(batch * 12, (batch + 1) * 12))) > 6 * RUNS
 
 
-def test_the_hurried_fixpoint_is_sound_too(monkeypatch):
-    monkeypatch.setattr(fixpoint, "_CAREFUL_WORK", 0)
-    monkeypatch.setattr(fixpoint, "_MOST_HURRIED_ROUNDS", 2)
+def test_the_resuming_fixpoint_is_sound_too(monkeypatch):
+    monkeypatch.setattr(fixpoint, "_LOCALIZED_WORK", 0)
+    monkeypatch.setattr(fixpoint, "_MOST_RESUMED_ROUNDS", 2)
     assert sum(map(check_program, range(1000, 1015))) > 7 * RUNS

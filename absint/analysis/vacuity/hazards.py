@@ -8,7 +8,7 @@ from absint.frontend.ir.expressions import FALSE
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.ir.statements import Check, FlatStatement, Invoke
-from absint.frontend.passes.flow.access import Blocks
+from absint.frontend.passes.flow.access import Blocks, map_statements
 from absint.frontend.passes.flow.liveness import joined, solve_backward
 from absint.optimizer.deadline import Deadline
 from absint.proof.facts import Facts
@@ -60,17 +60,7 @@ def guard_hazards(
                 return Check(guards.setdefault(site, guard), FALSE)
         return statement
 
-    procedures = {
-        name: replace(
-            procedure,
-            blocks={
-                label: replace(block, statements=tuple(map(guarded, block.statements)))
-                for label, block in procedure.blocks.items()
-            },
-        )
-        for name, procedure in flat.procedures.items()
-    }
-    return replace(flat, procedures=procedures) if guards else flat, list(guards.values())
+    return map_statements(flat, guarded), list(guards.values())
 
 
 def never_passed(

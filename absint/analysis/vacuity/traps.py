@@ -10,7 +10,7 @@ from absint.frontend.ir.sites import CheckSite
 from absint.frontend.ir.statements import Assign, Check, successors
 from absint.frontend.order import components
 from absint.frontend.passes.flow.access import FlatBlock, always_fails
-from absint.frontend.passes.flow.graph import block_order, members
+from absint.frontend.passes.flow.graph import block_order
 
 
 class _Loop:
@@ -49,12 +49,12 @@ def _loops(program: FlatProgram) -> Iterator[tuple[Hashable, _Loop]]:
     for name, procedure in program.procedures.items():
         blocks = procedure.blocks
         for component in components(block_order(blocks)):
-            body = {label: blocks[label] for label in members(component)}
+            body = {label: blocks[label] for label in component.members}
             ways_out = [
                 block
                 for block in body.values()
                 if any(
-                    target not in body and not always_fails(blocks[target])
+                    target not in body and not always_fails(*blocks[target].statements)
                     for target in successors(block.terminator)
                 )
             ]

@@ -16,7 +16,7 @@ from absint.frontend.ir.program import Procedure
 from absint.frontend.ir.sites import CheckKind, Loop
 from absint.frontend.order import Component, nodes
 from absint.frontend.passes.flow.access import written
-from absint.frontend.passes.flow.graph import Order, members
+from absint.frontend.passes.flow.graph import Order
 from absint.frontend.passes.ranges.evaluation import Ranges
 from absint.frontend.passes.ranges.transfer import Flow
 from absint.optimizer.deadline import Deadline
@@ -50,12 +50,12 @@ class Routine:
 
     def cycle(self, loop: Component[int]) -> Cycle:
         if loop.head not in self._cycles:
-            blocks = [self.procedure.blocks[label] for label in members(loop)]
+            blocks = [self.procedure.blocks[label] for label in loop.members]
             changed, live = written(blocks), self.flow.live.at(loop.head)
             read = {p for b in blocks for item in b.statements for p in reads(item)}
             read.update(place for block in blocks for place in reads(block.terminator))
             self._cycles[loop.head] = Cycle(
-                frozenset(members(loop)),
+                frozenset(loop.members),
                 self._up_to_last_exit(loop),
                 tuple(place for place in live if place in changed),
                 tuple(p for p in live if p in read and p not in changed and isinstance(p, e.Var)),
@@ -63,7 +63,7 @@ class Routine:
         return self._cycles[loop.head]
 
     def _up_to_last_exit(self, loop: Component[int]) -> Order:
-        blocks, inside = self.procedure.blocks, set(members(loop))
+        blocks, inside = self.procedure.blocks, set(loop.members)
         for length in range(len(loop.body), 0, -1):
             labels = nodes(loop.body[length - 1 : length])
             if not all(inside.issuperset(s.successors(blocks[at].terminator)) for at in labels):
@@ -173,7 +173,7 @@ class Interpreter:
             case s.Branch(e.Const(value), then, otherwise):
                 self._follow(label, then if value else otherwise, path, at)
             case s.Branch(condition, then, otherwise):
-                low, high = stepper.cursor.evaluate(condition)
+                low, high = stepper.transfer.evaluate(condition)
                 if low or high:
                     is_certain = not low <= 0 <= high
                     taken = stepper if is_certain else stepper.fork()

@@ -13,7 +13,7 @@ from absint.frontend.ir.operands import places, writes
 from absint.frontend.ir.operators import NEGATION
 from absint.frontend.ir.sites import InputKind
 from absint.frontend.passes.ranges.evaluation import Tables, range_of, type_range
-from absint.frontend.passes.ranges.transfer import Cursor, Results
+from absint.frontend.passes.ranges.transfer import Results, Transfer
 
 _BOOLEAN = (e.Compare, e.Logic, e.Not)
 
@@ -24,12 +24,15 @@ class Stepper:
     def __init__(self, path: Path, tables: Tables) -> None:
         self.path = path
         self._results: Results = None
-        self.cursor = Cursor(path.ranges, tables, lambda _call, _arguments: self._results)
+        self.transfer = Transfer(path.ranges, tables, lambda _call, _arguments: self._results)
 
     def fork(self) -> "Stepper":
         """A copy, for conditions only."""
-        other = Stepper(self.path.copy(), self.cursor.tables)
-        other.cursor.definitions, other.cursor.users = self.cursor.definitions, self.cursor.users
+        other = Stepper(self.path.copy(), self.transfer.tables)
+        other.transfer.definitions, other.transfer.users = (
+            self.transfer.definitions,
+            self.transfer.users,
+        )
         return other
 
     def execute(self, statement: s.FlatStatement) -> bool:
@@ -38,9 +41,9 @@ class Stepper:
             return self.assume(statement.condition, True)
         if isinstance(statement, s.Assign):
             form = self._exact(statement.value)
-            self.cursor.execute(statement)
+            self.transfer.execute(statement)
             return self._bind(statement.target, form, statement.value)
-        self.cursor.execute(statement)
+        self.transfer.execute(statement)
         for place in writes(statement):
             path.forms.pop(place, None)
         match statement:
@@ -54,7 +57,7 @@ class Stepper:
         self, call: s.Invoke, ranges: tuple[Interval, ...], forms: list[Form | None]
     ) -> None:
         self._results = ranges
-        self.cursor.execute(call)
+        self.transfer.execute(call)
         for target, form in zip(call.results, forms, strict=True):
             self.path.set_form(target, form)
 
@@ -69,13 +72,13 @@ class Stepper:
         return True
 
     def value(self, expr: e.Expr) -> tuple[Interval, Form]:
-        found, form = self.cursor.evaluate(expr), self.form(expr)
+        found, form = self.transfer.evaluate(expr), self.form(expr)
         if found[0] < found[1] and not isinstance(expr, e.Select):
             found = meet(found, self.path.facts.range(form)) or found
         return found, form
 
     def form(self, expr: e.Expr) -> Form:
-        return self._exact(expr) or self.path.symbol(self.cursor.evaluate(expr))
+        return self._exact(expr) or self.path.symbol(self.transfer.evaluate(expr))
 
     def _exact(self, expr: e.Expr) -> Form | None:
         """None if there is nothing to say beyond the range."""
@@ -93,11 +96,11 @@ class Stepper:
                 shift = type.wrap(low) - low
                 return form.shifted(shift) if high + shift <= type.high else None
             case e.Ite(condition, then, otherwise):
-                decided = intervals.truth(self.cursor.evaluate(condition))
+                decided = intervals.truth(self.transfer.evaluate(condition))
                 if decided != intervals.MAYBE:
                     return self._exact(then if decided == intervals.ALWAYS else otherwise)
                 if not isinstance(then, e.Ite) and not isinstance(otherwise, e.Ite):
-                    found, path = self.cursor.evaluate(expr), self.path
+                    found, path = self.transfer.evaluate(expr), self.path
                     return path.either(found, self.form(then), path, self.form(otherwise))
             case _ if isinstance(expr, e.Condition | e.Select | e.TypedOnly):
                 pass
@@ -106,7 +109,7 @@ class Stepper:
         return None
 
     def _nonlinear(self, expr: e.Binary) -> Form | None:
-        a, b = self.cursor.evaluate(expr.left), self.cursor.evaluate(expr.right)
+        a, b = self.transfer.evaluate(expr.left), self.transfer.evaluate(expr.right)
         op, found = expr.op, intervals.ARITHMETIC[expr.op](a, b)
         fixed = b[0] if b[0] == b[1] else None
         if op in ("<<", ">>") and fixed is not None and 0 <= fixed <= intervals.LONGEST_SHIFT:
@@ -127,12 +130,12 @@ class Stepper:
         return None
 
     def assume(self, condition: e.Expr, holds: bool) -> bool:
-        if not self._learn(condition, holds) or not self.cursor.assume(condition, holds):
+        if not self._learn(condition, holds) or not self.transfer.assume(condition, holds):
             return False
         # In `while (n--)`, only the test shows that the decrement did not wrap.
         for place in places([condition]):
-            for user in self.cursor.users.get(place, [])[-2:]:
-                value = self.cursor.definitions.get(user)
+            for user in self.transfer.users.get(place, [])[-2:]:
+                value = self.transfer.definitions.get(user)
                 if isinstance(value, e.Wrap) and user not in self.path.forms:
                     self.path.set_form(user, self._exact(value))
         return True
@@ -148,7 +151,7 @@ class Stepper:
             case e.Fits():
                 return True
             case e.Compare("==" | "!=" as op, e.Var() as flag, e.FALSE) if isinstance(
-                source := self.cursor.definitions.get(flag), _BOOLEAN
+                source := self.transfer.definitions.get(flag), _BOOLEAN
             ):
                 return self._learn(source, holds == (op == "!=")) and self._relate(condition, holds)
             case e.Compare():

@@ -39,19 +39,14 @@ class Products:
             return self._arithmetic.cases(small, large.times)
         return self._abstract(left, right)
 
-    def divide(self, dividend: Value, divisor: Value) -> Value:
+    def divide(self, op: str, dividend: Value, divisor: Value) -> Value:
+        """C's `/` or `%`."""
         arithmetic = self._arithmetic
         dividend, divisor = arithmetic.tight(dividend), arithmetic.tight(divisor)
         if divisor.span < MAX_CASES:
-            return arithmetic.cases(divisor, lambda by: arithmetic.divide(dividend, by or 1))
-        return self._divide(dividend, divisor)[0]
-
-    def remainder(self, dividend: Value, divisor: Value) -> Value:
-        arithmetic = self._arithmetic
-        dividend, divisor = arithmetic.tight(dividend), arithmetic.tight(divisor)
-        if divisor.span < MAX_CASES:
-            return arithmetic.cases(divisor, lambda by: arithmetic.remainder(dividend, by or 1))
-        return self._divide(dividend, divisor)[1]
+            by_constant = arithmetic.divide if op == "/" else arithmetic.remainder
+            return arithmetic.cases(divisor, lambda by: by_constant(dividend, by or 1))
+        return self._divide(dividend, divisor)[op == "%"]
 
     def _divide(self, dividend: Value, divisor: Value) -> tuple[Value, Value]:
         graph, key = self._graph, (dividend.form, divisor.form)

@@ -7,12 +7,7 @@ from absint.domains.values.intervals import Interval, meet
 from absint.domains.values.strided import FAR
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.operands import (
-    Instruction,
-    assigned,
-    expressions,
-    reads,
-)
+from absint.frontend.ir.operands import Instruction, assigned, expressions, places, reads
 from absint.frontend.ir.program import Function
 from absint.frontend.ir.types import FloatType, PointerType
 from absint.frontend.ir.walk import operands
@@ -20,9 +15,6 @@ from absint.frontend.order import Component, nodes
 from absint.frontend.passes.flow.graph import block_order
 from absint.frontend.passes.flow.liveness import Liveness
 from absint.optimizer.deadline import Deadline
-
-MARKERS = (s.Step, s.LoopEvent, s.NamedCall, s.Charge)
-_MEMORY = (s.Load, s.Store, s.Copy, s.Fill, s.Clobber, s.Declare, s.Allocate, s.Expire, s.Free)
 
 Limits = dict[e.Expr, Interval]
 """The least and greatest value that checks have left to some expressions."""
@@ -86,14 +78,11 @@ def gather(function: Function, globals_: frozenset[e.Var]) -> Facts:
     return facts
 
 
-_Item = s.Statement | s.Terminator
-
-
-def _scan(facts: Facts, items: tuple[_Item, ...], looping: bool) -> None:
+def _scan(facts: Facts, items: tuple[s.Statement | s.Terminator, ...], looping: bool) -> None:
     effects: list[tuple[s.Statement | s.Return, bool]] = []
     known: Limits = {}
     for item in items:
-        if isinstance(item, MARKERS):
+        if isinstance(item, s.Marker):
             continue
         facts.size += not s.is_minor_check(item)
         scan_expressions(facts, _expressions(item), known)
@@ -101,7 +90,7 @@ def _scan(facts: Facts, items: tuple[_Item, ...], looping: bool) -> None:
         if target is not None:
             unique = isinstance(item, s.Assign) and target not in facts.definitions
             facts.definitions[target] = item.value if unique else None  # type: ignore[union-attr]
-            known = {k: v for k, v in known.items() if not _mentions(k, target)}
+            known = {k: v for k, v in known.items() if target not in places([k])}
         pointer = target if target is not None and is_pointer(target) else None
         if isinstance(item, s.Check):
             if item.site.kind == "bounds":
@@ -109,7 +98,7 @@ def _scan(facts: Facts, items: tuple[_Item, ...], looping: bool) -> None:
         elif isinstance(item, (s.Call, s.Escape)):
             known = {}
             effects.append((item, looping))
-        elif isinstance(item, (*_MEMORY, s.Return)) or (
+        elif isinstance(item, s.MemoryStatement | s.Return) or (
             pointer and isinstance(item, (s.Assign, s.Input))
         ):
             effects.append((item, looping))
@@ -139,10 +128,6 @@ def scan_expressions(facts: Facts, roots: tuple[e.Expr, ...], known: Limits) -> 
             pending += operands(expr)
 
 
-def _mentions(expr: e.Expr, variable: e.Var) -> bool:
-    return expr is variable or any(_mentions(part, variable) for part in operands(expr))
-
-
 def _limits(condition: e.Expr) -> Limits:
     found: Limits = {}
     for expr, bounds in _comparisons(condition):
@@ -163,7 +148,7 @@ def _comparisons(condition: e.Expr) -> Iterator[tuple[e.Expr, Interval]]:
             yield expr, (limit + (op == ">"), FAR)
 
 
-def _expressions(item: _Item) -> tuple[e.Expr, ...]:
+def _expressions(item: Instruction) -> tuple[e.Expr, ...]:
     """Without the callee of a direct call, whose address goes nowhere."""
     is_direct = isinstance(item, s.Call) and isinstance(item.callee, e.FunctionAddress)
     return expressions(item)[is_direct:]

@@ -157,12 +157,12 @@ class Access:
             for view, distance in touched:
                 unaligned = distance.stride and place.span.stride and not view.places.stride
                 if unaligned and many:
-                    self._spoil(place, size, view)
+                    self._invalidate(place, size, view)
                     continue
                 for start in distance.values():
                     self._store_in(view, place.moved(start), start, type_, bit, value)
 
-    def _spoil(self, place: Place, size: int, cell: View) -> None:
+    def _invalidate(self, place: Place, size: int, cell: View) -> None:
         after = place.offset.compared(">", cell.places.low - size)
         before = place.offset.compared("<", cell.places.low + cell.size)
         for slot in self._state.view(place.region, cell).slots:

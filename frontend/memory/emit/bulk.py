@@ -1,4 +1,4 @@
-"""Writes of many bytes at once, and the birth and death of objects."""
+"""Writes of many bytes at once, and the allocation and release of objects."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -104,10 +104,10 @@ class Bulk:
             for view, _ in self._touched(extent):
                 holder = self._state.view(extent.place.region, view)
                 if not isinstance(view.type, IntType) and byte != FALSE:
-                    self._spoil(extent, view, REINTERPRETED)
+                    self._invalidate(extent, view, REINTERPRETED)
                     continue
                 if extent.cuts(view):
-                    self._spoil_edges(extent, view)
+                    self._invalidate_edges(extent, view)
                 self._fill_view(extent, view, holder, self._repeated(holder, view, byte))
 
     def _repeated(self, holder: Holder, view: View, byte: Expr) -> tuple[Expr, ...]:
@@ -126,14 +126,14 @@ class Bulk:
                 bounds = () if extent.covers(view) else extent.indices(view)
                 self._out.emit(s.ArrayFill(self._out.array_to_write(slot), part, *bounds))
 
-    def _spoil(self, extent: Extent, view: View, reason: str) -> None:
+    def _invalidate(self, extent: Extent, view: View, reason: str) -> None:
         guard = TRUE if view.places.stride else extent.meets(view)
         for slot in self._state.view(extent.place.region, view).slots:
             self._out.havoc(slot, reason, guard=guard)
 
-    def _spoil_edges(self, extent: Extent, view: View) -> None:
+    def _invalidate_edges(self, extent: Extent, view: View) -> None:
         if not view.places.stride:
-            self._spoil(extent, view, REINTERPRETED)
+            self._invalidate(extent, view, REINTERPRETED)
             return
         start = extent.place.offset.shifted(-view.places.low)
         for edge in (start, start.plus(extent.size).shifted(-1)):
@@ -198,7 +198,7 @@ class Bulk:
         source = self._values.pointer(copy.source)
         for extent in self._extents(copy.destination, copy.size):
             pieces: list[tuple[View, int, Value]] = []
-            spoiled: list[View] = []
+            invalid: list[View] = []
             for view, distance in self._touched(extent):
                 if self._copy_array(extent, view, source):
                     continue
@@ -208,9 +208,9 @@ class Bulk:
                         (view, at, self._piece(extent, view, source, at)) for at in whole.values()
                     ]
                 if whole != distance or distance.members > PIECES_PER_COPY:
-                    spoiled.append(view)
-            for view in spoiled:
-                self._spoil(extent, view, _COPY)
+                    invalid.append(view)
+            for view in invalid:
+                self._invalidate(extent, view, _COPY)
             for view, at, value in pieces:
                 self._access.put(view, extent.place.moved(at), value, _COPY)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from absint.frontend.ir.program import ENTRY, Block, FlatProgram, S
 from absint.frontend.ir.statements import Branch, Jump, Terminator, successors
-from absint.frontend.order import Component, nodes, postorder, predecessors, weak_topological_order
+from absint.frontend.order import Component, postorder, predecessors, weak_topological_order
 from absint.frontend.passes.flow.access import invoked
 from absint.optimizer.deadline import Deadline
 
@@ -24,10 +24,6 @@ def block_order(blocks: Mapping[int, Block[S]]) -> Order:
 def last_first(blocks: Mapping[int, Block[S]]) -> list[int]:
     """The labels that the entry reaches, in postorder."""
     return postorder([ENTRY], lambda label: successors(blocks[label].terminator))
-
-
-def members(loop: Component[int]) -> list[int]:
-    return [loop.head, *nodes(loop.body)]
 
 
 def retarget(terminator: Terminator, target: Callable[[int], int]) -> Terminator:
@@ -92,8 +88,5 @@ def _merge(blocks: dict[int, Block[S]], pinned: Container[int]) -> dict[int, Blo
             absorbed.add(end.target)
             statements += following.statements
             end = following.terminator
-        unchanged = end is block.terminator
-        merged[label] = (
-            block if unchanged else replace(block, statements=tuple(statements), terminator=end)
-        )
+        merged[label] = Block(tuple(statements), end, block.loop, block.calls)
     return merged

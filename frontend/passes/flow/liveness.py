@@ -28,7 +28,7 @@ class Liveness:
         uses: Callable[[Instruction], Iterable[Place]] = reads,
     ) -> None:
         self.places: list[Place] = []
-        self._numbers: dict[Place, int] = {}
+        self.numbers: dict[Place, int] = {}
         self._uses = uses
         exposed: dict[int, int] = {}
         defined: dict[int, set[Place]] = {}
@@ -40,7 +40,7 @@ class Liveness:
                 early += [place for place in uses(item) if place not in known]
                 known.update(writes(item))
             exposed[label] = self.mask(early)
-        killed = {at: self._known(places) for at, places in defined.items()}
+        killed = {at: self.known(places) for at, places in defined.items()}
         self.masks = solve_backward(
             blocks, lambda at, after: exposed[at] | after & ~killed[at], deadline
         )
@@ -49,19 +49,20 @@ class Liveness:
         """The mask of these places. One that has no bit yet gets the next."""
         mask = 0
         for place in places:
-            if (number := self._numbers.setdefault(place, len(self.places))) == len(self.places):
+            if (number := self.numbers.setdefault(place, len(self.places))) == len(self.places):
                 self.places.append(place)
             mask |= 1 << number
         return mask
 
-    def _known(self, places: Iterable[Place]) -> int:
-        return self.mask(filter(self._numbers.__contains__, places))
+    def known(self, places: Iterable[Place]) -> int:
+        """The mask of those that have a bit."""
+        return self.mask(filter(self.numbers.__contains__, places))
 
     def within(self, block: Block[S]) -> list[int]:
         """The mask before each instruction of a block, and then the one after the last."""
         masks = [live := joined(self.masks, block.terminator)]
         for item in reversed(block.instructions):
-            masks.append(live := live & ~self._known(writes(item)) | self.mask(self._uses(item)))
+            masks.append(live := live & ~self.known(writes(item)) | self.mask(self._uses(item)))
         return masks[::-1]
 
     def at(self, label: int) -> tuple[Place, ...]:
@@ -69,7 +70,7 @@ class Liveness:
         return self.decode(self.masks[label])
 
     def is_live(self, place: Place, label: int) -> bool:
-        return place in self._numbers and bool(self.masks[label] >> self._numbers[place] & 1)
+        return place in self.numbers and bool(self.masks[label] >> self.numbers[place] & 1)
 
     def decode(self, mask: int) -> tuple[Place, ...]:
         digits = f"{mask:b}"[::-1]

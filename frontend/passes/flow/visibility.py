@@ -7,12 +7,12 @@ from itertools import islice
 from absint.frontend.ir.operands import Place, reads
 from absint.frontend.ir.program import Procedure
 from absint.frontend.ir.sites import Calls, Declaration
-from absint.frontend.order import components
+from absint.frontend.order import components, nodes
 from absint.frontend.passes.flow.access import FlatBlock, written
-from absint.frontend.passes.flow.graph import block_order, members
+from absint.frontend.passes.flow.graph import block_order
 from absint.optimizer.deadline import Deadline
 
-CROWDED = 64
+MOST_VISIBLE = 64
 """With more variables in scope, an invariant is about those that its loop uses, and the nearest."""
 NEAREST = 8
 
@@ -30,10 +30,10 @@ def reported_places(procedure: Procedure, deadline: Deadline) -> dict[int, list[
 
     def chosen(label: int, scope: _Scope) -> Iterable[Declaration]:
         deadline.poll()
-        nearest = [scope[name] for name in islice(scope, CROWDED + 1)]
-        if len(nearest) <= CROWDED:
+        nearest = [scope[name] for name in islice(scope, MOST_VISIBLE + 1)]
+        if len(nearest) <= MOST_VISIBLE:
             return reversed(nearest)
-        labels = members(loops[label]) if label in loops else (label,)
+        labels = nodes([loops.get(label, label)])
         return (*_used([procedure.blocks[each] for each in labels]), *nearest[:NEAREST])
 
     return _places(procedure, chosen)

@@ -15,17 +15,17 @@ from absint.frontend.ir.program import ENTRY
 from absint.frontend.ir.statements import Return
 from absint.frontend.order import Component, components
 from absint.frontend.passes.flow.access import written
-from absint.frontend.passes.flow.graph import Order, members
+from absint.frontend.passes.flow.graph import Order
 from absint.frontend.passes.ranges.state import State, exceeding, join, send
-from absint.frontend.passes.ranges.transfer import Callee, Cursor, Flow, Results
+from absint.frontend.passes.ranges.transfer import Callee, Flow, Results, Transfer
 from absint.frontend.passes.ranges.widening import Tests, Widening, tests_in
 
 Pending = dict[int, State]
 
-_CAREFUL_WORK = 60_000  # statements executed
-_CAREFUL_VISITS = 24  # of one loop
+_LOCALIZED_WORK = 60_000  # statements executed
+_LOCALIZED_VISITS = 24  # of one loop
 _MOST_ROUNDS = 40
-_MOST_HURRIED_ROUNDS = 12
+_MOST_RESUMED_ROUNDS = 12
 _NARROWINGS = 2
 
 
@@ -51,13 +51,13 @@ class Fixpoint:
         """Finds `heads` for this entry state, and returns the ranges of the results."""
         self._visits.clear()
         self._returns.clear()
-        self._sweep(self.flow.order, {ENTRY: dict(entry)}, nested=False)
+        self._interpret(self.flow.order, {ENTRY: dict(entry)}, nested=False)
         joined: Results = None
         for results in self._returns.values():
             joined = join_results(joined, results)
         return joined
 
-    def _sweep(self, order: Order, pending: Pending, nested: bool) -> None:
+    def _interpret(self, order: Order, pending: Pending, nested: bool) -> None:
         for item in order:
             if isinstance(item, Component):
                 self.stabilise(item, pending, nested)
@@ -67,11 +67,11 @@ class Fixpoint:
     def _visit(self, label: int, state: State, pending: Pending) -> None:
         block = self.flow.blocks[label]
         self.work += len(block.statements) + 1
-        cursor = Cursor(state, self.flow.tables, self.callee)
-        if all(map(cursor.execute, self.flow.statements(label))):
+        transfer = Transfer(state, self.flow.tables, self.callee)
+        if all(map(transfer.execute, self.flow.statements(label))):
             if isinstance(block.terminator, Return):
-                self._returns[label] = tuple(map(cursor.evaluate, block.terminator.values))
-            for target, leaving in self.flow.leave(label, cursor):
+                self._returns[label] = tuple(map(transfer.evaluate, block.terminator.values))
+            for target, leaving in self.flow.leave(label, transfer):
                 send(pending, target, leaving)
 
     def stabilise(self, loop: Component[int], pending: Pending, nested: bool) -> None:
@@ -83,9 +83,9 @@ class Fixpoint:
         if not entries:
             return
         self._visits[loop.head] += 1
-        hurried = self.work > _CAREFUL_WORK or self._visits[loop.head] > _CAREFUL_VISITS
-        head, arriving, exits = self._ascend(loop, entries, hurried)
-        for _ in range((not nested) if hurried else _NARROWINGS):
+        resuming = self.work > _LOCALIZED_WORK or self._visits[loop.head] > _LOCALIZED_VISITS
+        head, arriving, exits = self._ascend(loop, entries, resuming)
+        for _ in range((not nested) if resuming else _NARROWINGS):
             if head is None or arriving is None or not exceeding(head, arriving):
                 break
             head = arriving
@@ -96,14 +96,14 @@ class Fixpoint:
             send(pending, label, state)
 
     def _ascend(
-        self, loop: Component[int], entries: Pending, hurried: bool
+        self, loop: Component[int], entries: Pending, resuming: bool
     ) -> tuple[State | None, State | None, Pending]:
         """An invariant of the head, with the results of the iteration that confirmed it."""
         cycle = self._cycle(loop)
         head = join(entries.get(loop.head), None)
-        if hurried and head is not None and loop.head in self._solutions:
+        if resuming and head is not None and loop.head in self._solutions:
             self._resume(head, self._solutions[loop.head], cycle)
-        widening = Widening(cycle.tests, delay=0 if hurried else 1)
+        widening = Widening(cycle.tests, delay=0 if resuming else 1)
         for round in count():
             arriving, exits = self._iterate(loop, head, entries)
             if arriving is None:
@@ -115,7 +115,7 @@ class Fixpoint:
                 self._solutions[loop.head] = head
                 break
             widening.enlarge(head, arriving, grown)
-            if round >= (_MOST_HURRIED_ROUNDS if hurried else _MOST_ROUNDS):
+            if round >= (_MOST_RESUMED_ROUNDS if resuming else _MOST_ROUNDS):
                 head = {place: r for place, r in head.items() if place not in cycle.written}
         return head, arriving, exits
 
@@ -134,12 +134,12 @@ class Fixpoint:
         pending = {label: dict(state) for label, state in entries.items() if label != loop.head}
         if head is not None:
             self._visit(loop.head, dict(head), pending)
-        self._sweep(loop.body, pending, nested=True)
+        self._interpret(loop.body, pending, nested=True)
         return join(entries.get(loop.head), pending.pop(loop.head, None)), pending
 
     def _cycle(self, loop: Component[int]) -> _Cycle:
         if loop.head not in self._cycles:
-            labels = members(loop)
+            labels = loop.members
             blocks = [self.flow.blocks[label] for label in labels]
             self._cycles[loop.head] = _Cycle(frozenset(labels), written(blocks), tests_in(blocks))
         return self._cycles[loop.head]

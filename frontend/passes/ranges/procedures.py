@@ -7,11 +7,13 @@ from functools import partial
 from absint.domains.values.intervals import Interval, hull, meet, widen
 from absint.frontend.ir.program import FlatProgram, Procedure
 from absint.frontend.ir.statements import Invoke
+from absint.frontend.passes.flow.liveness import Observed
 from absint.frontend.passes.ranges.evaluation import type_range
 from absint.frontend.passes.ranges.fixpoint import Fixpoint
 from absint.frontend.passes.ranges.state import State
 from absint.frontend.passes.ranges.transfer import Flow, Results
 from absint.frontend.passes.ranges.widening import SIGNS
+from absint.optimizer.deadline import Deadline
 
 _PLAIN_GROWTHS = 6  # of a procedure's entry or results, before they are widened
 _DEEPEST_CALL = 12  # callees below this wait for their turn, which bounds the Python stack
@@ -59,13 +61,18 @@ class Summary:
 class ProgramRanges:
     """Analyses a callee as soon as its entry grows, and its callers again if its results do."""
 
-    def __init__(self, program: FlatProgram, flows: Mapping[str, Flow]) -> None:
+    def __init__(
+        self, program: FlatProgram, deadline: Deadline, observed: Mapping[str, Observed]
+    ) -> None:
         self.summaries = {
             name: Summary(
                 procedure,
-                Fixpoint(flows[name], partial(self._call, name)),
+                Fixpoint(
+                    Flow(procedure.blocks, observed.get(name, {}), deadline),
+                    partial(self._call, name),
+                ),
                 _Bounds(tuple(map(type_range, procedure.parameters))),
-                _Bounds(tuple((result.low, result.high) for result in procedure.results)),
+                _Bounds(tuple(result.bounds for result in procedure.results)),
             )
             for name, procedure in program.procedures.items()
         }

@@ -15,7 +15,7 @@ _DEPTH = 6  # of definitions that one narrowing follows
 _USERS = 6  # the latest definitions that are evaluated again when a variable narrows
 
 
-class Knowledge:
+class Environment:
     """Ranges, and the equations `variable == expression` that the current block has set up.
 
     The equations let a test on a temporary narrow what it was computed from, and the reverse.
@@ -30,9 +30,9 @@ class Knowledge:
         self.definitions: dict[Place, e.Expr] = {}
         self.users: dict[Place, list[e.Var]] = {}
 
-    def over(self, state: State) -> "Knowledge":
+    def over(self, state: State) -> "Environment":
         """The same equations over another state, to try out a condition."""
-        other = Knowledge(state, self.tables)
+        other = Environment(state, self.tables)
         other.definitions, other.users = self.definitions, self.users
         return other
 
@@ -76,7 +76,7 @@ class Knowledge:
         part = {place: range_of(place, self.state) for place in places([condition])}
         joined, possible = None, []
         for side in (condition.left, condition.right):
-            if (case := Knowledge(dict(part), self.tables)).assume(side, holds, depth):
+            if (case := Environment(dict(part), self.tables)).assume(side, holds, depth):
                 joined = join(joined, case.state)
                 possible.append(side)
         if joined is None:

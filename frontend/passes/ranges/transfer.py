@@ -13,7 +13,7 @@ from absint.frontend.passes.flow.access import Blocks, written
 from absint.frontend.passes.flow.graph import block_order
 from absint.frontend.passes.flow.liveness import Liveness, Observed
 from absint.frontend.passes.ranges.evaluation import Tables, range_of, type_range
-from absint.frontend.passes.ranges.refinement import Knowledge
+from absint.frontend.passes.ranges.refinement import Environment
 from absint.frontend.passes.ranges.state import State
 from absint.optimizer.deadline import Deadline
 
@@ -24,8 +24,8 @@ Callee = Callable[[s.Invoke, tuple[Interval, ...]], Results]
 _POLL_EVERY = 1024
 
 
-class Cursor(Knowledge):
-    """A state that moves through one block."""
+class Transfer(Environment):
+    """The transfer functions of one block's statements, applied in turn to one state."""
 
     __slots__ = ("callee",)
 
@@ -136,17 +136,17 @@ class Flow:
             self.deadline.poll()
             yield from statements[start : start + _POLL_EVERY]
 
-    def leave(self, label: int, cursor: Cursor) -> list[tuple[int, State]]:
-        """The edges that can be taken at the end of a block. This uses up the cursor."""
+    def leave(self, label: int, transfer: Transfer) -> list[tuple[int, State]]:
+        """The edges that can be taken at the end of a block. This uses up the transfer's state."""
         end = self.blocks[label].terminator
         edges = []
         if isinstance(end, s.Jump):
-            edges.append((end.target, cursor.state))
+            edges.append((end.target, transfer.state))
         elif isinstance(end, s.Branch):
-            if (taken := cursor.over(dict(cursor.state))).assume(end.condition, True):
+            if (taken := transfer.over(dict(transfer.state))).assume(end.condition, True):
                 edges.append((end.then, taken.state))
-            if cursor.assume(end.condition, False):
-                edges.append((end.otherwise, cursor.state))
+            if transfer.assume(end.condition, False):
+                edges.append((end.otherwise, transfer.state))
         for target, state in edges:
             for place in self.dies(label, target):
                 state.pop(place, None)

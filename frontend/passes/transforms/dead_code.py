@@ -1,23 +1,23 @@
 """Removing assignments, inputs, parameters and results that nothing needs.
 
-A place is needed if it feeds a test, a needed place or a needed result. So a variable that only
-feeds itself around a loop goes too.
+This is strong liveness: a place is needed if it feeds a test, a needed place or a needed result.
+So a variable that only feeds itself around a loop goes too.
 """
 
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import replace
 from itertools import compress
 
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.operands import Place, reads, writes
 from absint.frontend.ir.program import ENTRY, FlatProgram, Procedure
-from absint.frontend.passes.flow.access import FlatBlock, invoked
-from absint.frontend.passes.flow.liveness import Observed, joined, solve_backward
+from absint.frontend.order import predecessors
+from absint.frontend.passes.flow.access import invoked, map_statements, statements
+from absint.frontend.passes.flow.liveness import Liveness, Observed, joined, solve_backward
 from absint.optimizer.deadline import Deadline
 
 Indices = dict[str, list[bool]]
 """For each procedure, which of its parameters or results are needed."""
-_Step = tuple[s.FlatStatement, tuple[Place, ...], dict[Place, bool]]  # with its writes and reads
 
 
 def input_key(choose: s.Choose) -> Hashable:
@@ -39,26 +39,25 @@ def remove_dead_code(
     parameters = {name: [False] * len(p.parameters) for name, p in procedures.items()}
     results = {name: [name == program.start] * len(p.results) for name, p in procedures.items()}
     needs = {
-        name: _Needs(procedure, observed.get(name, {}), keep, parameters, results, deadline)
+        name: _StrongLiveness(
+            procedure, observed.get(name, {}), keep, parameters, results, deadline
+        )
         for name, procedure in procedures.items()
     }
-    callers: dict[str, dict[str, None]] = {name: {} for name in procedures}
-    for name, found in needs.items():
-        for callee in found.callees:
-            callers[callee][name] = None
+    callers = predecessors({name: found.callees for name, found in needs.items()})
     stale = dict.fromkeys(procedures)
     while stale:
         name, _ = stale.popitem()
         before = list(parameters[name]), {c: list(results[c]) for c in needs[name].callees}
         needs[name].solve()
         if parameters[name] != before[0]:
-            stale.update(callers[name])
+            stale.update(dict.fromkeys(callers[name]))
         stale.update({callee: None for callee, old in before[1].items() if results[callee] != old})
     swept = {name: found.sweep() for name, found in needs.items()}
-    return replace(program, procedures=_without_unread_inputs(swept)), results
+    return _without_unread_inputs(replace(program, procedures=swept)), results
 
 
-class _Needs:
+class _StrongLiveness:
     """The needed places of one procedure. It adds to the shared `parameters` and `results`."""
 
     def __init__(
@@ -74,14 +73,13 @@ class _Needs:
         self._parameters, self._results = parameters, results
         self._keep = keep
         self._deadline = deadline
-        self._steps: dict[int, list[_Step]] = {}  # last first
-        crossing = dict.fromkeys([*keep, *(p for found in observed.values() for p in found)])
-        for label, block in procedure.blocks.items():
-            deadline.poll()
-            steps = [(x, writes(x), dict.fromkeys(reads(x), True)) for x in block.statements]
-            self._steps[label] = steps[::-1]
-            crossing.update(_exposed(steps, block.terminator))
-        self._numbers = {place: number for number, place in enumerate(crossing)}
+        self._steps = {
+            label: [(x, writes(x), dict.fromkeys(reads(x), True)) for x in block.statements[::-1]]
+            for label, block in procedure.blocks.items()
+        }
+        live = Liveness(procedure.blocks, deadline, observed)  # what is needed is live, or kept
+        live.mask(keep)
+        self._numbers, self._mask = live.numbers, live.known
         self._observed = {label: self._mask(found) for label, found in observed.items()}
         self._masks: dict[int, int] = {}
         self.callees = invoked(procedure)
@@ -106,9 +104,6 @@ class _Needs:
             tuple(compress(procedure.results, self._results[procedure.name])),
             blocks,
         )
-
-    def _mask(self, found: Iterable[Place]) -> int:
-        return sum(1 << self._numbers[place] for place in self._numbers.keys() & found)
 
     def _terminator(self, end: s.Terminator) -> s.Terminator:
         if isinstance(end, s.Return):
@@ -153,36 +148,12 @@ class _Needs:
         return s.Invoke(call.procedure, arguments, tuple(compress(call.results, results)))
 
 
-def _exposed(steps: list[_Step], end: s.Terminator) -> dict[Place, None]:
-    """What a block reads before it writes it."""
-    found = dict.fromkeys(reads(end))
-    for _, targets, sources in reversed(steps):
-        for place in targets:
-            found.pop(place, None)
-        found.update(dict.fromkeys(sources))
-    return found
-
-
 def _is_idle(statement: s.FlatStatement) -> bool:
     return isinstance(statement, s.Assign) and statement.value is statement.target
 
 
-def _without_unread_inputs(procedures: dict[str, Procedure]) -> dict[str, Procedure]:
-    used = {
-        input_key(statement)
-        for procedure in procedures.values()
-        for block in procedure.blocks.values()
-        for statement in block.statements
-        if isinstance(statement, s.Choose) and statement.target is not None
-    }
-
-    def pruned(block: FlatBlock) -> FlatBlock:
-        kept = [x for x in block.statements if not isinstance(x, s.Choose) or input_key(x) in used]
-        return (
-            block if len(kept) == len(block.statements) else replace(block, statements=tuple(kept))
-        )
-
-    return {
-        name: replace(p, blocks={label: pruned(block) for label, block in p.blocks.items()})
-        for name, p in procedures.items()
-    }
+def _without_unread_inputs(program: FlatProgram) -> FlatProgram:
+    used = {input_key(x) for x in statements(program) if isinstance(x, s.Choose) and x.target}
+    return map_statements(
+        program, lambda x: None if isinstance(x, s.Choose) and input_key(x) not in used else x
+    )

@@ -8,7 +8,7 @@ from absint.domains.values.intervals import ALWAYS, MAYBE, NEVER, Interval
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.operators import NEGATION
 from absint.frontend.passes.ranges.evaluation import range_of, select
-from absint.frontend.passes.ranges.refinement import Knowledge
+from absint.frontend.passes.ranges.refinement import Environment
 
 Folded = tuple[e.Expr, Interval]
 
@@ -16,14 +16,14 @@ _COMMUTATIVE = ("+", "*", "&", "|", "^")
 _NEUTRAL: Mapping[str, int] = {"+": 0, "-": 0, "*": 1, "/": 1, "div": 1, "|": 0, "^": 0, "&": -1}
 
 
-def fold(expr: e.Expr, known: Knowledge) -> Folded:
+def fold(expr: e.Expr, known: Environment) -> Folded:
     if isinstance(expr, e.Const):
         return expr, (expr.value, expr.value)
     expr, found = _fold_node(expr, known)
     return (e.Const(found[0]) if found[0] == found[1] else expr), found
 
 
-def _fold_node(expr: e.Expr, known: Knowledge) -> Folded:
+def _fold_node(expr: e.Expr, known: Environment) -> Folded:
     match expr:
         case e.Var():
             source = known.definitions.get(expr) if expr.spelling is None else None
@@ -61,7 +61,7 @@ def _fold_node(expr: e.Expr, known: Knowledge) -> Folded:
             assert_never(expr)
 
 
-def _choice(expr: e.Ite, known: Knowledge) -> Folded:
+def _choice(expr: e.Ite, known: Environment) -> Folded:
     condition, found = fold(expr.condition, known)
     if (decided := intervals.truth(found)) != MAYBE:
         return fold(expr.then if decided == ALWAYS else expr.otherwise, known)

@@ -10,30 +10,30 @@ from absint.frontend.order import components, nodes
 from absint.frontend.passes.flow.access import FlatBlock
 from absint.frontend.passes.ranges.procedures import Summary
 from absint.frontend.passes.ranges.state import State, send
-from absint.frontend.passes.ranges.transfer import Callee, Cursor, Flow
+from absint.frontend.passes.ranges.transfer import Callee, Flow, Transfer
 from absint.frontend.passes.transforms.folding import fold
 
-Witness = Callable[[int, s.Check | s.Branch, Cursor], None]
+TestObserver = Callable[[int, s.Check | s.Branch, Transfer], None]
 """Sees each undecided test of a block as it was written, with what is known before it."""
 
 
 def specialise(
-    flow: Flow, label: int, cursor: Cursor, witness: Witness | None = None
+    flow: Flow, label: int, transfer: Transfer, observer: TestObserver | None = None
 ) -> tuple[FlatBlock, list[tuple[int, State]]]:
-    """A block that acts like the given one in the cursor's state, and its edges."""
+    """A block that acts like the given one in the transfer's state, and its edges."""
     block = flow.blocks[label]
     statements: list[s.FlatStatement] = []
 
     def simpler(expr: e.Expr) -> e.Expr:
-        return fold(expr, cursor)[0]
+        return fold(expr, transfer)[0]
 
     for statement in flow.statements(label):
         folded = map_expressions(statement, simpler)
         if isinstance(folded, (s.Check, s.Assume)) and _is_true(folded.condition):
             continue
-        if witness and isinstance(statement, s.Check):
-            witness(label, statement, cursor)
-        if not cursor.execute(statement):
+        if observer and isinstance(statement, s.Check):
+            observer(label, statement, transfer)
+        if not transfer.execute(statement):
             if isinstance(folded, s.Check):
                 statements.append(s.Check(folded.site, e.FALSE))
             elif isinstance(folded, s.Invoke):
@@ -45,10 +45,10 @@ def specialise(
     if isinstance(end, s.Return):
         end = s.Return(tuple(map(simpler, end.values)))
     elif isinstance(end, s.Branch):
-        if witness:
-            witness(label, end, cursor)
+        if observer:
+            observer(label, end, transfer)
         end = s.Branch(simpler(end.condition), end.then, end.otherwise)
-    edges = flow.leave(label, cursor)
+    edges = flow.leave(label, transfer)
     if isinstance(end, s.Branch):
         if isinstance(end.condition, e.Const):
             taken = end.then if end.condition.value else end.otherwise
@@ -63,7 +63,7 @@ def _is_true(condition: e.Expr) -> bool:
 
 
 def rewrite(
-    summary: Summary, callee: Callee, witness: Witness
+    summary: Summary, callee: Callee, observer: TestObserver
 ) -> tuple[dict[int, FlatBlock], dict[int, State]]:
     """New blocks, and the states at the entry and at the heads of cycles and of C loops.
 
@@ -81,7 +81,9 @@ def rewrite(
             continue
         if label == ENTRY or label in heads or flow.blocks[label].loop:
             states[label], state = state, dict(state)
-        blocks[label], edges = specialise(flow, label, Cursor(state, flow.tables, callee), witness)
+        blocks[label], edges = specialise(
+            flow, label, Transfer(state, flow.tables, callee), observer
+        )
         for target, leaving in edges:
             if target not in heads:
                 send(pending, target, leaving)

@@ -142,7 +142,7 @@ def _towards_exit(blocks: Blocks) -> dict[int, tuple[int, ...]]:
     order = last_first(blocks)
     leaving: set[int] = set()
     # Heads first: every iteration of an endless loop passes its head anyway.
-    ends = [at for at in order if not following[at] and not always_fails(blocks[at])]
+    ends = [at for at in order if not following[at] and not always_fails(*blocks[at].statements)]
     heads = [at for at in order if blocks[at].loop is not None]
     # A loop that only a failing check leaves counts as endless, or the slice would always fail.
     for label in (*ends, *heads, *(at for at in order if not following[at]), *order):

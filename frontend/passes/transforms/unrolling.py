@@ -6,11 +6,11 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Block, FlatProgram
 from absint.frontend.order import Component
 from absint.frontend.passes.flow.access import FlatBlock, size
-from absint.frontend.passes.flow.graph import Order, members, retarget, tidy_program
+from absint.frontend.passes.flow.graph import Order, retarget, tidy_program
 from absint.frontend.passes.ranges.fixpoint import Fixpoint
 from absint.frontend.passes.ranges.procedures import ProgramRanges, Summary
 from absint.frontend.passes.ranges.state import State, absorb
-from absint.frontend.passes.ranges.transfer import Callee, Cursor, Flow
+from absint.frontend.passes.ranges.transfer import Callee, Transfer
 from absint.frontend.passes.transforms.rewriting import specialise
 from absint.frontend.passes.transforms.scalars import split_arrays
 from absint.optimizer.deadline import Deadline
@@ -28,8 +28,7 @@ def unroll(
     longer see all its iterations, so their invariants are not invariants of the C loop.
     """
     program = tidy_program(flat, deadline)
-    flows = {name: Flow(p.blocks, {}, deadline) for name, p in program.procedures.items()}
-    analysis = ProgramRanges(program, flows)
+    analysis = ProgramRanges(program, deadline, {})
     allowance = _Allowance(budget, _ATTEMPTS * budget, undecided)
     procedures = dict(program.procedures)
     for name, summary in analysis.summaries.items():
@@ -86,7 +85,7 @@ class _Unroller:
         self._callee = callee
         self._allowance = allowance
         self._labels = ENTRY
-        self._hopeless: set[int] = set()
+        self._failed: set[int] = set()
 
     def run(self) -> dict[int, FlatBlock]:
         draft = _Draft({ENTRY: _Arrival([ENTRY], self._entry)})
@@ -99,7 +98,7 @@ class _Unroller:
                 if item in draft.pending:
                     self._copy(item, draft)
                 continue
-            entered = set(members(item)).intersection(draft.pending)
+            entered = set(item.members).intersection(draft.pending)
             if entered and not (entered == {item.head} and self._unroll(item, draft)):
                 self._keep(item, entered, draft)
 
@@ -109,8 +108,8 @@ class _Unroller:
 
     def _copy(self, label: int, draft: _Draft) -> int:
         arrival = draft.pending.pop(label)
-        cursor = Cursor(arrival.state, self._flow.tables, self._callee)
-        block, edges = specialise(self._flow, label, cursor)
+        transfer = Transfer(arrival.state, self._flow.tables, self._callee)
+        block, edges = specialise(self._flow, label, transfer)
         targets = {target: self._fresh() for target, _ in edges}
         for target, state in edges:
             draft.send(target, _Arrival([targets[target]], state))
@@ -125,14 +124,14 @@ class _Unroller:
 
     def _unroll(self, loop: Component[int], draft: _Draft) -> bool:
         allowance = self._allowance
-        if loop.head in self._hopeless or allowance.work <= 0:
+        if loop.head in self._failed or allowance.work <= 0:
             return False
         entry = draft.pending[loop.head]
         attempt = _Draft({loop.head: _Arrival(list(entry.labels), dict(entry.state))})
         before = allowance.growth, allowance.unrolled
         if not self._run_out(loop, attempt):
             allowance.growth, allowance.unrolled = before
-            self._hopeless.add(loop.head)
+            self._failed.add(loop.head)
             return False
         allowance.unrolled += 1
         del draft.pending[loop.head]
@@ -163,7 +162,7 @@ class _Unroller:
 
     def _tests(self, loop: Component[int]) -> set[int]:
         """The blocks that can leave the loop, other than for a failed check."""
-        blocks, inside = self._flow.blocks, set(members(loop))
+        blocks, inside = self._flow.blocks, set(loop.members)
         leaving = [
             (label, isinstance(blocks[target].terminator, s.Halt))
             for label in inside

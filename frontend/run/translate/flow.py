@@ -6,13 +6,7 @@ from typing import NamedTuple
 
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Expr, Ite, Logic, Storage, Var
-from absint.frontend.ir.operands import (
-    Instruction,
-    Place,
-    expressions,
-    places,
-    writes,
-)
+from absint.frontend.ir.operands import Instruction, Place, expressions, places, writes
 from absint.frontend.ir.program import Function
 from absint.frontend.ir.sites import InputKind
 from absint.frontend.ir.walk import operands
