@@ -22,6 +22,7 @@ class Target:
     wchar_type: str
     excess_precision: bool  # whether `float` and `double` are computed as `long double`
     gcc_flags: tuple[str, ...]  # what makes gcc on x86-64 compile for this machine
+    processor: str  # gcc's default for `-march`
     macros: str  # those that gcc predefines and that do not follow from the other fields
 
     def integer_size(self, name: str) -> int:
@@ -30,6 +31,14 @@ class Target:
         return self.long_size if name == "long" else sizes[name]
 
 
+_X86_LINUX = """
+    __linux__ __linux linux __gnu_linux__ __unix__ __unix unix __ELF__ __SEG_FS __SEG_GS
+    __PIC__=2 __pic__=2 __PIE__=2 __pie__=2 __BIGGEST_ALIGNMENT__=16 __DECIMAL_BID_FORMAT__
+    __ATOMIC_HLE_ACQUIRE=65536 __ATOMIC_HLE_RELEASE=131072 __GCC_ASM_FLAG_OUTPUTS__
+    __GCC_CONSTRUCTIVE_SIZE=64 __GCC_DESTRUCTIVE_SIZE=64 __GCC_HAVE_DWARF2_CFI_ASM
+    __GCC_HAVE_SYNC_COMPARE_AND_SWAP_1 __GCC_HAVE_SYNC_COMPARE_AND_SWAP_2
+    __GCC_HAVE_SYNC_COMPARE_AND_SWAP_4 __GCC_HAVE_SYNC_COMPARE_AND_SWAP_8
+"""
 X86_64 = Target(
     data_model="LP64",
     long_size=8,
@@ -43,7 +52,11 @@ X86_64 = Target(
     wchar_type="int",
     excess_precision=False,
     gcc_flags=(),
-    macros="__x86_64__ __x86_64 __amd64__ __amd64 __LP64__ _LP64",
+    processor="x86-64",
+    macros=f"""{_X86_LINUX}
+        __x86_64__ __x86_64 __amd64__ __amd64 __k8__ __k8 __LP64__ _LP64 __code_model_small__
+        __FXSR__ __MMX__ __MMX_WITH_SSE__ __SSE__ __SSE2__ __SSE_MATH__ __SSE2_MATH__
+    """,
 )
 I386 = replace(
     X86_64,
@@ -57,7 +70,11 @@ I386 = replace(
     wchar_type="long",
     excess_precision=True,
     gcc_flags=("-m32",),
-    macros="__i386__ __i386 i386 __i686__ __i686 __ILP32__ _ILP32",
+    processor="i686",
+    macros=f"""{_X86_LINUX}
+        __i386__ __i386 i386 __i686__ __i686 __pentiumpro__ __pentiumpro __ILP32__ _ILP32
+        __code_model_32__ __LAHF_SAHF__
+    """,
 )
 DATA_MODELS = {target.data_model: target for target in (X86_64, I386)}
 

@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _SAMPLE_BYTES = 4096
+_LATIN_1 = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 
@@ -39,11 +40,19 @@ def note_read(path: str | os.PathLike[str]) -> None:
 
 def decode(data: bytes) -> str:
     """Read UTF-8, UTF-16, UTF-32 or else Latin-1. The result has no byte-order mark and no CR."""
+    return legible(_decode_exactly(data))
+
+
+def legible(text: str) -> str:
+    """With the Latin-1 character for each byte that is not UTF-8."""
+    return text if text.isascii() else text.translate(_LATIN_1)
+
+
+def _decode_exactly(data: bytes) -> str:
     try:
-        text = data.decode(_wide_encoding(data) or "utf-8")
+        return normalise(data.decode(_wide_encoding(data) or "utf-8"))
     except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
-    return normalise(text)
+        return normalise(data.decode("utf-8", "surrogateescape"))
 
 
 def normalise(text: str) -> str:
@@ -72,7 +81,12 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 def read_text(path: str | os.PathLike[str]) -> str:
     """The decoded text of a file. Raises `InputError` if it cannot be read or is not text."""
-    text = decode(read_bytes(path))
+    return legible(read_exact_text(path))
+
+
+def read_exact_text(path: str | os.PathLike[str]) -> str:
+    """Like `read_text`, but a byte that is not UTF-8 is kept, as by `surrogateescape`."""
+    text = _decode_exactly(read_bytes(path))
     if "\0" in text:
         raise InputError("not a text file: it contains a null byte", Location(os.fspath(path)))
     return text

@@ -1,7 +1,8 @@
 """How a C file is compiled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from absint.frontend.c.command.invocation import Invocation
 from absint.frontend.target import X86_64, Target
 
 
@@ -12,6 +13,5 @@ class COptions:
     """As for `-I`."""
     defines: tuple[str, ...] = ()
     """As for `-D`: `NAME`, `NAME=VALUE` or `NAME(ARGS)=VALUE`."""
-    flags: tuple[str, ...] = ()
-    """Further compiler arguments from a build. Those that steer preprocessing are used, those
-    that change the meaning of types are refused, and the rest are ignored."""
+    invocation: Invocation = field(default_factory=Invocation)
+    """The build's own command for the file."""

@@ -60,20 +60,6 @@ def test_flags_that_change_the_meaning_are_told(shell):
     shell.analyze("-p", "build").refused("-funsigned-char")
 
 
-@pytest.mark.parametrize(
-    ("line", "is_foreign"),
-    [
-        ("/opt/bin/arm-none-eabi-gcc", True),
-        ("clang -target riscv32", True),
-        ("x86_64-linux-gnu-gcc-12", False),
-        ("clang --target=x86_64-pc-linux-gnu", False),
-    ],
-)
-def test_another_target_is_told(shell, line, is_foreign):
-    shell.write(database({"file": "a.c", "command": line}))
-    assert bool(read_database("build", [], COptions(), None).notes) == is_foreign
-
-
 def test_data_models_must_agree_to_link(shell):
     shell.write(database(command("a.c", "-m32"), command("b.c")))
     shell.write({"a.c": "int main(void) {}", "b.c": "int x;"})

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pycparser import c_ast
 
+from absint.frontend.c.command.invocation import Invocation
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax import parse_text
 from absint.frontend.target import target_of
@@ -11,7 +12,8 @@ from absint.frontend.target import target_of
 GNU_SAMPLE = Path(__file__).parent.parent / "syntax" / "gnu.c"
 
 
-def parse(text, name="t.c", data_model="LP64", **options):
+def parse(text, name="t.c", data_model="LP64", flags=(), **options):
+    options["invocation"] = Invocation.of(["gcc", *flags], ".")
     return parse_text(text, name, COptions(target_of(data_model), **options))
 
 

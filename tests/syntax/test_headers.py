@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from pycparser import c_ast
 
+from absint.frontend.c.command.invocation import Invocation
+from absint.frontend.c.command.settings import read_settings
 from absint.frontend.c.syntax.preprocess.headers import SHIPPED_ROOT, system_has_library
 from absint.frontend.c.syntax.preprocess.predefined import predefined_macros
 from absint.frontend.target import target_of
@@ -74,8 +76,8 @@ def test_what_the_shipped_headers_lack_comes_from_the_system(text, name, preproc
 def test_the_shipped_headers_agree_with_gcc_and_glibc(model):
     """Every constant has glibc's value, every type its size, every builtin its type."""
     require_gcc(model)
-    macros = predefined_macros(target_of(model), "gnu17")
-    shipped = ["-nostdinc", "-undef", *(f"-D{name}={body}" for name, body in macros.items())]
+    macros = predefined_macros(target_of(model), read_settings(Invocation()))
+    shipped = ["-nostdinc", "-undef", *(f"-D{n}={b}" for n, b in macros.items() if "STDC" not in n)]
     shipped += [f"-I{directory}" for directory in Path(SHIPPED_ROOT).iterdir()]
     prelude = includes(STANDARD.replace("tgmath", ""))
     defined = re.findall(r"#define ([A-Z]\w+) ", gcc(model, prelude, "-E", "-dM", *shipped).stdout)

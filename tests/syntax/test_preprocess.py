@@ -72,9 +72,10 @@ def test_files_as_people_save_them(encoding, name, preprocessor, tmp_path, monke
         (tmp_path / path).parent.mkdir(exist_ok=True)
         (tmp_path / path).write_text(text, encoding, newline="\r\n")
     tree = parse_file(name, COptions(include_dirs=("-inc dir",)))
+    first, second = (r'"\351"', r'"\374"') if encoding == "latin-1" else ('"é"', '"ü"')
     assert [(decl.name, decl.init.value, place(decl)) for decl in tree.ext] == [
-        ("near", '"é"', (near, 3, 10)),
-        ("größe", '"ü"', (name, 3, 7)),
+        ("near", first, (near, 3, 10)),
+        ("größe", second, (name, 3, 7)),
     ]
 
 

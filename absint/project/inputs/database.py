@@ -7,34 +7,17 @@ import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from absint.frontend.c.command.invocation import Invocation
+from absint.frontend.c.command.response_files import with_response_files
 from absint.frontend.c.options import COptions
 from absint.frontend.source import InputError, Location
-from absint.frontend.target import I386, X86_64, Target
-from absint.frontend.text import read_text
+from absint.frontend.target import Target
+from absint.frontend.text import read_exact_text
 from absint.project.inputs.paths import beside, shortest
 from absint.project.sources import Source
 
 _FILE_NAME = "compile_commands.json"
-_C_SUFFIXES = (".c", ".i")
-_PATH_OPTIONS = ("-I", "-iquote", "-isystem", "-idirafter")
-_PRELUDE_OPTIONS = ("-include", "-imacros")
-_TARGETS = {"-m32": I386, "-m64": X86_64}
-_X86_LINUX = r"(?:x86_64|amd64|i[3-6]86)-(?:\w+-)?linux(?:-gnu|-musl)?"
-_OTHER_TARGET = "is ignored: types have the sizes and signs that they have on x86 Linux"
-_CAVEATS = {
-    r"-fwrapv|-fno-strict-overflow": "is ignored: signed overflow still ends an execution, so "
-    "proofs do not cover executions that wrap",
-    r"-fno-delete-null-pointer-checks": "is ignored: a null dereference still ends an execution",
-    r"-ffreestanding|-fno-builtin(?:-\w+)?": "is ignored: functions of the C library that the "
-    "program does not define keep their standard meaning",
-    r"-fopenmp(?:=.*)?": "is ignored: the program is analysed as sequential code",
-    r"-ffast-math|-Ofast": "is ignored: floating-point arithmetic follows IEEE 754",
-    rf"--target=(?!{_X86_LINUX}$).*": _OTHER_TARGET,
-    r"-m(?:x32|16|thumb|arm|big-endian|(?:cpu|mcu)=.*)": _OTHER_TARGET,
-    r"--sysroot.*|-isysroot.*": "is ignored: this machine's headers are read",
-}
-_CROSS_COMPILER = re.compile(rf"(?!{_X86_LINUX}-)(?:[\w.]+-){{2,}}g?cc(?:-[0-9.]+)?|avr-gcc")
-_MOST_NESTED_RESPONSE_FILES = 10
+_SUBSTITUTION = re.compile(r"`|\$[\w({]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +31,7 @@ class _Command:
     file: str
     directory: str
     words: tuple[str, ...]
+    caveats: tuple[str, ...]
 
 
 def read_database(
@@ -58,14 +42,21 @@ def read_database(
     commands = _select(list(_commands(path)), wanted, path)
     sources: dict[str, Source] = {}
     notes: dict[str, None] = {}
-    for command in filter(_compiles_c, commands):
-        words = list(_expanded(command.words, command.directory))
-        options = _options(words, command.directory, base, target)
+    for command in commands:
+        words = list(with_response_files(command.words, command.directory))
+        invocation = Invocation.of(words, command.directory)
+        if not invocation.compiles_c(command.file):
+            continue
         if command.file in sources:
             notes[f"{command.file} is compiled more than once; its first command is used"] = None
-        else:
-            sources[command.file] = Source(command.file, options)
-            notes |= dict.fromkeys(_caveats(words))
+            continue
+        if other := invocation.other_machine:
+            notes[_overridden(other, command.file, target)] = None
+            invocation = invocation.without_machine_flags()
+        built = target or invocation.target or base.target
+        options = replace(base, target=built, invocation=invocation)
+        sources[command.file] = Source(command.file, options)
+        notes |= dict.fromkeys((*invocation.caveats(), *command.caveats))
     if not sources:
         raise InputError("no C file is listed", Location(path))
     if others := sorted({command.file for command in commands} - sources.keys()):
@@ -76,7 +67,7 @@ def read_database(
 
 def _commands(path: str) -> Iterator[_Command]:
     try:
-        entries = json.loads(read_text(path))
+        entries = json.loads(read_exact_text(path))
     except json.JSONDecodeError as error:
         place = Location(path, error.lineno, error.colno)
         raise InputError(f"not valid JSON: {error.msg.lower()}", place) from None
@@ -107,7 +98,9 @@ def _command(entry: object, path: str) -> _Command:
     if re.search("[\0\ud800-\udc7f\udd00-\udfff]", "".join([file, directory, *words])):
         raise ValueError("a string has a character that no path or argument can have")
     directory = beside(path, directory)
-    return _Command(shortest(os.path.join(directory, file)), directory, tuple(words))
+    unexpanded = filter(_SUBSTITUTION.search, words if words is not entry.get("arguments") else ())
+    caveats = tuple(f"{word} is read as it stands, and not as a shell would" for word in unexpanded)
+    return _Command(shortest(os.path.join(directory, file)), directory, tuple(words), caveats)
 
 
 def _split(line: str) -> list[str]:
@@ -128,53 +121,15 @@ def _select(commands: list[_Command], wanted: Sequence[str], path: str) -> list[
     return [c for c in commands if not names or any(within(c, name) for name in names)]
 
 
-def _compiles_c(command: _Command) -> bool:
-    languages = re.findall(r"(?:^|\0)-x\0?([^\0]+)", "\0".join(command.words))
-    return languages[-1] == "c" if languages else command.file.endswith(_C_SUFFIXES)
-
-
-def _expanded(words: Sequence[str], directory: str, depth: int = 0) -> Iterator[str]:
-    """With each `@FILE` replaced by its contents, and `-target X` as one word."""
-    remaining = iter(words)
-    for word in remaining:
-        if word == "-target":
-            yield f"--target={next(remaining, '')}"
-        elif word.startswith("@"):
-            path = shortest(os.path.join(directory, word[1:]))
-            if depth == _MOST_NESTED_RESPONSE_FILES:
-                raise InputError("response files include each other", Location(path))
-            try:
-                yield from _expanded(_split(read_text(path)), directory, depth + 1)
-            except ValueError as error:
-                raise InputError(str(error), Location(path)) from None
-        elif word not in ("-Xclang", "-Xpreprocessor"):
-            yield from word.split(",")[1:] if word.startswith("-Wp,") else [word]
-
-
-def _options(words: list[str], directory: str, base: COptions, target: Target | None) -> COptions:
-    built = base.target
-    for word in words:
-        built = I386 if re.match(r"--target=i[3-6]86-", word) else _TARGETS.get(word, built)
-    return replace(base, target=target or built, flags=tuple(_anchored(words, directory)))
-
-
-def _anchored(words: list[str], directory: str) -> Iterator[str]:
-    """The arguments with their paths made independent of the working directory."""
-    remaining = iter(words[1:])
-    for word in remaining:
-        option = next((o for o in (*_PATH_OPTIONS, *_PRELUDE_OPTIONS) if word.startswith(o)), None)
-        if option is None or word == "-include-pch":
-            yield word
-            continue
-        value = word.removeprefix(option) or next(remaining, "")
-        path = os.path.join(directory, value) if value else value
-        yield from (option, path if option in _PATH_OPTIONS or os.path.exists(path) else value)
-
-
-def _caveats(words: list[str]) -> Iterator[str]:
-    for word in words:
-        if word.startswith("-"):
-            matching = (text for flag, text in _CAVEATS.items() if re.fullmatch(flag, word))
-            yield from (f"the flag {word} {text}" for text in matching)
-        elif _CROSS_COMPILER.fullmatch(compiler := os.path.basename(word)):
-            yield f"the target of {compiler} {_OTHER_TARGET}"
+def _overridden(other_machine: str, file: str, target: Target | None) -> str:
+    """The note on a file that is built for another machine. Only an explicit target allows one."""
+    if target is None:
+        raise InputError(
+            f"{other_machine} is not known to compile for x86 Linux, the only machine that absint "
+            "models; --data-model analyses the file as x86 code all the same",
+            Location(file),
+        )
+    return (
+        f"{other_machine} is ignored, with the flags for its machine: types and predefined "
+        f"macros are those of x86 Linux ({target.data_model})"
+    )

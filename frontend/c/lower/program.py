@@ -73,6 +73,7 @@ def lower(
 
 def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) -> Program:
     cx = Context(_Lowering(), linker, Scope(), linker.start, Frame(linker.entry), linker.checks)
+    linker.assumptions.update(*(tree.assumptions for tree in trees))
     scopes = [units.read_unit(cx, tree) for tree in trees]
     entry = _find_entry(linker, scopes[0] if entry_in_first else None)
     assert entry.routine.definition

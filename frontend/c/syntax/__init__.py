@@ -3,18 +3,19 @@
 import os
 import re
 
-from pycparser import c_ast
-
 from absint.frontend.c.options import COptions
 from absint.frontend.c.syntax.dialect import parse
 from absint.frontend.c.syntax.lexer import tokenize
 from absint.frontend.c.syntax.nesting import recursion_room
+from absint.frontend.c.syntax.nodes import FileAST
 from absint.frontend.c.syntax.preprocess import preprocess
+from absint.frontend.c.syntax.preprocess.assumptions import assumptions
 from absint.frontend.c.syntax.preprocess.headers import Headers, system_has_library
 from absint.frontend.c.syntax.preprocess.job import Job, Preprocessed
 from absint.frontend.c.syntax.tokens import blank_comments, keywords
-from absint.frontend.source import InputError
-from absint.frontend.text import normalise, read_text
+from absint.frontend.ir.sites import Assumption
+from absint.frontend.source import InputError, Location
+from absint.frontend.text import normalise, read_exact_text
 from absint.optimizer.deadline import Deadline
 
 __all__ = ["parse_file", "parse_text"]
@@ -23,7 +24,9 @@ _DEFAULT_OPTIONS = COptions()
 _NO_DEADLINE = Deadline()
 _FEATURE_REQUEST = re.compile(r"(?:define\s+|-D)_(?:\w+_SOURCE|FILE_OFFSET_BITS|TIME_BITS)")
 _CONDITION = re.compile(r"^[ \t]*#[ \t]*(?:el)?if(?:n?def)?\b((?:\\\n|.)*)", re.MULTILINE)
-_NOT_OF_THE_LIBRARY = re.compile(r"[0-9]\w*|defined|N?DEBUG|__cplusplus|\w+_(?:H|INCLUDED)_*")
+_NOT_OF_THE_LIBRARY = re.compile(
+    r"[0-9]\w*|defined|N?DEBUG|__cplusplus|(?!_[A-Z_]+_H$)\w+_(?:H|INCLUDED)_*"
+)
 _NEEDS_NO_HEADER = re.compile(r"__|(?:assert|assume|reach_error)$")
 
 
@@ -31,9 +34,9 @@ def parse_file(
     path: str | os.PathLike[str],
     options: COptions = _DEFAULT_OPTIONS,
     deadline: Deadline = _NO_DEADLINE,
-) -> c_ast.FileAST:
+) -> FileAST:
     """Preprocess and parse a file. Raises `InputError` or `OutOfTime`."""
-    return parse_text(read_text(path), os.fspath(path), options, deadline)
+    return parse_text(read_exact_text(path), os.fspath(path), options, deadline)
 
 
 def parse_text(
@@ -41,7 +44,7 @@ def parse_text(
     name: str = "<text>",
     options: COptions = _DEFAULT_OPTIONS,
     deadline: Deadline = _NO_DEADLINE,
-) -> c_ast.FileAST:
+) -> FileAST:
     """Like `parse_file`, for a file called `name` that holds `text`.
 
     The shipped C library headers serve a unit for which they are enough. Any other unit is read
@@ -56,13 +59,15 @@ def parse_text(
             return tree
         try:
             return _parse(job, preprocess(job, Headers.SYSTEM))[0]
-        except InputError:
+        except InputError as error:
             if tree is None:
                 raise
+            text = f"absint's own headers stand in for the system's, which fail: {error}"
+            tree.assumptions += (Assumption(Location(name), text),)
             return tree
 
 
-def _with_shipped_headers(job: Job) -> tuple[c_ast.FileAST | None, bool]:
+def _with_shipped_headers(job: Job) -> tuple[FileAST | None, bool]:
     """The tree, if there is one, and whether the system's headers have nothing to add to it."""
     try:
         unit = preprocess(job, Headers.SHIPPED)
@@ -76,7 +81,7 @@ def _with_shipped_headers(job: Job) -> tuple[c_ast.FileAST | None, bool]:
         tree, undeclared = _parse(job, unit)
     except InputError:
         return None, False
-    texts = [*unit.sources.values(), *job.flags.macros]
+    texts = [*unit.sources.values(), *(f"-D{value}" for _, value in job.settings.macros)]
     is_declared = all(map(_NEEDS_NO_HEADER.match, undeclared))
     return tree, is_declared and not any(map(_may_ask_about_the_library, texts))
 
@@ -90,6 +95,7 @@ def _may_ask_about_the_library(text: str) -> bool:
     )
 
 
-def _parse(job: Job, unit: Preprocessed) -> tuple[c_ast.FileAST, set[str]]:
-    tokens = tokenize(unit, keywords(job.flags.standard), job.deadline)
-    return parse(tokens, job.flags.standard, job.deadline)
+def _parse(job: Job, unit: Preprocessed) -> tuple[FileAST, set[str]]:
+    tokens = tokenize(unit, keywords(job.settings.standard), job.deadline)
+    tree, undeclared = parse(tokens, job.settings.standard, job.deadline)
+    return FileAST(tree.ext, tuple(assumptions(job, unit))), undeclared

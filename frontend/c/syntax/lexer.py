@@ -8,6 +8,7 @@ from itertools import groupby, pairwise
 from absint.frontend.c.syntax.columns import SourceFile
 from absint.frontend.c.syntax.preprocess.job import MARKER, Preprocessed
 from absint.frontend.c.syntax.tokens import TOKEN, Spellings, Token, classify
+from absint.frontend.text import legible
 from absint.optimizer.deadline import Deadline
 
 _DIRECTIVE = re.compile(r"\s*#\s*(pragma|ident|sccs)\b\s*(.*)")
@@ -59,7 +60,7 @@ def _lines(unit: Preprocessed) -> Iterator[_Line]:
 
 def _scan(file: str, line: int, text: str, spellings: Spellings, deadline: Deadline) -> list[Token]:
     if "#" in text and (directive := _DIRECTIVE.match(text)):
-        pragma = Token(file, line, text.index("#") + 1, "PRAGMA", directive[2].strip())
+        pragma = Token(file, line, text.index("#") + 1, "PRAGMA", legible(directive[2].strip()))
         return [pragma] if directive[1] == "pragma" else []
     tokens = []
     for count, match in enumerate(TOKEN.finditer(text), 1):

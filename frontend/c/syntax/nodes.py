@@ -44,6 +44,8 @@ from dataclasses import dataclass, fields
 from pycparser import c_ast
 from pycparser.c_parser import Coord
 
+from absint.frontend.ir.sites import Assumption
+
 MAX_NESTING = 2000
 
 FLOAT_TYPES = (
@@ -59,6 +61,14 @@ class FileAST(c_ast.FileAST):  # type: ignore[misc]
     def __init__(self, declarations: list[c_ast.Node], standard: str) -> None:
         super().__init__(declarations)
         self.standard = standard
+
+
+class FileAST(c_ast.FileAST):  # type: ignore[misc]
+    """A file's tree, with what preprocessing took for granted."""
+
+    def __init__(self, ext: list[c_ast.Node], assumptions: tuple[Assumption, ...]) -> None:
+        super().__init__(ext)
+        self.assumptions = assumptions
 
 
 @dataclass(eq=False)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pycparser.c_parser import Coord
 
 from absint.frontend.source import InputError, Location
+from absint.frontend.text import legible
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -99,6 +100,7 @@ _FLOAT_SUFFIXES = {"": "double", "l": "long double"} | _pairs("""
     f64x _Float64x  w __float80  q __float128  df _Decimal32  dd _Decimal64  dl _Decimal128
 """)
 _MAX_NUMBER_LENGTH = 4000
+_RAW_BYTE = re.compile(r"\\?([\udc80-\udcff])|\\.")
 
 
 def classify(text: str) -> tuple[str, str]:
@@ -108,16 +110,21 @@ def classify(text: str) -> tuple[str, str]:
     """
     if '"' in text or "'" in text:
         if _LITERAL.fullmatch(text):
-            return ("STRING_LITERAL" if text[-1] == '"' else "CHAR_CONST"), text
+            return ("STRING_LITERAL" if text[-1] == '"' else "CHAR_CONST"), _bytes_escaped(text)
         return "INVALID", "empty character constant" if text == "''" else "missing closing quote"
     if text[0] in ".0123456789":
         if len(text) > _MAX_NUMBER_LENGTH:
             return "INVALID", f"a number is longer than the limit of {_MAX_NUMBER_LENGTH} digits"
         return ("NUMBER", text) if number_type(text) else ("INVALID", f"invalid number '{text}'")
-    name = expand_universal_names(text)
+    name = expand_universal_names(legible(text))
     if name.replace("$", "_").isidentifier():
         return "ID", name
     return "INVALID", "unterminated comment" if text == "/*" else f"stray {name!r} in the program"
+
+
+def _bytes_escaped(literal: str) -> str:
+    """With an octal escape for each byte of the file that is not UTF-8."""
+    return _RAW_BYTE.sub(lambda m: f"\\{ord(m[1]) & 0xFF:o}" if m[1] else m[0], literal)
 
 
 def expand_universal_names(text: str) -> str:

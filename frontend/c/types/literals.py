@@ -102,7 +102,7 @@ def _units(body: str, type: Integer) -> list[int]:
             units.append(int(octal, 8) if octal else int(hexadecimal, 16))
             continue
         text = chr(int(universal[1:], 16)) if universal else plain or _ESCAPES.get(escaped, escaped)
-        data = text.encode(_ENCODINGS[size], "surrogateescape" if size == 1 else "surrogatepass")
+        data = text.encode(_ENCODINGS[size], "surrogatepass")
         units += struct.unpack(f"<{len(data) // size}{_CODES[size]}", data)
     wrapped = {unit: type.ir.wrap(unit) for unit in set(units)}
     return [wrapped[unit] for unit in units]

@@ -1,26 +1,27 @@
 """Preprocessing: by the system's compiler, by pcpp where there is none, or not at all."""
 
+import os
 import re
 import shutil
 
 from absint.frontend.c.syntax.preprocess.headers import Headers
 from absint.frontend.c.syntax.preprocess.job import Job, Preprocessed
-from absint.frontend.c.syntax.preprocess.predefined import predefined_macros
+from absint.frontend.c.syntax.preprocess.process import absolute_entries
 from absint.frontend.c.syntax.tokens import blank_comments
 
-_COMPILERS = ("cc", "gcc", "clang")
-_DIRECTIVE = re.compile(r"^[ \t\f\v]*(?:#(?![ \t]*(?:pragma|ident)\b)|%:)|\\[ \t]*$", re.MULTILINE)
-_RESERVED_WORD = re.compile(r"\b(?:_\w+|linux|unix|i386)")
-_COMPUTED_MACRO = re.compile(
-    r"__(?:STDC|STRICT_ANSI|FILE|BASE_FILE|LINE|DATE|TIME|COUNTER|INCLUDE_LEVEL|has_)"
+_COMPILERS = ("gcc", "cc", "clang")
+_DIRECTIVE = re.compile(
+    r"^[ \t\f\v]*(?:#(?![ \t]*(?:pragma|ident)\b)|%:)|\\[ \t\f\v]*$", re.MULTILINE
 )
+_WORD = re.compile(r"\b[A-Za-z_]\w*")
+_COMPUTED_MACRO = re.compile(r"__(?:FILE|BASE_FILE|LINE|DATE|TIME|COUNTER|INCLUDE_LEVEL|has_)")
 
 
 def preprocess(job: Job, headers: Headers) -> Preprocessed:
     plain = blank_comments(job.text)
     if not _needs_preprocessor(job, plain):
         return Preprocessed(job.name, plain)
-    compiler = next(filter(None, map(shutil.which, _COMPILERS)), None)
+    compiler = find_compiler()
     if compiler is None:
         from absint.frontend.c.syntax.preprocess.portable import run_pcpp
 
@@ -30,13 +31,23 @@ def preprocess(job: Job, headers: Headers) -> Preprocessed:
     return run_compiler(compiler, job, headers)
 
 
+def find_compiler() -> str | None:
+    """A relative entry of PATH may lead into the analysed folder, and so does not count."""
+    path = absolute_entries(os.environ.get("PATH", os.defpath))
+    return next(filter(None, (shutil.which(name, path=path) for name in _COMPILERS)), None)
+
+
 def _needs_preprocessor(job: Job, plain: str) -> bool:
     if _DIRECTIVE.search(plain):
         return True
     if job.name.endswith(".i"):
         return False
-    if job.flags.macros or job.flags.preludes or "??" in plain:
+    settings = job.settings
+    if settings.macros or settings.preludes or settings.processor:
         return True
-    words = set(_RESERVED_WORD.findall(plain))
-    macros = (name.partition("(")[0] for name in predefined_macros(job.target, "gnu17"))
+    # A trigraph can continue a comment, and `//*` starts none in C90.
+    if "\\\n" in job.text or (settings.has_trigraphs and re.search(r"\?\?|//\*", job.text)):
+        return True
+    words = set(_WORD.findall(plain))
+    macros = (name.partition("(")[0] for name in job.predefined)
     return any(map(_COMPUTED_MACRO.match, words)) or not words.isdisjoint(macros)

@@ -2,31 +2,27 @@
 
 import os
 import re
-import signal
-import subprocess
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import IO
 
 from absint.frontend.c.syntax.preprocess.headers import SHIPPED_ROOT, STAND_INS, Headers
 from absint.frontend.c.syntax.preprocess.job import (
     MARKER,
     Job,
     Preprocessed,
-    for_preprocessor,
+    inclusion,
+    prepared,
 )
 from absint.frontend.c.syntax.preprocess.overlay import build_overlay
-from absint.frontend.c.syntax.preprocess.predefined import predefined_macros
+from absint.frontend.c.syntax.preprocess.process import execute
+from absint.frontend.c.syntax.preprocess.processor import with_processor_macros
 from absint.frontend.source import InputError, Location
-from absint.frontend.text import note_read, read_bytes, read_text
+from absint.frontend.text import legible, note_read, read_bytes, read_exact_text
 
-_POLL_SECONDS = 0.1
-# Macros can take any amount of memory and time without writing a byte: allow 1 GiB and a minute.
-_CONFINED = ("/bin/sh", "-c", '{ ulimit -v 1048576; ulimit -t 60; } 2>/dev/null; exec "$@"', "sh")
+_OLDER_NAMES = {"c23": "c2x", "iso9899:2024": "c2x", "gnu23": "gnu2x"}
+_DETOUR = ".absint-prelude"
 _ERROR = re.compile(r"^(.*?)(?::([0-9]+))?(?::([0-9]+))?: (?:fatal )?error: (.*)$", re.MULTILINE)
-# Untranslated messages, and the same __DATE__ and __TIME__ on every run.
-_ENVIRONMENT = {"LC_ALL": "C", "SOURCE_DATE_EPOCH": "0"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +30,7 @@ class _Run:
     job: Job
     root: str
     """The overlay through which the compiler saw the file system, or the empty string."""
+    macros: dict[str, str]
     output: str
     errors: str | None
 
@@ -52,14 +49,14 @@ class _Run:
 
 
 def run_compiler(compiler: str, job: Job, headers: Headers) -> Preprocessed:
-    """Headers that are not plain UTF-8 show up in one run, and are replaced in the next."""
+    """Headers that the compiler would misread show up in one run, and are replaced in the next."""
     run = _run(compiler, job, headers, root="")
     texts: dict[str, str] = {}
     replaced: dict[str, str] = {}
     while fresh := _read_new_headers(run, texts):
         replaced |= fresh
         directories = [job.directory, *(os.path.realpath(os.path.dirname(p)) for p in texts)]
-        directories += [path for _, path in job.flags.search]
+        directories += [path for _, path in job.settings.search]
         with tempfile.TemporaryDirectory(prefix="absint-") as root:
             build_overlay(root, replaced, directories)
             run = _run(compiler, job, headers, root)
@@ -76,8 +73,9 @@ def _read_new_headers(run: _Run, texts: dict[str, str]) -> dict[str, str]:
     misread = {}
     for path in run.included(system=False):
         if path not in texts and os.path.isfile(path):
-            text = texts[path] = for_preprocessor(read_text(path))
-            if text.encode() != read_bytes(path).replace(b"\r\n", b"\n"):
+            texts[path] = read_exact_text(path)
+            text = prepared(texts[path])
+            if text.encode(errors="surrogateescape") != read_bytes(path).replace(b"\r\n", b"\n"):
                 misread[os.path.realpath(path)] = text
     return misread
 
@@ -93,72 +91,54 @@ def _result(run: _Run, texts: dict[str, str]) -> Preprocessed:
     job = run.job
     names = {name for _, name, _ in MARKER.findall(run.output)}
     system = [path for path in run.included(system=True) if not path.endswith("/stdc-predef.h")]
+    for path in system:
+        note_read(path)
     return Preprocessed(
         job.name,
         run.output,
         files={name: run.display_name(_unescape(name)) for name in names},
-        sources={job.display_name(p): text for p, text in texts.items()} | {job.name: job.text},
+        sources={job.display_name(p): text for p, text in texts.items()} | {job.name: job.source},
         uses_stand_ins=any(path.startswith(STAND_INS) for path in system),
         uses_system_headers=not all(path.startswith(SHIPPED_ROOT) for path in system),
+        fuses_multiplications="__FP_FAST_FMA" in run.macros,
     )
 
 
 def _arguments(job: Job, headers: Headers, root: str) -> list[str]:
-    flags = job.flags
+    settings = job.settings
     sign = "-fsigned-char" if job.target.char_is_signed else "-funsigned-char"
-    arguments = ["-E", "-w", "-undef", sign, "-ftabstop=1", f"-std={flags.standard}"]
-    arguments += [f"-D{n}={v}" for n, v in predefined_macros(job.target, flags.standard).items()]
-    # With __NO_CTYPE, glibc leaves isdigit and its like as calls instead of table look-ups.
-    arguments += ["-D__NO_CTYPE", *flags.macros]
-    for option, path in (*flags.search, *flags.preludes):
-        arguments += [option, root + path if os.path.isabs(path) else os.path.join(".", path)]
+    standard = _OLDER_NAMES.get(settings.standard, settings.standard)
+    arguments = ["-E", "-w", "-undef", sign, "-ftabstop=1", f"-std={standard}"]
+    arguments += ["-trigraphs"] * settings.has_trigraphs
+    for option, path in settings.search:
+        arguments += [option, root + path]
     for directory in headers.directories(has_compiler=True):
         arguments += ["-isystem", directory]
     if root:
         arguments.append(f"-fmacro-prefix-map={root}=")
-    return [*arguments, "-x", "c", "-"]
+    return arguments
+
+
+def _preludes(job: Job, root: str, folder: str) -> Iterator[str]:
+    """The compiler runs beside the source, where it must not look for them first."""
+    for number, (option, file) in enumerate(job.settings.preludes):
+        path = root + file
+        if not os.path.isabs(file):
+            path = os.path.join(folder, f"{number}{_DETOUR}")
+            with open(path, "wb") as detour:
+                detour.write(os.fsencode(inclusion(file)))
+        yield from (option, path)
 
 
 def _run(compiler: str, job: Job, headers: Headers, root: str) -> _Run:
-    command = [*_CONFINED, os.path.abspath(compiler), *_arguments(job, headers, root)]
-    try:
-        with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as output:
-            source.write(b'#line 1 "%s"\n' % _escape(os.path.basename(job.name)))
-            source.write(job.text.encode() + b"\n")
-            source.seek(0)
-            errors = _execute(command, job, root, source, output)
-            output.seek(0)
-            return _Run(job, root, output.read().decode("utf-8", "surrogateescape"), errors)
-    except OSError as error:
-        raise InputError(f"cannot run {compiler}: {error}", Location(job.name)) from None
-
-
-def _execute(
-    command: list[str], job: Job, root: str, source: IO[bytes], output: IO[bytes]
-) -> str | None:
-    """The compiler's complaints if it failed."""
-    with subprocess.Popen(
-        command,
-        stdin=source,
-        stdout=output,
-        stderr=subprocess.PIPE,
-        cwd=root + job.directory,
-        env=os.environ | _ENVIRONMENT,
-        start_new_session=True,
-    ) as process:
-        try:
-            errors = None
-            while errors is None:
-                job.deadline.poll()
-                with suppress(subprocess.TimeoutExpired):
-                    _, errors = process.communicate(timeout=_POLL_SECONDS)
-                job.check_output_size(os.fstat(output.fileno()).st_size)
-        finally:
-            if process.returncode is None:
-                # The driver does the work in a child of its own, so end the whole group.
-                with suppress(ProcessLookupError):
-                    os.killpg(process.pid, signal.SIGKILL)
-    return os.fsdecode(errors) if process.returncode else None
+    macros = with_processor_macros(compiler, job)
+    command = [compiler, *_arguments(job, headers, root)]
+    command += (f"-D{name}={body}" for name, body in macros.items())
+    command += (option + value for option, value in job.settings.macros)
+    text = f'#line 1 "{_escape(os.path.basename(job.name))}"\n{job.text}\n'
+    with tempfile.TemporaryDirectory(prefix="absint-") as folder:
+        command += [*_preludes(job, root, folder), "-x", "c", "-"]
+        return _Run(job, root, macros, *execute(command, text, root + job.directory, job))
 
 
 def _first_error(run: _Run, errors: str) -> InputError:
@@ -167,13 +147,14 @@ def _first_error(run: _Run, errors: str) -> InputError:
         reason = errors.strip().partition("\n")[0] or "it gave no reason"
         return InputError(f"the preprocessor failed: {reason}", Location(run.job.name))
     name, line, column, message = found.groups()
-    if line is None:
+    message = legible(message)
+    if line is None or name.endswith(_DETOUR):
         return InputError(message, Location(run.job.name))
     return InputError(message, Location(run.display_name(name), int(line), int(column or 1)))
 
 
-def _escape(name: str) -> bytes:
-    return re.sub(rb'["\\?\x00-\x1f]', lambda m: b"\\%03o" % m[0][0], os.fsencode(name))
+def _escape(name: str) -> str:
+    return re.sub(r'["\\?\x00-\x1f]', lambda m: f"\\{ord(m[0]):03o}", name)
 
 
 def _unescape(name: str) -> str:

@@ -2,15 +2,17 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from absint.frontend.c.command.settings import Settings, read_settings
 from absint.frontend.c.options import COptions
-from absint.frontend.c.syntax.preprocess.flags import Flags, read_flags
 from absint.frontend.c.syntax.preprocess.headers import SHIPPED_ROOT
+from absint.frontend.c.syntax.preprocess.predefined import predefined_macros
 from absint.frontend.c.syntax.tokens import without_digit_separators
 from absint.frontend.source import InputError, Location
 from absint.frontend.target import Target
-from absint.frontend.text import MAX_FILE_BYTES
+from absint.frontend.text import MAX_FILE_BYTES, legible
 from absint.optimizer.deadline import Deadline
 
 MARKER = re.compile(r'^# ([0-9]{1,10}) "((?:[^"\\\n]|\\.)*)"([ 0-9]*)$', re.MULTILINE)
@@ -21,24 +23,34 @@ _LINE_DIRECTIVE = re.compile(
     r"(?=[ \t]*(?:$|/[*/]))",
     re.MULTILINE,
 )
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+_INCLUDE = re.compile(r"^[ \t]*#[ \t]*include\b.*", re.MULTILINE)
+_NOT_TEXT = re.compile("[\0\ud800-\udc7f\udd00-\udfff]")
 
 
 @dataclass(frozen=True, slots=True)
 class Job:
-    text: str
+    source: str
+    text: str  # the source, `prepared`
     name: str
     target: Target
-    flags: Flags
+    settings: Settings
     deadline: Deadline
 
     @classmethod
-    def of(cls, text: str, name: str, options: COptions, deadline: Deadline) -> "Job":
-        if bad := _NOT_TEXT.search(text):
-            place = Location(name, text.count("\n", 0, bad.start()) + 1)
+    def of(cls, source: str, name: str, options: COptions, deadline: Deadline) -> "Job":
+        if bad := _NOT_TEXT.search(source):
+            place = Location(name, source.count("\n", 0, bad.start()) + 1)
             raise InputError(f"stray {bad[0]!r} in the program", place)
-        flags = read_flags(options)
-        return cls(for_preprocessor(text), name, options.target, flags, deadline)
+        try:
+            settings = read_settings(options.invocation, options.include_dirs, options.defines)
+        except InputError as error:
+            raise InputError(error.message, Location(name)) from None
+        return cls(source, prepared(source), name, options.target, settings, deadline)
+
+    @property
+    def predefined(self) -> Mapping[str, str]:
+        """With __NO_CTYPE, glibc leaves isdigit and its like as calls, and not table look-ups."""
+        return {**predefined_macros(self.target, self.settings), "__NO_CTYPE": "1"}
 
     @property
     def directory(self) -> str:
@@ -78,8 +90,25 @@ class Preprocessed:
     """The text of the user's own files, by the name that the user sees."""
     uses_stand_ins: bool = False
     uses_system_headers: bool = False
+    by_pcpp: bool = False
+    fuses_multiplications: bool = False
 
 
-def for_preprocessor(text: str) -> str:
-    """Without digit separators, and without `#line`, so that positions point into this file."""
+def prepared(text: str) -> str:
+    """Without digit separators, and without `#line`, so that positions point into this file.
+
+    The name of a header is text, whichever encoding the file has.
+    """
+    if not text.isascii():
+        text = _INCLUDE.sub(lambda match: legible(match[0]), text)
     return without_digit_separators(_LINE_DIRECTIVE.sub(lambda match: " " * len(match[0]), text))
+
+
+def has_line_directive(text: str) -> bool:
+    return _LINE_DIRECTIVE.search(text) is not None
+
+
+def inclusion(prelude: str) -> str:
+    """The directive that reads a file of `Settings.preludes`."""
+    is_quoted = os.path.isabs(prelude) and '"' not in prelude
+    return f'#include "{prelude}"\n' if is_quoted else f"#include <{prelude}>\n"

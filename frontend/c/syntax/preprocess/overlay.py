@@ -18,7 +18,7 @@ def build_overlay(root: str, replaced: dict[str, str], directories: list[str]) -
     for directory in real:
         os.makedirs(root + directory, exist_ok=True)
     for path, text in replaced.items():
-        with open(root + path, "w", encoding="utf-8") as file:
+        with open(root + path, "w", encoding="utf-8", errors="surrogateescape") as file:
             file.write(text)
     for directory in real:
         with suppress(OSError):
