@@ -17,7 +17,7 @@ _RESERVED = re.compile(r"\b(?:integer|real|boolean)\b")
 
 def annotate(file: str, invariants: Sequence[Invariant]) -> tuple[bytes, list[Invariant]]:
     """The annotated file, and the invariants of loops that come from macros."""
-    text, encoding = _faithful_text(read_bytes(file))
+    text = _faithful_text(read_bytes(file))
     anchors, others = Listing(_LINE_END.sub("\n", text)).anchors(invariants)
     parts = _LINE_END.split(text)
     lines, ends = parts[::2], [*parts[1::2], ""]
@@ -26,18 +26,14 @@ def annotate(file: str, invariants: Sequence[Invariant]) -> tuple[bytes, list[In
     for (line, column), comment in sorted(insertions, reverse=True):
         lines[line - 1] = lines[line - 1][: column - 1] + comment + lines[line - 1][column - 1 :]
     annotated = "".join(line + end for line, end in zip(lines, ends, strict=True))
-    return annotated.encode(encoding, "backslashreplace"), others
+    return annotated.encode(errors="surrogateescape"), others
 
 
-def _faithful_text(data: bytes) -> tuple[str, str]:
+def _faithful_text(data: bytes) -> str:
     """String literals keep their bytes, and lines their ends. Wide encodings become UTF-8."""
     if b"\0" in data:
-        return decode(data), "utf-8"
-    data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-    try:
-        return data.decode(), "utf-8"
-    except UnicodeDecodeError:
-        return data.decode("latin-1"), "latin-1"
+        return decode(data)
+    return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a").decode(errors="surrogateescape")
 
 
 def _insertion(anchor: Anchor, lines: Sequence[str], newline: str) -> tuple[Position, str]:

@@ -98,4 +98,5 @@ def _may_ask_about_the_library(text: str) -> bool:
 def _parse(job: Job, unit: Preprocessed) -> tuple[FileAST, set[str]]:
     tokens = tokenize(unit, keywords(job.settings.standard), job.deadline)
     tree, undeclared = parse(tokens, job.settings.standard, job.deadline)
-    return FileAST(tree.ext, tuple(assumptions(job, unit))), undeclared
+    tree.assumptions = tuple(assumptions(job, unit))
+    return tree, undeclared

@@ -58,17 +58,11 @@ BUILTIN_TYPEDEFS = ("__builtin_va_list", "__int128_t", "__uint128_t", "nullptr_t
 class FileAST(c_ast.FileAST):  # type: ignore[misc]
     """A translation unit, and the `-std=` that it is compiled with."""
 
+    assumptions: tuple[Assumption, ...] = ()  # what preprocessing took for granted
+
     def __init__(self, declarations: list[c_ast.Node], standard: str) -> None:
         super().__init__(declarations)
         self.standard = standard
-
-
-class FileAST(c_ast.FileAST):  # type: ignore[misc]
-    """A file's tree, with what preprocessing took for granted."""
-
-    def __init__(self, ext: list[c_ast.Node], assumptions: tuple[Assumption, ...]) -> None:
-        super().__init__(ext)
-        self.assumptions = assumptions
 
 
 @dataclass(eq=False)
