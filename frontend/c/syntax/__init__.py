@@ -55,7 +55,7 @@ def parse_text(
         if not system_has_library():
             return _parse(job, preprocess(job, Headers.SHIPPED))[0]
         tree, is_complete = _with_shipped_headers(job)
-        if is_complete:
+        if tree is not None and is_complete:
             return tree
         try:
             return _parse(job, preprocess(job, Headers.SYSTEM))[0]
