@@ -14,6 +14,7 @@ from absint.templates.scope import Scope
 
 MOST_COMBINATIONS = 40
 MOST_PHASE_CUTS = 4
+WIDEST_STATE = 64
 UNPACKED = 20
 """A domain that is asked for by name relates all variables if there are at most this many."""
 
@@ -69,12 +70,9 @@ def _remainders(scope: Scope) -> Plan | None:
     return scope.plan(_basic(scope), scope.names, modular=True, splits=splits) if splits else None
 
 
-def _states(widest: int) -> Callable[[Scope], Plan | None]:
-    def plan(scope: Scope) -> Plan | None:
-        splits = scope.small(scope.index.state_variables, widest)
-        return scope.plan(_basic(scope), scope.names, splits=splits) if splits else None
-
-    return plan
+def _states(scope: Scope) -> Plan | None:
+    splits = scope.small(scope.index.state_variables, WIDEST_STATE)
+    return scope.plan(_basic(scope), scope.names, splits=splits) if splits else None
 
 
 def _arrays(scope: Scope) -> Plan | None:
@@ -110,14 +108,13 @@ AUTO_DOMAINS = (
     GUARDS,
     ARRAYS,
     OCTAGONS,
-    Domain("state variables", _states(4)),
+    Domain("state variables", _states),
     Domain("accumulators", _accumulators, needs_rates=True, after="guards"),
     Domain("congruences", _congruences, after="guards"),
     Domain("remainders", _remainders, after="congruences"),
     Domain("first iteration", _first_iteration, after="octagons"),
     Domain("phases", _phases, after="octagons"),
     Domain("combinations", _combinations, after="octagons"),
-    Domain("small ranges", _states(64), after="state variables"),
 )
 PRODUCTS = Domain("products", _products)
 

@@ -145,7 +145,7 @@ class Scope:
         ]
         return [split for split in found if set(self.names) >= set(split.form.names)][:2]
 
-    def small(self, states: Collection[str], widest: int = SMALL_RANGE) -> list[Split]:
+    def small(self, states: Collection[str], widest: int) -> list[Split]:
         """A split by value for each state variable, and each with a small range."""
         return [
             ByValue(Form.variable(name))

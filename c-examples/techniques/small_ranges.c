@@ -1,4 +1,4 @@
-// needs: small ranges
+// needs: state variables
 // The delay doubles with each retry, so no linear form relates the two.
 #include <assert.h>
 

@@ -1,4 +1,4 @@
-// needs: state variables, small ranges
+// needs: state variables
 // What is known of the counters depends on the state.
 #include <assert.h>
 
