@@ -6,10 +6,8 @@ from absint.cost.program.model import DEFAULT_MODEL, Resource, read_model
 from absint.cost.request import Request
 from absint.cost.results import CostAnalysis
 from absint.cost.run import run
-from absint.frontend.c.options import COptions
 from absint.frontend.source import InputError
-from absint.frontend.target import target_of
-from absint.validation import Path, file_names, strings
+from absint.validation import Path, c_options, file_names
 
 
 def worst_case(
@@ -50,11 +48,7 @@ def worst_case(
         names,
         source,
         entry,
-        COptions(
-            target_of(data_model),
-            strings(include_dirs, "include_dirs"),
-            strings(defines, "defines"),
-        ),
+        c_options(data_model, include_dirs, defines),
         model,
         expression=next(iter(expressions), None),
         best=best or minimize is not None,

@@ -9,12 +9,10 @@ import z3
 from absint import horn
 from absint.analysis.request import DEFAULT_CHECKS, Request
 from absint.domains.forms import Form
-from absint.frontend.c.options import COptions
 from absint.frontend.system import Cutpoint
-from absint.frontend.target import target_of
 from absint.library.templates import TemplateGenerator, generated_forms
 from absint.results import Analysis
-from absint.validation import Path, file_names, strings
+from absint.validation import Path, c_options, file_names, strings
 
 
 def analyze(
@@ -42,11 +40,7 @@ def analyze(
         file_names(files, source),
         source,
         entry,
-        COptions(
-            target_of(data_model),
-            strings(include_dirs, "include_dirs"),
-            strings(defines, "defines"),
-        ),
+        c_options(data_model, include_dirs, defines),
         strings(checks, "checks"),
         "interval" if callable(domain) else domain,
         strings(templates, "templates"),

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from absint.domains.values.strided import FAR
 from absint.frontend.graphs import strong_components
@@ -165,7 +165,12 @@ class Effects:
                 return Footprint(0, self._bytes(here, pointer, None))
             case s.Escape(site) | s.Call(site) if site in here.callbacks:
                 return Footprint(clobbered=self._escaped)
-        return Footprint()
+            case s.Escape() | s.Call() | s.Declare() | s.Allocate() | s.Expire():
+                return Footprint()
+            case _ if isinstance(access, s.Assume | s.Input | s.Marker):
+                return Footprint()
+            case _:
+                assert_never(access)
 
     def _bytes(self, here: Activation, pointer: e.Expr, size: e.Expr | None) -> int:
         """Without a size, all from the pointer on."""

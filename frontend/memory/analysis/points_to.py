@@ -5,6 +5,7 @@ a large set costs size and not exactness.
 """
 
 from itertools import count
+from typing import assert_never
 
 from absint.domains.values.strided import FAR, ZERO, Span
 from absint.frontend.ir import expressions as e
@@ -163,6 +164,10 @@ class PointsTo:
                 for region in self.targets(here, pointer):
                     region.freed |= region.storage is e.Storage.HEAP
                     self._frees_foreign |= region.kind is Kind.FOREIGN
+            case _ if isinstance(statement, s.Return | s.Assume | s.Check | s.Expire | s.Marker):
+                pass
+            case _:
+                assert_never(statement)
 
     def _load(self, here: Activation, load: s.Load) -> None:
         address, size = self.targets(here, load.address), access_size(load.target.type, load.bit)

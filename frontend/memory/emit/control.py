@@ -2,6 +2,7 @@
 
 from collections import Counter, deque
 from dataclasses import dataclass, field
+from typing import assert_never
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
@@ -122,11 +123,6 @@ class Translation:
                 out.emit(s.Check(site, frame.shadows.query(query)))
             case s.Check():
                 self._check(values, statement)
-            case s.Load(target, address, bit):
-                booleans.before_load(values, statement)
-                frame.access.load(values.holder(target), values.pointer(address), bit)
-            case s.Store(address, type_, value, bit):
-                frame.access.store(values.pointer(address), type_, bit, values.value(value, type_))
             case s.Call():
                 self._call(frame, statement)
             case s.Assume(condition):
@@ -139,6 +135,8 @@ class Translation:
             case s.Escape(site, location, function):
                 out.location = location
                 self._run_undefined(frame, site, f"a call of the undefined function {function}")
+            case s.LoopEvent() | s.NamedCall() | s.Charge():
+                pass
             case _:
                 self._memory(frame, statement)
 
@@ -152,9 +150,14 @@ class Translation:
             state.checked.add(site)
             self.out.emit(s.Check(site, holds))
 
-    def _memory(self, frame: _Frame, statement: s.Statement) -> None:
+    def _memory(self, frame: _Frame, statement: s.MemoryStatement) -> None:
         values, analysis = frame.values, self.state.analysis
         match statement:
+            case s.Load(target, address, bit):
+                booleans.before_load(values, statement)
+                frame.access.load(values.holder(target), values.pointer(address), bit)
+            case s.Store(address, type_, value, bit):
+                frame.access.store(values.pointer(address), type_, bit, values.value(value, type_))
             case s.Declare(subject, site, size):
                 frame.bulk.create(analysis.region(values.activation, subject), size, site)
             case s.Allocate(target, subject, size, site):
@@ -173,6 +176,8 @@ class Translation:
                     expire(values, ending)
             case s.Free(pointer):
                 frame.bulk.free(values.pointer(pointer))
+            case _:
+                assert_never(statement)
 
     def _input(self, values: Values, statement: s.Input) -> None:
         holder, target, site = values.holder(statement.target), None, statement.site
@@ -205,6 +210,10 @@ class Translation:
                     out.end(s.Branch(test, self._label(frame, then), self._label(frame, otherwise)))
             case s.Return():
                 self._return(frame, terminator)
+            case s.Halt():
+                pass
+            case _:
+                assert_never(terminator)
 
     def _return(self, frame: _Frame, terminator: s.Return) -> None:
         values, result, type_ = frame.values, frame.result, frame.values.activation.function.result

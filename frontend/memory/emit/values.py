@@ -1,6 +1,7 @@
 """Translates expressions, and assigns their values."""
 
 from dataclasses import replace
+from typing import assert_never
 
 from absint.domains.values.strided import ZERO
 from absint.frontend.ir import expressions as e
@@ -109,7 +110,12 @@ class Values:
                 return self.out.arbitrary(
                     BOOL if operation in (*e.RELATIONS, "fits") else type_, FLOATING_POINT
                 )
-        return self._query(expr)
+            case _ if isinstance(expr, e.PointerQuery):
+                return self._query(expr)
+            case _ if isinstance(expr, e.PointerExpr | e.FloatConst | e.FloatOp | e.Select):
+                raise TypeError(f"not an integer expression: {expr}")
+            case _:
+                assert_never(expr)
 
     def _unspecified(self, expr: e.Unspecified) -> Expr:
         value = self.out.arbitrary(expr.type, "a value that the C library may choose")
@@ -121,7 +127,7 @@ class Values:
         self.out.emit(Assume(terms.any_of(ranges)))
         return value
 
-    def _query(self, expr: Expr) -> Expr:
+    def _query(self, expr: e.PointerQuery) -> Expr:
         match expr:
             case e.Accessible(pointer, size):
                 estimate = self.state.analysis.estimator.size(self.activation, size)
@@ -150,7 +156,10 @@ class Values:
                 return self._queries.difference(self.pointer(left), self.pointer(right))
             case e.ToInteger(pointer):
                 return self._queries.address(self.pointer(pointer))
-        raise TypeError(f"not an integer expression: {expr}")
+            case e.Initialised():
+                raise TypeError(f"only a check may ask this: {expr}")
+            case _:
+                assert_never(expr)
 
     def size(self, expr: Expr) -> Linear:
         span = self.state.analysis.estimator.span(self.activation, expr)
@@ -184,6 +193,10 @@ class Values:
                 return self._at_address(self.integer(address))
             case e.Ite(condition, then, otherwise):
                 return _either(self.integer(condition), self.pointer(then), self.pointer(otherwise))
+            case _ if not isinstance(expr, e.PointerExpr):
+                pass
+            case _:
+                assert_never(expr)
         raise TypeError(f"not a pointer expression: {expr}")
 
     def _at_address(self, address: Expr) -> Pointer:

@@ -7,6 +7,7 @@ for every `t` that meets the conditions of the path. Inner loops are skipped in 
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import assert_never
 
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Expr, ToPointer, Var
@@ -134,7 +135,10 @@ class Walker:
                 return then if walk.path.holds(condition, walk.state) else otherwise
             case s.Return():
                 return block.terminator
-        return None
+            case s.Halt():
+                return None
+            case _:
+                assert_never(block.terminator)
 
     def _call(self, walk: Walk, call: s.Call, context: Context) -> bool:
         name = direct_callee(self._unit.program, call)

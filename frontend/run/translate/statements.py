@@ -5,6 +5,7 @@ A function that suspends leaves its result in `ret`. `stacked` lists what `alloc
 """
 
 from types import GeneratorType
+from typing import assert_never
 
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Const, Var
@@ -36,10 +37,8 @@ class Statements:
 
     def lines(self, statement: s.Statement, used: bool) -> list[str]:
         """`used` is false if nothing reads the variable that the statement assigns."""
-        if isinstance(statement, s.Input):
-            return self._input(statement, used)
-        lines = self._core(statement)
-        if self._tracing and (target := assigned(statement)):
+        lines = self._core(statement, used)
+        if self._tracing and not isinstance(statement, s.Input) and (target := assigned(statement)):
             lines += self.note(target)
         return lines
 
@@ -53,7 +52,7 @@ class Statements:
     def stop(self, ending: Ending) -> str:
         return f"raise {self._call(Stop, self._symbols.constant(ending))}"
 
-    def _core(self, statement: s.Statement) -> list[str]:
+    def _core(self, statement: s.Statement, used: bool) -> list[str]:
         value, constant = self._value, self._symbols.constant
         match statement:
             case s.Step():
@@ -71,10 +70,14 @@ class Statements:
                 return [f"if not {value(condition)}: raise {self._call(failure, constant(site))}"]
             case s.Assume(condition):
                 return [f"if not {value(condition)}: {self.stop(Ending.ASSUMPTION_FAILED)}"]
+            case s.Input():
+                return self._input(statement, used)
             case s.Call():
                 return self._invoke(statement)
             case s.Escape(pointers=pointers):
                 return [f"run.escape({value(pointer)})" for pointer in pointers]
+            case s.LoopEvent() | s.NamedCall() | s.Charge():
+                return []
         return self._memory(statement)
 
     def _stream(self, site: InputSite) -> str:
@@ -96,7 +99,7 @@ class Statements:
             lines.append(f"rec.read({self._symbols.constant(statement.site)}, {stream}.chosen)")
         return lines + self.note(statement.target)
 
-    def _memory(self, statement: s.Statement) -> list[str]:
+    def _memory(self, statement: s.MemoryStatement) -> list[str]:
         symbols, call = self._symbols, self._call
         match statement:
             case s.Load(target, address, None):
@@ -125,7 +128,10 @@ class Statements:
                 return [f"{name} = {call(memory.renew, name)}" for name in names]
             case s.Free(pointer):
                 return [call(memory.free, pointer)]
-        return []
+            case _ if isinstance(statement, s.Declare | s.Allocate):
+                return []
+            case _:
+                assert_never(statement)
 
     def _clobber(self, clobber: s.Clobber) -> list[str]:
         destination, stream = clobber.destination, self._stream(clobber.site)
