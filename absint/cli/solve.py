@@ -11,7 +11,7 @@ from pathlib import Path
 
 from absint.cli.console import BAD_INPUT, INTERRUPTED, complain
 from absint.cli.files import Files
-from absint.cli.options.shared import seconds
+from absint.cli.options.parser import seconds
 from absint.cli.writing import write, write_diagnostics
 from absint.frontend.text import MAX_FILE_BYTES, decode
 from absint.optimizer import STRATEGIES

@@ -24,7 +24,8 @@ from absint.cli.analyze.output import (
 from absint.cli.analyze.subject import Subject, read_subject, request_for
 from absint.cli.console import BAD_INPUT, UNKNOWN, complain, progress
 from absint.cli.files import Files
-from absint.cli.options.shared import add_program_arguments, count
+from absint.cli.options.parser import count
+from absint.cli.options.shared import add_program_arguments
 from absint.cli.writing import write_diagnostics
 from absint.frontend.source import InputError
 from absint.project.outcomes import failures, summarise

@@ -1,7 +1,6 @@
 """absint.toml: a command's long options as keys. The parser's own declarations check them."""
 
 import argparse
-import difflib
 import os
 import re
 import tomllib
@@ -103,6 +102,8 @@ def _document(config: Config) -> dict[str, Any]:
 
 def _action(name: str, table: str | None, by_key: Mapping[str, argparse.Action]) -> argparse.Action:
     if name not in by_key:
+        import difflib
+
         close = difflib.get_close_matches(name, [*by_key, *TABLES], n=1)
         raise ValueError("unknown key" + (f"; did you mean {close[0]}?" if close else ""))
     if table is None and name not in SHARED_KEYS:

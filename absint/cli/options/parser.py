@@ -1,6 +1,7 @@
 """A command's options, from its command line and then from absint.toml."""
 
 import argparse
+import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,6 +12,22 @@ from absint.cli.writing import write
 
 CONFIG_NAME = "absint.toml"
 _ADDITIVE = ("include_dirs", "defines", "templates")
+
+
+def seconds(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not '{text}'")
+    return value
+
+
+def count(text: str) -> int:
+    if not (text.isascii() and text.isdecimal() and len(text) < 16 and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"expected a positive whole number, not '{text}'")
+    return int(text)
 
 
 class Parser(argparse.ArgumentParser):

@@ -1,26 +1,10 @@
-"""The options, and the types of options, that several commands have."""
+"""The options that every command on C programs has."""
 
 import argparse
-import math
 
+from absint.cli.options.parser import seconds
 from absint.frontend.target import DATA_MODELS
 from absint.validation import GLOBALS
-
-
-def seconds(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not 0 < value < math.inf:
-        raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not '{text}'")
-    return value
-
-
-def count(text: str) -> int:
-    if not (text.isascii() and text.isdecimal() and len(text) < 16 and int(text) > 0):
-        raise argparse.ArgumentTypeError(f"expected a positive whole number, not '{text}'")
-    return int(text)
 
 
 def add_program_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,6 +1,5 @@
 """Finds preprocessed tokens again in the source, whose spacing and macros they have lost."""
 
-from difflib import SequenceMatcher
 from functools import cached_property
 
 from absint.frontend.c.syntax.tokens import TOKEN, Spellings, Token, blank_comments
@@ -86,6 +85,8 @@ def _common_runs(source: list[str], output: list[str]) -> list[tuple[int, int, i
     left, right = source[head : len(source) - tail], output[head : len(output) - tail]
     runs = [(0, 0, head)]
     if len(left) > 1 and len(left) * len(right) <= _MAX_COMPARISONS:
+        from difflib import SequenceMatcher  # few lines need it
+
         blocks = SequenceMatcher(None, left, right, autojunk=False).get_matching_blocks()
         runs += [(head + a, head + b, size) for a, b, size in blocks if size]
     return [*runs, (len(source) - tail, len(output) - tail, tail)]
