@@ -19,6 +19,8 @@ import traceback
 from collections import Counter
 from pathlib import Path
 
+from campaign import Campaign, argument_parser
+
 from absint.analysis.request import Request
 from absint.analysis.run import run
 
@@ -93,40 +95,29 @@ def faults(
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = argument_parser(__doc__, effort=100)
     add = parser.add_argument
-    add("--first", type=int, default=1, help="the first seed")
-    add("--count", type=int, default=100, help="how many programs")
     add("--functions", type=int, default=3, help="the most functions in a program")
     add("--depth", type=int, default=2, help="the deepest nesting of blocks")
     add("--statements", type=int, default=3, help="the most statements in a block")
     add("--complexity", type=int, default=4, help="the deepest nesting of expressions")
     add("--array-length", type=int, default=6, help="the most elements in a dimension")
-    add("--effort", type=int, default=100, help="the work after which the searches stop")
     add("--timeout", type=float, default=3, help="seconds for each analysis")
     add("--include", default="/usr/include/csmith", help="the folder of csmith.h")
-    add("--keep", type=Path, help="a folder for the programs that show a fault")
     return parser.parse_args()
 
 
 def main() -> int:
-    options, counts = parse_arguments(), Counter[str]()
+    campaign = Campaign(options := parse_arguments())
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         native, helpers = Native(folder), safe_arithmetic(options.include, folder)
-        for seed in range(options.first, options.first + options.count):
+        for seed in campaign.seeds:
             source, domain = generate(seed, options, helpers, folder), DOMAINS[seed % len(DOMAINS)]
-            found = faults(source, domain, options, native, counts)
-            counts.update({"programs": 1, "lines": source.count("\n"), "faulty": int(bool(found))})
-            for fault in found:
-                print(f"seed {seed}, domain {domain}: {fault}", flush=True)
-            if found and options.keep:
-                options.keep.mkdir(parents=True, exist_ok=True)
-                (options.keep / f"{seed}.c").write_text(source)
-    print(", ".join(f"{name}: {count}" for name, count in sorted(counts.items())))
-    return int(counts["faulty"] > 0)
+            found = faults(source, domain, options, native, campaign.counts)
+            campaign.counts["lines"] += source.count("\n")
+            campaign.record(seed, source, found, f", domain {domain}")
+    return campaign.finish()
 
 
 if __name__ == "__main__":

@@ -9,7 +9,6 @@ is one of those that the runs gave, or that it is not a certain one of them. See
 the settings. Prints each fault and then the counts, and exits 1 if there is a fault.
 """
 
-import argparse
 import re
 import subprocess
 import sys
@@ -18,6 +17,7 @@ import traceback
 from collections import Counter
 from pathlib import Path
 
+from campaign import Campaign, argument_parser
 from memory_programs import INPUTS, Generator
 
 from absint.analysis.request import CHECKS, Request
@@ -102,33 +102,18 @@ def faults(request: Request, failing: set[int], counts: Counter[str]) -> list[st
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    add = parser.add_argument
-    add("--first", type=int, default=1, help="the first seed")
-    add("--count", type=int, default=100, help="how many programs")
-    add("--effort", type=int, default=150, help="the work after which the searches stop")
-    add("--keep", type=Path, help="a folder for the programs that show a fault")
-    options, counts = parser.parse_args(), Counter[str]()
+    campaign = Campaign(options := argument_parser(__doc__, effort=150).parse_args())
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "driver.c").write_text(DRIVER)
         subprocess.run(["gcc", "-c", "driver.c"], cwd=folder, check=True)
-        for seed in range(options.first, options.first + options.count):
+        for seed in campaign.seeds:
             text = Generator(seed).program()
             source, failing = finished(text, *observe(text, folder), seed)
             settings = SETTINGS[seed % len(SETTINGS)]
             request = Request(("p.c",), source, checks=KINDS, effort=options.effort, **settings)
-            found = faults(request, failing, counts)
-            counts.update(programs=1, faulty=int(bool(found)))
-            for fault in found:
-                print(f"seed {seed}: {fault}", flush=True)
-            if found and options.keep:
-                options.keep.mkdir(parents=True, exist_ok=True)
-                (options.keep / f"{seed}.c").write_text(source)
-    print(", ".join(f"{name}: {count}" for name, count in sorted(counts.items())))
-    return int(counts["faulty"] > 0)
+            campaign.record(seed, source, faults(request, failing, campaign.counts))
+    return campaign.finish()
 
 
 if __name__ == "__main__":
