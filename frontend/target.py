@@ -21,6 +21,7 @@ class Target:
     size_type: str  # the signed integer type behind `size_t`, `ptrdiff_t` and `intptr_t`
     wchar_type: str
     excess_precision: bool  # whether `float` and `double` are computed as `long double`
+    va_list: Literal["pointer", "record"]  # `char *`, or an array of one record
     gcc_flags: tuple[str, ...]  # what makes gcc on x86-64 compile for this machine
     processor: str  # gcc's default for `-march`
     macros: str  # those that gcc predefines and that do not follow from the other fields
@@ -51,6 +52,7 @@ X86_64 = Target(
     size_type="long",
     wchar_type="int",
     excess_precision=False,
+    va_list="record",
     gcc_flags=(),
     processor="x86-64",
     macros=f"""{_X86_LINUX}
@@ -69,6 +71,7 @@ I386 = replace(
     size_type="int",
     wchar_type="long",
     excess_precision=True,
+    va_list="pointer",
     gcc_flags=("-m32",),
     processor="i686",
     macros=f"""{_X86_LINUX}

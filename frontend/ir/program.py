@@ -95,6 +95,7 @@ class Program:
     undefined: tuple[str, ...] = ()  # functions that are called and neither defined nor modelled
     assumptions: tuple[Assumption, ...] = ()  # what the lowering took for granted, for the report
     externals: tuple[External, ...] = ()
+    rounding_may_change: bool = False  # if not, floating results are rounded to the nearest
 
     @property
     def pointer(self) -> PointerType:

@@ -34,12 +34,15 @@ def externals(linker: Linker) -> Iterator[External]:
                 if known.type is None
                 else known.type.result
             )
-            yield External(name, verifier.role(name), None if result == VOID else shape_of(result))
+            role = "function" if targets.is_namesake(known) else verifier.role(name)
+            yield External(name, role, None if result == VOID else shape_of(result))
 
 
 def _is_missing(linker: Linker, routine: Routine) -> bool:
     if targets.resolved(linker, FunctionName(routine, IMPLICIT)).routine.definition:
         return False
+    if targets.is_namesake(routine):
+        return True
     parameters = routine.type.parameters if routine.type else None
     if parameters is not None and library.is_another_function(routine.name, len(parameters)):
         return True

@@ -22,6 +22,8 @@ from absint.optimizer.deadline import Deadline
 MODEL_PREFIX = "__model_"
 """Starts the names that library models share."""
 
+_ROUNDING_SETTERS = ("fesetround", "fesetenv", "feupdateenv", "fesetmode")
+
 
 @dataclass(eq=False)
 class Linker:
@@ -66,6 +68,10 @@ class Linker:
 
     call_sites: "count[int]" = field(default_factory=count)
     _names: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def rounding_may_change(self) -> bool:
+        return not self.usage.mentioned.isdisjoint(_ROUNDING_SETTERS)
 
     def note(self, usage: Usage) -> None:
         self.usage.mentioned.update(usage.mentioned)

@@ -101,6 +101,7 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
         loops=tuple(sorted(linker.loops, key=lambda loop: loop.location)),
         undefined=tuple(sorted(linker.undefined)),
         externals=tuple(externals(linker)),
+        rounding_may_change=linker.rounding_may_change,
         assumptions=tuple(sorted(linker.assumptions)),
     )
 

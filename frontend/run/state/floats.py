@@ -2,16 +2,32 @@
 
 import math
 import struct
+from enum import Enum, auto
 
 from absint.frontend.ir.operators import FLOAT_OPERATIONS
+from absint.frontend.ir.program import Program
 from absint.frontend.ir.types import FloatType, IntType
 from absint.frontend.run.state.values import INDETERMINATE, Unknown, Value
 
 OPAQUE = Unknown("a floating-point value that is not evaluated")
-EXCESS = Unknown("the excess precision of x87 arithmetic")
+EXCESS = Unknown("the rounding mode or the excess precision of x87 arithmetic")
 FORMATS = {4: struct.Struct("<f"), 8: struct.Struct("<d")}
 _PRECISION = {4: (2.0**-22, 2.0**-148, 2.0**127), 8: (2.0**-50, 2.0**-1072, 2.0**1023)}
 """Safe relative and absolute rounding errors, and a magnitude that is short of overflow."""
+
+
+class Rounding(Enum):
+    """What is known of how an inexact result is rounded."""
+
+    NEAREST = auto()
+    X87 = auto()  # to the nearest, in a precision that the compiler chooses
+    ANY = auto()
+
+
+def rounding_of(program: Program) -> Rounding:
+    if program.rounding_may_change:
+        return Rounding.ANY
+    return Rounding.X87 if program.target.excess_precision else Rounding.NEAREST
 
 
 def from_bits(bits: int, size: int) -> Value:
@@ -25,7 +41,7 @@ def to_bits(value: float, size: int) -> int:
 
 
 class Enclosure(Unknown):
-    """An inexact x87 result. It is rounded wherever the compiler spills it, so only bounds hold."""
+    """An inexact result whose rounding is not known, so that only bounds hold."""
 
     __slots__ = ("high", "low")
 
@@ -54,7 +70,7 @@ class Enclosure(Unknown):
     __le__, __ge__, __hash__ = __lt__, __gt__, Unknown.__hash__
 
 
-def arithmetic(op: str, size: int, x87: bool, left: Value, right: Value) -> Value:
+def arithmetic(op: str, size: int, rounding: Rounding, left: Value, right: Value) -> Value:
     if size not in FORMATS:
         return OPAQUE
     if isinstance(left, Unknown) or isinstance(right, Unknown):
@@ -63,12 +79,14 @@ def arithmetic(op: str, size: int, x87: bool, left: Value, right: Value) -> Valu
         return left * math.copysign(math.inf, right)
     # Rounding twice is harmless here, as binary64 has over twice the digits of binary32.
     result = _round(FLOAT_OPERATIONS[op](left, right), size)
-    if x87 and math.isfinite(left) and math.isfinite(right):
+    if rounding is Rounding.ANY and op in "+-" and result == 0:
+        return _enclose(result, result, size)  # the mode decides the sign of this zero
+    if rounding is not Rounding.NEAREST and math.isfinite(left) and math.isfinite(right):
         return result if _is_exact(op, left, right, result) else _enclose(result, result, size)
     return result
 
 
-def convert(target: IntType | FloatType, x87: bool, value: Value) -> Value:
+def convert(target: IntType | FloatType, rounding: Rounding, value: Value) -> Value:
     if isinstance(target, FloatType) and target.size not in FORMATS:
         return OPAQUE
     if isinstance(value, Enclosure):
@@ -82,7 +100,7 @@ def convert(target: IntType | FloatType, x87: bool, value: Value) -> Value:
         return _truncate(value, target)
     narrow = isinstance(value, int) and target.size == 4
     result = _round(float(_round_to_odd(value) if narrow else value), target.size)
-    inexact = x87 and result != value and not math.isnan(result)
+    inexact = rounding is not Rounding.NEAREST and result != value and not math.isnan(result)
     return _enclose(result, result, target.size) if inexact else result
 
 

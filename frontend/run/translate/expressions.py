@@ -83,15 +83,16 @@ class Expressions:
         return self.call(values.binary, repr(expr.op), left, right)
 
     def _floating(self, expr: e.FloatOp) -> str:
-        x87 = str(self._symbols.program.target.excess_precision)
+        program = self._symbols.program
+        rounding = self._symbols.constant(floats.rounding_of(program))
         parts = [self.value(operand) for operand in expr.operands]
         match expr.op, expr.type:
             case (("+" | "-" | "*" | "/"), FloatType(size)):
-                return self.call(floats.arithmetic, repr(expr.op), str(size), x87, *parts)
+                return self.call(floats.arithmetic, repr(expr.op), str(size), rounding, *parts)
             case "neg", _:
                 return f"(-{parts[0]})"
             case "convert", _:
-                return self.call(floats.convert, self._symbols.type(expr.type), x87, *parts)
+                return self.call(floats.convert, self._symbols.type(expr.type), rounding, *parts)
             case "fits", _:
                 return self.call(floats.fits, self._symbols.type(expr.type), *parts)
             case op, IntType() if op in e.RELATIONS:

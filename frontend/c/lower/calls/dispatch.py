@@ -47,7 +47,12 @@ def call(cx: Context, node: c_ast.FuncCall) -> Value:
         cx.count("call")
         known = tuple(v.expr if isinstance(v.type, t.Integer) else None for v in values)
         cx.out.emit(NamedCall(cx.at(node), name, known))
-    return targets.call_named(cx, symbol, values, node)
+    if cx.library or targets.has_body(cx.linker, symbol):
+        return targets.call_named(cx, symbol, values, node)
+    lists = variadic.lists_among(cx, values)
+    result = targets.call_named(cx, symbol, values, node)
+    variadic.use_up(cx, lists, node)
+    return result
 
 
 def _through_pointer(cx: Context, node: c_ast.FuncCall) -> Value:

@@ -1,5 +1,7 @@
 """What a function's name leads to: a body, a library model, or unknown code."""
 
+import re
+
 from pycparser import c_ast
 
 from absint.frontend.c.lower.calls import builtins, models, passing, variadic, verifier
@@ -28,6 +30,7 @@ _REFUSED = {
     **dict.fromkeys(("on_exit", "at_quick_exit", "cxa_atexit"), "an exit handler"),
 }
 COMPILER_PREFIXES = ("__builtin_", "__atomic_", "__sync_")
+_BUILTIN_STEM = re.compile(r"(popcount|parity|clz|ctz)l{0,2}|bswap(16|32|64)")
 
 
 def resolved(linker: Linker, symbol: FunctionName) -> FunctionName:
@@ -46,6 +49,12 @@ def has_body(linker: Linker, symbol: FunctionName) -> bool:
     """Calling an error function is the error, whatever its body does."""
     is_failure = symbol.routine.name in verifier.FAILURES
     return not is_failure and resolved(linker, symbol).routine.definition is not None
+
+
+def is_namesake(routine: Routine) -> bool:
+    """Whether a function of the program only shares its name with a builtin or a convention."""
+    name = routine.name
+    return bool(_BUILTIN_STEM.fullmatch(name)) or verifier.is_namesake(name, routine.type)
 
 
 def address(cx: Context, symbol: FunctionName, node: c_ast.Node) -> Value:
@@ -70,7 +79,7 @@ def call_named(cx: Context, symbol: FunctionName, values: list[Value], node: c_a
         return result if symbol.implicit else passing.adapted(cx, result, symbol.type.result, node)
     if has_body(cx.linker, symbol):
         result = _call_definition(cx, resolved(cx.linker, symbol), values, node)
-    elif known := _call_known(cx, symbol, values, node):
+    elif not is_namesake(symbol.routine) and (known := _call_known(cx, symbol, values, node)):
         if symbol.implicit:
             return known
         result = known

@@ -1,13 +1,14 @@
-"""Variable arguments. They lie in one object, and a `va_list` is a pointer into it."""
+"""Variable arguments. They lie in one object, and a `va_list` holds a cursor into it."""
 
 from pycparser import c_ast
 
 from absint.frontend.c.lower.calls import passing
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.operations import access, operators
-from absint.frontend.c.lower.values import NOTHING, Memory, Value, number, shifted
+from absint.frontend.c.lower.values import NOTHING, Memory, Place, Value, number, shifted
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import round_up, size_of
+from absint.frontend.c.types.va_list import CURSOR_OFFSET, points_to_record
 from absint.frontend.ir import expressions as e
 
 
@@ -36,11 +37,12 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
             [cursor] = passing.operands(cx, node, 1, more=True)
             if cx.frame.variable_arguments is None:
                 raise cx.error("va_start in a function without variable arguments", node)
-            start = Value(cx.frame.variable_arguments, cx.model.pointer(cx.model.char))
-            access.write(cx, access.lvalue(cx, cursor), start, node)
+            start = Value(cx.frame.variable_arguments, _cursor_type(cx))
+            access.write(cx, _cursor(cx, cursor), start, node)
         case "__builtin_va_copy":
             cursor, source = passing.operands(cx, node, 2)
-            access.write(cx, access.lvalue(cx, cursor), cx.lower.value(cx, source), node)
+            position = cx.saved(access.read(cx, _cursor(cx, source), source))
+            access.write(cx, _cursor(cx, cursor), position, node)
         case "__builtin_va_end":
             cx.lower.value(cx, passing.operands(cx, node, 1)[0])
         case "__builtin_va_arg":
@@ -50,12 +52,49 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
     return NOTHING
 
 
+def lists_among(cx: Context, values: list[Value]) -> list[Value]:
+    """The arguments through which a callee changes its caller's `va_list`."""
+    return [cx.saved(value) for value in values if points_to_record(value.type, cx.model)]
+
+
+def use_up(cx: Context, lists: list[Value], node: c_ast.Node) -> None:
+    """After a call of code that is not analysed, which takes any number of each list's values."""
+    for value in lists:
+        place = access.checked(cx, _cursor_in(cx, value), node)
+        taken = e.FloatOp("opaque", cx.model.ptrdiff_t.ir, ())
+        moved = e.Offset(access.read(cx, place, node).expr, taken)
+        access.write(cx, place, Value(moved, place.type), node)
+
+
+def _cursor(cx: Context, node: c_ast.Node) -> Place:
+    """Where the list that this expression names keeps its cursor."""
+    if cx.model.target.va_list == "pointer":
+        place = cx.lower.designate(cx, node)
+        if not isinstance(place, Value) and place.type.unqualified() == _cursor_type(cx):
+            return place
+        found = place.type
+    else:
+        value = cx.lower.value(cx, node)
+        if points_to_record(value.type, cx.model):
+            return _cursor_in(cx, value)
+        found = value.type
+    raise cx.error(f"a va_list is needed here, not {found}", node)
+
+
+def _cursor_type(cx: Context) -> t.Pointer:
+    return cx.model.pointer(cx.model.char)
+
+
+def _cursor_in(cx: Context, record: Value) -> Memory:
+    type = _cursor_type(cx)
+    address = Value(shifted(record.expr, CURSOR_OFFSET), cx.model.pointer(type))
+    return Memory(address, type, valid=False)
+
+
 def _next_argument(cx: Context, node: c_ast.FuncCall) -> Value:
     cursor, type_name = passing.operands(cx, node, 2)
     type = cx.lower.type_of(cx, type_name)
-    place = access.checked(cx, access.lvalue(cx, cursor), cursor)
-    if place.type != cx.model.pointer(cx.model.char):
-        raise cx.error(f"va_arg needs a va_list, not {place.type}", node)
+    place = access.checked(cx, _cursor(cx, cursor), cursor)
     current = cx.saved(access.read(cx, place, cursor))
     access.write(cx, place, operators.advance(cx, current, number(_slot(cx, type)), node), node)
     return access.read(cx, Memory(current, type, valid=False), node)

@@ -34,6 +34,16 @@ def role(name: str) -> Literal["nondet", "assume", "error", "assert", "function"
     return "error" if name in FAILURES else "assert" if name in _ASSERTIONS else "function"
 
 
+def is_namesake(name: str, type: t.Signature | None) -> bool:
+    """Whether this `assume` or `assert` is declared as something else than the convention's."""
+    if name not in ("assume", "assert") or type is None:
+        return False
+    takes_condition = type.parameters is None or (
+        len(type.parameters) == 1 and isinstance(type.parameters[0], t.Integer)
+    )
+    return not (takes_condition and isinstance(type.result, t.Void | t.Integer))
+
+
 def implicit_result(name: str, model: DataModel) -> t.CType:
     """`int`, unless the name of an undeclared source of inputs says that it gives less."""
     words = _NARROW.get(name.removeprefix(_NONDET), "int") if role(name) == "nondet" else "int"

@@ -14,6 +14,7 @@ from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import decayed
 from absint.frontend.c.types.layout import alignment_of, size_of
 from absint.frontend.c.types.model import INT, NULLPTR_TARGET, VOID, DataModel
+from absint.frontend.c.types.va_list import va_list
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY
@@ -23,7 +24,7 @@ from absint.frontend.ir.sites import CheckKind
 def builtin_scope(model: DataModel) -> Scope:
     """A file scope, with the names that the compiler knows."""
     scope = Scope()
-    scope.names["__builtin_va_list"] = TypeName(model.pointer(model.char))
+    scope.names["__builtin_va_list"] = TypeName(va_list(model))
     scope.names["nullptr_t"] = TypeName(model.pointer(NULLPTR_TARGET))
     scope.names["__int128_t"] = TypeName(model.integer("__int128", True))
     scope.names["__uint128_t"] = TypeName(model.integer("__int128", False))

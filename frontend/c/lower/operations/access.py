@@ -94,13 +94,16 @@ def read(cx: Context, place: Place, node: c_ast.Node) -> Value:
         _check_read(cx, place, node)
     if isinstance(type, t.Integer) and isinstance(place, Memory) and place.bit is not None:
         type = bit_field_value(type)
-    if place.type.volatile:
+    if place.type.volatile and not _is_private(cx, place):
         # The arbitrary value may well be a pointer that the program stored there.
         if isinstance(place, Memory):
             cx.expose(place.address.expr)
         elif isinstance(type, t.Pointer):
             cx.expose(place.variable)
         name = place.name if isinstance(place, Register) else describe(node)
+        if isinstance(type, t.Integer) and _is_automatic(place):
+            # Its address may never have left the program, so no violation rests on a change.
+            return cx.saved(any_of(e.FloatOp("opaque", type.ir, ()), type))
         return cx.arbitrary(type, InputKind.VOLATILE, name, cx.at(node))
     if isinstance(place, Register):
         cx.out.note(place.variable)
@@ -109,6 +112,16 @@ def read(cx: Context, place: Place, node: c_ast.Node) -> Value:
         return _record(cx, place, node)
     cx.out.emit(s.Load(variable := cx.temporary(type), place.address.expr, place.bit))
     return any_of(variable, type)
+
+
+def _is_private(cx: Context, place: Place) -> bool:
+    """Whether this is a local variable whose address is never taken, so nothing else changes it."""
+    return isinstance(place, Register) and place.variable not in cx.linker.globals
+
+
+def _is_automatic(place: Place) -> bool:
+    base = base_of(place.address.expr) if isinstance(place, Memory) else None
+    return isinstance(base, e.AddressOf) and base.object.storage is e.Storage.AUTOMATIC
 
 
 def _record(cx: Context, place: Memory, node: c_ast.Node) -> Value:

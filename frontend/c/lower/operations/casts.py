@@ -35,9 +35,9 @@ def convert(cx: Context, value: Value, type: t.CType, node: c_ast.Node) -> Value
         case t.Floating(ir=source), t.Floating() if source == type.ir:
             return replace(value, type=type)
         case t.Integer() | t.Floating(), t.Floating():
-            return floats.convert(value, type)
+            return floats.convert(cx, value, type)
         case t.Floating(), t.Integer():
-            if (result := floats.convert(value, type)).constant is None:
+            if (result := floats.convert(cx, value, type)).constant is None:
                 fits = e.FloatOp("fits", type.ir, (value.expr,))
                 cx.check(CheckKind.CONVERSION, fits, f"value outside the range of {type}", node)
             return result
@@ -85,7 +85,7 @@ def truth(cx: Context, value: Value, node: c_ast.Node) -> Value:
         case t.Integer():
             return integers.compare("!=", value, number(0))
         case t.Floating():
-            return floats.operate("!=", value, Value(zero(value.type), value.type), value.type)
+            return floats.operate(cx, "!=", value, Value(zero(value.type), value.type), value.type)
         case t.Pointer() if isinstance(value.expr, e.Null | e.AddressOf | e.FunctionAddress):
             return number(int(not isinstance(value.expr, e.Null)))
         case t.Pointer():

@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 
+from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.operations.integers import boolean
 from absint.frontend.c.lower.values import Value, any_of, number
 from absint.frontend.c.types import kinds as t
@@ -16,6 +17,15 @@ _EVALUATED_SIZES = (4, 8)
 
 def nearest(value: Fraction, type: t.Floating) -> Value:
     return Value(e.FloatConst(type.ir, rounded(value, type.ir.size)), type)
+
+
+def _folded(cx: Context, exact: Fraction, type: t.Floating) -> Value | None:
+    """None if the result depends on a rounding mode that the program may have set."""
+    result = nearest(exact, type)
+    at_run_time = cx.evaluated and not cx.static
+    if at_run_time and cx.linker.rounding_may_change and _known(result) != exact:
+        return None
+    return result
 
 
 def _known(value: Value) -> Fraction | None:
@@ -32,7 +42,7 @@ def _symbolic(op: str, type: t.Arithmetic, *operands: Value) -> Value:
     return any_of(expr, type, max(operand.depth for operand in operands) + 1)
 
 
-def convert(value: Value, type: t.Arithmetic) -> Value:
+def convert(cx: Context, value: Value, type: t.Arithmetic) -> Value:
     known = _known(value)
     if known is not None:
         if isinstance(type, t.Integer):
@@ -40,8 +50,8 @@ def convert(value: Value, type: t.Arithmetic) -> Value:
                 return number(int(known), type)
         elif isinstance(value.expr, e.FloatConst) and not known:
             return Value(e.FloatConst(type.ir, value.expr.value), type)  # a zero keeps its sign
-        else:
-            return nearest(known, type)
+        elif folded := _folded(cx, known, type):
+            return folded
     return _symbolic("convert", type, value)
 
 
@@ -51,7 +61,7 @@ def negate(value: Value, type: t.Floating) -> Value:
     return _symbolic("neg", type, value)
 
 
-def operate(op: str, left: Value, right: Value, type: t.Floating) -> Value:
+def operate(cx: Context, op: str, left: Value, right: Value, type: t.Floating) -> Value:
     """Both operands have the type already."""
     a, b = _known(left), _known(right)
     if op in e.RELATIONS:
@@ -60,6 +70,6 @@ def operate(op: str, left: Value, right: Value, type: t.Floating) -> Value:
         result = _symbolic(op, INT, left, right)
         return boolean(result.expr, result.depth)
     # Fractions have no signed zero, so zeros are left to the interpreter.
-    if a and b and (exact := FLOAT_OPERATIONS[op](a, b)):
-        return nearest(exact, type)
+    if a and b and (exact := FLOAT_OPERATIONS[op](a, b)) and (folded := _folded(cx, exact, type)):
+        return folded
     return _symbolic(op, type, left, right)

@@ -37,7 +37,7 @@ def _binary(cx: Context, op: str, left: Value, right: Value, node: c_ast.Node) -
             if isinstance(type, t.Integer) or op in _FLOATING:
                 left, right = (casts.convert(cx, side, type, node) for side in (left, right))
                 if isinstance(type, t.Floating):
-                    return floats.operate(op, left, right, type)
+                    return floats.operate(cx, op, left, right, type)
                 if op in e.RELATIONS:
                     return integers.compare(op, left, right)
                 return integers.operate(cx, op, left, right, node)
