@@ -77,6 +77,7 @@ class Routine:
     definition: Definition | None = None
     type: t.Signature | None = None  # as last declared
     is_model: bool = False
+    aligned: int | None = None
     noreturn: bool = False
     weak: bool = False
     alias: tuple[str, Scope] | None = None  # the name that it has for the linker

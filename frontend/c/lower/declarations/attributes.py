@@ -33,13 +33,13 @@ def text(cx: Context, node: c_ast.Node, name: str) -> str | None:
     return ""
 
 
-def alignment(cx: Context, node: c_ast.Node) -> int | None:
-    """The strictest alignment that the declaration asks for."""
+def alignment(cx: Context, node: c_ast.Node, earlier: int | None = None) -> int | None:
+    """The strictest alignment that the declaration, or an earlier one, asks for."""
     arguments = [
         each.args[0] if each.args else None for each in node.attributes if each.name == "aligned"
     ]
     arguments += [each.alignment for each in getattr(node, "align", None) or ()]
-    strictest = 0
+    strictest = earlier or 0
     for argument in arguments:
         if argument is None:
             asked = _LARGEST_ALIGNMENT

@@ -44,7 +44,7 @@ def define(cx: Context, variable: Global, node: c_ast.Decl, scope: Scope) -> Non
     """Learns from the initialiser what the variable's users need to know."""
     variable.defined, variable.initialiser, variable.scope = True, node.init, scope
     type = variable.type
-    variable.aligned = attributes.alignment(cx, node) or variable.aligned
+    variable.aligned = attributes.alignment(cx, node, variable.aligned)
     if node.init is None:
         return
     if not variable.weak:

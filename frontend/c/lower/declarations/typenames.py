@@ -1,6 +1,7 @@
 """The type that a declaration or a type name denotes."""
 
 from dataclasses import replace
+from functools import partial
 
 from pycparser import c_ast
 
@@ -44,8 +45,13 @@ def declared(cx: Context, node: c_ast.Node) -> t.CType:
         type = _specified(cx, inner, node)
     type = attributes.resized(cx, type, node)
     if len(layers) < 2:
-        return _derived(cx, type, layers)
-    return ordering.evaluate(cx, layers[0], lambda: _derived(cx, type, layers))
+        type = _derived(cx, type, layers)
+    else:
+        type = ordering.evaluate(cx, layers[0], partial(_derived, cx, type, layers))
+    # On an object or a parameter, the attribute belongs to the name and not to the type.
+    if not isinstance(node, c_ast.Decl) and (aligned := attributes.alignment(cx, node)):
+        type = replace(type, aligned=aligned)
+    return type
 
 
 def _derived(cx: Context, type: t.CType, layers: list[c_ast.Node]) -> t.CType:
@@ -62,10 +68,7 @@ def _derived(cx: Context, type: t.CType, layers: list[c_ast.Node]) -> t.CType:
 
 
 def define_type(cx: Context, node: c_ast.Typedef) -> None:
-    type = declared(cx, node)
-    if aligned := attributes.alignment(cx, node):
-        type = replace(type, aligned=aligned)
-    cx.scope.names[node.name] = TypeName(type)
+    cx.scope.names[node.name] = TypeName(declared(cx, node))
 
 
 def _qualified(type: t.CType, qualifiers: list[str] | None) -> t.CType:

@@ -117,6 +117,7 @@ def _declare_variable(cx: Context, node: c_ast.Decl, type: t.CType) -> None:
 
 
 def _variable_attributes(cx: Context, node: c_ast.Decl, variable: Global) -> None:
+    variable.aligned = attributes.alignment(cx, node, variable.aligned)
     for name in ("alias", "weakref", "asm"):
         if attributes.text(cx, node, name) not in (None, node.name):
             variable.refusal = f"the second name of the variable '{node.name}'"
@@ -153,6 +154,7 @@ def _declare_function(cx: Context, node: c_ast.Decl, type: t.Signature) -> Funct
 def _function_attributes(cx: Context, node: c_ast.Decl, symbol: FunctionName) -> None:
     routine = symbol.routine
     routine.noreturn |= attributes.find(node, "noreturn") is not None
+    routine.aligned = attributes.alignment(cx, node, routine.aligned)
     routine.weak |= bool(attributes.find(node, "weak") or attributes.find(node, "weakref"))
     for name in ("ifunc", "naked", "returns_twice"):
         if attributes.find(node, name):

@@ -212,10 +212,15 @@ def _unary(cx: Context, node: c_ast.UnaryOp) -> Value:
 def _alignment(cx: Context, node: c_ast.Node, preferred: bool) -> int:
     if isinstance(node, c_ast.Typename):
         return alignment_of(type_of(cx, node), cx.model, preferred)
+    match node:
+        case c_ast.UnaryOp(op="*", expr=c_ast.UnaryOp(op="&", expr=c_ast.ID() as name)):
+            node = name
+    symbol = cx.scope.find(node.name) if isinstance(node, c_ast.ID) else None
+    if isinstance(symbol, symbols.FunctionName):
+        return symbol.routine.aligned or 1
     place = designate(cx.unevaluated(), node)
     if isinstance(place, Memory) and place.alignment:
         return place.alignment
-    symbol = cx.scope.find(node.name) if isinstance(node, c_ast.ID) else None
     variable = symbol.variable if isinstance(symbol, symbols.GlobalName) else symbol
     asked = variable.aligned if isinstance(variable, symbols.Local | symbols.Global) else None
     return asked or alignment_of(place.type, cx.model, preferred=True)

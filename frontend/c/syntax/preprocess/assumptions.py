@@ -27,19 +27,22 @@ def assumptions(job: Job, unit: Preprocessed) -> Iterator[Assumption]:
         yield Assumption(_NOWHERE, "-march=native means the processor that absint runs on")
     if unit.fuses_multiplications:
         yield Assumption(_NOWHERE, "the compiler makes no use of FMA instructions for a * b + c")
-    for pattern, doubt in _doubtful_macros(job, unit):
+    for pattern, doubt in _doubtful_names(job, unit):
         for file, text in unit.sources.items():
             if re.search(pattern, text) and (use := re.search(pattern, blank_comments(text))):
                 place = Location(file, text.count("\n", 0, use.start()) + 1)
                 yield Assumption(place, f"{use[0]} {doubt}")
 
 
-def _doubtful_macros(job: Job, unit: Preprocessed) -> Iterator[tuple[str, str]]:
-    """Patterns of macros whose values may differ from the build's, and how."""
+def _doubtful_names(job: Job, unit: Preprocessed) -> Iterator[tuple[str, str]]:
+    """Patterns of names whose meanings may differ from the build's, and how."""
     compiler = job.settings.compiler
     yield r"\b__(?:BASE_)?FILE__\b", "is spelled from the source's folder, whatever the build does"
     yield r"\b__(?:DATE|TIME|TIMESTAMP)__\b", "is not the time of the build"
     if any(map(has_line_directive, unit.sources.values())):
         yield r"\b__LINE__\b", "counts the lines of its file, whatever #line says"
+    if job.settings.is_strict and job.target.excess_precision:
+        standard = job.settings.standard
+        yield r"\b(?:float|double)\b", f"constants lack the excess precision of -std={standard}"
     if re.search(rf"clang|llvm|ic[cx]|tcc|cc-(?!{GCC_VERSION})[0-9]", compiler):
         yield _OF_THE_COMPILER, f"is as in gcc {GCC_VERSION}, although the compiler is {compiler}"
