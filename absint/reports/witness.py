@@ -11,15 +11,10 @@ from typing import Any
 import yaml
 
 from absint.frontend.text import read_bytes, read_text
+from absint.project.inputs.task import CHECKS_BY_FORMULA
 from absint.reports.listing import Anchor, Listing
 from absint.reports.report import Report
 
-_FORMULAS = {
-    "G ! call(reach_error())": {"assert"},
-    "G ! overflow": {"overflow"},
-    "G valid-free": {"free"},
-    "G valid-deref": {"bounds", "null", "lifetime", "readonly", "library"},
-}
 _LAST_SECOND = 253402300799  # of the year 9999
 
 
@@ -45,7 +40,8 @@ def render(report: Report) -> str:
 
 
 def _specification(report: Report) -> str:
-    formulas = [text for text, kinds in _FORMULAS.items() if kinds <= {*report.kinds}] or ["G true"]
+    checked = {*report.kinds}
+    formulas = [f for f, kinds in CHECKS_BY_FORMULA.items() if {*kinds} <= checked] or ["G true"]
     return "\n".join(f"CHECK( init({report.analysis.entry}()), LTL({f}) )" for f in formulas)
 
 

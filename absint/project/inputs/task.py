@@ -14,13 +14,14 @@ from absint.frontend.text import read_text
 from absint.project.inputs.paths import beside, shortest
 
 _CLAUSE = re.compile(r"CHECK\(init\((\w+)\(\)\),LTL\((.*)\)\)")
-_CHECKS = {
-    "G!call(reach_error())": ("assert",),
-    "G!call(__VERIFIER_error())": ("assert",),
-    "G!overflow": ("overflow",),
-    "Gvalid-deref": ("bounds", "null", "lifetime", "readonly"),
-    "Gvalid-free": ("free",),
+CHECKS_BY_FORMULA = {
+    "G ! call(reach_error())": ("assert",),
+    "G ! overflow": ("overflow",),
+    "G valid-free": ("free",),
+    "G valid-deref": ("bounds", "null", "lifetime", "readonly"),
 }
+_CHECKS = {formula.replace(" ", ""): kinds for formula, kinds in CHECKS_BY_FORMULA.items()}
+_CHECKS["G!call(__VERIFIER_error())"] = ("assert",)
 _FORMULAS_BY_NAME = {
     "unreach-call": ("G ! call(reach_error())",),
     "no-overflow": ("G ! overflow",),
