@@ -57,13 +57,13 @@ class Knowledge:
         self.bounds[resource] = min(self.bounds[resource], bound)
 
     def learn(self, found: Bounds) -> None:
-        request, sightings = self.request, found.sightings
+        request, observations = self.request, found.observations
         if self.unsupported != []:
-            self.unsupported = list(sightings.unsupported)
-        if sightings.unsupported:
+            self.unsupported = list(observations.unsupported)
+        if observations.unsupported:
             return
         if found.account is None:
-            self.faults = self.faults or list(sightings.failures)
+            self.faults = self.faults or list(observations.failures)
             self.vacuous = self.vacuous or _why_none(request, self.faults)
             return
         for resource, tally in enumerate(found.account):
@@ -73,9 +73,9 @@ class Knowledge:
             if (formula := found.formulas[resource]) and not (request.peak or request.best):
                 self.formulas.setdefault(resource, formula)
         for loop in self.user_loops:
-            self.bound_loop(loop, sightings.iterations.get(loop, 0))
+            self.bound_loop(loop, observations.iterations.get(loop, 0))
         self.loop_formulas = {**found.loop_formulas, **self.loop_formulas}
-        self.recursive = list(sightings.recursive)
+        self.recursive = list(observations.recursive)
 
 
 def _why_none(request: Request, failures: list[CheckSite]) -> str:

@@ -36,7 +36,7 @@ def check_abstract_execution(seed, folder):
             assert formula is None or truth.total <= value(formula, truth)
             for loop in program.loops:
                 count = truth.iterations[loop.location.line]
-                assert count <= found.sightings.iterations.get(loop, 0)
+                assert count <= found.observations.iterations.get(loop, 0)
                 assert count <= value(found.loop_formulas.get(loop, str(count)), truth)
 
 

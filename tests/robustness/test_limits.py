@@ -62,7 +62,7 @@ def test_refusal_names_the_limit_and_the_place(program, size, limit):
 
 
 def test_cycles_too_deep_to_order_leave_the_verdict_unknown():
-    analysis = analyse(extremes.goto_ladder(600), without=("concrete runs",))
+    analysis = analyse(extremes.goto_chain(600), without=("concrete runs",))
     assert (analysis.verdict, analysis.reason) == ("unknown", "the nesting became too deep")
 
 

@@ -113,7 +113,7 @@ def repeated_squaring(n):
     return _program("unsigned long u = x;" + "u *= u;" * n + "x = u != 0;")
 
 
-def goto_ladder(n):
+def goto_chain(n):
     """Each label heads a cycle within that of the one before."""
     link = "l{i}: if (x == {i} && __VERIFIER_nondet_int()) goto l{before};"
     return _program(_chain("l0: ;", link, n))

@@ -11,8 +11,8 @@ from absint.cost.bounds.frames import END, RETURN, Interpreter, Pass, Routine
 from absint.cost.bounds.loops import Loops
 from absint.cost.bounds.recursion import Activation, bind, calls_itself_once
 from absint.cost.bounds.state import formulas, tally
+from absint.cost.bounds.state.observations import Observations
 from absint.cost.bounds.state.paths import Path
-from absint.cost.bounds.state.sightings import Sightings
 from absint.cost.bounds.state.tally import Account, Tally
 from absint.cost.bounds.stepper import Stepper
 from absint.cost.program.probes import Probe
@@ -39,7 +39,7 @@ class _Call(NamedTuple):
 
     procedure: str
     ranges: tuple[Interval, ...]  # of the parameters
-    scouting: bool
+    is_trial: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +47,7 @@ class Bounds:
     account: Account | None  # None if no execution counts
     formulas: tuple[str | None, ...]  # upper bounds of the totals
     loop_formulas: Mapping[Loop, str]
-    sightings: Sightings
+    observations: Observations
     held_back: bool  # a larger allowance could give better bounds
 
 
@@ -57,7 +57,7 @@ class _Effect:
 
     returning: Path | None
     ending: Path | None
-    sightings: Sightings
+    observations: Observations
 
 
 class AbstractProgram:
@@ -122,13 +122,13 @@ class _Execution:
     def run(self) -> Bounds:
         program = self._program
         start = program.routines[program.simplified.program.start]
-        effect = self._enter(start, Path(program.empty), self._allowance, scouting=False)
-        sightings, end = effect.sightings, effect.ending
+        effect = self._enter(start, Path(program.empty), self._allowance, is_trial=False)
+        observations, end = effect.observations, effect.ending
         for key in self._cyclic:  # calls that were cut short stand for these
-            if (cut := self._effects[key]) and not key.scouting:
-                sightings.include(cut.sightings)
+            if (cut := self._effects[key]) and not key.is_trial:
+                observations.include(cut.observations)
         if end is None:
-            return Bounds(None, (), {}, sightings, False)
+            return Bounds(None, (), {}, observations, False)
         totals = [
             t.enlarged(lambda form: end.facts.eliminate(form, None)).formula for t in end.account
         ]
@@ -140,11 +140,11 @@ class _Execution:
         )
         counts = {
             loop: formulas.spell(formulas.factor(form), end.facts)
-            for loop, form in sightings.forms.items()
+            for loop, form in observations.forms.items()
             if form and form.terms and abs(int(form.constant)) < _LARGEST_COEFFICIENT
         }
         held_back = self._loops.held_back or self._interpreter.work > self._most_work
-        return Bounds(end.account, spelled, counts, sightings, held_back)
+        return Bounds(end.account, spelled, counts, observations, held_back)
 
     def loop(self, loop: Component[int], at: Pass) -> None:
         self._loops.run(loop, at)
@@ -153,7 +153,7 @@ class _Execution:
         routine, path = self._program.routines[call.procedure], stepper.path
         entry = bind(call, stepper, routine.procedure.parameters, self._program.empty)
         effect = self._effect(routine, entry, path, at)
-        at.sightings.include(effect.sightings)
+        at.observations.include(effect.observations)
         if effect.ending:
             at.end(path, tally.then(path.account, effect.ending.account))
         if (back := effect.returning) is None:
@@ -168,7 +168,7 @@ class _Execution:
         if activation := self._activations.get(name):
             entry.account = caller.account
             activation.calls.append(entry)
-            return _Effect(self._any_return(routine, program.empty), None, Sightings())
+            return _Effect(self._any_return(routine, program.empty), None, Observations())
         is_spent = self._interpreter.work > self._most_work or self._depth > _DEEPEST_CALL
         is_outermost = not self._open[name]
         if (
@@ -183,7 +183,7 @@ class _Execution:
             or not any(f.tracked for f in entry.forms.values())
         ):
             return self._by_ranges(routine, entry, is_spent, at)
-        return self._enter(routine, entry, at.allowance, at.scouting)
+        return self._enter(routine, entry, at.allowance, at.is_trial)
 
     def _like_loop(self, routine: Routine, entry: Path, at: Pass) -> _Effect | None:
         """Of a recursion that is too deep to follow, if its depth has a bound."""
@@ -192,7 +192,7 @@ class _Execution:
             entry, routine.procedure.parameters, routine.invariants[ENTRY]
         )
         self._activations[name] = activation
-        one = self._enter(routine, activation.start, 0, at.scouting)
+        one = self._enter(routine, activation.start, 0, at.is_trial)
         del self._activations[name]
         ranking = activation.ranking()
         if ranking is None or ranking.iterations < _DEEPEST_CALL // 2:
@@ -200,32 +200,32 @@ class _Execution:
         paths = filter(None, (one.returning, one.ending, *activation.calls))
         total = activation.total(ranking, reduce(tally.join, (path.account for path in paths)))
         returning = one.returning and self._any_return(routine, total)
-        return _Effect(returning, one.ending and Path(total), one.sightings)
+        return _Effect(returning, one.ending and Path(total), one.observations)
 
-    def _enter(self, routine: Routine, entry: Path, allowance: int, scouting: bool) -> _Effect:
-        at = Pass(routine, allowance, Sightings(), scouting, pending={ENTRY: [entry]})
+    def _enter(self, routine: Routine, entry: Path, allowance: int, is_trial: bool) -> _Effect:
+        at = Pass(routine, allowance, Observations(), is_trial, pending={ENTRY: [entry]})
         self._depth += 1
         self._open[routine.procedure.name] += 1
         self._interpreter.sweep(routine.flow.order, at)
         self._depth -= 1
         self._open[routine.procedure.name] -= 1
         returning, ending = (next(iter(at.pending.get(label, ())), None) for label in (RETURN, END))
-        return _Effect(returning, ending, at.sightings)
+        return _Effect(returning, ending, at.observations)
 
     def _by_ranges(self, routine: Routine, entry: Path, is_spent: bool, at: Pass) -> _Effect:
         """The effect of a call, which is shared by all calls with the same ranges."""
         name, parameters = routine.procedure.name, routine.procedure.parameters
         widest = [range_of(parameter, routine.invariants[ENTRY]) for parameter in parameters]
         ranges = (meet(entry.ranges[p], r) or r for p, r in zip(parameters, widest, strict=True))
-        key = _Call(name, tuple(ranges), at.scouting)
-        general = _Call(name, tuple(widest), at.scouting)
+        key = _Call(name, tuple(ranges), at.is_trial)
+        general = _Call(name, tuple(widest), at.is_trial)
         if key not in self._effects and (is_spent or general in self._cyclic):
             key = general
         if key not in self._effects:
             self._effects[key] = None
             known: State = dict(zip(parameters, key.ranges, strict=True))
             start = Path(self._program.empty, known, serials=entry.serials)
-            self._effects[key] = effect = self._enter(routine, start, at.allowance, at.scouting)
+            self._effects[key] = effect = self._enter(routine, start, at.allowance, at.is_trial)
             if effect.returning:  # two calls must not seem to give the same value
                 effect.returning.forms.clear()
         return self._effects[key] or self._endless(routine, key)
@@ -233,8 +233,8 @@ class _Execution:
     def _endless(self, routine: Routine, key: _Call) -> _Effect:
         self._cyclic[key] = None
         anything = self._program.anything
-        sightings = Sightings(recursive={routine.procedure.name: None})
-        return _Effect(self._any_return(routine, anything), Path(anything), sightings)
+        observations = Observations(recursive={routine.procedure.name: None})
+        return _Effect(self._any_return(routine, anything), Path(anything), observations)
 
     def _any_return(self, routine: Routine, account: Account) -> Path | None:
         results = self._program.simplified.results[routine.procedure.name]

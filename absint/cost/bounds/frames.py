@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol, assert_never
 
+from absint.cost.bounds.state.observations import Observations
 from absint.cost.bounds.state.paths import Path
-from absint.cost.bounds.state.sightings import Sightings
 from absint.cost.bounds.state.tally import Account
 from absint.cost.bounds.stepper import Stepper
 from absint.cost.program.probes import Probe, with_probes
@@ -77,8 +77,8 @@ class Pass:
 
     routine: Routine
     allowance: int  # the statements that unrolling one loop may take
-    sightings: Sightings
-    scouting: bool = False  # only the states that come out matter
+    observations: Observations
+    is_trial: bool = False  # only the states that come out matter
     width: int = 1  # paths that are kept apart at a block
     pending: dict[int, list[Path]] = field(default_factory=dict)
 
@@ -147,7 +147,7 @@ class Interpreter:
             return
         found, form = stepper.value(probe.value)
         if isinstance(subject, Loop):
-            at.sightings.count(subject, found[1], path.facts.eliminate(form, None))
+            at.observations.count(subject, found[1], path.facts.eliminate(form, None))
         else:
             account = list(path.account)
             account[subject] = account[subject].charge(found, form)
@@ -159,10 +159,10 @@ class Interpreter:
             if (failing := stepper.fork()).assume(check.condition, False):
                 at.end(failing.path, failing.path.account)
                 if kind is CheckKind.UNSUPPORTED:
-                    at.sightings.unsupported[check.site] = None
+                    at.observations.unsupported[check.site] = None
             return stepper.execute(check)
         if not (passes := stepper.execute(check)):
-            at.sightings.failures[check.site] = None
+            at.observations.failures[check.site] = None
         return passes
 
     def _leave(self, label: int, stepper: Stepper, at: Pass) -> None:

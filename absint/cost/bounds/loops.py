@@ -9,8 +9,8 @@ from absint.cost.bounds.frames import Interpreter, Pass
 from absint.cost.bounds.ranking import Iteration, Ranking
 from absint.cost.bounds.state import tally
 from absint.cost.bounds.state.forms import Form, Symbol
+from absint.cost.bounds.state.observations import Observations
 from absint.cost.bounds.state.paths import Path, merged
-from absint.cost.bounds.state.sightings import Sightings
 from absint.cost.bounds.state.tally import Account, Tally
 from absint.cost.program.instrument import GHOST
 from absint.domains.values.intervals import Interval, add, hull, meet, multiply
@@ -41,10 +41,10 @@ class Loops:
             return
         entry, before = merged(arrivals), self._interpreter.work
         _name_values(loop, entry, at)
-        iteration = self._scout(loop, entry, at)
+        iteration = self._trial(loop, entry, at)
         work, ranking = self._interpreter.work - before, iteration.ranking()
-        if not (at.scouting or (ranking and ranking.steady)):
-            iteration = self._scout_closely(loop, iteration, at)
+        if not (at.is_trial or (ranking and ranking.steady)):
+            iteration = self._refined_trial(loop, iteration, at)
             ranking = iteration.ranking() or ranking
         if not self._try_unrolling(loop, entry, at, ranking, work):
             self._summarise(loop, iteration, ranking, at)
@@ -55,7 +55,7 @@ class Loops:
         self._interpreter.sweep(loop.body, at)
         return at.pending.pop(loop.head, [])
 
-    def _scout(
+    def _trial(
         self,
         loop: Component[int],
         entry: Path,
@@ -75,20 +75,20 @@ class Loops:
         for form in assumed:
             path.facts.add(form)
         fresh = next(path.serials)
-        scouting = Pass(at.routine, 0, Sightings(), scouting=True, width=_WIDTH if earlier else 1)
-        return Iteration(entry, heads, fresh, self._iterate(loop, path, scouting), assumed)
+        trial = Pass(at.routine, 0, Observations(), is_trial=True, width=_WIDTH if earlier else 1)
+        return Iteration(entry, heads, fresh, self._iterate(loop, path, trial), assumed)
 
-    def _scout_closely(self, loop: Component[int], earlier: Iteration, at: Pass) -> Iteration:
+    def _refined_trial(self, loop: Component[int], earlier: Iteration, at: Pass) -> Iteration:
         """Again, with the ways round the loop kept apart, and any guess that proves inductive."""
-        iteration = self._scout(loop, earlier.entry, at, earlier, earlier.guesses())
+        iteration = self._trial(loop, earlier.entry, at, earlier, earlier.guesses())
         if all(map(iteration.preserves, iteration.invariants)):
             return iteration
-        return self._scout(loop, earlier.entry, at, earlier)
+        return self._trial(loop, earlier.entry, at, earlier)
 
     def _try_unrolling(
         self, loop: Component[int], entry: Path, at: Pass, ranking: Ranking | None, work: int
     ) -> bool:
-        if at.scouting or self._interpreter.work > self._most_work:
+        if at.is_trial or self._interpreter.work > self._most_work:
             return False
         if ranking and (ranking.iterations + 1) * work <= at.allowance:
             return self._unroll(
@@ -114,12 +114,12 @@ class Loops:
         limit: int | None,
     ) -> bool:
         """With a `limit` on the work, this is a trial that stops when it looks hopeless."""
-        total = replace(at, sightings=Sightings(), pending={})
+        total = replace(at, observations=Observations(), pending={})
         changed = [p for p in at.routine.cycle(loop).changed if type_of(p) != GHOST]
         path, done, undecided = entry.copy(), 0, 0
         while True:
             state = [path.ranges.get(place) for place in changed]
-            once = Pass(at.routine, allowance, total.sightings)
+            once = Pass(at.routine, allowance, total.observations)
             back = self._iterate(loop, path, once)
             undecided += any(label >= 0 for label in once.pending)
             _hand_over(once, total)
@@ -130,7 +130,7 @@ class Loops:
                 is_stuck = state == [path.ranges.get(place) for place in changed]
                 if is_stuck or undecided > _MOST_UNDECIDED or self._interpreter.work > limit:
                     return False
-        at.sightings.include(total.sightings)
+        at.observations.include(total.observations)
         _hand_over(total, at)
         return True
 
@@ -147,7 +147,7 @@ class Loops:
             back, exits = self._stage(loop, path, at)
             summary.repeat(back)
             summary.leave(exits, number)
-            if not back and not at.scouting:
+            if not back and not at.is_trial:
                 return
         if ranking is None:
             summary.stay()
@@ -162,11 +162,11 @@ class Loops:
     ) -> tuple[list[Path], dict[int, list[Path]]]:
         """The paths that come back and those that leave.
 
-        A scout needs only the latter, which keeps nested loops from taking exponential time.
+        A trial needs only the latter, which keeps nested loops from taking exponential time.
         """
         cycle = at.routine.cycle(loop)
         once = replace(at, allowance=at.allowance // 2, width=1, pending={})
-        part = Component(loop.head, cycle.leaving) if at.scouting else loop
+        part = Component(loop.head, cycle.leaving) if at.is_trial else loop
         back = self._iterate(part, path, once) if path else []
         return back, {to: paths for to, paths in once.pending.items() if to not in cycle.labels}
 

@@ -1,4 +1,4 @@
-"""A program that keeps its own books in global variables, for concrete runs."""
+"""A program that counts its own costs in global variables, for concrete runs."""
 
 from collections import Counter
 from collections.abc import Mapping

@@ -66,9 +66,9 @@ def straighten(
     procedure = split_arrays(flat.procedures[flat.start], MOST_STATEMENTS)
     if len(flat.procedures) > 1 or any(components(block_order(procedure.blocks))):
         return None
-    books = _Books(procedure, request, deadline)
-    kept = [variable for parts in books.parts for variable in parts.values()]
-    edited = replace(flat, procedures={flat.start: books.procedure()})
+    totals = _Totals(procedure, request, deadline)
+    kept = [variable for parts in totals.parts for variable in parts.values()]
+    edited = replace(flat, procedures={flat.start: totals.procedure()})
     system = encode(simplify(edited, list(CheckKind), deadline, keep=kept), context, deadline)
     fragment = system.fragments[system.entry]
     if not fragment.exits:
@@ -82,11 +82,11 @@ def straighten(
         assert known.low is not None and known.high is not None
         return Part(term, (known.low, known.high), groups.get(branch, 0))
 
-    parts = tuple(tuple(part(*item) for item in each.items()) for each in books.parts)
+    parts = tuple(tuple(part(*item) for item in each.items()) for each in totals.parts)
     return Straight(fragment, last.guard, parts)
 
 
-class _Books:
+class _Totals:
     """Replaces probes by sums, and sends each execution that counts to one last block."""
 
     def __init__(self, procedure: Procedure, request: Request, deadline: Deadline) -> None:

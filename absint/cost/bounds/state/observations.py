@@ -7,7 +7,7 @@ from absint.frontend.ir.sites import CheckSite, Loop
 
 
 @dataclass(slots=True)
-class Sightings:
+class Observations:
     iterations: dict[Loop, int] = field(default_factory=dict)  # the greatest count
     forms: dict[Loop, Form | None] = field(default_factory=dict)  # at least each count
     unsupported: dict[CheckSite, None] = field(default_factory=dict)
@@ -22,7 +22,7 @@ class Sightings:
         else:
             self.forms[loop] = None
 
-    def include(self, other: "Sightings") -> None:
+    def include(self, other: "Observations") -> None:
         for loop, most in other.iterations.items():
             self.count(loop, most, other.forms[loop])
         self.unsupported.update(other.unsupported)
