@@ -4,6 +4,12 @@ from dataclasses import replace
 
 import pytest
 
+import absint
+from absint.analysis import variants
+from absint.analysis.reachability import search
+from absint.cost import runs
+from absint.cost.program import probes
+from absint.cost.solving import counters, straight
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Block, FlatProgram, Function, Procedure, Program
@@ -63,6 +69,41 @@ def test_random_programs(seed, run_passes):
         run_passes(flatten(lowered(text, kinds=set(CheckKind)), Deadline()))
     for each in range(5 * seed, 5 * seed + 5):
         run_passes(random_flat.random_program(each))
+
+
+@pytest.mark.usefixtures("run_passes")
+def test_the_passes_that_add_code(monkeypatch):
+    """What adds counters, guesses or marks of reachability is verified where its result is used."""
+    seen = set()
+
+    def watch(module, name):
+        consumer = getattr(module, name)
+
+        def verified(program, *arguments, **options):
+            verify(program)
+            seen.add((module, name))
+            return consumer(program, *arguments, **options)
+
+        monkeypatch.setattr(module, name, verified)
+        return module, name
+
+    watched = {
+        watch(search, "Image"),
+        watch(runs, "Machine"),
+        *(watch(module, "flatten") for module in (probes, variants)),
+        *(watch(module, "simplify") for module in (counters, straight, variants)),
+    }
+    source = """int main(void) {
+        int n = __VERIFIER_nondet_int(), k = __VERIFIER_nondet_int(), sum = 0;
+        assume(0 <= k && k <= n && n < 1000);
+        for (int i = 0; i < 3; i++) if ((n + 3 * k) % 7 == i) sum += i;
+        if (k > n) assert(sum < 0);
+        assert(k <= n);
+    }"""
+    assert not absint.analyze(source=source).internal_errors
+    absint.worst_case(source=source.replace("i < 3", "i < 3 || __VERIFIER_nondet_int()"))
+    absint.worst_case(source=source)
+    assert seen == watched
 
 
 def blocks(*items):

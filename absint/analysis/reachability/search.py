@@ -107,7 +107,8 @@ class Reachability:
             passes = Var(f"passes.{number}", BOOL)
             source = InputSite(InputKind.NONDET, passes.name, _NOWHERE)
             code[segment] = [s.Input(passes, source), s.Check(site, passes)]
-        sliced = self._variants.obstacles_of(with_code(self._program, code))
+        program = replace(self._program, checks=(*self._program.checks, *sites.values()))
+        sliced = self._variants.obstacles_of(with_code(program, code))
         table = CheckTable([site for site in sites.values() if site in sliced.open_checks], ())
         self.unreachable = {each for each, site in sites.items() if site not in table.open}
         yield
