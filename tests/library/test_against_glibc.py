@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 from absint.frontend.run import Ending
+from support.gcc import require_gcc
 from support.library import run, source
 
 pytestmark = pytest.mark.skipif(not shutil.which("gcc"), reason="no gcc")
@@ -93,9 +94,8 @@ def test_results_and_effects(expressions, data_model, tmp_path):
     printing = "\n".join(f'{step} printf("%llu %ld\\n", r, digest()); }}' for step in steps)
     bits = {"LP64": "-m64", "ILP32": "-m32"}[data_model]
     command = ["gcc", bits, "-w", "-x", "c", "-", "-o", tmp_path / "native"]
-    built = subprocess.run(command, input=source(printing, HELPERS), text=True)
-    if built.returncode and data_model == "ILP32":
-        pytest.skip("gcc cannot compile for ILP32")
+    require_gcc(bits)
+    subprocess.run(command, input=source(printing, HELPERS), text=True, check=True)
     lines = subprocess.check_output([tmp_path / "native"], text=True).splitlines()
     checks = [
         f"{step} assert(r == {result}ULL && digest() == {digest}); }}"

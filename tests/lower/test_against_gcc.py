@@ -1,7 +1,6 @@
 """The lowered program, interpreted, computes what gcc's code computes."""
 
 import random
-import shutil
 import subprocess
 from functools import cache
 from pathlib import Path
@@ -9,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from absint.frontend.run import Ending, replay
+from support.gcc import require_gcc
 from support.lowering import lowered
 
 PROGRAMS = sorted((Path(__file__).parent / "programs").glob("*.c"))
@@ -22,15 +22,8 @@ EDGES = [0, 1, 2, 7, 31, 127, 128, 255, 32768, 2**31 - 1, 2**31, 2**32 - 1, 2**6
 
 
 @cache
-def gcc_works(model):
-    command = ["gcc", MODELS[model], "-xc", "-", "-o", "/dev/null"]
-    source = b"#include <assert.h>\nint main(void) {}"
-    return shutil.which("gcc") and not subprocess.run(command, input=source).returncode
-
-
 def native(text, model, folder):
-    if not gcc_works(model):
-        pytest.skip(f"gcc cannot build for {model}")
+    require_gcc(MODELS[model])
     command = ["gcc", "-w", MODELS[model], "-msse2", "-mfpmath=sse", "-xc", "-", "-o", folder / "a"]
     subprocess.run(command, input=text.encode(), check=True)
     return subprocess.run([folder / "a"], check=True, capture_output=True, text=True).stdout
