@@ -12,9 +12,9 @@ DOUBLE_FREE = """\
 #include <stdlib.h>
 int main(void) { char *p = malloc(1); free(p); free(p); }
 """
-# No proof follows floating point, and no run can fail.
+# Intervals do not relate the two operands, and no run can fail.
 OPEN = """\
-int half(double x) { return x > -9 && x < 9 ? x / 2 : 0; }
+int half(double x) { return x > 0 && x < 9 ? x / (x + x) : 0; }
 """
 HALF = ("p.c", "--entry", "half", "--effort", "50")
 
