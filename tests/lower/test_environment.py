@@ -40,8 +40,9 @@ def test_what_holds_in_every_rounding_mode_is_decided():
     "body",
     [
         "static volatile int v; assert(!v);",
-        "volatile int v = 0; shared = &v; assert(!*shared);",
-        "volatile int v = 0; assert(!get(&v) && !get(&global));",
+        "assert(!*shared);",
+        "assert(!get(&global));",
+        "volatile int v[1] = {0}; assert(*(volatile int *)4096);",
     ],
 )
 def test_a_volatile_object_that_others_can_reach_is_arbitrary(body):
@@ -55,10 +56,12 @@ def test_a_volatile_object_that_others_can_reach_is_arbitrary(body):
     [
         "volatile int v = 0; publish(&v); assert(!v);",
         "volatile int v[1] = {0}; *(long *)4096 = (long)v; assert(!v[0]);",
+        "volatile int v = 0; assert(!get(&v));",
+        "volatile double v[1] = {0}; assert(v[0] < 1);",
     ],
 )
 def test_no_run_decides_a_volatile_local_in_memory(body):
-    assert run(body).ending is Ending.INCONCLUSIVE
+    assert run(body, "int get(volatile int *p) { return *p; }").ending is Ending.INCONCLUSIVE
 
 
 @pytest.mark.parametrize(
@@ -98,3 +101,9 @@ def test_a_list_that_the_library_has_used_is_not_known():
         }"""
     assert run("assert(again(0, 1, 2) == 1);", before).ending is Ending.INCONCLUSIVE
     assert run("assert(again(0, 1, 2) == 1);", before, "ILP32").ending is Ending.FINISHED
+
+
+def test_no_run_decides_the_registers_that_a_list_has_left():
+    before = """#include <stdarg.h>
+        int used(int n, ...) { va_list list; va_start(list, n); return list->gp_offset; }"""
+    assert run("assert(used(0) == 8);", before).ending is Ending.INCONCLUSIVE

@@ -34,6 +34,7 @@ class Linker:
     wrapping: bool
     requested: frozenset[CheckKind]  # those of `ON_REQUEST` that are wanted
     exit_handlers: bool = False  # whether the program is known to call `atexit`
+    lends_volatile: bool = False  # whether a pointer may lead to a volatile local
     orders: dict[c_ast.Node, Orders] = field(default_factory=dict)  # where they are known to matter
 
     externals: dict[str, Global | Routine] = field(default_factory=dict)
@@ -61,6 +62,7 @@ class Linker:
     loops: list[Loop] = field(default_factory=list)
     suspects: dict[Function, list[Evaluation]] = field(default_factory=dict)
     stopping: set[str] = field(default_factory=set)  # the functions that may end an execution
+    volatile_locals: set[Object] = field(default_factory=set)  # those in memory
     temporaries: set[Object] = field(default_factory=set)
     undefined: set[str] = field(default_factory=set)
     modelled: set[str] = field(default_factory=set)

@@ -66,6 +66,9 @@ def lower(
         if "atexit" in linker.modelled:  # calls to `exit` may have been lowered without it
             new_linker = partial(new_linker, exit_handlers=True)
             program = _link(linker := new_linker(), units, entry_in_first)
+        if linker.volatile_locals:  # reads through pointers may have been lowered without them
+            new_linker = partial(new_linker, lends_volatile=True)
+            program = _link(linker := new_linker(), units, entry_in_first)
         if orders := interference.find_orders(linker, program):
             program = _link(linker := new_linker(orders=orders), units, entry_in_first)
         return indeterminate.completed(linker, program)

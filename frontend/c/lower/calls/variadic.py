@@ -5,7 +5,7 @@ from pycparser import c_ast
 from absint.frontend.c.lower.calls import passing
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.operations import access, operators
-from absint.frontend.c.lower.values import NOTHING, Memory, Place, Value, number, shifted
+from absint.frontend.c.lower.values import NOTHING, Memory, Place, Value, any_of, number, shifted
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import round_up, size_of
 from absint.frontend.c.types.va_list import CURSOR_OFFSET, points_to_record
@@ -38,11 +38,11 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
             if cx.frame.variable_arguments is None:
                 raise cx.error("va_start in a function without variable arguments", node)
             start = Value(cx.frame.variable_arguments, _cursor_type(cx))
-            access.write(cx, _cursor(cx, cursor), start, node)
+            _set(cx, _cursor(cx, cursor), start, node)
         case "__builtin_va_copy":
             cursor, source = passing.operands(cx, node, 2)
             position = cx.saved(access.read(cx, _cursor(cx, source), source))
-            access.write(cx, _cursor(cx, cursor), position, node)
+            _set(cx, _cursor(cx, cursor), position, node)
         case "__builtin_va_end":
             cx.lower.value(cx, passing.operands(cx, node, 1)[0])
         case "__builtin_va_arg":
@@ -79,6 +79,18 @@ def _cursor(cx: Context, node: c_ast.Node) -> Place:
             return _cursor_in(cx, value)
         found = value.type
     raise cx.error(f"a va_list is needed here, not {found}", node)
+
+
+def _set(cx: Context, cursor: Place, position: Value, node: c_ast.Node) -> None:
+    """Starts a list. The record's offsets into saved registers are not modelled."""
+    cursor = access.checked(cx, cursor, node)
+    access.write(cx, cursor, position, node)
+    if cx.model.target.va_list == "record" and isinstance(cursor, Memory):
+        type = cx.model.integer("int", False)
+        for offset in range(0, CURSOR_OFFSET, type.ir.size):
+            address = shifted(cursor.address.expr, offset - CURSOR_OFFSET)
+            member = Memory(Value(address, cx.model.pointer(type)), type, valid=True)
+            access.initialise(cx, member, any_of(e.FloatOp("opaque", type.ir, ()), type), node)
 
 
 def _cursor_type(cx: Context) -> t.Pointer:

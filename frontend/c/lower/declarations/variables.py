@@ -89,6 +89,8 @@ def create(cx: Context, node: c_ast.Node, type: t.CType) -> Local:
         home = e.Var(name, type.ir, shown)
     else:
         home = _object(cx, name, type, shown)
+        if access.holds_volatile(type):
+            cx.linker.volatile_locals.add(home)
     cx.scope.names[node.name] = local = Local(type, home, declaration)
     return local
 

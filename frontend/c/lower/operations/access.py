@@ -101,7 +101,7 @@ def read(cx: Context, place: Place, node: c_ast.Node) -> Value:
         elif isinstance(type, t.Pointer):
             cx.expose(place.variable)
         name = place.name if isinstance(place, Register) else describe(node)
-        if isinstance(type, t.Integer) and _is_automatic(place):
+        if isinstance(type, t.Arithmetic) and _may_be_local(cx, place):
             # Its address may never have left the program, so no violation rests on a change.
             return cx.saved(any_of(e.FloatOp("opaque", type.ir, ()), type))
         return cx.arbitrary(type, InputKind.VOLATILE, name, cx.at(node))
@@ -119,9 +119,16 @@ def _is_private(cx: Context, place: Place) -> bool:
     return isinstance(place, Register) and place.variable not in cx.linker.globals
 
 
-def _is_automatic(place: Place) -> bool:
-    base = base_of(place.address.expr) if isinstance(place, Memory) else None
-    return isinstance(base, e.AddressOf) and base.object.storage is e.Storage.AUTOMATIC
+def _may_be_local(cx: Context, place: Place) -> bool:
+    if isinstance(place, Register):
+        return False
+    if isinstance(base := base_of(place.address.expr), e.AddressOf):
+        return base.object.storage is e.Storage.AUTOMATIC
+    return cx.linker.lends_volatile and not isinstance(base, e.ToPointer)
+
+
+def holds_volatile(type: t.CType) -> bool:
+    return type.volatile or bool(_volatile_parts(type))
 
 
 def _record(cx: Context, place: Memory, node: c_ast.Node) -> Value:
