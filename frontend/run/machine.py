@@ -102,6 +102,13 @@ class Image:
         first = self._run(budget, observer, oracle, {})
         return in_any_order(first, partial(self._run, budget, None)) if first.orders else first
 
+    def run_in_order(
+        self, oracle: Oracle, deadline: Deadline, fuel: float, orders: Mapping[OrderSite, int]
+    ) -> Outcome:
+        """What happens if the compiler picks these orders, and the first at every other site."""
+        self._deadline = deadline
+        return self._run(Budget(fuel, math.inf, deadline), None, oracle, orders)
+
     def _run(
         self,
         budget: Budget,

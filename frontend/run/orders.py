@@ -14,7 +14,8 @@ from absint.frontend.run.state.inputs import FOREVER, Oracle
 
 MAX_RUNS = 64
 
-Run = Callable[[Oracle, Mapping[OrderSite, int]], Outcome]
+Orders = Mapping[OrderSite, int]
+Run = Callable[[Oracle, Orders], Outcome]
 
 
 def in_any_order(first: Outcome, run: Run) -> Outcome:
@@ -32,6 +33,18 @@ def in_any_order(first: Outcome, run: Run) -> Outcome:
     return replace(result, fuel=first.fuel + others.fuel)
 
 
+def other_orders(fixed: Orders, reached: Iterable[OrderSite]) -> list[Orders] | None:
+    """What is left to try once these sites were reached under `fixed`. None if it is too much."""
+    others: list[Orders] = []
+    for site in reached:
+        if site not in fixed:
+            if not site.count and not site.settled:
+                return None
+            others += ({**fixed, site: order} for order in range(1, site.count))
+            fixed = {**fixed, site: 0}
+    return others
+
+
 def _behaviour(outcome: Outcome) -> object:
     """The globals without a declaration hold the costs that are measured."""
     counters = {v: value for v, value in outcome.globals.items() if v.declaration is None}
@@ -46,7 +59,7 @@ class _OtherOrders:
 
     def agree(self, varied: Callable[[OrderSite], bool], on: Callable[[Outcome], object]) -> bool:
         """Whether all orders at the varied sites give the same. False if there are too many."""
-        pending: list[dict[OrderSite, int]] = [{}]
+        pending: list[Orders] = [{}]
         for _ in range(MAX_RUNS):
             fixed, outcome = pending.pop(), self._first
             if fixed:
@@ -54,12 +67,9 @@ class _OtherOrders:
                 self.fuel += outcome.fuel
             if on(outcome) != on(self._first):
                 return False
-            for site in outcome.orders:
-                if varied(site) and site not in fixed:
-                    if not site.count and not site.settled:
-                        return False
-                    pending += ({**fixed, site: order} for order in range(1, site.count))
-                    fixed = {**fixed, site: 0}
+            if (others := other_orders(fixed, filter(varied, outcome.orders))) is None:
+                return False
+            pending += others
             if not pending:
                 return True
         return False
