@@ -21,5 +21,5 @@ setup(
             for package in (name, *(f"{name}.{child}" for child in find_packages(folder)))
         }
     ),
-    package_data={"": ["py.typed", "include/**/*.h", "*.c", "templates/*"]},
+    package_data={"": ["py.typed", "include/**/*.h", "*.c", "entries/*.api", "templates/*"]},
 )

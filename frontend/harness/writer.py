@@ -17,6 +17,9 @@ _HOW_IT_SHOWS: dict[CheckKind, tuple[str, ...]] = {
     CheckKind.LIFETIME: (
         "The address sanitizer reports the access, unless it is to alloca memory or a temporary.",
     ),
+    CheckKind.LIBRARY: (
+        "glibc may not notice a broken precondition, so the function is replaced by one that does.",
+    ),
     CheckKind.READONLY: (
         "A write to a literal or a static const object ends in a segmentation fault.",
         "No sanitizer reports one to a const local or a const member.",
@@ -42,11 +45,14 @@ def harness(program: Program, outcome: Outcome) -> str:
         raise ValueError("a harness needs an outcome that was recorded")
     tapes = Tapes(outcome)
     defined = {external.name: external for external in program.externals}
-    overrides = Overrides(tapes, program.target)
+    overrides = Overrides(tapes, program)
     for name in dict.fromkeys(s.name for s in tapes.sites() if s.kind is InputKind.EXTERNAL):
         if name not in (*program.undefined, ARGUMENTS):
             defined.pop(name, None)
             overrides.add(name)
+    if outcome.site and outcome.site.kind is CheckKind.LIBRARY:
+        overrides.add(outcome.site.message.rpartition(" in ")[2], always=True)
+    overrides.add_companions()
     chosen = (choice.site for choice in outcome.choices if not isinstance(choice.site, Pointee))
     variables = [name for name, external in defined.items() if external.kind == "variable"]
     variables += [site.name for site in chosen if site.kind is InputKind.GLOBAL]
@@ -62,7 +68,6 @@ def harness(program: Program, outcome: Outcome) -> str:
             if name not in externals.STREAMS
         ),
         _support("intrinsics.c") if overrides.definitions else "",
-        _support("scanning.c") if overrides.scans else "",
         *overrides.definitions,
         externals.entry(program, tapes),
     ]
@@ -78,6 +83,8 @@ def _instructions(program: Program, outcome: Outcome) -> list[str]:
     if outcome.site is not None and outcome.site.kind not in _UNSANITIZED:
         extra = ",float-cast-overflow" if outcome.site.kind is CheckKind.CONVERSION else ""
         flags += f" -fsanitize=undefined,address{extra} -fno-sanitize-recover=all"
+    if outcome.site is not None and outcome.site.kind is CheckKind.LIBRARY:
+        flags += " -D__NO_CTYPE"  # or glibc's macros stand in for the functions
     ending = f"{outcome.location}: {outcome.reason}" if outcome.reason else "one execution"
     lines = [
         f"Reproduces {ending}",

@@ -1,10 +1,11 @@
 """Control-flow graphs, and whole programs at both levels."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Generic, Literal, TypeVar
 
 from absint.frontend.ir.expressions import Expr, Object, Var
+from absint.frontend.ir.library import LibraryUse
 from absint.frontend.ir.sites import Assumption, Calls, CheckSite, InputSite, Loop
 from absint.frontend.ir.statements import FlatStatement, Statement, Terminator
 from absint.frontend.ir.types import IntType, PointerType, ScalarType, Shape
@@ -96,6 +97,7 @@ class Program:
     assumptions: tuple[Assumption, ...] = ()  # what the lowering took for granted, for the report
     externals: tuple[External, ...] = ()
     rounding_may_change: bool = False  # if not, floating results are rounded to the nearest
+    library: LibraryUse = field(default_factory=LibraryUse)
 
     @property
     def pointer(self) -> PointerType:

@@ -73,7 +73,8 @@ def formats():
 
 def classes():
     names = "alnum alpha blank cntrl digit graph lower print punct space upper xdigit"
-    tests = [f"!!(is{name})(c)" for name in names.split()] + ["(tolower)(c)", "(toupper)(c)"]
+    tests = [f"(is{name})(c)" for name in names.split() if name != "digit"] + ["!!(isdigit)(c)"]
+    tests += ["(tolower)(c)", "(toupper)(c)"]
     tests += [f"(*__ctype_{table}_loc())[c]" for table in ("b", "tolower", "toupper")]
     loop = "for (int c = -128; c < 256; c++) h = (h * 31 + {}) % 1000003;"
     return [f"({{ long h = 0; {loop.format(test)} h; }})" for test in tests]

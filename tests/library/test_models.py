@@ -1,28 +1,51 @@
 import pytest
 
-from absint.frontend.c.library import Argument, model
-from absint.frontend.c.library.catalogue import _items
+from absint.frontend.c.library import find_function, units
+from absint.frontend.c.library.catalogue import items
+from absint.frontend.c.lower import lower
+from absint.frontend.c.syntax import parse_text
 from absint.frontend.run import Ending
 from absint.frontend.target import X86_64
+from absint.optimizer.deadline import Deadline
 from support.library import program, run
 
 
-def test_every_written_model_lowers():
-    names = [name for name in _items() if not name.startswith("__")]
-    uses = "".join(f"use(__builtin_{name});" for name in names)
-    declarations = "void use(void *);" + "".join(f"int __builtin_{name}();" for name in names)
-    assert program(uses, declarations).undefined == ("use",)
+def test_every_entry_lowers():
+    public = (i for i in items().values() if i.kind == "function" and not i.is_private)
+    names = list({(i.template, i.binding.get("C")): i.name for i in public}.values())
+    heads = [units.resolved(units.prototype(find_function(name), "@")) for name in names]
+    text = units.declarations(need for _, needs in heads for need in needs)
+    for name, (head, _) in zip(names, heads, strict=True):
+        text += f"{head.replace('@', name)};"
+    text += f"void use(void *); int main(void) {{ {''.join(f'use({name});' for name in names)} }}"
+    assert lower([parse_text(text)], "main", X86_64, Deadline()).undefined == ("use",)
 
 
-@pytest.mark.parametrize("name", ["__isoc99_scanf", "getc_unlocked", "powf", "modf", "erf"])
-def test_a_model_has_the_name_that_was_asked_for(name):
-    arguments = (Argument("pointer", b"x"),) if "scanf" in name else None
-    assert model(name, arguments, X86_64).ext[-1].decl.name == name
+@pytest.mark.parametrize(
+    ("name", "entry"),
+    [("__isoc99_scanf", "scanf"), ("getc_unlocked", "getc"), ("__builtin_memcpy", "memcpy")],
+)
+def test_other_names_of_a_function(name, entry):
+    assert find_function(name).name == entry
 
 
-def test_what_has_no_model():
-    pointer = (Argument("pointer"),)
-    assert [model(name, pointer, X86_64) for name in ("unheard_of", "log", "scanf")] == [None] * 3
+@pytest.mark.parametrize(
+    ("declaration", "call"),
+    [
+        ("int popcount(int);", "popcount(1)"),
+        ("int read(void);", "read()"),
+        ("struct node; int link(struct node *, struct node *);", "link(0, 0)"),
+        ("int use_stream(void *);", "use_stream(0)"),
+    ],
+)
+def test_a_function_of_the_program_is_not_the_librarys(declaration, call):
+    assert program(f"{call};", declaration).undefined == (call.partition("(")[0],)
+
+
+def test_each_call_outside_the_catalogue_is_reported():
+    found = program("char b[2];\nfill(b);\nfill(b);", "void fill(char *);").assumptions
+    text = "the sizes of the buffers given to fill were not checked"
+    assert len({each.location.line for each in found if each.text == text}) == 2
 
 
 @pytest.mark.parametrize(
@@ -36,15 +59,15 @@ def test_what_has_no_model():
         ('char b[2] = "ab"; printf("%s", b);', [], "bounds"),
         ('char b[4]; sprintf(b, "%d", 1000);', [], "bounds"),
         ('char b[4]; snprintf(b, 5, "%s", "long text");', [], "bounds"),
-        ('char b[4]; scanf("%s", b);', [1, 4], "bounds"),
-        ('char b[4]; scanf("%4s", b);', [1, 9], "bounds"),
+        ('char b[4]; scanf("%s", b);', [0, 1, 4], "bounds"),
+        ('char b[4]; scanf("%4s", b);', [0, 1, 9], "bounds"),
         ("char b[4]; fgets(b, 5, stdin);", [], "bounds"),
         ("char *p = realloc(malloc(4), 2); p[2] = 0;", [], "bounds"),
         ("char *p = malloc(1); realloc(p, 2); *p = 0;", [], "bounds"),
         ("char *p = malloc(1); *p = 0;", [1], "null"),
         ('strlen(getenv("HOME"));', [1], "null"),
         ("abs(-2147483647 - 1);", [], "overflow"),
-        ('int x = 0; scanf("%d", &x); assert(x != -7);', [1, -7], "assert"),
+        ('int x = 0; scanf("%d", &x); assert(x != -7);', [0, 1, -7], "assert"),
         ("assert(getchar() != EOF);", [1], "assert"),
         ("assert(rand() != RAND_MAX);", [2**31 - 1], "assert"),
     ],
@@ -59,8 +82,8 @@ def test_faults_are_found_at_the_call(body, inputs, kind):
     ("body", "inputs"),
     [
         ('char b[2] = "ab"; printf("%.2s %f\\n", b, 1.0); puts("");', []),
-        ('char b[4]; scanf("%3s", b); assert(!b[3]);', [1, 9]),
-        ('int x = 1, y = 2; scanf("%d %*d%d", &x, &y); assert(x == 5 && y == 2);', [1, 5]),
+        ('char b[4]; scanf("%3s", b); assert(!b[3]);', [0, 1, 9]),
+        ('int x = 1, y = 2; scanf("%d %*d%d", &x, &y); assert(x == 5 && y == 2);', [0, 1, 5]),
         ("assert(rand() >= 0);", [-(2**31)]),
         ("assert(!calloc(-1UL, 2) && !malloc(-1));", []),
         ("char *p = malloc(1); if (!realloc(p, 2)) *p = 0;", [0, 1]),
@@ -78,7 +101,6 @@ def test_correct_calls_pass(body, inputs):
         'int x; assert(sscanf("1", "%d", &x) == 1);',
         'char b[9]; sprintf(b, "%f", 1.0); assert(b[0] == 49);',
         "assert(sqrt(4) == 2);",
-        "errno = 0; assert(errno == 0);",
     ],
 )
 def test_what_is_not_modelled_gives_no_counterexample(body):
@@ -86,8 +108,8 @@ def test_what_is_not_modelled_gives_no_counterexample(body):
 
 
 @pytest.mark.parametrize("call", ['printf("%s", 1)', 'printf("%d")', 'scanf("%d", 1)'])
-def test_arguments_that_do_not_match_the_format_are_refused(call):
-    assert "unsupported" in [site.kind for site in program(f"{call};").checks]
+def test_arguments_that_do_not_match_the_format_fail(call):
+    assert run(f"{call};").site.kind == "library"
 
 
 def test_exit_handlers_run_last_first():

@@ -1,40 +1,81 @@
 """What a model may know of the call that it is made for."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
 
+from absint.frontend.c.library.notation import Entry
+from absint.frontend.ir.library import Argument
 from absint.frontend.target import Target
 
-
-@dataclass(frozen=True, slots=True)
-class Argument:
-    kind: Literal["integer", "pointer", "floating", "record"]
-    text: bytes | None = None  # a string literal, without its terminator
-    value: int | None = None  # an integer constant
+MISMATCH = "an argument that does not match the format"
+_INTEGERS = {"hh": "char", "h": "short", "": "int", "l": "long", "z": "long", "t": "long"}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class LibraryCall:
-    name: str
-    arguments: tuple[Argument, ...] | None
+    """A call whose model is being made. Variable arguments become parameters as they are used."""
+
+    entry: Entry
+    arguments: tuple[Argument, ...]
     target: Target
+    parameters: list[str] = field(init=False)
 
-    def argument(self, index: int) -> Argument | None:
-        return self.arguments[index] if self.arguments and index < len(self.arguments) else None
+    def __post_init__(self) -> None:
+        self.parameters = list(self.entry.parameters)
 
-    def literal(self, index: int) -> str | None:
-        """The string that an argument is known to be, with one character for each byte."""
-        argument = self.argument(index)
-        if argument is None or argument.text is None:
-            return None
-        return argument.text.partition(b"\0")[0].decode("latin-1")
+    @property
+    def upcoming(self) -> Argument | None:
+        """The first argument that has no parameter yet."""
+        return next(iter(self.arguments[len(self.parameters) :]), None)
 
-    def length(self, index: int, parameter: str) -> str:
-        """C for the length of a string argument. A literal needs no loop."""
-        literal = self.literal(index)
-        return f"__model_length({parameter})" if literal is None else f"{len(literal)}UL"
+    def take(self, c_type: str) -> str:
+        """The name of a new parameter for the upcoming argument."""
+        name = f"argument{len(self.parameters)}"
+        self.parameters.append(f"{c_type} {name}")
+        return name
+
+    def take_pointers(self) -> list[str]:
+        """Parameters for all the arguments that are left. Gives those that may be addresses."""
+        names = []
+        while argument := self.upcoming:
+            name = self.take("void *" if argument.kind == "pointer" else "long")
+            if argument.kind == "pointer" or argument.size == self.target.long_size:
+                names.append(name)
+        return names
+
+    def literal(self, parameter: str) -> str | None:
+        """The string that a parameter is known to be, with one character for each byte."""
+        names = (each.rpartition(" ")[2].lstrip("*") for each in self.parameters)
+        text = dict(zip(names, (a.text for a in self.arguments), strict=False)).get(parameter)
+        return None if text is None else text.decode("latin-1")
+
+    def integer(self, modifier: str) -> tuple[str, int]:
+        """The type that a format's length modifier names, and its size."""
+        name = _INTEGERS.get(modifier, "long long")
+        return name, {"char": 1, "short": 2, "int": 4, "long": self.target.long_size}.get(name, 8)
 
 
-def function(head: str, parameters: list[str], statements: list[str]) -> str:
-    body = "".join(f"    {statement}\n" for statement in statements)
-    return f"{head}({', '.join(parameters) or 'void'}) {{\n{body}}}\n"
+def string_read(call: LibraryCall, name: str) -> str:
+    """C that checks a string whose length does not matter. One from getenv has its terminator."""
+    if call.literal(name) is not None:
+        return ""
+    return f"if (!if_used(ENVIRONMENT, {name} && {name} == latest_variable)) strlen({name});"
+
+
+def unchecked_buffers(function: str) -> str:
+    return f"the sizes of the buffers given to {function} were not checked"
+
+
+def requirement(condition: str, fault: str) -> str:
+    """C for a precondition."""
+    return f'__absint_check("library", {condition}, "{fault}");'
+
+
+def expectation(condition: str, fault: str) -> str:
+    """C for a precondition that glibc does not need. Breaking it is never proved nor violated."""
+    return requirement(f"({condition}) || typically(1, 0, 1)", fault)
+
+
+def separation(one: str, size: str, other: str, other_size: str) -> str:
+    """C for the precondition that two ranges of bytes do not overlap."""
+    overlap = f"__absint_overlap({one}, {size}, {other}, {other_size})"
+    return requirement(f"!{overlap}", "overlapping buffers")

@@ -1,25 +1,22 @@
-"""The printf family. Each call gets a model of its own, made from its format."""
+"""The clause `prints`. Each call gets a model of its own, made from its format."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 
-from absint.frontend.c.library.call import LibraryCall, function
+from absint.frontend.c.library.call import (
+    MISMATCH,
+    LibraryCall,
+    expectation,
+    requirement,
+    separation,
+    string_read,
+)
 
-# The parameters before the format.
-_LEADING = {
-    "printf": [],
-    "fprintf": ["void *stream"],
-    "dprintf": ["int descriptor"],
-    "sprintf": ["char *out"],
-    "snprintf": ["char *out", "size_t size"],
-}
+_CLAUSE = re.compile(r"(?P<optional>optional )?format(?: to out\[(?P<size>\w+)\])?")
 _PIECE = re.compile(
     r"(?P<text>[^%]+)|%(?P<percent>%)|%(?P<flags>[-+ #0']*+)(?P<width>\*|[0-9]{0,9})"
     r"(?:\.(?P<precision>\*|[0-9]{0,9}))?(?P<size>hh|ll|[hlqLjzt]?)(?P<letter>[diouxXcspnmaAeEfFgG])"
 )
-INTEGER_SIZES = {"hh": "char", "h": "short", "": "int", "l": "long", "z": "long", "t": "long"}
-"""From a format's length modifier to the type. Any other modifier means `long long`."""
 _BASES = {"d": 10, "i": 10, "u": 10, "o": 8, "x": 16, "X": 16}
 _LONGEST_RESULT = 2**31 - 1
 # Without the digits that a precision asks for: a sign, DBL_MAX or LDBL_MAX in full, and a point.
@@ -27,18 +24,21 @@ _LONGEST_FIXED = {False: 311, True: 4935}
 _LONGEST_OTHER = 32
 
 
-def definition(call: LibraryCall) -> str | None:
-    leading = _LEADING.get(call.name.removeprefix("v"))
-    if leading is None:
-        return None
-    printer = _Printer(call, [*leading, "const char *format"])
-    format_ = None if call.name.startswith("v") else call.literal(len(leading))
+def statements(call: LibraryCall, clause: str) -> str:
+    """With `to out[size]`, they also store the text and return its length."""
+    found = _CLAUSE.fullmatch(clause)
+    assert found, clause
+    printer = _Printer(call, size := found["size"])
+    format_ = call.literal("format") if call.entry.is_variadic else None
     pieces = list(_PIECE.finditer(format_ or ""))
     if "".join(piece[0] for piece in pieces) == format_:
-        statements = [statement for piece in pieces for statement in printer.piece(piece)]
+        lines = printer.pieces(pieces)
     else:
-        statements = list(printer.unknown_format(len(leading)))
-    return function(f"int {call.name}", printer.parameters, printer.framed(statements))
+        lines = printer.unknown_format(bool(found["optional"]))
+    if size:
+        start = f"size_t at = 0, room = {size} ? {size} - 1 : 0;"
+        lines = [start, *lines, printer.finish(f"at > {_LONGEST_RESULT} ? -1 : (int)at")]
+    return "\n".join(lines)
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,109 +52,121 @@ class _Conversion:
     letter: str
 
 
-class _Printer:
-    def __init__(self, call: LibraryCall, parameters: list[str]) -> None:
-        self._call = call
-        self.parameters = parameters
-        self._writes_text = "char *out" in parameters
-        self._matches_arguments = True
+class _MismatchError(Exception):
+    """An argument is missing, or is passed in another way than its conversion takes it."""
 
-    def framed(self, statements: list[str]) -> list[str]:
-        if not self._matches_arguments:
-            why = f"the arguments of {self._call.name} do not match its format"
-            statements = [f'__absint_unsupported("{why}");']
-        if not self._writes_text:
-            stream = ["__model_use_stream();"] if "void *stream" in self.parameters else []
-            return [*stream, *statements, "return __absint_opaque((int)0);"]
-        size = "size" if "size_t size" in self.parameters else "-1UL"
+
+class _Printer:
+    def __init__(self, call: LibraryCall, size: str | None) -> None:
+        self._call = call
+        self._size = size  # None unless the text goes to `out`
+        self._is_faithful = True  # False once an argument has another size than its conversion
+
+    def finish(self, result: str) -> str:
+        return f"{{ if ({self._size}) out[at < room ? at : room] = 0; return {result}; }}"
+
+    def unknown_format(self, is_optional: bool) -> list[str]:
+        is_wide = "const wchar_t *format" in self._call.parameters
         return [
-            f"size_t at = 0, room = {size} ? {size} - 1 : 0;",
-            *statements,
-            f"if ({size}) out[at < room ? at : room] = 0;",
-            f"return at > {_LONGEST_RESULT} ? -1 : (int)at;",
+            '__absint_note("an unknown printf format matches its arguments and has no %n");',
+            f"{'if (format) ' * is_optional}{'wcslen' if is_wide else 'strlen'}(format);",
+            *([_put("append_unknown", f"{_LONGEST_RESULT + 1}UL")] if self._size else []),
         ]
 
-    def unknown_format(self, index: int) -> Iterator[str]:
-        yield '__absint_note("an unknown printf format matches its arguments and has no %n");'
-        yield f"{self._call.length(index, 'format')};"
-        if self._writes_text:
-            yield _put("append_unknown", f"{_LONGEST_RESULT + 1}UL")
+    def pieces(self, pieces: list[re.Match[str]]) -> list[str]:
+        try:
+            lines = [self._piece(piece) for piece in pieces]
+        except _MismatchError:
+            return [requirement("0", MISMATCH)]
+        return lines if self._is_faithful else [expectation("0", MISMATCH), *lines]
 
-    def piece(self, piece: re.Match[str]) -> Iterator[str]:
+    def _piece(self, piece: re.Match[str]) -> str:
         if piece["letter"] is None:
             group = "text" if piece["text"] else "percent"
-            if self._writes_text:
-                yield _put("append", f"format + {piece.start(group)}, {len(piece[group])}")
-            return
+            text = f"format + {piece.start(group)}, {len(piece[group])}"
+            return _put("append_text", text) if self._size else ""
         width, precision = self._number(piece["width"]), self._number(piece["precision"])
         conversion = _Conversion(piece["flags"], width, precision, piece["size"], piece["letter"])
-        yield "{ " + " ".join(self._conversion(conversion)) + " }"
+        return "{ " + " ".join(self._conversion(conversion)) + " }"
 
     def _number(self, text: str | None) -> str:
         if text == "*":
-            return self._parameter("int", "integer")
+            return self._parameter("int", "integer", 4)
         return "-1" if text is None else str(int(text or 0))
 
-    def _parameter(self, c_type: str, *kinds: str) -> str:
-        """The name of a new parameter for the next argument."""
-        argument = self._call.argument(len(self.parameters))
-        if argument is None or argument.kind not in kinds:
-            self._matches_arguments = False
-            c_type = "int"
-        name = f"argument{len(self.parameters)}"
-        self.parameters.append(f"{c_type} {name}")
-        return name
+    def _parameter(self, c_type: str, kind: str, size: int | None = None) -> str:
+        argument = self._call.upcoming
+        if argument is None or argument.kind != kind:
+            raise _MismatchError
+        self._is_faithful &= size is None or argument.size in (None, size)
+        return self._call.take(c_type)
 
     def _conversion(self, conversion: _Conversion) -> list[str]:
-        letter, size = conversion.letter, conversion.size
+        letter = conversion.letter
         if letter == "n":
-            target = self._parameter(f"{INTEGER_SIZES.get(size, 'long long')} *", "pointer")
-            return [f"*{target} = {'at' if self._writes_text else '__absint_opaque((int)0)'};"]
+            name, size = self._call.integer(conversion.size)
+            target = self._parameter(f"{name} *", "pointer", size)
+            return [f"*{target} = {'at' if self._size else 'unknown(int)'};"]
         if letter == "s":
             reads, writes = self._string(conversion)
-            return reads + writes if self._writes_text else reads
+            return reads + writes if self._size else reads
         writes = self._scalar(conversion)
-        return writes if self._writes_text else []
+        return writes if self._size else []
 
     def _string(self, conversion: _Conversion) -> tuple[list[str], list[str]]:
         """The statements that read a string argument, and those that then write it."""
-        index, limit = len(self.parameters), conversion.precision
-        text = self._parameter("const int *" if conversion.size else "const char *", "pointer")
+        limit = f"{conversion.precision} < 0 ? SIZE_MAX : {conversion.precision}"
         if conversion.size:
-            scan = f"for (size_t i = 0; i < (size_t){limit} && {text}[i]; i++);"
-            return [scan], _unknown(conversion, _LONGEST_RESULT)
-        length = self._call.length(index, text)
-        if limit != "-1":
-            length = f"__model_bounded_length({text}, {limit} < 0 ? -1UL : {limit})"
-        writes = _padded(conversion, [_put("append", f"{text}, length")])
+            text = self._parameter("const wchar_t *", "pointer", 4)
+            failure = f"if (unknown(_Bool)) {self.finish('-1')}"
+            return [f"wcsnlen({text}, {limit});"], [*_unknown(conversion, _LONGEST_RESULT), failure]
+        text = self._parameter("const char *", "pointer", 1)
+        length = f"strlen({text})" if conversion.precision == "-1" else f"strnlen({text}, {limit})"
+        writes = _padded(conversion, [_put("append_text", f"{text}, length")])
+        if self._call.literal(text) is None:
+            stored = "at + length < room ? at + length + 1 : room"
+            writes.insert(0, separation("out", stored, text, "length"))
+        if not self._size and conversion.precision == "-1":
+            return [string_read(self._call, text)], []
         return [f"size_t length = {length};"], writes
 
     def _scalar(self, conversion: _Conversion) -> list[str]:
-        letter, size = conversion.letter, conversion.size
+        letter, size, argument = conversion.letter, conversion.size, self._call.upcoming
         if letter == "m":
             return _unknown(conversion, _LONGEST_RESULT)
         if letter in "aAeEfFgG":
-            self._parameter("double", "floating")
             is_long = size in ("L", "ll", "q")
+            if argument and argument.size and (argument.size > 8) != is_long:
+                raise _MismatchError
+            self._parameter("double", "floating")
             grouping = 2 if "'" in conversion.flags else 1
             longest = _LONGEST_FIXED[is_long] if letter in "fF" else _LONGEST_OTHER
             return _unknown(conversion, grouping * longest)
-        sign = "signed" if letter in "di" else "unsigned"
-        c_type = f"{sign} {INTEGER_SIZES.get(size, 'long long')}"
-        argument = self._call.argument(len(self.parameters))
-        if argument is not None and argument.kind == "pointer":
-            self._parameter("void *", "pointer")
+        name, width = self._call.integer("" if letter == "c" else "l" if letter == "p" else size)
+        if argument and argument.kind == "pointer":
+            self._is_faithful &= letter == "p"
+            self._call.take("void *")
             return _unknown(conversion, _LONGEST_OTHER)
-        value = self._parameter(c_type, "integer")
-        if letter == "c" and not size:
-            return ["size_t length = 1;", *_padded(conversion, [_put("repeat", f"{value}, 1")])]
-        if letter not in _BASES or set(conversion.flags) & set("#'"):
+        sign = "signed" if letter in "di" else "unsigned"
+        value = self._parameter(f"{sign} {name}", "integer", max(width, 4))
+        if letter == "c":
+            return self._character(conversion, value)
+        if letter not in _BASES or set(conversion.flags) & set("#'") or not self._is_faithful:
             return _unknown(conversion, _LONGEST_OTHER)
         return _integer(conversion, value)
 
+    def _character(self, conversion: _Conversion, value: str) -> list[str]:
+        lines = ["size_t length = 1;", *_padded(conversion, [_put("append_copies", f"{value}, 1")])]
+        if not conversion.size:
+            return lines
+        # The C locale has no other characters than ASCII.
+        failure = f'if_used("setlocale", end_runs()); if (typically(1, 0, 1)) {self.finish("-1")}'
+        other = " ".join([failure, *_unknown(conversion, _LONGEST_OTHER)])
+        return [f"if ({value} > 127) {{ {other} }} else {{", *lines, "}"]
+
 
 def _put(helper: str, arguments: str) -> str:
-    return f"at = __model_{helper}(out, room, at, {arguments});"
+    return f"at = {helper}(out, room, at, {arguments});"
 
 
 def _magnitude(value: str) -> str:
@@ -173,7 +185,7 @@ def _padded(conversion: _Conversion, content: list[str]) -> list[str]:
         return content
     width = _magnitude(conversion.width)
     is_left = "1" if "-" in conversion.flags else f"{conversion.width} < 0"
-    spaces = _put("repeat", f"' ', {width} > length ? {width} - length : 0")
+    spaces = _put("append_copies", f"' ', {width} > length ? {width} - length : 0")
     return [f"if (!({is_left})) {spaces}", *content, f"if ({is_left}) {spaces}"]
 
 
@@ -192,7 +204,7 @@ def _integer(conversion: _Conversion, value: str) -> list[str]:
         statements.append(f"if ({precision} < 0 && {width} > 1) least = {width} - (sign != 0);")
     ten = "'A'" if conversion.letter == "X" else "'a'"
     content = [
-        _put("repeat", "sign, sign != 0"),
+        _put("append_copies", "sign, sign != 0"),
         _put("append_digits", f"value, digits, {base}, {ten}"),
     ]
     statements += ["if (digits < least) digits = least;", "size_t length = digits + (sign != 0);"]

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from absint.frontend.c import library
-from absint.frontend.c.lower.calls import targets, verifier
-from absint.frontend.c.lower.linker import MODEL_PREFIX, Linker
+from absint.frontend.c.library import MODEL_PREFIX
+from absint.frontend.c.lower.calls import models, targets, verifier
+from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.symbols import IMPLICIT, FunctionName, Global, Routine
 from absint.frontend.c.types.layout import shape_of
 from absint.frontend.c.types.model import VOID
@@ -43,7 +43,4 @@ def _is_missing(linker: Linker, routine: Routine) -> bool:
         return False
     if targets.is_namesake(routine):
         return True
-    parameters = routine.type.parameters if routine.type else None
-    if parameters is not None and library.is_another_function(routine.name, len(parameters)):
-        return True
-    return library.model(routine.name, None, linker.model.target) is None
+    return models.entry_of(routine, linker.model.target) is None

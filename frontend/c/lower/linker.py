@@ -6,21 +6,18 @@ from itertools import count
 
 from pycparser import c_ast
 
-from absint.frontend.c.library import Argument
 from absint.frontend.c.lower.evaluations import Evaluation, Orders
 from absint.frontend.c.lower.graph import Graph
 from absint.frontend.c.lower.symbols import FunctionName, Global, Routine, Scope
 from absint.frontend.c.lower.usage import Usage
 from absint.frontend.c.types.model import DataModel
-from absint.frontend.ir.expressions import Object, Var
+from absint.frontend.ir.expressions import Expr, Object, Var
+from absint.frontend.ir.library import Argument
 from absint.frontend.ir.program import Function, Static
 from absint.frontend.ir.sites import Assumption, CheckKind, CheckSite, Loop
 from absint.frontend.ir.types import BOOL, IntType
 from absint.frontend.source import Location
 from absint.optimizer.deadline import Deadline
-
-MODEL_PREFIX = "__model_"
-"""Starts the names that library models share."""
 
 _ROUNDING_SETTERS = ("fesetround", "fesetenv", "feupdateenv", "fesetmode")
 
@@ -42,10 +39,7 @@ class Linker:
     usage: Usage = field(default_factory=Usage)  # in all units, reachable or not
     undeclared: set[str] = field(default_factory=set)  # called without a declaration
     static_locals: dict[c_ast.Decl, Global] = field(default_factory=dict)
-    models: dict[tuple[str, tuple[Argument, ...]], c_ast.FileAST | None] = field(
-        default_factory=dict
-    )
-    model_scopes: dict[c_ast.FileAST, Scope] = field(default_factory=dict)
+    model_scopes: dict[str, Scope] = field(default_factory=dict)  # by the text of the unit
     constructors: dict[Routine, tuple[int, FunctionName]] = field(default_factory=dict)
     destructors: dict[Routine, tuple[int, FunctionName]] = field(default_factory=dict)
 
@@ -65,7 +59,9 @@ class Linker:
     volatile_locals: set[Object] = field(default_factory=set)  # those in memory
     temporaries: set[Object] = field(default_factory=set)
     undefined: set[str] = field(default_factory=set)
-    modelled: set[str] = field(default_factory=set)
+    library_calls: dict[tuple[str, tuple[Argument, ...]], None] = field(default_factory=dict)
+    observers: set[str] = field(default_factory=set)
+    standard_streams: list[Expr] = field(default_factory=list)
     assumptions: set[Assumption] = field(default_factory=set)
 
     call_sites: "count[int]" = field(default_factory=count)

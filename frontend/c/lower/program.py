@@ -6,7 +6,13 @@ from functools import partial
 
 from pycparser import c_ast
 
-from absint.frontend.c.lower import indeterminate, interference, startup, unordered
+from absint.frontend.c.lower import (
+    indeterminate,
+    interference,
+    library_variables,
+    startup,
+    unordered,
+)
 from absint.frontend.c.lower.calls import targets
 from absint.frontend.c.lower.context import Context, Frame
 from absint.frontend.c.lower.declarations import statics, units
@@ -18,6 +24,7 @@ from absint.frontend.c.lower.symbols import FunctionName, Scope
 from absint.frontend.c.syntax.nesting import recursion_room
 from absint.frontend.c.types.model import DataModel
 from absint.frontend.ir import expressions as e
+from absint.frontend.ir.library import LibraryUse
 from absint.frontend.ir.program import Function, Initial, Program, Static
 from absint.frontend.ir.sites import ON_REQUEST, CheckKind
 from absint.frontend.ir.statements import Statement, Terminator
@@ -63,7 +70,8 @@ def lower(
     new_linker = partial(Linker, model, deadline, entry, arbitrary_globals, wrapping, requested)
     with recursion_room():
         program = _link(linker := new_linker(), units, entry_in_first)
-        if "atexit" in linker.modelled:  # calls to `exit` may have been lowered without it
+        if any(name == "atexit" for name, _ in linker.library_calls):
+            # Calls to `exit` may have been lowered without it.
             new_linker = partial(new_linker, exit_handlers=True)
             program = _link(linker := new_linker(), units, entry_in_first)
         if linker.volatile_locals:  # reads through pointers may have been lowered without them
@@ -89,6 +97,7 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
     lowered = _lower_pending(cx)
     unordered.hide_unused_globals(linker, lowered)
     statics.expose_undefined(cx, location)
+    library_variables.expose_streams(cx, location)
     linker.start.enter(call)
     start = linker.unique("__absint_start")
     objects, graph = tuple(linker.start.objects), linker.start.finish()
@@ -103,6 +112,7 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
         checks=tuple(sorted(linker.checks, key=lambda site: site.location)),
         loops=tuple(sorted(linker.loops, key=lambda loop: loop.location)),
         undefined=tuple(sorted(linker.undefined)),
+        library=LibraryUse(tuple(linker.library_calls), frozenset(linker.observers)),
         externals=tuple(externals(linker)),
         rounding_may_change=linker.rounding_may_change,
         assumptions=tuple(sorted(linker.assumptions)),
@@ -131,7 +141,8 @@ def _lower_pending(cx: Context) -> dict[str, Function]:
     while linker.pending_functions or linker.pending_variables:
         linker.deadline.poll()
         if linker.pending_variables:
-            statics.initialise(cx, linker.pending_variables.popleft())
+            statics.initialise(cx, variable := linker.pending_variables.popleft())
+            library_variables.initialise(cx, variable)
         else:
             function = _lower_function(cx, *linker.pending_functions.popleft())
             lowered[function.name] = function

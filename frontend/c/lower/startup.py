@@ -10,8 +10,6 @@ from absint.frontend.c.lower.declarations import units
 from absint.frontend.c.lower.operations import integers
 from absint.frontend.c.lower.symbols import Definition, FunctionName
 from absint.frontend.c.lower.values import Value, number
-from absint.frontend.c.options import COptions
-from absint.frontend.c.syntax import parse_text
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.model import INT
 from absint.frontend.ir import expressions as e
@@ -74,6 +72,5 @@ def _arguments(cx: Context, definition: Definition) -> list[Value]:
 
 
 def _argument_vector(cx: Context, count: Value, node: c_ast.Node) -> Value:
-    unit = parse_text(_ARGUMENT_VECTOR, "<argv>", COptions(cx.model.target), cx.linker.deadline)
     # Its own accesses are valid, so they are not among the user's checks.
-    return models.call_in(replace(cx, checks=None), unit, "argv", [count], node)
+    return models.call_in(replace(cx, checks=None), _ARGUMENT_VECTOR, "argv", "argv", [count], node)

@@ -49,6 +49,7 @@ class Global:
     aligned: int | None = None
     defined: bool = False
     weak: bool = False
+    is_of_library: bool = False  # the catalogue gives its first value
     initialiser: c_ast.Node | None = None
     scope: Scope | None = None  # of the initialiser
     function: str | None = None  # that it is local to
@@ -76,7 +77,6 @@ class Routine:
     name: str
     definition: Definition | None = None
     type: t.Signature | None = None  # as last declared
-    is_model: bool = False
     aligned: int | None = None
     noreturn: bool = False
     weak: bool = False

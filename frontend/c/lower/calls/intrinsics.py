@@ -1,4 +1,4 @@
-"""What library models can do and C cannot. `absint.frontend.c.library` describes each."""
+"""What library models can do and C cannot. docs/c-library.md describes each."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ from pycparser import c_ast
 from absint.frontend.c.lower.calls import passing
 from absint.frontend.c.lower.context import Context, LibraryCall, Unsupported
 from absint.frontend.c.lower.operations import access, casts, integers
-from absint.frontend.c.lower.values import NOTHING, Value, any_of
+from absint.frontend.c.lower.values import NOTHING, Value, any_of, base_of, number
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import shape_of, size_of
 from absint.frontend.c.types.model import VOID
@@ -23,6 +23,11 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
     if cx.library is None or not name.startswith(_PREFIX):
         return None
     name, given = name.removeprefix(_PREFIX), passing.written_arguments(node)
+    if name == "trusted":
+        return cx.lower.value(replace(cx, checks=None), given[0])
+    if name == "if_used":
+        is_used = _names_any(cx, given[0].value[1:-1])
+        return cx.lower.value(cx, given[1]) if is_used else number(0)
     texts = [each.value[1:-1] for each in given if name in _WITH_TEXTS and _is_text(each)]
     given = [each for each in given if not (texts and _is_text(each))]
     if name == "note":
@@ -36,10 +41,29 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
 
 
 _WITH_VALUES = (
+    *("typically", "overlap", "not_null", "scramble"),
     *("input", "opaque", "accessible", "allocate", "require", "copy", "fill", "clobber"),
     *("free", "assume", "escape", "check", "require_writable", "require_freeable", "use"),
 )
 _WITH_TEXTS = ("note", "unsupported", "check", "allocate", "free", "require_freeable")
+
+
+def _names_any(cx: Context, functions: str) -> bool:
+    """State that only these functions can observe is not kept for a program without them."""
+    names = (name + suffix for name in functions.split() for suffix in ("", "_unlocked", "64"))
+    if cx.linker.usage.mentioned.isdisjoint(names):
+        return False
+    cx.linker.observers.add(functions)
+    return True
+
+
+def _overlap(cx: Context, overlap: e.Overlap) -> Value:
+    left, right = base_of(overlap.left), base_of(overlap.right)
+    if isinstance(left, e.AddressOf) and isinstance(right, e.AddressOf) and left != right:
+        return number(0)
+    if any(isinstance(b, e.AddressOf) and b.object in cx.linker.texts for b in (left, right)):
+        return number(0)  # one of the two is written, and a write to a literal has its own check
+    return cx.saved(integers.boolean(overlap, 1))
 
 
 def _is_text(node: c_ast.Node) -> bool:
@@ -63,6 +87,15 @@ def _apply(
             return cx.saved(any_of(e.FloatOp("opaque", type.ir, ()), type))
         case "accessible", [pointer, size]:
             return cx.saved(integers.boolean(e.Accessible(pointer, size), 1))
+        case "typically", [usual, *limits] if isinstance(type := values[0].type, t.Integer):
+            return cx.saved(any_of(e.Unspecified(type.ir, usual, tuple(limits)), type))
+        case "overlap", operands:
+            return _overlap(cx, e.Overlap(*operands))
+        case "not_null", [pointer]:
+            access.check_not_null(cx, pointer, node)
+        case "scramble", [destination, size]:
+            access.check_writable(cx, destination, size, node)
+            cx.out.emit(s.Clobber(destination, size, replace(site, kind=InputKind.UNMODELLED)))
         case "allocate", _:
             return allocate(cx, call, values[0], e.Storage.HEAP, releaser)
         case "check", _:

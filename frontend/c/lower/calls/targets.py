@@ -1,9 +1,8 @@
 """What a function's name leads to: a body, a library model, or unknown code."""
 
-import re
-
 from pycparser import c_ast
 
+from absint.frontend.c import library
 from absint.frontend.c.lower.calls import builtins, models, passing, variadic, verifier
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.linker import Linker
@@ -30,7 +29,6 @@ _REFUSED = {
     **dict.fromkeys(("on_exit", "at_quick_exit", "cxa_atexit"), "an exit handler"),
 }
 COMPILER_PREFIXES = ("__builtin_", "__atomic_", "__sync_")
-_BUILTIN_STEM = re.compile(r"(popcount|parity|clz|ctz)l{0,2}|bswap(16|32|64)")
 
 
 def resolved(linker: Linker, symbol: FunctionName) -> FunctionName:
@@ -52,9 +50,8 @@ def has_body(linker: Linker, symbol: FunctionName) -> bool:
 
 
 def is_namesake(routine: Routine) -> bool:
-    """Whether a function of the program only shares its name with a builtin or a convention."""
-    name = routine.name
-    return bool(_BUILTIN_STEM.fullmatch(name)) or verifier.is_namesake(name, routine.type)
+    """Whether a function of the program only shares its name with a convention."""
+    return verifier.is_namesake(routine.name, routine.type)
 
 
 def address(cx: Context, symbol: FunctionName, node: c_ast.Node) -> Value:
@@ -71,12 +68,6 @@ def address(cx: Context, symbol: FunctionName, node: c_ast.Node) -> Value:
 def call_named(cx: Context, symbol: FunctionName, values: list[Value], node: c_ast.Node) -> Value:
     if symbol.routine.refusal:
         raise Unsupported(symbol.routine.refusal, cx.at(node))
-    name = symbol.routine.name
-    if symbol.routine.is_model and symbol.routine.definition:
-        return models.expand(cx, symbol.routine.definition, values, node)
-    # One model calls another even if the user has a function of that name.
-    if cx.frame.inlined and (result := models.call(cx, name, values, node)):
-        return result if symbol.implicit else passing.adapted(cx, result, symbol.type.result, node)
     if has_body(cx.linker, symbol):
         result = _call_definition(cx, resolved(cx.linker, symbol), values, node)
     elif not is_namesake(symbol.routine) and (known := _call_known(cx, symbol, values, node)):
@@ -101,7 +92,9 @@ def _call_known(
         cx.out.end(s.Halt())
         return NOTHING
     folded = constants.builtin(cx, symbol.routine.name, values)
-    return folded or verifier.call(cx, symbol, values, node) or models.call(cx, name, values, node)
+    return (
+        folded or verifier.call(cx, symbol, values, node) or models.call(cx, symbol, values, node)
+    )
 
 
 def _call_definition(
@@ -147,10 +140,17 @@ def _call_unknown(
         raise Unsupported(name, cx.at(node))
     if cx.evaluated:
         cx.linker.undefined.add(name)
+    if any(_is_buffer(value) for value in values):
+        cx.assume_that(library.unchecked_buffers(name), node)
     passing.escape(cx, name, values, node)
     if symbol.routine.noreturn:
         _end_somehow(cx, node)
     return cx.arbitrary(symbol.type.result, InputKind.EXTERNAL, name, cx.at(node))
+
+
+def _is_buffer(value: Value) -> bool:
+    is_data = isinstance(value.type, t.Pointer) and not isinstance(value.type.target, t.Signature)
+    return is_data and value.expr != e.Null()
 
 
 def _end_somehow(cx: Context, node: c_ast.Node) -> None:
@@ -173,6 +173,8 @@ def _sets_no_handler(name: str, values: list[Value]) -> bool:
 
 def run_exit_handlers(cx: Context, node: c_ast.Node) -> None:
     if cx.linker.exit_handlers:
-        models.call(cx, "__absint_run_atexit", [], node)
+        entry = library.find_function(f"{library.MODEL_PREFIX}run_exit_handlers")
+        assert entry
+        models.call_entry(cx, entry, "exit", [], node)
     for _, symbol in sorted(cx.linker.destructors.values(), key=lambda each: each[0])[::-1]:
         call_named(cx, symbol, [], node)

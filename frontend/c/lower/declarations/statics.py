@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from pycparser import c_ast
 
+from absint.frontend.c.library import MODEL_PREFIX, find_variable
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.declarations import attributes, initialisers, tags
-from absint.frontend.c.lower.linker import MODEL_PREFIX
 from absint.frontend.c.lower.operations import access, casts, constants
 from absint.frontend.c.lower.symbols import Global, GlobalName, Scope, declaration_of
 from absint.frontend.c.lower.values import Memory, Place, Value, number, zero
@@ -92,6 +92,7 @@ def place(cx: Context, symbol: GlobalName, node: c_ast.ID) -> Place:
     if variable.weak and not variable.defined:
         raise Unsupported(f"the weak variable '{node.name}' without a definition", cx.at(node))
     if variable.home is None:
+        _adopt(variable)
         variable.home = _home(cx, variable, node)
         cx.linker.pending_variables.append(variable)
     found = access.place_of(cx, variable.home, type, node.name)
@@ -101,12 +102,21 @@ def place(cx: Context, symbol: GlobalName, node: c_ast.ID) -> Place:
     return found
 
 
+def _adopt(variable: Global) -> None:
+    """Lets the library define a variable that is its own, unless the program does."""
+    known = None if variable.defined else find_variable(variable.declaration.name)
+    if known and isinstance(variable.type, t.Pointer if "*" in known.declaration else t.Integer):
+        variable.is_of_library, variable.defined = True, not known.is_shared
+
+
 def _home(cx: Context, variable: Global, node: c_ast.ID) -> e.Var | e.Object:
     type = variable.type
     name = cx.linker.unique(f"{variable.function}.{node.name}" if variable.function else node.name)
     shown = (
         None
-        if node.name.startswith(MODEL_PREFIX) or (cx.library and variable.function)
+        if node.name.startswith(MODEL_PREFIX)
+        or (cx.library and variable.function)
+        or (variable.is_of_library and variable.defined)
         else variable.declaration
     )
     addressed = variable.addressed or node.name in cx.linker.usage.addressed

@@ -37,7 +37,7 @@ def read_unit(cx: Context, unit: c_ast.FileAST, is_model: bool = False) -> Scope
         try:
             if is_model and isinstance(node, c_ast.FuncDef):
                 definition = _read_definition(cx, node)
-                routine = Routine(node.decl.name, definition, is_model=True)
+                routine = Routine(node.decl.name, definition)
                 cx.scope.names[routine.name] = FunctionName(routine, definition.type)
             else:
                 _external_declaration(cx, node)

@@ -116,12 +116,16 @@ def inline(cx: Context, definition: Definition, arguments: list[Value], call: Li
     result, after = definition.type.result, cx.out.new_block()
     variable = cx.temporary(result) if isinstance(result, t.Scalar) else None
     frame = Frame(cx.frame.name, result, definition.usage.addressed, inlined=(variable, after))
+    if isinstance(result, t.Record):
+        frame.destination = cx.scratch(result, "result").address.expr
     inner = replace(cx, scope=definition.scope, frame=frame, library=call).nested()
     for declaration, argument in zip(units.parameters(definition.node), arguments, strict=False):
         _bind(inner, declaration, argument, definition.usage)
     blocks.sequence(inner, definition.node.body.block_items)
     jumps.leave(inner, None, call.node)
     cx.out.current = after
+    if frame.destination:
+        return Value(frame.destination, result)
     return any_of(variable, result) if variable else NOTHING
 
 

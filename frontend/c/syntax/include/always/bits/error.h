@@ -1,0 +1,1 @@
+/* glibc defines error() inline here, with a builtin that forwards its arguments. */
