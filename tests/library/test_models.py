@@ -33,6 +33,7 @@ def test_other_names_of_a_function(name, entry):
     ("declaration", "call"),
     [
         ("int popcount(int);", "popcount(1)"),
+        ("int difftime(double, double);", "difftime(1, 2)"),
         ("int read(void);", "read()"),
         ("struct node; int link(struct node *, struct node *);", "link(0, 0)"),
         ("int use_stream(void *);", "use_stream(0)"),

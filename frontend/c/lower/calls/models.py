@@ -44,7 +44,8 @@ def _agrees(declared: t.CType, parameter: str) -> bool:
     if isinstance(declared, t.Pointer):
         is_text = parameter.count("*") == 1 and "char *" in parameter
         return "*" in parameter and not (is_text and isinstance(declared.target, t.Record))
-    return "*" not in parameter
+    is_floating = not {"float", "double"}.isdisjoint(parameter.split())
+    return "*" not in parameter and is_floating == isinstance(declared, t.Floating)
 
 
 def call(cx: Context, symbol: FunctionName, values: list[Value], node: c_ast.Node) -> Value | None:
