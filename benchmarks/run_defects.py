@@ -20,7 +20,8 @@ from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from run_programs import check_out_folder, run
+from clones import sources
+from run_programs import run
 
 REPOSITORY = "regehr/itc-benchmarks"
 COMMIT = "7bfb56a941dd030e302be4cd775eddd4a4decd17"
@@ -64,7 +65,7 @@ def main() -> int:
     args = parser.parse_args()
     with args.list.open() as rows:
         tests = list(csv.DictReader(rows, delimiter="\t"))[:: args.every]
-    root = check_out_folder(args.clones, REPOSITORY, COMMIT, ".")
+    root = sources(args.clones, REPOSITORY, COMMIT, ".")
     tool = absint if args.tool == "absint" else eva
 
     def score(test: dict[str, str]) -> str:
