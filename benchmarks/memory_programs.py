@@ -17,6 +17,9 @@ PRELUDE = f"""\
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifndef VLA
+#define VLA(name, length) char name[length]
+#endif
 int __VERIFIER_nondet_int(void);
 struct holder {{ int tag; char *data; }};
 static char global[8] = "1234567";
@@ -220,7 +223,7 @@ class Generator:
         self.lines.append("{")
         self.emit(
             f"char t{label}[{size}] = {self.text(size)}; {name} = t{label};",
-            f"char t{label}[{size} + a]; {name} = memset(t{label}, 0, sizeof t{label});",
+            f"VLA(t{label}, {size} + a); {name} = memset(t{label}, 0, {size} + a);",
             f"{name} = (char[{size}]){{1}};",
         )
         self.blocks[name] = block = Block(size)

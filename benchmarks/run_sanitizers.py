@@ -28,7 +28,9 @@ KINDS = tuple(kind for kind in CHECKS if kind not in ("uninitialised", "member")
 # Without concrete runs, a wrong proof cannot hide behind a violation that is found first.
 SETTINGS = ({}, {"without": ("concrete runs",)}, {}, {"domain": "interval"})
 DRIVER = rf"""
+#include <sanitizer/asan_interface.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -42,6 +44,15 @@ int __VERIFIER_nondet_int(void) {{
   return value;
 }}
 
+// The sanitizer misses the end of a variable-length array, so a guarded block stands in for one.
+char *absint_begin(int length) {{
+  char *block = malloc(16 + length);
+  __asan_poison_memory_region(block, 16);
+  return block + 16;
+}}
+
+void absint_end(char **array) {{ free(*array - 16); }}
+
 __attribute__((constructor)) static void run_each_input(void) {{
   absint_line = mmap(0, sizeof(int), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
   for (int status; inputs < {INPUTS * INPUTS}; inputs++) {{
@@ -52,7 +63,9 @@ __attribute__((constructor)) static void run_each_input(void) {{
   _exit(0);
 }}
 """
+DECLARATIONS = "extern int *absint_line; char *absint_begin(int); void absint_end(char **);"
 NATIVE = (
+    "-DVLA(name, n)=char *name __attribute__((cleanup(absint_end))) = absint_begin(n)",
     "-DAT=*absint_line = __LINE__;",
     '-DFINISH=fprintf(stderr, "\\nsum %u\\n", sum); _Exit(0);',
     *("-w", "-fno-builtin", "-fno-sanitize-recover=all"),
@@ -63,7 +76,7 @@ SANITIZERS = {"ASAN_OPTIONS": "symbolize=0:detect_leaks=0:detect_stack_use_after
 
 def observe(text: str, folder: Path) -> tuple[set[int], list[int]]:
     """The lines at which a native run fails, and the checksums of the other runs."""
-    (folder / "program.c").write_text(f"extern int *absint_line;\n#line 1\n{text}")
+    (folder / "program.c").write_text(f"{DECLARATIONS}\n#line 1\n{text}")
     subprocess.run(["gcc", *NATIVE, "program.c", "driver.o"], cwd=folder, check=True)
     done = subprocess.run(["./a.out"], cwd=folder, env=SANITIZERS, capture_output=True, timeout=60)
     lines, sums = (
