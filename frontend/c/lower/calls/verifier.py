@@ -1,5 +1,6 @@
 """Assertions, assumptions and inputs: the conventions of verifiers, and of `<assert.h>`."""
 
+import re
 from typing import Literal
 
 from pycparser import c_ast
@@ -17,6 +18,7 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import CheckKind, InputKind
 
 FAILURES = ("reach_error", "__VERIFIER_error", "__assert_fail", "__assert_perror_fail")
+_ESCAPE = re.compile(r"\\(?:([23][0-7]{2})|.)")
 _ASSERTIONS = ("assert", "__VERIFIER_assert")
 _ASSUMPTIONS = ("assume", "__VERIFIER_assume")
 _NONDET = "__VERIFIER_nondet_"
@@ -83,6 +85,8 @@ def _failure(call: c_ast.Node, fallback: str) -> str:
     quoted = [a.value for a in given if isinstance(a, c_ast.Constant) and a.type == "string"]
     if quoted and call.name.name in ("__absint_assert", "__assert_fail"):
         fallback = quoted[-1 if call.name.name == "__absint_assert" else 0][1:-1]
+        # An octal escape here is a Latin-1 byte of the file: `#` doubles a written backslash.
+        fallback = _ESCAPE.sub(lambda m: chr(int(m[1], 8)) if m[1] else m[0], fallback)
     return f"assertion {fallback} fails"
 
 
