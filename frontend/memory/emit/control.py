@@ -203,7 +203,10 @@ class Translation:
             case s.Jump(target):
                 out.end(s.Jump(self._label(frame, target)))
             case s.Branch(condition, then, otherwise):
-                test = frame.values.integer(condition)
+                if isinstance(condition, e.Initialised):
+                    test = frame.shadows.query(condition)
+                else:
+                    test = frame.values.integer(condition)
                 if isinstance(test, e.Const):
                     out.end(s.Jump(self._label(frame, then if test.value else otherwise)))
                 else:

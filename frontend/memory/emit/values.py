@@ -157,7 +157,7 @@ class Values:
             case e.ToInteger(pointer):
                 return self._queries.address(self.pointer(pointer))
             case e.Initialised():
-                raise TypeError(f"only a check may ask this: {expr}")
+                raise TypeError(f"only a check or a branch may ask this: {expr}")
             case _:
                 assert_never(expr)
 

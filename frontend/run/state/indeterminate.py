@@ -4,7 +4,7 @@ from absint.frontend.ir.expressions import BitField
 from absint.frontend.run.state import memory
 from absint.frontend.run.state.cells import Background
 from absint.frontend.run.state.inputs import Stream
-from absint.frontend.run.state.memory import Partial
+from absint.frontend.run.state.memory import Partial, is_unset
 from absint.frontend.run.state.pointers import Pointer, Region
 from absint.frontend.run.state.values import Unknown, Value, known
 
@@ -26,7 +26,7 @@ def initialised(pointer: Pointer, size: Value, field: BitField | None) -> bool:
         return False
     spans = region.spans(offset, stop)
     return not any(
-        _is_unset(under) and _shows_background(region, start, end)
+        is_unset(under) and _shows_background(region, start, end)
         for (start, under), (end, _) in zip(spans, [*spans[1:], (stop, None)], strict=False)
     )
 
@@ -37,15 +37,11 @@ def _shows_background(region: Region, start: int, stop: int) -> bool:
     return start < stop
 
 
-def _is_unset(under: Background) -> bool:
-    return isinstance(under, tuple) and under[0].stream.site.indeterminate and not under[0].exposed
-
-
 def _unset_bits(region: Region, offset: int) -> int:
     byte = memory.byte_at(region, offset)
     if isinstance(byte, Partial):
-        return 255 & ~byte.mask if _is_unset(byte.rest) else 0
-    return 255 if _is_unset(byte) else 0
+        return 255 & ~byte.mask if is_unset(byte.rest) else 0
+    return 255 if is_unset(byte) else 0
 
 
 def expose(pointer: Pointer) -> int:

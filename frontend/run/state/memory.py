@@ -24,6 +24,10 @@ class Partial:
     rest: Background  # the other bits; for arbitrary memory, with this byte's offset in it
 
 
+def is_unset(under: Background) -> bool:
+    return isinstance(under, tuple) and under[0].stream.site.indeterminate and not under[0].exposed
+
+
 def load(pointer: Pointer, type: ScalarType) -> Value:
     region, offset = pointer
     cell = region.cells.get(offset)
@@ -33,7 +37,8 @@ def load(pointer: Pointer, type: ScalarType) -> Value:
     _require(pointer, size)
     if region.is_blank(offset, size) and len(spans := region.spans(offset, offset + size)) == 1:
         value = _read_background(spans[0][1], offset, type)
-        region.put(offset, (type, value), size)
+        if not is_unset(spans[0][1]):  # a cell would count as initialised
+            region.put(offset, (type, value), size)
         return value
     return decode([_settle(byte_at(region, offset + i)) for i in range(size)], type)
 

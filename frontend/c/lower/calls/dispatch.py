@@ -18,6 +18,7 @@ from absint.frontend.c.lower.symbols import IMPLICIT, FunctionName
 from absint.frontend.c.lower.values import Value
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import promoted_argument
+from absint.frontend.ir.sites import CheckKind
 from absint.frontend.ir.statements import NamedCall
 
 
@@ -73,6 +74,10 @@ def arguments(cx: Context, node: c_ast.FuncCall, type: t.Signature) -> list[Valu
     if type.parameters is not None:
         passing.operands(cx, node, len(type.parameters), type.variadic)
     values = passing.evaluate(cx, passing.written_arguments(node))
+    if cx.wants(CheckKind.UNINITIALISED):
+        for value in values:
+            if isinstance(value.type, t.Scalar):
+                cx.saved(value)  # an argument is a use, even if a model ignores it
     types = [*(type.parameters or ())]
     types += [promoted_argument(value.type) for value in values[len(types) :]]
     return [

@@ -6,7 +6,7 @@ A variable gets a flag here, and so does the result of a function that may retur
 
 from dataclasses import replace
 
-from absint.frontend.c.lower.indeterminate import byte_copies, results, variables
+from absint.frontend.c.lower.indeterminate import copies, results, variables
 from absint.frontend.c.lower.linker import Linker
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind
@@ -17,10 +17,11 @@ def completed(linker: Linker, program: Program) -> Program:
     if CheckKind.UNINITIALISED not in linker.requested:
         assumed = {x for f in program.functions.values() for x in variables.valid_booleans(f)}
         return replace(program, assumptions=(*program.assumptions, *sorted(assumed)))
+    program = copies.carried(linker, program)
     functions = {}
     for name, function in program.functions.items():
         linker.deadline.poll()
-        functions[name] = byte_copies.as_copies(linker, variables.flagged(linker, function))
+        functions[name] = variables.flagged(linker, function)
     results.check_missing(linker, functions, program.start)
     uses = {
         statement.site: None
