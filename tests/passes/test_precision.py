@@ -113,3 +113,11 @@ def test_unrolling_turns_an_array_into_variables():
 def test_a_long_loop_is_left_alone(limit):
     source = flat(f"for (int i = 0; i < {limit}; i++) assert(i != n);")
     assert unroll(source, Deadline(), budget=500) is source
+
+
+def test_slicing_accepts_an_input_whose_value_is_unused():
+    body = "int x = 0; for (int i = 0; i < 2; i++) x = __VERIFIER_nondet_int(); return 9 / x;"
+    program = unroll(simplified(body).program, Deadline())
+    once = simplify(program, list(CheckKind), Deadline())
+    twice = simplify(once.program, list(CheckKind), Deadline(), slice=True)
+    assert [site.kind for site in twice.open_checks] == [CheckKind.DIVISION]

@@ -104,7 +104,8 @@ class _Dependences:
                 self._add_call(name, here, statement)
             elif isinstance(statement, s.Choose):
                 needs[input_key(statement)].append(here)
-                needs[statement.target].append(input_key(statement))
+                for place in writes(statement):
+                    needs[place].append(input_key(statement))
             else:
                 for place in writes(statement):
                     needs[place] += here, *reads(statement)
