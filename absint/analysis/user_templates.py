@@ -14,7 +14,7 @@ def user_templates(request: Request, flat: FlatProgram) -> tuple[list[Form], lis
     forms = [parse_template(text) for text in request.templates]
     procedures = flat.procedures.values() if forms else ()
     scopes = [
-        {place.spelling.text: place for place in places if place.spelling}
+        {place.path.text: place for place in places if place.path}
         for procedure in procedures
         for places in visible_places(procedure).values()
     ]

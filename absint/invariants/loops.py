@@ -62,8 +62,8 @@ def _undefined(copies: Sequence[LoopRanges]) -> set[str]:
     inside: Counter[str] = Counter()
     for copy in copies:
         for place, interval in copy.ranges.items():
-            if place.spelling is not None and len(place.spelling.needs) > 1:
-                inside[place.spelling.text] += interval != type_range(place)
+            if place.path is not None and len(place.path.needs) > 1:
+                inside[place.path.text] += interval != type_range(place)
     return {text for text, count in inside.items() if count < len(copies)}
 
 
@@ -88,7 +88,7 @@ class _Summary:
     def add(self, copy: LoopRanges, known: Sequence[tuple[Cutpoint, Fact]]) -> None:
         ranges: dict[str, Range] = {}
         for place, interval in copy.ranges.items():
-            text = place.spelling.text if isinstance(place, Var) and place.spelling else None
+            text = place.path.text if isinstance(place, Var) and place.path else None
             if text is not None and text not in self._hidden:
                 ranges[text], self._types[text] = interval, type_range(place)
         convex = Polyhedron.box(ranges)

@@ -9,8 +9,8 @@ import z3
 from absint.domains.values.intervals import Interval
 from absint.frontend.ir.expressions import Array, Var
 from absint.frontend.ir.operands import Place
+from absint.frontend.ir.paths import Quantity
 from absint.frontend.ir.program import ENTRY, Procedure
-from absint.frontend.ir.sites import Spelling
 from absint.frontend.order import components, nodes
 from absint.frontend.passes.flow.access import FlatBlock, invoked
 from absint.frontend.passes.flow.graph import block_order
@@ -116,7 +116,7 @@ class _Cutter:
         scalars = tuple(place for place in places if isinstance(place, Var))
         arrays = tuple(place for place in places if isinstance(place, Array))
         variables = [
-            self._variable(var.name, range_of(var, ranges), var, _text(var.spelling, block))
+            self._variable(var.name, range_of(var, ranges), var, _text(var.path, block))
             for var in scalars
         ]
         if arrays:
@@ -140,8 +140,7 @@ class _Cutter:
         for array in arrays:
             covered = indices_in_use(array) == self._indices
             known = range_of(array, ranges) if covered else type_range(array)
-            pattern = _text(array.spelling, block)
-            element = pattern and pattern.replace("{}", index)
+            element = _text(array.path and array.path.at(index), block)
             ghosts.append(self._variable(f"@{array.name}", known, array, element))
         return ghosts
 
@@ -155,8 +154,8 @@ class _Cutter:
         return self._terms[name]
 
 
-def _text(spelling: Spelling | None, block: FlatBlock | None) -> str | None:
-    if spelling is None or block is None or block.loop is None:
+def _text(path: Quantity | None, block: FlatBlock | None) -> str | None:
+    if path is None or block is None or block.loop is None:
         return None
-    visible = all(block.loop.visible.get(needed.name) is needed for needed in spelling.needs)
-    return spelling.text if visible and spelling.calls in (None, block.calls) else None
+    visible = all(block.loop.visible.get(needed.name) is needed for needed in path.needs)
+    return path.text if visible and path.calls in (None, block.calls) else None

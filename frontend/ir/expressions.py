@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Literal, NamedTuple
 
-from absint.frontend.ir.sites import Declaration, Spelling
+from absint.frontend.ir.paths import Quantity
+from absint.frontend.ir.sites import Declaration
 from absint.frontend.ir.types import ConstBytes, FloatType, IntType, ScalarType, Shape
 
 Arithmetic = Literal["+", "-", "*", "/", "%", "div", "mod", "&", "|", "^", "<<", ">>"]
@@ -33,7 +34,7 @@ class Var:
     name: str  # unique in its program
     type: ScalarType
     declaration: Declaration | None = None  # in a Program, unless it is a temporary
-    spelling: Spelling | None = None  # in a FlatProgram, if a user can write it
+    path: Quantity | None = None  # in a FlatProgram, if a user can write it
 
 
 @dataclass(frozen=True, slots=True)
@@ -312,7 +313,7 @@ class Array:
     name: str  # unique in its program
     element: IntType
     length: int | None  # indices in use lie in 0..length-1
-    spelling: Spelling | None = None  # its text has `{}` where the index goes
+    path: Quantity | None = None  # of every element
 
 
 @dataclass(frozen=True, slots=True)

@@ -20,15 +20,6 @@ class Declaration:
     element: object = None  # the unqualified C type that it points to or is an array of
 
 
-@dataclass(frozen=True, slots=True)
-class Spelling:
-    """How a user would write a flat variable, such as `s.count` or `a[3]`."""
-
-    text: str  # binds as tightly as a unary expression
-    needs: tuple[Declaration, ...]  # the text means this only where all of these are visible
-    calls: Calls | None  # the activation whose locals it names; None if it names only statics
-
-
 class CheckKind(StrEnum):
     ASSERT = "assert"
     OVERFLOW = "overflow"

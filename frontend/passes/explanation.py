@@ -49,8 +49,8 @@ class CheckNotes:
         for place, found in traced:
             if place in self._unmodelled:
                 havocs[self._unmodelled[place]] = None
-            if isinstance(place, e.Var) and place.spelling is not None:
-                ranges[place.spelling.text] = hull(ranges.get(place.spelling.text, found), found)
+            if isinstance(place, e.Var) and place.path is not None:
+                ranges[place.path.text] = hull(ranges.get(place.path.text, found), found)
 
     def about(self, site: CheckSite) -> OpenCheck:
         return OpenCheck(dict(sorted(self._ranges[site].items())), tuple(self._havocs[site]))
@@ -63,6 +63,6 @@ def _trace(condition: e.Expr, transfer: Transfer) -> Traced:
         value = transfer.definitions.get(place)
         if value is None or len(found) >= _MOST_TRACED:
             continue
-        if place.spelling is None or isinstance(value, (e.Var, e.Compare, e.Logic, e.Not)):
+        if place.path is None or isinstance(value, (e.Var, e.Compare, e.Logic, e.Not)):
             found += [p for p in dict.fromkeys(places([value])) if p not in found]
     return [(place, range_of(place, transfer.state)) for place in found]

@@ -25,7 +25,7 @@ class LoopRanges:
 class OpenCheck:
     """What is known where a check was not discharged, over all such copies of it."""
 
-    ranges: Mapping[str, Interval]  # of the user variables that it tests, by their spelling
+    ranges: Mapping[str, Interval]  # of the user variables that it tests, by their C text
     havocs: tuple[Havoc, ...]  # the unmodelled values that it tests
 
 

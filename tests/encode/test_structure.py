@@ -4,7 +4,8 @@ import z3
 from absint.frontend.encode import choices
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.sites import Declaration, Loop, Spelling
+from absint.frontend.ir.paths import AccessPath, Element, Field
+from absint.frontend.ir.sites import Declaration, Loop
 from absint.frontend.source import Location
 from absint.frontend.system import Reading
 from support.flat_programs import (
@@ -98,10 +99,12 @@ def test_only_what_is_used_is_mentioned():
 def test_text_needs_a_visible_declaration_in_the_same_activation():
     shown, hidden = Declaration("k", HERE), Declaration("k", HERE)
     loop = Loop("main", HERE, "while", {"k": shown})
-    spellings = [Spelling("k", (shown,), ()), Spelling("k", (hidden,), ())]
-    spellings.append(Spelling("k", (shown,), (7,)))
-    uses = [e.Var(f"v{n}", INT, spelling=spelling) for n, spelling in enumerate(spellings)]
-    uses.append(e.Select(e.Array("b", INT, 9, Spelling("k.b[{}]", (shown,), None)), e.Const(0)))
+    paths = [AccessPath(shown, (), ()), AccessPath(hidden, (), ())]
+    paths.append(AccessPath(shown, (), (7,)))
+    uses = [e.Var(f"v{n}", INT, path=path) for n, path in enumerate(paths)]
+    uses.append(
+        e.Select(e.Array("b", INT, 9, AccessPath(shown, (Field("b"), Element()))), e.Const(0))
+    )
     body = block(*map(s.Assume, uses), s.Jump(1), loop=loop)
     head = encoded(procedure([block(s.Jump(1)), body])).cutpoints[1]
     assert head.loop is loop and head.context == ("main", ())

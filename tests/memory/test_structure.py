@@ -1,4 +1,4 @@
-"""The form of the flat program: inlining, spellings, inputs and size."""
+"""The form of the flat program: inlining, access paths, inputs and size."""
 
 import pytest
 
@@ -12,10 +12,10 @@ from support.flattening import flattened, lowered, statements
 RECURSIVE = "int f(int n) { return n ? f(n - 1) : 0; } int main(void) { return f(9); }"
 
 
-def spellings(flat):
+def paths_written(flat):
     targets = [x.target for x in statements(flat, s.Assign | s.Choose) if x.target]
     targets += [x.array for x in statements(flat, s.ArrayStore)]
-    return {target.spelling.text for target in targets if target.spelling}
+    return {target.path.text for target in targets if target.path}
 
 
 @pytest.mark.parametrize("depth", [0, 1, 4])
@@ -23,7 +23,7 @@ def test_recursion_is_inlined_to_the_depth_asked(depth):
     flat = flattened(RECURSIVE, recursion_depth=depth)
     assert set(flat.procedures) == {flat.start, "f"}
     assert max(len(b.calls) for b in flat.procedures[flat.start].blocks.values()) == depth + 1
-    assert [p.spelling.text for p in flat.procedures["f"].parameters] == ["n"]
+    assert [p.path.text for p in flat.procedures["f"].parameters] == ["n"]
 
 
 def test_exploding_call_tree_stays_within_the_budget():
@@ -45,8 +45,8 @@ def test_array_index_and_pointer_offset_need_no_division():
     flat = flattened("""int a[100];
         int main(void) { int i = 3; for (int *p = a; p != a + 100; p++) *p = a[i++]; }""")
     (store,) = statements(flat, s.ArrayStore)
-    assert store.index.spelling.text == "(p - a)"
-    assert store.array.spelling.text == "a[{}]" and store.array.length == 100
+    assert store.index.path.text == "(p - a)"
+    assert store.array.path.text == "a[]" and store.array.length == 100
     (load,) = [x.value for x in statements(flat, s.Assign) if isinstance(x.value, e.Select)]
     assert isinstance(load.index, e.Var)
 
@@ -54,12 +54,12 @@ def test_array_index_and_pointer_offset_need_no_division():
 def test_only_what_is_read_gets_a_cell():
     flat = flattened("""struct { int x, unused; short a[4]; } s;
         int main(void) { s.unused = s.x = s.a[3] = 1; return s.x + s.a[3]; }""")
-    assert spellings(flat) == {"s.x", "s.a[3]"}
+    assert paths_written(flat) == {"s.x", "s.a[3]"}
 
 
 def test_large_array_read_at_few_places_becomes_cells():
     flat = flattened("int a[99]; int main(int i) { a[i] = 1; return a[7] + a[70]; }")
-    assert spellings(flat) == {"i", "a[7]", "a[70]"}
+    assert paths_written(flat) == {"i", "a[7]", "a[70]"}
 
 
 def test_deeply_nested_record_is_still_exact():

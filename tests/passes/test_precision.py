@@ -35,7 +35,7 @@ def loops(program):
 
 
 def user_variables(program):
-    return {place.spelling.text for place in written(blocks(program).values()) if place.spelling}
+    return {place.path.text for place in written(blocks(program).values()) if place.path}
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_an_open_check_has_the_ranges_of_what_it_tests():
 
 def test_loop_heads_show_constant_and_dead_variables():
     (head,) = simplified("int k = 7, unused = n & 3; for (int i = 0; i < k; i++);").loops
-    ranges = {place.spelling.text: found for place, found in head.ranges.items()}
+    ranges = {place.path.text: found for place, found in head.ranges.items()}
     assert (ranges["k"], ranges["unused"], ranges["i"]) == ((7, 7), (0, 3), (0, 7))
 
 
@@ -93,7 +93,7 @@ def test_slicing_drops_what_no_wanted_check_needs():
     sliced = simplify(source, [CheckKind.ASSERT], Deadline(), slice=True).program
     assert (loops(whole), loops(sliced)) == (2, 1)
     assert {"s", "i"} <= user_variables(whole) - user_variables(sliced)
-    kept = [p for p in written(blocks(source).values()) if p.spelling and p.spelling.text == "s"]
+    kept = [p for p in written(blocks(source).values()) if p.path and p.path.text == "s"]
     assert (
         loops(simplify(source, [CheckKind.ASSERT], Deadline(), slice=True, keep=kept).program) == 2
     )

@@ -4,6 +4,7 @@ import random
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.paths import AccessPath
 from absint.frontend.ir.program import Block, FlatProgram, Procedure
 from absint.frontend.ir.sites import (
     CheckKind,
@@ -12,7 +13,6 @@ from absint.frontend.ir.sites import (
     InputKind,
     InputSite,
     Loop,
-    Spelling,
 )
 from absint.frontend.ir.types import IntType
 from absint.frontend.source import Location
@@ -92,8 +92,8 @@ class _Builder:
     def variable(self, type):
         name = f"{self.name}.v{self.number()}"
         self.declarations[name] = declaration = Declaration(name, HERE)
-        spelling = Spelling(name, (declaration,), ()) if self.rng.random() < 0.7 else None
-        return e.Var(name, type, spelling=spelling)
+        path = AccessPath(declaration, (), ()) if self.rng.random() < 0.7 else None
+        return e.Var(name, type, path=path)
 
     def expression(self, depth=2):
         return random_expression(self.rng, self.variables + self.counters, self.arrays, depth)

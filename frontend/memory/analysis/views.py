@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from absint.domains.values.strided import FAR, ZERO, Span, single, strided
 from absint.frontend.ir.expressions import Storage
+from absint.frontend.ir.paths import Element, Field, Selectors, with_index
 from absint.frontend.ir.types import (
     ArrayShape,
     IntType,
@@ -17,7 +18,7 @@ from absint.frontend.memory.analysis.regions import Region
 SMALL_ARRAY = 16
 """Arrays with at most this many elements become cells."""
 _CELLS_PER_ARRAY = 128
-_NESTING = 40  # deeper members get their views from their reads, and have no spelling
+_NESTING = 40  # deeper members get their views from their reads, and have no path
 
 
 def access_size(type_: ScalarType, bit: int | None) -> int:
@@ -47,7 +48,7 @@ class View:
     places: Span
     type: IntType | PointerType
     bit: int | None = None
-    path: str | None = None  # what follows the object's name in C, with `{}` for an index
+    path: Selectors | None = None  # what follows the object's name in C
 
     @property
     def size(self) -> int:
@@ -55,7 +56,7 @@ class View:
 
     def element(self, offset: int) -> "View":
         index = (offset - self.places.low) // self.places.stride
-        return replace(self, places=single(offset), path=self.path and self.path.format(index))
+        return replace(self, places=single(offset), path=self.path and with_index(self.path, index))
 
     def shows(self, type_: IntType | PointerType, bit: int | None) -> bool:
         """Whether it has the same bits as a value of this type, whatever their sign."""
@@ -96,10 +97,10 @@ def _views(shape: Shape, depth: int) -> list[View]:
         return []
     match shape:
         case IntType() | PointerType():
-            return [View(ZERO, shape, None, "")]
+            return [View(ZERO, shape, None, ())]
         case RecordShape(members):
             return [
-                _nested(view, single(m.offset), f".{m.name}" if m.name else "", m.bit)
+                _nested(view, single(m.offset), (Field(m.name),) if m.name else (), m.bit)
                 for m in members
                 for view in _views(m.shape, depth + 1)
                 if m.name or m.bit is None
@@ -121,14 +122,17 @@ def _array_views(shape: ArrayShape, depth: int) -> list[View]:
     if _elements(shape) <= SMALL_ARRAY:
         inner = _views(shape.element, depth)
         if length * len(inner) <= _CELLS_PER_ARRAY:
-            return [_nested(v, single(i * stride), f"[{i}]") for i in range(length) for v in inner]
+            return [
+                _nested(v, single(i * stride), (Element(i),)) for i in range(length) for v in inner
+            ]
     starts = strided(0, (length - 1) * stride, stride)
     element, named = shape.element, True
     while isinstance(element, ArrayShape) and element.stride:
         last = ((element.length or FAR) - 1) * element.stride
         starts, element = starts.plus(strided(0, last, element.stride)), element.element
         named = False
-    views = [_nested(v, starts, "[{}]" if starts.stride else "[0]") for v in _views(element, depth)]
+    index = Element(None if starts.stride else 0)
+    views = [_nested(v, starts, (index,)) for v in _views(element, depth)]
     return [
         view if named else replace(view, path=None)
         for view in views
@@ -136,7 +140,8 @@ def _array_views(shape: ArrayShape, depth: int) -> list[View]:
     ]
 
 
-def _nested(view: View, starts: Span, prefix: str, bit: int | None = None) -> View:
-    named = view.path is not None and not (starts.stride and view.places.stride)
-    path = f"{prefix}{view.path}" if named else None
+def _nested(view: View, starts: Span, prefix: Selectors, bit: int | None = None) -> View:
+    path = (
+        None if view.path is None or (starts.stride and view.places.stride) else prefix + view.path
+    )
     return View(view.places.plus(starts), view.type, view.bit if bit is None else bit, path)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import TRUE, Array, Expr, Select, Var
-from absint.frontend.ir.sites import Calls, Loop, Spelling
+from absint.frontend.ir.paths import Quantity
+from absint.frontend.ir.sites import Calls, Loop
 from absint.frontend.ir.types import IntType
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.emit.terms import ite
@@ -20,7 +21,7 @@ class Slot:
     name: str
     type: IntType
     owner: Activation | None  # the procedure during whose run alone it exists
-    spelling: Spelling | None = None
+    path: Quantity | None = None
     indexed: bool = False
     length: int | None = None
 
@@ -107,12 +108,12 @@ class Builder:
 
     def variable(self, slot: Slot) -> Var:
         if slot not in self.variables:
-            self.variables[slot] = Var(self.unique(slot.name), slot.type, None, slot.spelling)
+            self.variables[slot] = Var(self.unique(slot.name), slot.type, None, slot.path)
         return self.variables[slot]
 
     def array(self, slot: Slot) -> Array:
         if slot not in self.arrays:
-            self.arrays[slot] = Array(self.unique(slot.name), slot.type, slot.length, slot.spelling)
+            self.arrays[slot] = Array(self.unique(slot.name), slot.type, slot.length, slot.path)
         return self.arrays[slot]
 
     def variable_to_write(self, slot: Slot) -> Var:

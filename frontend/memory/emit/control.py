@@ -194,7 +194,7 @@ class Translation:
     def _lose_track(self, pointer: Holder) -> None:
         """No statement reads its new value, but an invariant must not tell of the old one."""
         for slot in pointer.slots:
-            if slot.spelling:
+            if slot.path:
                 self.out.set(slot, self.out.arbitrary(slot.type, "a pointer that is not used"))
 
     def _terminator(self, frame: _Frame, terminator: s.Terminator) -> None:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from absint.domains.values.strided import Span
 from absint.frontend.ir.expressions import Expr, Storage, Var
-from absint.frontend.ir.sites import Assumption, CheckSite, Spelling
+from absint.frontend.ir.paths import AccessPath, Distance, Selectors, select
+from absint.frontend.ir.sites import Assumption, CheckSite
 from absint.frontend.ir.types import BOOL, ArrayShape, IntType, ScalarType
 from absint.frontend.memory.analysis.booleans import Booleans
 from absint.frontend.memory.analysis.conversions import Conversions
@@ -20,7 +21,6 @@ from absint.frontend.memory.emit.images import Image
 from absint.frontend.memory.emit.pointers import Encoding, Pointer, Value
 
 OFFSET = IntType(128, True)
-_TYPE_OF_SIZE = {1: "char", 2: "short", 4: "int", 8: "long long"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,24 +78,24 @@ class State:
         holder = self._variables.get((scope, variable))
         if holder is None:
             name = f"{variable.name}#{scope.index}" if scope else variable.name
-            spelling = None
+            path = None
             if declared := variable.declaration:
-                spelling = Spelling(declared.name, (declared,), scope.calls if scope else None)
+                path = AccessPath(declared, (), scope.calls if scope else None)
             pointer = variable.type == self.program.pointer
             targets = self.analysis.node(activation, variable).targets if pointer else {}
-            holder = self.holder(name, variable.type, targets, scope and scope.root, spelling)
+            holder = self.holder(name, variable.type, targets, scope and scope.root, path)
             self._variables[scope, variable] = holder
         return holder
 
     def view(self, region: Region, view: View) -> Holder:
         holder = self._views.get((region, view))
         if holder is None:
-            path = f"+{view.places.low}" if view.path is None else view.path.replace("{}", "")
+            suffix = f"+{view.places.low}" if view.path is None else select("", view.path)
             integer = isinstance(view.type, IntType)
             targets = {} if integer else self.analysis.contents.read_pointer(region, view.places)
-            spelling = _spelling(region, view.path)
-            name, owner = region.name + path, _owner(region)
-            holder = self.holder(name, view.type, targets, owner, spelling, view.places)
+            path = _path(region, view.path)
+            name, owner = region.name + suffix, _owner(region)
+            holder = self.holder(name, view.type, targets, owner, path, view.places)
             self._views[region, view] = holder
             if integer and view.places.stride and (image := self.constant_image(region)):
                 self.tables[holder.slots[0]] = image.table(view)
@@ -107,21 +107,21 @@ class State:
         type_: ScalarType,
         targets: Targets,
         owner: Activation | None,
-        spelling: Spelling | None = None,
+        path: AccessPath | None = None,
         places: Span | None = None,
     ) -> Holder:
         indexed = places is not None and places.stride > 0
         length = places.members if places and indexed and not places.endless else None
         if isinstance(type_, IntType):
-            return Holder(type_, (Slot(name, type_, owner, spelling, indexed, length),))
+            return Holder(type_, (Slot(name, type_, owner, path, indexed, length),))
         if type_ != self.program.pointer:
             return Holder(type_, ())
         encoding, slots = Encoding.of(targets), []
         if encoding.number is None:
             slots.append(Slot(f"{name}.object", self.number_type, owner, None, indexed, length))
         if encoding.unit:
-            text = _offset_spelling(spelling, encoding) if spelling else None
-            slots.append(Slot(f"{name}.offset", OFFSET, owner, text, indexed, length))
+            distance = _distance(path, encoding) if path else None
+            slots.append(Slot(f"{name}.offset", OFFSET, owner, distance, indexed, length))
         if encoding.confined:
             ends = (f"{name}.member.start", f"{name}.member.stop")
             slots += (Slot(end, OFFSET, owner, None, indexed, length) for end in ends)
@@ -168,31 +168,22 @@ def _owner(region: Region) -> Activation | None:
     return region.activation.root if region.activation else None
 
 
-def _spelling(region: Region, path: str | None) -> Spelling | None:
+def _path(region: Region, selectors: Selectors | None) -> AccessPath | None:
     declared = region.object.declaration if region.object else None
-    if declared is None or path is None or region.storage is Storage.HEAP:
+    if declared is None or selectors is None or region.storage is Storage.HEAP:
         return None
-    calls = region.activation.calls if region.activation else None
-    return Spelling(declared.name + path, (declared,), calls)
+    return AccessPath(declared, selectors, region.activation.calls if region.activation else None)
 
 
-def _offset_spelling(pointer: Spelling, encoding: Encoding) -> Spelling | None:
-    """Of a pointer into one variable: its distance from the start, in the encoding's unit."""
+def _distance(pointer: AccessPath, encoding: Encoding) -> Distance | None:
+    """Of a pointer into one variable from its start, in the encoding's unit."""
     if encoding.number is None or encoding.base:
         return None
     (region,) = encoding.targets
-    base = _spelling(region, "")
+    base = _path(region, ())
     if base is None or region.object is None or len({pointer.calls, base.calls} - {None}) > 1:
         return None
-    shape, element = region.object.shape, base.needs[0].element
-    same_type = element is not None and element == pointer.needs[0].element
-    plain = same_type and pointer.text == pointer.needs[0].name
-    if plain and isinstance(shape, ArrayShape) and shape.stride == encoding.unit:
-        text = f"({pointer.text} - {base.text})"
-    else:
-        start = base.text if isinstance(shape, ArrayShape) else f"&{base.text}"
-        cast = f"({_TYPE_OF_SIZE.get(encoding.unit, 'char')} *)"
-        text = f"({cast}{pointer.text} - {cast}{start})"
-        text = text if encoding.unit in _TYPE_OF_SIZE else f"({text} / {encoding.unit})"
-    calls = base.calls if pointer.calls is None else pointer.calls
-    return Spelling(text, pointer.needs + base.needs, calls)
+    shape, element = region.object.shape, base.root.element
+    same_type = element is not None and element == pointer.root.element and not pointer.selectors
+    typed = same_type and isinstance(shape, ArrayShape) and shape.stride == encoding.unit
+    return Distance(pointer, base, encoding.unit, typed, not isinstance(shape, ArrayShape))

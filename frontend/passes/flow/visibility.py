@@ -42,7 +42,7 @@ def reported_places(procedure: Procedure, deadline: Deadline) -> dict[int, list[
 def _used(blocks: list[FlatBlock]) -> list[Declaration]:
     steps = (step for block in blocks for step in block.instructions)
     used = (*written(blocks), *(place for step in steps for place in reads(step)))
-    return [needed for place in used if place.spelling for needed in place.spelling.needs]
+    return [needed for place in used if place.path for needed in place.path.needs]
 
 
 def _places(
@@ -50,8 +50,8 @@ def _places(
 ) -> dict[int, list[Place]]:
     named: dict[tuple[Declaration | None, Calls | None], list[Place]] = defaultdict(list)
     for place in dict.fromkeys((*procedure.parameters, *written(procedure.blocks.values()))):
-        if place.spelling is not None:
-            named[next(iter(place.spelling.needs), None), place.spelling.calls].append(place)
+        if place.path is not None:
+            named[next(iter(place.path.needs), None), place.path.calls].append(place)
     visible = {}
     for label, block in procedure.blocks.items():
         if block.loop is not None and not block.loop.internal:
@@ -61,7 +61,7 @@ def _places(
                 for declaration in dict.fromkeys((None, *chosen(label, scope)))
                 for calls in (None, block.calls)
                 for place in named.get((declaration, calls), ())
-                if place.spelling is not None
-                and all(scope.get(needed.name) is needed for needed in place.spelling.needs)
+                if place.path is not None
+                and all(scope.get(needed.name) is needed for needed in place.path.needs)
             ]
     return visible

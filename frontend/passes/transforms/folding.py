@@ -26,7 +26,7 @@ def fold(expr: e.Expr, known: Environment) -> Folded:
 def _fold_node(expr: e.Expr, known: Environment) -> Folded:
     match expr:
         case e.Var():
-            source = known.definitions.get(expr) if expr.spelling is None else None
+            source = known.definitions.get(expr) if expr.path is None else None
             copied = source if isinstance(source, e.Var) else expr
             return copied, range_of(expr, known.state)
         case e.Binary(op, left, right):

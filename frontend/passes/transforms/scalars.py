@@ -28,10 +28,8 @@ def split_arrays(procedure: Procedure, budget: int) -> Procedure:
 
 
 def _cell(array: e.Array, index: int) -> e.Var:
-    spelling = array.spelling
-    if spelling is not None:
-        spelling = replace(spelling, text=spelling.text.replace("{}", str(index)))
-    return e.Var(f"{array.name}[{index}]", array.element, spelling=spelling)
+    path = array.path and array.path.at(index)
+    return e.Var(f"{array.name}[{index}]", array.element, path=path)
 
 
 def _constant_indices(procedure: Procedure, budget: int) -> dict[e.Array, set[int]]:
