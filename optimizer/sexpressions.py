@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from operator import indexOf
 from typing import NamedTuple
 
 _COMMENT = r";[^\n]*+|\#\|.*?\|\#"
 _QUOTED = r'"(?:[^"]|"")*+"|\|(?:[^|\\]|\\.)*+\|'
-_WORD = r'(?:[^\s()";|\#]|\#(?!\|))++'
+_LETTER = r'(?:[^\s()";|\#:]|\#(?!\|))'
+_WORD = rf"(?::{_LETTER}*+|{_LETTER}++)"  # a keyword needs no space before it
 _BLANK = re.compile(rf"(?:\s++|{_COMMENT})*+", re.S)
 _TOKEN = re.compile(rf"{_COMMENT}|{_QUOTED}|{_WORD}|[()]", re.S)
 _HEAD = re.compile(rf"\({_BLANK.pattern}({_WORD})", re.S)
@@ -58,6 +59,12 @@ class Expression(NamedTuple):
     def symbols(self) -> set[str]:
         """Every name that occurs in it."""
         return set(map(_unquoted, _TOKEN.findall(self.text)))
+
+    def names(self) -> list[str]:
+        """The symbols that `:named` introduces in it, as they are written."""
+        found = _TOKEN.findall(self.text) if ":named" in self.text else ()
+        tokens = [token for token in found if not token.startswith((";", "#|"))]
+        return [name for keyword, name in pairwise(tokens) if keyword == ":named"]
 
     def has_backslash_in_symbol(self) -> bool:
         tokens = _TOKEN.findall(self.text) if "\\" in self.text else ()

@@ -28,10 +28,7 @@ _NAMINGS: dict[str, Callable[[Problem, Expression], None]] = {
     **{f"define-{kind}": Problem.define for kind in _DEFINITIONS},
     "set-logic": Problem.configure,
 }
-_UNSUPPORTED = (
-    *("apply", "check-allsat", "check-sat-using", "simplify"),
-    *("get-assignment", "get-proof", "get-unsat-core"),
-)
+_UNSUPPORTED = ("apply", "get-proof")
 _USAGE = {
     **dict.fromkeys(("exit", "reset", "get-assertions", "get-model", "get-objectives"), ""),
     **dict.fromkeys(("push", "pop"), " [NUMERAL]"),
@@ -40,9 +37,12 @@ _USAGE = {
     "check-sat-assuming": " (FORMULA...)",
     "echo": ' "TEXT"',
     "eval": " TERM",
-    "get-unsat-assumptions": "",
+    **dict.fromkeys(("get-assignment", "get-unsat-assumptions", "get-unsat-core"), ""),
+    "check-allsat": " (FORMULA...)",
+    "check-sat-using": " TACTIC",
+    "simplify": " TERM",
     "get-value": " (TERM...)",
-    "load-objective-model": " NUMERAL",
+    **dict.fromkeys(("load-objective-model", "set-model"), " NUMERAL"),
 }
 
 
@@ -165,10 +165,10 @@ class Interpreter:
                     self._reply("success")
                 raise _Stop
             case "set-option", [_, value] if keyword:
-                self._set_option(command, keyword, value)
-            case "set-info", [_] | [_, _] if keyword:
+                return self._set_option(command, keyword, value)
+            case "set-info", _ if keyword:
                 pass
-            case "load-objective-model", [index]:
+            case "load-objective-model" | "set-model", [index]:
                 self._load_model(index)
             case _:
                 return self._ask(command, name, arguments, keyword)
@@ -182,6 +182,18 @@ class Interpreter:
                 return self._check(arguments)
             case "check-sat-assuming", [formulas]:
                 return self._check(formulas.items())
+            case "check-sat-using", [_, *_]:  # A tactic only says how to reach the answer.
+                return self._check([])
+            case "check-allsat", [formulas]:
+                return self._all_assignments(command, formulas.items())
+            case "simplify", [term, *_]:
+                return str(z3.simplify(self._problem.parse([term])[0]).sexpr())
+            case "get-assignment", []:
+                names = self._problem.named_terms
+                rows = zip((n.text for n in names), self._evaluate(command, names), strict=True)
+                return printing.values(row for row in rows if z3.is_bool(row[1]))
+            case "get-unsat-core", []:
+                return self._core(command, self._problem.named_assertions)
             case "get-objectives", []:
                 return self._objectives()
             case "get-model", []:
@@ -194,11 +206,11 @@ class Interpreter:
             case "eval", [term, *_]:
                 return str(self._evaluate(command, [term])[0].sexpr())
             case "get-unsat-assumptions", []:
-                return self._unsat_assumptions(command)
+                return self._core(command, [])
             case "get-assertions", []:
                 return "(" + "\n ".join(f.sexpr() for f in self._problem.optimizer.assertions) + ")"
             case "echo", [text] if text.text[0] == '"':
-                return text.text[1:-1].replace('""', '"')
+                return text.text
             case "get-info", [_] if keyword:
                 return self._info(keyword)
             case "get-option", [_] if keyword:
@@ -209,21 +221,42 @@ class Interpreter:
             raise ScriptError(command, f"expected ({name}{_USAGE[name]})")
         raise ScriptError(command, f"unknown command '{name}'")
 
-    def _set_option(self, command: Expression, key: str, value: Expression) -> None:
+    def _set_option(self, command: Expression, key: str, value: Expression) -> str | None:
         options = self._problem.options
         priority = options.priority
         if key.startswith("global-decl") and self._problem.depth:
             raise ScriptError(command, f":{key} cannot change while a scope is open")
         if not options.set(key, value.text, value):
             self._warn(f"line {command.line}: ignored option :{key} {value.text}")
+            return "unsupported"
         if options.priority != priority:
             self._query = self._answer = None
+        return None
+
+    def _formulas(self, sources: list[Expression], what: str) -> list[z3.BoolRef]:
+        formulas = self._problem.parse(sources, ties=True) if sources else []
+        for source, formula in zip(sources, formulas, strict=True):
+            if not z3.is_bool(formula):
+                raise ScriptError(source, f"{what} must be Boolean")
+        return formulas
+
+    def _all_assignments(self, command: Expression, sources: list[Expression]) -> str:
+        """Each way in which models make the formulas true or false. Objectives play no part."""
+        formulas = self._formulas(sources, "a term of check-allsat")
+        self._query = self._answer = None
+        deadline = self._checking = self._deadline.within(self._problem.options.timeout)
+        try:
+            rows = Query(self._problem, ()).assignments(formulas, deadline)
+        finally:
+            self._checking = None
+        if self.cancelled:
+            raise _Stop
+        if rows is None:
+            raise Refusal(command, "the enumeration could not be finished")
+        return printing.assignments([source.text for source in sources], rows)
 
     def _check(self, sources: list[Expression]) -> str:
-        assumptions = self._problem.parse(sources, ties=True) if sources else []
-        for source, formula in zip(sources, assumptions, strict=True):
-            if not z3.is_bool(formula):
-                raise ScriptError(source, "an assumption must be Boolean")
+        assumptions = self._formulas(sources, "an assumption")
         if self._query is None or _ids(self._query.assumptions) != _ids(assumptions):
             self._query = Query(self._problem, assumptions)
         deadline = self._deadline.within(self._problem.options.timeout)
@@ -269,12 +302,15 @@ class Interpreter:
             raise ScriptError(source, f"no objective {index}: they count from 0 to {count - 1}")
         self._answer = self._answer._replace(witness=self._answer.optima[index])
 
-    def _unsat_assumptions(self, command: Expression) -> str:
+    def _core(self, command: Expression, named: Sequence[tuple[str, z3.BoolRef]]) -> str:
+        """Which of the assumptions and of `named` the answer unsat needs."""
         if not (self._query and self._answer and self._answer.verdict == "unsat"):
             raise Refusal(command, "the last check did not answer unsat")
-        needed = _ids(self._query.unsat_core(self._deadline))
-        pairs = zip(self._assumed, _ids(self._query.assumptions), strict=True)
-        return "(" + " ".join(source.text for source, key in pairs if key in needed) + ")"
+        texts = (source.text for source in self._assumed)
+        tracked = [*named, *zip(texts, self._query.assumptions, strict=True)]
+        needed = self._query.core_among([formula for _, formula in tracked], self._deadline)
+        labels = [text for text, f in tracked if needed is None or f.get_id() in needed]
+        return f"({' '.join(labels)})"
 
     def _info(self, key: str) -> str:
         match key:
@@ -287,6 +323,8 @@ class Interpreter:
         behaviour = "continued-execution" if self._settings.keep_going else "immediate-exit"
         known = {
             "name": '"absint"',
+            "authors": '"the absint project"',
+            "status": self._answer.verdict if self._answer else "unknown",
             "reason-unknown": f'"{self._reason}"',
             "error-behavior": behaviour,
             "assertion-stack-levels": str(self._problem.depth),

@@ -12,6 +12,7 @@ from absint.optimizer.sexpressions import Expression, ScriptError
 from absint.optimizer.terms.values import is_numeral, number_of
 
 _FLAGS = (":signed",)
+_OLDER_SPELLINGS = {":local-lb": ":lower", ":local-ub": ":upper"}
 # z3 takes longer to lay out a long term than the search takes to optimise it.
 _LONGEST_REPRINTED = 200
 
@@ -29,7 +30,8 @@ def arguments_of(command: Expression, keywords: Sequence[str]) -> Arguments:
         if item.text[0] != ":":
             found.terms.append(item)
             continue
-        if item.text not in keywords:
+        keyword = _OLDER_SPELLINGS.get(item.text, item.text)
+        if keyword not in keywords:
             expected = ", ".join(keywords)
             raise ScriptError(item, f"unknown attribute {item.text}, expected one of {expected}")
         value = item if item.text in _FLAGS else next(items, None)
@@ -37,7 +39,7 @@ def arguments_of(command: Expression, keywords: Sequence[str]) -> Arguments:
             raise ScriptError(item, f"{item.text} needs a value")
         if item.text == ":id" and (value.is_list or value.text[0] == '"'):
             raise ScriptError(value, ":id needs a symbol")
-        found.attributes[item.text] = value
+        found.attributes[keyword] = value
     return found
 
 

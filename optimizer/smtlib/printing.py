@@ -22,6 +22,14 @@ def values(rows: Iterable[tuple[str, z3.ExprRef]]) -> str:
     return "(" + "\n ".join(f"({label} {value.sexpr()})" for label, value in rows) + ")"
 
 
+def assignments(labels: Sequence[str], rows: Iterable[Sequence[bool]]) -> str:
+    lines = (
+        " ".join(text if true else f"(not {text})" for text, true in zip(labels, row, strict=True))
+        for row in rows
+    )
+    return "(" + "\n ".join(f"({line})" for line in lines) + ")"
+
+
 def statistics(rows: Iterable[tuple[str, object]]) -> str:
     return "(" + "\n ".join(f":{name:<20} {value}" for name, value in rows) + ")"
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import z3
@@ -18,6 +19,7 @@ from absint.optimizer.smtlib.objectives import (
 )
 from absint.optimizer.smtlib.settings import Options, Settings
 from absint.optimizer.terms.parser import TermParser
+from absint.optimizer.terms.walk import constants
 
 MAX_SCOPES = 100_000
 
@@ -27,7 +29,7 @@ class Problem:
 
     def __init__(self, settings: Settings, report: Callable[[ScriptError], None]) -> None:
         self.settings = settings
-        self.options = Options(settings.dialect.priority)
+        self.options = Options(settings.dialect.priority, settings.dialect.timeout_in_seconds)
         self.optimizer = Optimizer(z3.Context(), strategy=settings.strategy)
         self.declarations: list[Expression] = []
         self.objectives: list[Objective | Group] = []
@@ -40,6 +42,9 @@ class Problem:
         """The constants that stand for those ids."""
         self.tied: dict[str, None] = {}
         """The ids that formulas mention, whose constants the solver must know the meaning of."""
+        self.named_assertions: list[tuple[str, z3.BoolRef]] = []
+        self.named_terms: list[Expression] = []
+        """Each symbol that `:named` introduced in an assertion, at any depth."""
         self._named: dict[str, Objective] = {}
         self._every_id: set[str] = set()
         self._names: set[str] = set()
@@ -76,7 +81,16 @@ class Problem:
 
     def add_assertion(self, command: Expression) -> None:
         self._resolve_ids(command, ties=True)
-        self._parser.assertion(command, self._formulas.append)
+        names = command.names()
+
+        def receive(formula: z3.BoolRef) -> None:
+            self._formulas.append(formula)
+            self.named_terms += [command._replace(text=name) for name in names]
+            if (term := command.items()[1]).head == "!":
+                attributes = pairwise(item.text for item in term.items()[2:])
+                self.named_assertions += [(n, formula) for key, n in attributes if key == ":named"]
+
+        self._parser.assertion(command, receive if names else self._formulas.append)
 
     def add_soft(self, command: Expression) -> None:
         sources, attributes = arguments_of(command, (":id", ":weight", ":dweight"))
@@ -148,12 +162,13 @@ class Problem:
         self.flush()
         self.pop(command, self.depth)
         self.optimizer = Optimizer(self.optimizer.ctx, strategy=self.settings.strategy)
-        for stack in (self.objectives, self.soft, self.groups, self._named, self.tied):
+        for stack in self._statements():
             stack.clear()
 
-    def bind_declared_groups(self) -> None:
-        """In OptiMathSAT's dialect, a declared constant is the group of the same name."""
-        if self.settings.dialect.groups_are_objectives or self.groups.keys() <= self.ids.keys():
+    def bind_declared_ids(self) -> None:
+        """In OptiMathSAT's dialect, a declared constant is the group or objective of its name."""
+        every = self.groups.keys() | self._named.keys()
+        if self.settings.dialect.groups_are_objectives or every <= self.ids.keys():
             return
         declared = self._declared()
         for name, source in self.groups.items():
@@ -162,6 +177,20 @@ class Problem:
                 if not z3.is_arith(constant):
                     raise ScriptError(source, f"the group {source.text} is declared as no number")
                 self.ids[name], self.constants[name], self.tied[name] = None, constant, None
+        for name, objective in self._named.items():
+            if name in declared and name not in self.ids:
+                self._bind(name, objective)
+
+    def _bind(self, name: str, objective: Objective) -> None:
+        source, term = objective.command._replace(text=f"|{name}|"), objective.term()
+        (constant,) = self._parser.parse([source])
+        if constant.eq(term):
+            return
+        if not (z3.is_arith(constant) and z3.is_arith(term)) and constant.sort() != term.sort():
+            raise ScriptError(source, f"the id {name} is declared with another sort than its term")
+        if any(constant.eq(other) for other in constants(term)):
+            raise ScriptError(source, f"the id {name} is a constant of its own objective")
+        self.ids[name], self.constants[name], self.tied[name] = objective, constant, None
 
     def _change_scope(self, command: Expression, text: str) -> None:
         self.flush()  # the parser's own scopes must hold no assertion
@@ -169,8 +198,12 @@ class Problem:
             self._parser.command(command._replace(text=text))
             self._parser.flush()
 
+    def _statements(self) -> list[Any]:
+        named = [self._named, self.named_assertions, self.named_terms]
+        return [self.objectives, self.soft, self.groups, self.tied, *named]
+
     def _stacks(self) -> list[Any]:
-        stacks = [self.objectives, self.soft, self.groups, self._named, self.tied]
+        stacks = self._statements()
         names = [self.declarations, self.ids, self.constants]
         return stacks if self.options.global_declarations else [*stacks, *names]
 

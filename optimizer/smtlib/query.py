@@ -9,13 +9,18 @@ from typing import TYPE_CHECKING, NamedTuple
 import z3
 
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.engine import Optimizer
 from absint.optimizer.goals import Boxed, Goal, Lexicographic, MaxSMT, Pareto, Soft
 from absint.optimizer.results import Optimum, Status
 from absint.optimizer.smtlib.objectives import Group, Objective
 from absint.optimizer.smtlib.problem import Problem
+from absint.optimizer.terms.build import any_of
+from absint.optimizer.terms.values import holds
 
 if TYPE_CHECKING:
     from absint.optimizer.orders.search import Front
+
+_SHRINKING_SECONDS = 2
 
 
 class Answer(NamedTuple):
@@ -32,7 +37,9 @@ class Query:
     def __init__(self, problem: Problem, assumptions: Sequence[z3.BoolRef]) -> None:
         self._problem, self._optimizer = problem, problem.optimizer
         self._front: Front | None = None
-        problem.bind_declared_groups()
+        self._boxed: Answer | None = None
+        self._shown = 0
+        problem.bind_declared_ids()
         ties = [problem.constants[name] == self._meaning(name) for name in problem.tied]
         self.assumptions = assumptions
         self._given = [*assumptions, *ties]
@@ -47,13 +54,14 @@ class Query:
             return Answer("unknown", ())
         if not objectives:
             return self._satisfy(deadline)
-        goals = [self._goal(objective) for objective in objectives]
-        ranges = [
-            [self.expand(bound) for bound in each.range()] if isinstance(each, Objective) else []
-            for each in objectives
-        ]
+        if self._boxed:
+            return self._next_model(self._boxed)
+        goals, ranges = [self._goal(objective) for objective in objectives], self._ranges()
         if priority == "box" or (priority == "lex" and len(goals) == 1):
-            return self._independently(goals, ranges, deadline)
+            answer = self._independently(goals, ranges, deadline)
+            if answer.verdict == "sat" and self._problem.settings.dialect.steps_through_box:
+                self._boxed = answer
+            return answer
         given = [*self._given, *(bound for bounds in ranges for bound in bounds)]
         optimum = (self._in_order if priority == "lex" else self._next_point)(
             goals, given, deadline
@@ -63,10 +71,56 @@ class Query:
         verdict = "unknown" if optimum.status is Status.INTERRUPTED else "sat"
         return Answer(verdict, optimum.parts, optimum)
 
-    def unsat_core(self, deadline: Deadline) -> Sequence[z3.BoolRef]:
-        """Assumptions that suffice for the answer unsat."""
-        refuted = self._optimizer.check(self._given, deadline.remaining) == z3.unsat
-        return self._optimizer.unsat_core() if refuted else self.assumptions
+    def core_among(self, tracked: Sequence[z3.BoolRef], deadline: Deadline) -> set[int] | None:
+        """The ids of those assertions and assumptions in `tracked` that the answer unsat needs.
+
+        None if there are models, and only the ranges or the Pareto front are exhausted.
+        """
+        core = {formula.get_id(): formula for formula in tracked}
+        optimizer = Optimizer(self._optimizer.ctx)
+        optimizer.add(
+            f for f in (*self._optimizer.assertions, *self._given) if f.get_id() not in core
+        )
+        verdict = optimizer.check(core.values(), deadline.remaining)
+        if verdict != z3.unsat:
+            return None if verdict == z3.sat else set(core)
+        needed = {formula.get_id() for formula in optimizer.unsat_core()}
+        shrinking = deadline.within(_SHRINKING_SECONDS)
+        for key in core:
+            if key in needed and not (shrinking.passed or optimizer.cancelled):
+                rest = [core[other] for other in core if other in needed and other != key]
+                if optimizer.check(rest, shrinking.remaining) == z3.unsat:
+                    needed = {formula.get_id() for formula in optimizer.unsat_core()}
+        return needed
+
+    def assignments(
+        self, formulas: Sequence[z3.BoolRef], deadline: Deadline
+    ) -> list[list[bool]] | None:
+        """The truth values that models give `formulas`; None if a check had no answer."""
+        optimizer, rows = self._optimizer, []
+        flags = [z3.FreshBool("value", optimizer.ctx) for _ in formulas]
+        optimizer.push()
+        try:
+            optimizer.add(self._given, [a == b for a, b in zip(flags, formulas, strict=True)])
+            while (verdict := optimizer.check((), deadline.remaining)) == z3.sat:
+                model = optimizer.model()
+                rows.append([holds(model, flag) for flag in flags])
+                others = [z3.Not(f) if true else f for f, true in zip(flags, rows[-1], strict=True)]
+                optimizer.add(any_of(optimizer.ctx, others))
+        finally:
+            optimizer.pop()
+        return sorted(rows) if verdict == z3.unsat else None
+
+    def _ranges(self) -> list[list[z3.BoolRef]]:
+        return [
+            [self.expand(bound) for bound in each.range()] if isinstance(each, Objective) else []
+            for each in self._problem.objectives
+        ]
+
+    def _next_model(self, answer: Answer) -> Answer:
+        witnesses = [optimum for optimum in answer.optima if optimum.value is not None]
+        self._shown += 1
+        return answer._replace(witness=witnesses[self._shown % len(witnesses)])
 
     def _satisfy(self, deadline: Deadline) -> Answer:
         verdict = self._optimizer.check(self._given, deadline.remaining)

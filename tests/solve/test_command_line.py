@@ -71,7 +71,7 @@ def test_a_timeout_gives_bounds_and_statistics_go_to_standard_error(tmp_path, ca
     status, out, err = solve(capsys, tmp_path / "endless", "--timeout", "0.2", "--stats")
     assert status == 0
     assert out.startswith("unknown\n(objectives\n ((* x x)  (interval ")
-    assert out.endswith(" oo))\n)\nend\n")
+    assert out.endswith(" oo))\n)\n" + '"end"\n')
     assert err.startswith("(:smt-calls")
 
 
@@ -86,7 +86,7 @@ def test_each_command_is_answered_before_the_next_is_written():
 
 def test_ctrl_c_prints_the_bounds_so_far():
     with dialogue() as process:
-        assert say(process, '(echo "begin")' + ENDLESS) == "begin\n"
+        assert say(process, '(echo "begin")' + ENDLESS) == '"begin"\n'
         time.sleep(1)
         process.send_signal(signal.SIGINT)
         out, err = process.communicate(timeout=60)

@@ -26,7 +26,7 @@ LIKE_Z3 = [
     X + "(assert (<= 0 x 9))(maximize (+" + " x" * 60 + "))" + SOLVE,
     "(set-logic QF_LRA)" + REALS + "(assert (<= x 1))(maximize (* 2 x))" + SOLVE,
     "(declare-fun f (Int) Int)(assert (= (f 1) 2))(check-sat)(get-model)(get-objectives)",
-    X + '(echo "a ""b""")(push 2)(assert false)(check-sat)(pop 2)(check-sat)(exit)(check-sat)',
+    X + '(push 2)(assert false)(check-sat)(pop 2)(check-sat)(exit)(check-sat)',
 ]  # fmt: skip
 
 
@@ -90,6 +90,32 @@ CASES = {
     ),
     "products": (XY + "(assert (and (<= 0 x) (<= 0 y) (= (+ x y) 9)))(maximize (* x y))" + SOLVE,
                  "sat ((* x y) 20)"),
+    "echo keeps its quotes": ('(echo "a ""b""")', '"a ""b"""'),
+    "keywords need no space": (
+        "(set-option:produce-models true)" + X + "(assert-soft false:weight 2:id g)" + SOLVE,
+        "sat (g 2)",
+    ),
+    "options": (
+        "(set-option :colour blue)(set-option :smt.arith.solver 2)(set-option :random-seed 7)"
+        "(get-option :random-seed)(set-option :produce-proofs true)(get-option :colour)",
+        "unsupported 7 unsupported unsupported",
+    ),
+    "authors": ("(get-info :authors)", '(:authors "the absint project")'),
+    "box models in turn": (
+        BOX + X + "(assert (<= 1 x 9))(maximize x)(minimize x)" + "(check-sat)(eval x)" * 3,
+        "sat 9 sat 1 sat 9",
+    ),
+    "a core": (
+        XY + "(assert (! (< x 2) :named low))(assert (! (> y 0) :named other))(push)"
+        "(assert (! (> x 7) :named |too high|))(minimize x)(check-sat)(get-unsat-core)(pop)"
+        "(check-sat-assuming ((< y 0)))(get-unsat-core)(assert false)(check-sat)(get-unsat-core)",
+        "unsat (low |too high|) unsat (other (< y 0)) unsat ()",
+    ),
+    "an assignment": (
+        X + "(assert (or (! (< (! (+ x 1) :named n) 0) :named a) (! (= x 4) :named b)))"
+        "(maximize x)(check-sat-using smt)(get-assignment)(simplify (+ 1 2))",
+        "sat ((a false) (b true)) 3",
+    ),
     "success": (
         "(set-option :print-success true)" + X + "(assert (> x 0))(check-sat)(exit)",
         "success success success sat success",
@@ -99,9 +125,9 @@ CASES = {
         "(:assertion-stack-levels 1) lex",
     ),
     "a refusal is not the end": (
-        "(push)(assert false)(check-sat)(get-model)(pop)(check-allsat ())(check-sat)",
+        "(push)(assert false)(check-sat)(get-model)(pop)(get-proof)(check-sat)",
         'unsat (error "line 1 column 32: model is not available") '
-        '(error "line 1 column 48: check-allsat is not supported") sat',
+        '(error "line 1 column 48: get-proof is not supported") sat',
     ),
 }  # fmt: skip
 
@@ -147,6 +173,23 @@ OPTIMATHSAT_CASES = {
     "signed maxmin": (
         BYTE + "(assert (= b (bvnot c)))(maxmin b c :signed :id s)(maxmin b c :id u)" + SOLVE,
         "sat (s (- 1)) (u 127)",
+    ),
+    "older spellings": (
+        X + "(set-option :timeout 50.5)(get-option :timeout)(minimize x :local-lb 1)"
+        "(maximize x :local-ub 4)(check-sat)(check-sat)(eval x)(set-model 1)(eval x)",
+        "50.500 sat sat 1 4",
+    ),
+    "a declared id": (
+        REALS + "(assert (>= y 2))(minimize (* 3 y) :id x)(minimize (+ x 1) :id bill)" + SOLVE,
+        "sat (x 6) (bill 7)",
+    ),
+    "an id that its objective mentions": (
+        X + "(minimize (+ x 1) :id x)(check-sat)",
+        '(error "line 1 column 22: the id x is a constant of its own objective")',
+    ),
+    "all assignments": (
+        X + "(assert (> x 0))(check-allsat ((> x 5) (> x 9)))",
+        "(((not (> x 5)) (not (> x 9))) ((> x 5) (not (> x 9))) ((> x 5) (> x 9)))",
     ),
     "models of objectives": (
         TRADE + "(check-sat)(load-objective-model 1)(get-value (y))(load-objective-model 0)"

@@ -81,7 +81,7 @@ def test_a_dialogue_skips_only_the_malformed_commands():
 @pytest.mark.parametrize("size", [1, 2, 7, 50])
 def test_the_pieces_in_which_text_arrives_do_not_matter(size):
     whole = replies(SCRIPT)
-    assert whole[:2] == ['a " ) ; b', "sat"]
+    assert whole[:2] == ['"a "" ) ; b"', "sat"]
     assert not any(reply.startswith("(error") for reply in whole)
     assert replies([SCRIPT[at : at + size] for at in range(0, len(SCRIPT), size)]) == whole
 
