@@ -149,9 +149,12 @@ class Schedule:
         self._turns[task := Task(name, steps)] = (start + delay / share, share)
         return task
 
-    def run(self, going: Callable[[], object]) -> None:
-        """Steps the task that is furthest behind, for as long as `going` says."""
-        while going() and (task := min(self._running(), key=self._clock, default=None)):
+    def run(self, going: Callable[[], object], only: Task | None = None) -> None:
+        """Steps the task that is furthest behind, or `only` one, for as long as `going` says."""
+        while going():
+            task = only or min(self._running(), key=self._clock, default=None)
+            if task is None or task.finished:
+                return
             self._step(task)
 
     def run_alone(self, task: Task, allowance: float = math.inf) -> None:

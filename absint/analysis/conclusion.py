@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from absint.analysis.reachability.findings import unreachable_checks, warning
 from absint.analysis.request import Request
-from absint.analysis.session import Session
+from absint.analysis.session import Cut, Session
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.passes import LoopRanges
@@ -15,7 +15,12 @@ from absint.results import Analysis, Check, Invariant, Status, Verdict, check_at
 from absint.stopping import GRACE
 from absint.work import Meter
 
-_UNDECIDED = "no invariant excludes a failure, and no input was found that causes one"
+_UNDECIDED = {
+    None: "no invariant excludes a failure, and no input was found that causes one",
+    Cut.PROOFS: "the run stopped at its limit on work, with proofs unfinished (see --effort)",
+    Cut.SEARCHES: "no invariant excludes a failure, and the search for one stopped because "
+    "another check is violated (see --keep-going)",
+}
 _UNDEFINED_BEHAVIOUR = {
     CheckKind.OVERFLOW: "signed overflow",
     CheckKind.DIVISION: "division by zero",
@@ -96,7 +101,7 @@ def _check(site: CheckSite, program: Program, session: Session, stop: str | None
     if site in table.proved and not table.doubt:
         return replace(check, status=Status.PROVED, reason=table.proved[site])
     known = session.variants.base.open_checks.get(site) if session.variants else None
-    reason = stop or _UNDECIDED
+    reason = stop or _UNDECIDED[session.cut_short]
     if known and known.havocs:
         havoc = known.havocs[0]
         at = f" at {havoc.location}" if havoc.location else ""

@@ -53,6 +53,7 @@ class Request:
     certify: bool = False
     on_query: QueryObserver | None = None
     dump_ir: Callable[[str], object] | None = None  # is given the text of the IR at each level
+    keep_going: bool = False  # a violation does not end the search for others
 
     def __post_init__(self) -> None:
         if not self.files:

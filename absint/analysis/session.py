@@ -1,11 +1,11 @@
 """Decides a program's checks: proofs and searches for violations take turns."""
 
-import math
 from collections.abc import Callable
+from enum import Enum, auto
 
 from absint.analysis.concrete import Runs
 from absint.analysis.reachability.search import Reachability
-from absint.analysis.request import Request
+from absint.analysis.request import DEFAULT_WORK, Request
 from absint.analysis.techniques import Techniques
 from absint.analysis.vacuity.hazards import certainty, never_passed
 from absint.analysis.variants import Variants, size
@@ -31,6 +31,13 @@ def _work_for(base: Simplified) -> float:
     return WORK_PER_LOOP * len(base.loops) + size(base.program) / 2
 
 
+class Cut(Enum):
+    """What a session that ended by itself left unfinished."""
+
+    PROOFS = auto()  # at the limit on work
+    SEARCHES = auto()  # because of a violation
+
+
 class Session:
     """All that it holds is sound at every moment, so it may be stopped at any time."""
 
@@ -40,6 +47,7 @@ class Session:
         self.table = CheckTable(program.checks, request.kinds)
         self.variants: Variants | None = None
         self.reachability: Reachability | None = None
+        self.cut_short: Cut | None = None
         self.describers: list[Prover] = []
         """The provers whose cutpoints see every iteration of their loops."""
         self._request = request
@@ -74,36 +82,48 @@ class Session:
         elif size(variants.base.program) <= SMALL_PROGRAM:
             schedule.run_alone(description, DESCRIPTION_FIRST)
         selection, confirm = self._request.selection, self._runs.confirm
-        techniques = Techniques(
-            Portfolio(selection, schedule, meter, table, confirm), variants, table
-        )
-        schedule.add("slicing", techniques.start(self.describers, self._whole))
+        portfolio = Portfolio(selection, schedule, meter, table, confirm)
+        techniques = Techniques(portfolio, variants, table)
+        portfolio.add_finite("slicing", techniques.start(self.describers, self._whole), 1)
         self.reachability = Reachability(self._program, variants, meter)
         search = self.reachability.search(table.checks, self._runs)
         reachability = schedule.add("reachability", search, 0.1, REACHABILITY_DELAY)
         budget = self._request.effort or max(self._request.budget, _work_for(variants.base))
-        self._decide(meter.spent + budget)
+        self._decide(portfolio, max(DEFAULT_WORK, _work_for(variants.base)))
         schedule.run_alone(description, DESCRIPTION_LAST if has_checks else budget)
         if table.proved and not table.violated and variants.hazards:
             schedule.run_alone(Task("vacuity", self._check_vacuity(variants)))
         if table.proved and not table.doubt:
             schedule.run_alone(reachability)
 
-    def _decide(self, limit: float) -> None:
-        def going(violations: float) -> bool:
+    def _decide(self, portfolio: Portfolio, usual: float) -> None:
+        """`usual` is the work that the program gets without a timeout or an effort."""
+
+        def going() -> bool:
             if meter.spent >= patience:
                 self._use_executions()
-            table = self.table
-            return bool(table.open) and len(table.violated) <= violations and meter.spent < limit
+            return bool(table.open) and meter.spent < limit
 
-        meter = self._meter
-        patience = meter.spent + WORK_FOR_CERTIFICATE if self._request.certify else 0
-        advisory = self._request.advisory
-        self._schedule.run(
-            lambda: going(0) and any(s.kind not in advisory for s in self.table.open)
-        )
-        limit = min(limit, meter.spent + WORK_AFTER_VERDICT)  # the verdict is settled
-        self._schedule.run(lambda: going(math.inf))
+        def alarming() -> bool:
+            return going() and any(site.kind not in request.advisory for site in table.open)
+
+        request, table, schedule, meter = self._request, self.table, self._schedule, self._meter
+        patience = meter.spent + WORK_FOR_CERTIFICATE if request.certify else 0
+        limit = meter.spent + (request.effort or max(request.budget, usual))
+        schedule.run(lambda: alarming() and (request.keep_going or not table.violated))
+        if table.violated and not request.keep_going:
+            limit = min(limit, meter.spent + (request.effort or usual))
+            schedule.run(lambda: alarming() and portfolio.proving)
+        if request.effort is None and portfolio.coarse is not None and meter.spent >= limit:
+            limit += usual  # a fixpoint that is cut short is all lost, and these are soon over
+            schedule.run(alarming, only=portfolio.coarse)
+        else:
+            limit = min(limit, meter.spent + WORK_AFTER_VERDICT)
+            schedule.run(going)
+        if portfolio.proving:
+            self.cut_short = Cut.PROOFS
+        elif table.violated and not request.keep_going:
+            self.cut_short = Cut.SEARCHES
 
     def _between_steps(self, task: str) -> None:
         self._progress(f"{task}; {len(self.table.open)} of {len(self.table.sites)} checks open")

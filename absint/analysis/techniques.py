@@ -50,10 +50,10 @@ class Techniques:
             portfolio.add_proofs(prover)
             for budget in UNROLLING_BUDGETS:
                 cost = (budget / 4 + size(sliced.program)) / STATEMENTS_PER_UNIT
-                portfolio.add("unrolling", self._unroll(sliced, budget), 0.3, cost)
+                portfolio.add_finite("unrolling", self._unroll(sliced, budget), 0.3, cost)
         portfolio.add_refutations(prover, 0.5, whole)
         if len(sliced.program.procedures) > 1:
-            portfolio.add("bounded recursion", self._deepen(), 0.5)
+            portfolio.add_finite("bounded recursion", self._deepen(), 0.5)
 
     def _prover(self, simplified: Simplified) -> Prover:
         system = self.variants.system(simplified)

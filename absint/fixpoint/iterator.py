@@ -56,7 +56,7 @@ class Iteration:
             c.head: dict.fromkeys([c.head, *nodes(c.body)]) for c in components(self._order)
         }
         self._incoming: dict[State, list[Edge]] = defaultdict(list)
-        self._overshot = False
+        self._overshot: set[State] = set()
         planned = set(self._planned)
         for fragment in system.fragments.values():
             outgoing = Outgoing(fragment, self._states, facts, transformers, meter)
@@ -70,10 +70,10 @@ class Iteration:
 
     def run(self) -> Steps[Invariants]:
         for item in self._order:
-            self._overshot = False
+            self._overshot.clear()
             yield from self._stabilise([item])
             if isinstance(item, Component) and self._overshot:
-                yield from narrow(self._component(item), self._incoming)
+                yield from narrow(self._component(item), self._incoming, self._overshot)
             self._release(item)
         return {cutpoint: self._states[cutpoint].value for cutpoint in self._planned}
 
@@ -146,7 +146,8 @@ class Iteration:
         if part.bounds:
             for form, reach in update.edge.post(assumed, part.region, dict(part.bounds)).items():
                 bound = self._extrapolation.extrapolate(update, form, reach)
-                self._overshot |= bound != reach.bound
+                if bound != reach.bound:
+                    self._overshot.add(part.state)
                 part.set(form, bound)
         if any(Bound(form.at(escaped)) > bound for form, bound in part.bounds.items()):
             raise InternalError("a transformer missed a successor state")

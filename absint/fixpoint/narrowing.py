@@ -1,6 +1,6 @@
 """The descending passes that win back what widening overshot."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from absint.domains.forms import Form
 from absint.domains.polyhedron import Bound
@@ -12,17 +12,29 @@ PASSES = 3
 MOST_PARTS = 64
 
 
-def narrow(component: Sequence[State], incoming: Mapping[State, Sequence[Edge]]) -> Steps[None]:
-    """Lowers the bounds of a stable component, which stays inductive at every step."""
+def narrow(
+    component: Sequence[State],
+    incoming: Mapping[State, Sequence[Edge]],
+    overshot: Collection[State],
+) -> Steps[None]:
+    """Lowers the bounds of a stable component, which stays inductive at every step.
+
+    Only a state that was `overshot`, or that is computed from a lowered one, can be lowered.
+    """
     if sum(len(state.parts) for state in component) > MOST_PARTS:
         return
+    readers: dict[State, list[State]] = {state: [] for state in component}
+    for state in component:
+        for edge in incoming[state]:
+            for origin in (edge.source, *(summary for _, summary in edge.outgoing.premises)):
+                readers.get(origin, []).append(state)
+    pending = set(overshot)
     for _ in range(PASSES):
-        lowered = False
-        for state in component:
+        for state in filter(pending.__contains__, component):
+            pending.remove(state)
             for part in list(state.parts.values()):
-                lowered |= yield from _narrow_part(part, incoming[state])
-        if not lowered:
-            return
+                if (yield from _narrow_part(part, incoming[state])):
+                    pending.update(readers[state])
 
 
 def _narrow_part(part: Part, edges: Sequence[Edge]) -> Steps[bool]:

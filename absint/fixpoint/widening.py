@@ -13,10 +13,11 @@ MOST_THRESHOLDS = 8
 
 
 class Widening:
-    """A bound may grow `delay` times before it is widened."""
+    """A bound may grow `delay` times before it is widened, then stop at `stops` thresholds."""
 
-    def __init__(self, delay: int = 1) -> None:
+    def __init__(self, delay: int = 1, stops: int = MOST_THRESHOLDS) -> None:
         self._delay = delay
+        self._stops = stops
 
     def extrapolate(self, update: Update, form: Form, reach: Supremum) -> Bound | None:
         part, bound = update.target, reach.bound
@@ -25,7 +26,7 @@ class Widening:
         part.growth[form] += 1
         if update.reshaped or part.growth[form] <= self._delay:
             return bound
-        if part.growth[form] > self._delay + MOST_THRESHOLDS:
+        if part.growth[form] > self._delay + self._stops:
             return None
         thresholds = part.state.plan.thresholds.get(form, (0,))
         return next((Bound(limit) for limit in thresholds if Bound(limit) >= bound), None)

@@ -33,7 +33,7 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
         session = Session(request, problem, meter, _templates(request, problem), progress)
         if not request.selection.automatic or not problem.sites:
             session.describe()
-        session.decide()
+        session.decide(every_query=request.keep_going)
     if session is None:
         reason = f"{stop.reason} before the clauses were read"
         return Analysis(request.files, "", Verdict.UNKNOWN, reason=reason, interrupted=True)
@@ -60,7 +60,8 @@ def _conclude(request: Request, session: Session, meter: Meter, stop: str | None
     verdict = session.verdict
     with meter.phase("report"):
         model = _model(session) if verdict is Verdict.SAFE else None
-    unknown = "another query is derivable" if session.violated else stop or _UNDECIDED
+    is_settled = session.violated and not request.keep_going
+    unknown = "another query is derivable" if is_settled else stop or _UNDECIDED
     return Analysis(
         request.files,
         "",

@@ -30,6 +30,7 @@ def analyze(
     certificate: bool = False,
     timeout: float | None = None,
     dump_ir: TextIO | None = None,
+    keep_going: bool = False,
 ) -> Analysis:
     """Analyses the C files, or the text `source`, for which one file may give the name.
 
@@ -50,6 +51,7 @@ def analyze(
         generator=partial(_forms, domain) if callable(domain) else None,
         certify=certificate,
         dump_ir=None if dump_ir is None else dump_ir.write,
+        keep_going=keep_going,
     )
     if horn.is_meant(request.files):
         from absint.horn.run import run

@@ -10,7 +10,7 @@ from absint.fixpoint.state import Plan
 from absint.frontend.system import Cutpoint
 from absint.portfolio.products import is_product
 from absint.templates.hints import Role
-from absint.templates.scope import Scope
+from absint.templates.scope import PACK, Scope
 
 MOST_COMBINATIONS = 40
 MOST_PHASE_CUTS = 4
@@ -42,9 +42,19 @@ def guards(scope: Scope) -> Plan:
     return scope.plan(_basic(scope), scope.names)
 
 
+def _packed_octagons(scope: Scope) -> list[Form]:
+    return [*scope.packed(octagons), *scope.mined(), *scope.travel()]
+
+
 def _octagons(scope: Scope) -> Plan | None:
-    forms = [*scope.packed(octagons), *scope.mined(), *scope.travel()]
-    return scope.plan(forms, scope.names) if len(scope.names) > 1 else None
+    return scope.plan(_packed_octagons(scope), scope.names) if len(scope.names) > 1 else None
+
+
+def _all_pairs(scope: Scope) -> Plan | None:
+    """What `--domain octagon` relates, where that is more than the packs."""
+    if len(scope.names) <= PACK:
+        return None
+    return scope.plan([*scope.packed(octagons, UNPACKED), *scope.mined()])
 
 
 def _accumulators(scope: Scope) -> Plan | None:
@@ -117,6 +127,17 @@ AUTO_DOMAINS = (
     Domain("combinations", _combinations, after="octagons"),
 )
 PRODUCTS = Domain("products", _products)
+EARLY_WIDENING = "early widening"
+COARSE_DOMAINS = (
+    Domain("guards", lambda scope: scope.plan(_basic(scope)), EARLY_WIDENING),
+    Domain("octagons", lambda scope: scope.plan(_packed_octagons(scope)), EARLY_WIDENING),
+)
+"""They stand in for their namesakes, and end after a few rounds of each loop.
+
+Nested loops with many paths have so many policies, and restart so often for a lost equality, that
+the namesakes may not end within any budget. A fixpoint that has not ended proves nothing.
+"""
+ALL_PAIRS = Domain("octagons", _all_pairs, "widening")
 
 
 @dataclass(frozen=True)

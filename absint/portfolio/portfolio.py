@@ -5,7 +5,14 @@ from dataclasses import dataclass, field
 
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.system import TransitionSystem
-from absint.portfolio.domains import AUTO_DOMAINS, PRODUCTS, Domain, Selection
+from absint.portfolio.domains import (
+    ALL_PAIRS,
+    AUTO_DOMAINS,
+    COARSE_DOMAINS,
+    PRODUCTS,
+    Domain,
+    Selection,
+)
 from absint.portfolio.products import with_products
 from absint.portfolio.prover import Agenda, Prover
 from absint.proof.evidence import Argument, Evidence
@@ -16,6 +23,8 @@ from absint.work import Meter, Schedule, Steps, Task
 FIRST_PATIENCE = 150
 """The work after which a search starts anew if the invariants have improved. It then doubles."""
 MANY_CUTPOINTS = 50
+COARSE_DELAY = 1_500
+"""The work after which the coarse domains start. Most small programs are decided by then."""
 
 Search = Callable[
     [TransitionSystem, Collection[CheckSite], Invariants, Meter], Iterator[Candidate | Proof | None]
@@ -32,19 +41,37 @@ class Portfolio:
     agenda: Agenda  # what the searches try to prove or refute
     confirm: Callable[[Candidate, str], bool]  # replays a search's candidate; True if it fails
     product_prover: Prover | None = field(default=None, init=False)
+    coarse: Task | None = field(default=None, init=False)  # computes `COARSE_DOMAINS`
+    _finite: list[Task] = field(default_factory=list, init=False)
     _misled: set[str] = field(default_factory=set, init=False)
 
-    def add(self, name: str, steps: Steps[None], share: float, delay: float = 0) -> None:
-        if name not in self.selection.without:
-            self.schedule.add(name, steps, share, delay)
+    def add(self, name: str, steps: Steps[None], share: float, delay: float = 0) -> Task | None:
+        if name in self.selection.without:
+            return None
+        return self.schedule.add(name, steps, share, delay)
+
+    def add_finite(
+        self, name: str, steps: Steps[None], share: float, delay: float = 0
+    ) -> Task | None:
+        """Adds a proof technique that comes to an end, which a search need not."""
+        if task := self.add(name, steps, share, delay):
+            self._finite.append(task)
+        return task
+
+    @property
+    def proving(self) -> bool:
+        """Whether a finite technique has yet to end."""
+        return not all(task.finished for task in self._finite)
 
     def add_proofs(self, prover: Prover) -> None:
         # A domain proves nothing until it has been through every loop, so many loops need more.
         share = 3 * min(1 + len(prover.system.cutpoints) // MANY_CUTPOINTS, 4)
-        self.add("fixpoints", self.refine(prover, AUTO_DOMAINS), share)
+        self.add_finite("fixpoints", self.refine(prover, AUTO_DOMAINS), share)
+        if self.selection.fixpoint == "auto":
+            self.coarse = self.add_finite("fixpoints", self._coarse(prover), 5, COARSE_DELAY)
         self.add("k-induction", self._restarting("k-induction", k_induction, prover), 0.4)
         if any(fragment.products for fragment in prover.system.fragments.values()):
-            self.add("products", self._products(prover), 0.7)
+            self.add_finite("products", self._products(prover), 0.7)
 
     def add_refutations(
         self, prover: Prover, share: float, whole: Callable[[], Prover] | None = None
@@ -95,6 +122,11 @@ class Portfolio:
             if task.finished:
                 return
             patience *= 2
+
+    def _coarse(self, prover: Prover) -> Steps[None]:
+        yield from prover.stand_in(self.selection.among(COARSE_DOMAINS))
+        for domain in self.selection.among([ALL_PAIRS]):
+            self.add_finite("fixpoints", prover.pursue(domain), 1)
 
     def _products(self, prover: Prover) -> Steps[None]:
         system = with_products(prover.system, (yield from prover.hints()), self.meter)

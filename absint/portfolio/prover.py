@@ -14,7 +14,7 @@ from absint.frontend.graphs import reachable
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.order import nodes, weak_topological_order
 from absint.frontend.system import Cutpoint, Fragment, Obligation, TransitionSystem
-from absint.portfolio.domains import Domain, guards
+from absint.portfolio.domains import EARLY_WIDENING, Domain, guards
 from absint.proof.evidence import Evidence
 from absint.proof.facts import Facts
 from absint.proof.obligations import undischarged
@@ -28,6 +28,7 @@ from absint.work import Meter, Steps, Task
 
 FIRST_ALLOWANCE = 400
 """The work that a domain gets before the next one has a turn. It doubles each time round."""
+EARLY_STOPS = 2
 
 
 class Agenda(Protocol):
@@ -102,6 +103,21 @@ class Prover:
                     del tasks[domain]
             allowance *= 2
 
+    def stand_in(self, domains: Sequence[Domain]) -> Steps[None]:
+        """Tries the domains in order, each until policy iteration has ended on its namesake."""
+        for domain in domains:
+            for _ in self.pursue(domain):
+                if any(d.name == domain.name and d.fixpoint == "policy" for d in self._done):
+                    break
+                yield
+
+    def pursue(self, domain: Domain) -> Steps[None]:
+        """Attempts the domain for as long as something is left to prove."""
+        task = Task(domain.name, self.attempt(domain))
+        while not task.finished and self._has_work():
+            task.step(self._meter)
+            yield
+
     def attempt(self, domain: Domain, everywhere: bool = False) -> Steps[None]:
         """Computes the domain's invariants where they can help a proof, or else `everywhere`."""
         hints = yield from self.hints()
@@ -160,6 +176,8 @@ class Prover:
         return False
 
     def _extrapolation(self, domain: Domain) -> Extrapolation:
+        if domain.fixpoint == EARLY_WIDENING:
+            return Widening(delay=0, stops=EARLY_STOPS)
         return PolicyIteration(self._meter) if domain.fixpoint == "policy" else Widening()
 
     def _relevant(self) -> list[Cutpoint]:

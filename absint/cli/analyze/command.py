@@ -67,6 +67,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--property", metavar="NAME", help="the one property to check of an SV-COMP task")
     add("--effort", type=count, metavar="UNITS", help="stop searching after this much counted work")
+    add(
+        "--keep-going",
+        action=argparse.BooleanOptionalAction,
+        default=False,
+        help="after a violation, go on searching for others",
+    )
     add("--format", choices=FORMATS, default="text", help="of the report (default: text)")
     add("--certificate", metavar="FILE.smt2", help="write the proof obligations for another solver")
     add("--dump-queries", metavar="DIR", help="write each transformer query as a script")

@@ -88,4 +88,5 @@ def request_for(subject: Subject, arguments: argparse.Namespace) -> Request:
         globals=arguments.globals or "initial",
         effort=arguments.effort,
         certify=arguments.certificate is not None,
+        keep_going=arguments.keep_going,
     )
