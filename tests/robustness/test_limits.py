@@ -20,6 +20,7 @@ MEMORY_CAP = 600_000  # KiB
         (extremes.huge_struct_copy, 10**9),
         (extremes.distant_initialiser, 10**11),
         (extremes.range_initialiser, 2_000),
+        (extremes.nested_range_initialiser, 8),
         (extremes.long_initialiser, 2_000),
         (extremes.long_string, 5_000),
         (extremes.call_tree, 8),
@@ -47,6 +48,7 @@ def test_failure_is_found_in_an_extreme_program(program, size):
     [
         (extremes.range_initialiser, 10**9, "2,000,000 elements"),
         (extremes.range_initialiser, 2**62, "2,000,000 elements"),
+        (extremes.nested_range_initialiser, 2_000, "2,000,000 elements"),
         (extremes.long_string, 2_000_001, "2,000,000 characters"),
         (extremes.nested_loops, 201, "200"),
         (extremes.nested_blocks, 2_001, "2000 levels"),

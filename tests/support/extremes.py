@@ -28,6 +28,11 @@ def range_initialiser(n):
     return _program("x = a[1] - 7;", f"char a[] = {{ [0 ... {n}] = 7 }};")
 
 
+def nested_range_initialiser(n):
+    each = f"{{ [0 ... {n - 1}] = "
+    return _program("x = a[1][1][1] - 7;", f"char a[{n}][{n}][{n}] = {each * 3} 7 }} }} }};")
+
+
 def distant_initialiser(n):
     return _program("x = a[1];", f"char a[] = {{ [{n}] = 7 }};")
 

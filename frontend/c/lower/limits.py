@@ -5,4 +5,4 @@ MAX_DIMENSIONS = 100
 MAX_TYPE_PARTS = 10_000
 MAX_MEMBERS = 100_000
 MAX_ELEMENTS = 2_000_000
-"""Of a string literal, or of a range `[a ... b]` in an initialiser."""
+"""Of a string literal, or of all the ranges `[a ... b]` in an initialiser."""

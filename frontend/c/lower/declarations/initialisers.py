@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from itertools import product
-from math import prod
 
 from pycparser import c_ast
 
@@ -58,12 +57,39 @@ class _Cursor:
 
 
 def plan(cx: Context, type: t.CType, node: c_ast.Node) -> Plan:
+    if isinstance(node, c_ast.InitList) and _repeated(cx, node, 1) > MAX_ELEMENTS:
+        raise cx.error(f"these ranges have more than the limit of {MAX_ELEMENTS:,} elements", node)
     planner = _Planner(cx)
     planner.fill(Part(0, type), node)
     if isinstance(type, t.Array) and type.length is None:
         type = replace(type, length=-(-planner.extent // (size_of(type.element) or 1)))
     size = max(size_of(type) or 0, planner.extent)
-    return Plan(type, list(planner.items.values()), size, planner.records)
+    items = [item for at in planner.items.values() for item in at.values()]
+    return Plan(type, items, size, planner.records)
+
+
+def _repeated(cx: Context, node: c_ast.Node, copies: int) -> int:
+    """How many elements the ranges stand for, if those around the node make so many copies."""
+    if isinstance(node, c_ast.NamedInitializer):
+        for choices in (_choices(cx, designator) for designator in node.name):
+            copies *= len(choices[: MAX_ELEMENTS + 1])
+        return _repeated(cx, node.expr, copies)
+    if isinstance(node, c_ast.CompoundLiteral):
+        return _repeated(cx, node.init, copies)
+    if isinstance(node, c_ast.InitList) and node.exprs:
+        return sum(_repeated(cx, entry, copies) for entry in node.exprs)
+    if copies < 2:
+        return 0
+    is_string = isinstance(node, c_ast.Constant) and node.type == "string"
+    return copies * (len(constants.characters(cx, node)[0]) if is_string else 1)
+
+
+def _choices(cx: Context, designator: c_ast.Node) -> range | list[c_ast.ID]:
+    if isinstance(designator, c_ast.ID):
+        return [designator]
+    index = designator.expr
+    low, high = (index.low, index.high) if isinstance(index, Range) else (index, index)
+    return range(constants.constant(cx, low), constants.constant(cx, high) + 1)
 
 
 def _is_string_for(type: t.CType, node: c_ast.Node) -> bool:
@@ -74,7 +100,8 @@ def _is_string_for(type: t.CType, node: c_ast.Node) -> bool:
 class _Planner:
     def __init__(self, cx: Context) -> None:
         self.cx = cx
-        self.items: dict[tuple[int, int | None, bool], tuple[Part, c_ast.Node | int]] = {}
+        self.items: dict[int, dict[tuple[int | None, bool], tuple[Part, c_ast.Node | int]]] = {}
+        """By offset, and then by bit and whether the part is a scalar."""
         self.extent = 0
         self._filled = 0  # no item reaches beyond this offset
         self.records: dict[tuple[int, t.Record], int] = {}
@@ -103,16 +130,17 @@ class _Planner:
         self.extent = max(self.extent, part.end)
 
     def _put(self, part: Part, source: c_ast.Node | int) -> None:
-        self.items[part.offset, part.bit, isinstance(part.type, t.Scalar)] = (part, source)
+        key = (part.bit, isinstance(part.type, t.Scalar))
+        self.items.setdefault(part.offset, {})[key] = (part, source)
         self._filled = max(self._filled, part.end)
         self.extent = max(self.extent, part.end)
 
     def _clear(self, part: Part) -> None:
         if part.offset < self._filled:
-            start, end = part.offset, part.end
-            self.items = {
-                key: item for key, item in self.items.items() if not start <= key[0] < end
-            }
+            inside = range(part.offset, part.end)
+            is_small = part.end - part.offset < len(self.items)
+            for offset in inside if is_small else [at for at in self.items if at in inside]:
+                self.items.pop(offset, None)
 
     def _string(self, part: Part, node: c_ast.Constant) -> None:
         units, unit = constants.characters(self.cx, node)
@@ -133,20 +161,10 @@ class _Planner:
             if not isinstance(entry, c_ast.NamedInitializer):
                 self._next(path, entry)
                 continue
-            choices = list(map(self._choices, entry.name))
-            if prod(len(each[: MAX_ELEMENTS + 1]) for each in choices) > MAX_ELEMENTS:
-                problem = f"this range has more than the limit of {MAX_ELEMENTS:,} elements"
-                raise self.cx.error(problem, entry.expr)
-            for designation in product(*choices):
+            choices = [_choices(self.cx, designator) for designator in entry.name]
+            for designation in product(*choices) if all(choices) else ():
                 path = self._designated(part, designation, entry)
                 self._next(path, entry.expr)
-
-    def _choices(self, designator: c_ast.Node) -> range | list[c_ast.ID]:
-        if isinstance(designator, c_ast.ID):
-            return [designator]
-        index = designator.expr
-        low, high = (index.low, index.high) if isinstance(index, Range) else (index, index)
-        return range(constants.constant(self.cx, low), constants.constant(self.cx, high) + 1)
 
     def _designated(
         self, part: Part, designation: tuple[int | c_ast.ID, ...], node: c_ast.Node
@@ -160,7 +178,8 @@ class _Planner:
             else:
                 raise self.cx.error(f"this designator does not fit {part.type}", node)
             for index in indices:
-                if (earlier := self.items.get((part.offset, None, False))) and earlier[0] == part:
+                earlier = self.items.get(part.offset, {}).get((None, False))
+                if earlier and earlier[0] == part:
                     self._clear(part)  # gcc drops a record's value, and does not amend it
                 path.append(cursor := _Cursor(part, index))
                 if index < 0 or (inner := cursor.current()) is None:
