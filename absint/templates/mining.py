@@ -50,32 +50,43 @@ def _mine_fragment(
     hints.transfers += transfers[: len(fragment.exits)]
     roles = {c: Role.GUARD for found in reader.comparisons.values() for c in found}
     roles |= dict.fromkeys(reader.comparisons_near(failures, depth=1), Role.GOAL)
+    tests = _Tests(roles, reader.remainders)
     for home, aliases in [(source, {}), *((t.target, t.aliases()) for t in transfers)]:
         meter.deadline.poll()
-        _note_comparisons(home, aliases, roles, reader.remainders, hints)
+        tests.note(home, aliases, hints)
     for transfer in transfers:
         _note_assignments(transfer, hints)
     _note_indices(source, transfers[len(fragment.exits) :], roles, hints)
-    meter.charge(reader.size / 30)
+    meter.charge(reader.size / 30 + tests.noted / 100)
 
 
-def _note_comparisons(
-    home: Cutpoint,
-    aliases: Mapping[str, Form],
-    roles: Mapping[Comparison, Role],
-    remainders: Iterable[tuple[Form, int]],
-    hints: Hints,
-) -> None:
-    """Notes what a fragment tests, under the names that the values have at `home`."""
-    renames = {s: alias for s, alias in aliases.items() if alias.terms[0][0] != s}
-    for comparison, role in roles.items():
-        if not aliases or any(s in renames for s, _ in comparison.difference.terms):
-            difference = comparison.difference.substituted(renames)
-            hints.note(Comparison(difference, comparison.relation), role, home)
-    for operand, modulus in remainders:
-        terms = operand.substituted(renames).terms
-        if not any(symbol.startswith("#") for symbol, _ in terms):
-            hints.remainders[Form.primitive(dict(terms))[0], modulus] = None
+class _Tests:
+    """What a fragment tests, by symbol, since each of many exits renames only a few."""
+
+    def __init__(
+        self, roles: Mapping[Comparison, Role], remainders: Collection[tuple[Form, int]]
+    ) -> None:
+        self.noted = 0
+        self._roles = list(roles.items())
+        self._remainders = remainders
+        self._mentions: dict[str, list[int]] = defaultdict(list)
+        for position, comparison in enumerate(roles):
+            for symbol, _ in comparison.difference.terms:
+                self._mentions[symbol].append(position)
+        self._variables = [symbol for symbol in self._mentions if not symbol.startswith("#")]
+
+    def note(self, home: Cutpoint, aliases: Mapping[str, Form], hints: Hints) -> None:
+        """Notes the tests under the names that the values have at `home`."""
+        renames = {s: alias for s, alias in aliases.items() if alias.terms[0][0] != s}
+        symbols = renames if aliases else self._variables
+        for position in sorted({at for s in symbols for at in self._mentions.get(s, ())}):
+            (difference, relation), role = self._roles[position]
+            hints.note(Comparison(difference.substituted(renames), relation), role, home)
+            self.noted += 1
+        for operand, modulus in self._remainders:
+            terms = operand.substituted(renames).terms
+            if not any(symbol.startswith("#") for symbol, _ in terms):
+                hints.remainders[Form.primitive(dict(terms))[0], modulus] = None
 
 
 def _note_assignments(transfer: Transfer, hints: Hints) -> None:

@@ -15,6 +15,8 @@ from absint.optimizer.terms.walk import Ast, fold, sort_kind
 
 MOST_CASES = 24
 MOST_COMBINED_CASES = 6
+MOST_TERMS = 32
+"""A longer sum is taken for one unknown, or reading a running total would be quadratic."""
 WRAP_MODULUS = 256
 """A remainder by a power of two from here on is taken for a wrap-around that does not happen."""
 
@@ -89,9 +91,10 @@ class TermReader:
             return (Form.number(number_of(z3.ExprRef(ast, context))),)
         elif sort_kind(ast, context) in (z3.Z3_INT_SORT, z3.Z3_REAL_SORT):
             key = z3.Z3_get_ast_id(context.ref(), ast)
-            return self._evaluate(kind, operands) or (
-                Form.variable(self._names.get(key, f"#{key}")),
-            )
+            cases = self._evaluate(kind, operands)
+            if cases and all(len(case.terms) <= MOST_TERMS for case in cases):
+                return cases
+            return (Form.variable(self._names.get(key, f"#{key}")),)
         return ()
 
     def _compare(self, node: int, kind: int, operands: list[Cases]) -> None:
