@@ -1,5 +1,6 @@
 """Strided intervals: an interval with a congruence (Balakrishnan and Reps, CC 2004)."""
 
+from functools import lru_cache
 from math import gcd
 from typing import NamedTuple
 
@@ -33,7 +34,7 @@ class Span(NamedTuple):
         return range(self.low, self.high + 1, self.stride or 1)
 
     def plus(self, other: "Span") -> "Span":
-        return strided(*intervals.add(self.bounds, other.bounds), gcd(self.stride, other.stride))
+        return strided(self.low + other.low, self.high + other.high, gcd(self.stride, other.stride))
 
     def minus(self, other: "Span") -> "Span":
         stride = gcd(self.stride, other.stride)
@@ -47,6 +48,8 @@ class Span(NamedTuple):
         return strided(*intervals.multiply(self.bounds, other.bounds), stride)
 
     def join(self, other: "Span") -> "Span":
+        if self == other:
+            return self
         stride = gcd(self.stride, other.stride, self.low - other.low)
         return strided(*intervals.hull(self.bounds, other.bounds), stride)
 
@@ -60,6 +63,8 @@ class Span(NamedTuple):
         """The members from `low` to `high`, if there are any."""
         if not self.stride:
             return self if low <= self.low <= high else None
+        if low <= self.low and self.high <= high:
+            return self
         low, high = max(low, self.low), min(high, self.high)
         low += (self.low - low) % self.stride
         high -= (high - self.low) % self.stride
@@ -127,6 +132,13 @@ def arithmetic(op: str, left: Span, right: Span) -> Span:
 
 def overlap(first: Span, first_size: int, second: Span, second_size: int) -> Span | None:
     """How far the first access may start after the second, when the two share a byte."""
+    if first.low - second.high >= second_size or second.low - first.high >= first_size:
+        return None
+    return _overlap(first, first_size, second, second_size)
+
+
+@lru_cache(maxsize=1 << 16)
+def _overlap(first: Span, first_size: int, second: Span, second_size: int) -> Span | None:
     return first.minus(second).clip(1 - first_size, second_size - 1)
 
 

@@ -87,6 +87,10 @@ def places(roots: Iterable[e.Expr]) -> list[Place]:
         expr = pending.pop()
         if type(expr) is e.Var:
             found.append(expr)
+        elif type(expr) is e.Binary or type(expr) is e.Compare:
+            pending += expr.left, expr.right
+        elif type(expr) is e.Ite:
+            pending += expr.condition, expr.then, expr.otherwise
         elif type(expr) is not e.Const:
             if type(expr) is e.Select:
                 found.append(expr.array)

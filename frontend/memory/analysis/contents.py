@@ -1,6 +1,6 @@
 """The pointers that memory may hold, and how they spread and escape."""
 
-from collections import deque
+from collections import defaultdict, deque
 from math import gcd
 
 from absint.domains.values.strided import ANY, FAR, ZERO, Span, overlap, strided
@@ -22,6 +22,8 @@ class Contents:
         self.callbacks = Node()  # the functions among them
         self.queue: deque[Task] = deque()
         self.task: Task | None = None
+        # Every copy of a function repeats the same reads, so each is kept while it holds.
+        self._pointers_read: dict[Region, dict[Span, Targets]] = defaultdict(dict)
 
     def read(self, node: Node) -> Targets:
         if self.task:
@@ -41,7 +43,10 @@ class Contents:
             node.targets[region] = span
             changed = True
         if changed:
-            self._wake(node.region.readers if node.region else node.readers)
+            if node.region:
+                self._changed(node.region)
+            else:
+                self._wake(node.readers)
             if node.escaped:
                 self.escape(targets)
 
@@ -69,6 +74,15 @@ class Contents:
 
     def read_pointer(self, region: Region, span: Span) -> Targets:
         """Zeroed memory is not tracked, so null is always among the results."""
+        if not self.task:
+            return self._read_pointer(region, span)
+        region.readers[self.task] = None
+        known = self._pointers_read[region]
+        if span not in known:
+            known[span] = self._read_pointer(region, span)
+        return known[span]
+
+    def _read_pointer(self, region: Region, span: Span) -> Targets:
         size = self.pointer_size
         found: Targets = {self.null: ZERO}
         for node, distance in self._pointers_at(region, span, size):
@@ -92,6 +106,7 @@ class Contents:
             span = strided(0, FAR * stride, stride)
         if span not in region.pointers:
             region.pointers[span] = Node(escaped=region.escaped, region=region)
+            self._changed(region)
         self.add(region.pointers[span], targets)
 
     def write_data(self, region: Region, span: Span, size: int) -> None:
@@ -101,7 +116,7 @@ class Contents:
             region.data = {(ZERO, FAR): None}
         else:
             region.data[span, size] = None
-        self._wake(region.readers)
+        self._changed(region)
 
     def copy(self, target: Region, to: Span, source: Region, start: Span, size: Span) -> None:
         width = self.pointer_size
@@ -130,6 +145,10 @@ class Contents:
             for place, node in region.pointers.items()
             if (distance := overlap(span, size, place, self.pointer_size))
         ]
+
+    def _changed(self, region: Region) -> None:
+        self._pointers_read.pop(region, None)
+        self._wake(region.readers)
 
     def _wake(self, readers: dict[Task, None]) -> None:
         for task in readers:

@@ -3,7 +3,7 @@
 from collections import ChainMap
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import assert_never
+from typing import TypeGuard, assert_never, cast
 
 from absint.domains.values import intervals
 from absint.domains.values.intervals import ALWAYS, MAYBE, NEVER, Interval
@@ -66,6 +66,8 @@ def evaluate(expr: e.Expr, ranges: Ranges, tables: Tables = NO_TABLES) -> Interv
 
 def _choose(expr: e.Ite, ranges: Ranges, tables: Tables) -> Interval:
     test, then, otherwise = expr.condition, expr.then, expr.otherwise
+    if isinstance(otherwise, e.Ite) and _is_case(test):
+        return _cases(expr, ranges, tables)
     decided = intervals.truth(evaluate(test, ranges, tables))
     if decided != MAYBE:
         return evaluate(then if decided == ALWAYS else otherwise, ranges, tables)
@@ -83,6 +85,31 @@ def _choose(expr: e.Ite, ranges: Ranges, tables: Tables) -> Interval:
         return evaluate(value, ChainMap(known, ranges), tables)  # type: ignore[arg-type]
 
     return intervals.hull(arm(then, test.op), arm(otherwise, NEGATION[test.op]))
+
+
+def _is_case(test: e.Expr) -> TypeGuard[e.Compare]:
+    return type(test) is e.Compare and test.op == "==" and type(test.right) is e.Const
+
+
+def _cases(expr: e.Expr, ranges: Ranges, tables: Tables) -> Interval:
+    """Of `i == 0 ? a : i == 1 ? b : ...`, which is how one of many cells is read."""
+    possible: list[e.Expr] = []
+    subject, low, high = None, 0, 0
+    while type(expr) is e.Ite and _is_case(test := expr.condition):
+        if test.left is not subject and test.left != subject:
+            subject = test.left
+            low, high = evaluate(subject, ranges, tables)
+        case = cast(e.Const, test.right)
+        if low <= case.value <= high:
+            possible.append(case if expr.then is subject else expr.then)
+            if low == high:
+                break
+            low, high = low + (case.value == low), high - (case.value == high)
+        expr = expr.otherwise
+    else:
+        possible.append(expr)
+    lows, highs = zip(*[evaluate(value, ranges, tables) for value in possible], strict=True)
+    return min(lows), max(highs)
 
 
 def select(array: e.Array, index: Interval, ranges: Ranges, tables: Tables) -> Interval:
