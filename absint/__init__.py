@@ -19,14 +19,25 @@ if TYPE_CHECKING:
     from absint.library.programs import analyze
     from absint.library.system import Solution, TransitionSystem
     from absint.library.templates import TemplateGenerator
-    from absint.results import Analysis, Check, Constraint, Invariant, Status, Verdict
+    from absint.results import (
+        Analysis,
+        Caller,
+        Check,
+        Constraint,
+        Context,
+        Invariant,
+        Status,
+        Verdict,
+    )
 
 __all__ = [
     "Abstraction",
     "Analysis",
     "Bounds",
+    "Caller",
     "Check",
     "Constraint",
+    "Context",
     "Cost",
     "CostAnalysis",
     "Execution",
@@ -53,7 +64,16 @@ _HOMES = {
     "library.programs": ("analyze",),
     "library.system": ("Solution", "TransitionSystem"),
     "library.templates": ("TemplateGenerator",),
-    "results": ("Analysis", "Check", "Constraint", "Invariant", "Status", "Verdict"),
+    "results": (
+        "Analysis",
+        "Caller",
+        "Check",
+        "Constraint",
+        "Context",
+        "Invariant",
+        "Status",
+        "Verdict",
+    ),
 }
 
 

@@ -87,6 +87,24 @@ class Invariant:
 
 
 @dataclass(frozen=True, slots=True)
+class Caller:
+    """A function, and the place of its call of the next one."""
+
+    function: str
+    file: str
+    line: int
+    column: int
+
+
+@dataclass(frozen=True, slots=True)
+class Context:
+    """One way in which an open or violated check is reached."""
+
+    callers: tuple[Caller, ...]  # the innermost first; none for a check in the entry
+    access: str | None = None  # such as "writes 4 bytes at offset 0 to 68 of `buf`, which has 64"
+
+
+@dataclass(frozen=True, slots=True)
 class Check:
     kind: CheckKind
     function: str
@@ -100,6 +118,8 @@ class Check:
     trace: Trace | None = None  # if violated
     harness: str | None = None  # if violated: C that, compiled with the program, reproduces it
     reachable: bool = True  # False if it is proved that no execution reaches it
+    contexts: tuple[Context, ...] = ()  # unless proved: the call stacks in which it is not
+    cause: str | None = None  # what it depends on that the analysis cannot know
 
 
 def check_at(site: CheckSite, status: Status, reason: str) -> Check:

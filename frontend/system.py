@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import z3
 
+from absint.frontend.ir.accesses import CheckCopy
 from absint.frontend.ir.sites import CheckSite, Loop
 
 
@@ -71,6 +72,8 @@ class Obligation:
     site: CheckSite
     fails: z3.BoolRef  # it is reached and its condition is false
     passes: z3.BoolRef  # it is reached and its condition is true
+    copy: CheckCopy | None = None
+    offset: z3.ArithRef | None = None  # in bytes, of the access that it checks
 
 
 @dataclass(frozen=True, eq=False)

@@ -95,6 +95,7 @@ def _check(site: CheckSite, program: Program, session: Session, stop: str | None
 
         method, outcome = table.violated[site]
         text = harness(program, outcome)
+        check = session.alarms.of_violated(site, check, outcome)
         return replace(
             check, status=Status.VIOLATED, reason=method, trace=outcome.trace, harness=text
         )
@@ -107,6 +108,8 @@ def _check(site: CheckSite, program: Program, session: Session, stop: str | None
         at = f" at {havoc.location}" if havoc.location else ""
         reason += f"; it depends on a value that is not modelled ({havoc.reason}{at})"
     ranges = dict(known.ranges) if known and not _unsupported(session) else {}
+    if not table.doubt:
+        check = session.alarms.of_open(site, check)
     return replace(check, reason=table.doubt or reason, ranges=ranges)
 
 

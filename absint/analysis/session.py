@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from enum import Enum, auto
 
+from absint.analysis.alarms.contexts import Alarms
 from absint.analysis.concrete import Runs
 from absint.analysis.reachability.search import Reachability
 from absint.analysis.request import DEFAULT_WORK, Request
@@ -22,6 +23,7 @@ WORK_FOR_CERTIFICATE = 5_000
 DESCRIPTION_FIRST = 300
 DESCRIPTION_LAST = 1_000
 SMALL_PROGRAM = 500  # statements
+WORK_FOR_ALARMS = 500
 WORK_PER_LOOP = 150
 REACHABILITY_DELAY = 200
 
@@ -50,6 +52,7 @@ class Session:
         self.cut_short: Cut | None = None
         self.describers: list[Prover] = []
         """The provers whose cutpoints see every iteration of their loops."""
+        self.alarms = Alarms(program, self.describers)
         self._request = request
         self._program = program
         self._meter = meter
@@ -71,6 +74,7 @@ class Session:
             schedule.add("concrete runs", self._runs.explore(), share=0.5).step(meter)
         self._progress("pre-pass")
         self.variants = variants = Variants(self._request, self._program, meter)
+        self.alarms.variants = variants
         if variants.trap is not None:
             table.objection = f"{variants.trap.location}: {certainty(variants.trap)}"
         table.omit(variants.trivial)
@@ -91,6 +95,7 @@ class Session:
         budget = self._request.effort or max(self._request.budget, _work_for(variants.base))
         self._decide(portfolio, max(DEFAULT_WORK, _work_for(variants.base)))
         schedule.run_alone(description, DESCRIPTION_LAST if has_checks else budget)
+        schedule.run_alone(Task("alarms", self.alarms.sharpen(table.open, meter)), WORK_FOR_ALARMS)
         if table.proved and not table.violated and variants.hazards:
             schedule.run_alone(Task("vacuity", self._check_vacuity(variants)))
         if table.proved and not table.doubt:

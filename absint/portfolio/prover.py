@@ -11,6 +11,7 @@ from absint.fixpoint.policy import PolicyIteration
 from absint.fixpoint.state import Plan
 from absint.fixpoint.widening import Widening
 from absint.frontend.graphs import reachable
+from absint.frontend.ir.accesses import CheckCopy
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.order import nodes, weak_topological_order
 from absint.frontend.system import Cutpoint, Fragment, Obligation, TransitionSystem
@@ -70,6 +71,11 @@ class Prover:
             for fragment, obligations in self._undischarged.items()
         }
         return {fragment: obligations for fragment, obligations in found.items() if obligations}
+
+    def open_copies(self, site: CheckSite) -> set[CheckCopy | None]:
+        """The copies of a check that are not yet discharged."""
+        left = (each for obligations in self._undischarged.values() for each in obligations)
+        return {each.copy for each in left if each.site is site}
 
     def hints(self) -> Steps[Hints]:
         if self._hints is None:

@@ -53,6 +53,10 @@ def _check(check: Check) -> dict[str, Any]:
     fields = _fields(check, "kind file line column function status message reason")
     if not check.reachable:
         fields["reachable"] = False
+    if check.contexts:
+        fields["contexts"] = [asdict(context) for context in check.contexts]
+    if check.cause:
+        fields["cause"] = check.cause
     if check.ranges:
         fields["ranges"] = dict(check.ranges)
     return fields | (trace_document(check.trace) if check.trace else {})

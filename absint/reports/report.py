@@ -1,5 +1,6 @@
 """What every format is made from."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import repeat
@@ -28,6 +29,12 @@ def counts(checks: Sequence[Check]) -> dict[str, int]:
     """By status, and how many of the proved ones are unreachable."""
     by_status = {status.value: sum(c.status is status for c in checks) for status in Status}
     return by_status | {"unreachable": sum(not check.reachable for check in checks)}
+
+
+def shared_causes(checks: Sequence[Check]) -> dict[str, int]:
+    """How many alarms each cause has, if it has several. The most come first."""
+    found = Counter(c.cause for c in checks if c.cause and c.status is not Status.PROVED)
+    return {cause: count for cause, count in found.most_common() if count > 1}
 
 
 def tally(checks: Sequence[Check]) -> str:

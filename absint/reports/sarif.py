@@ -12,7 +12,7 @@ from absint.frontend.run.trace import Trace, TraceFold, TraceStep
 from absint.frontend.source import Location
 from absint.reports.report import Report, counts, origins_text
 from absint.reports.text import input_text, ranges_text, step_text
-from absint.results import Check, Status
+from absint.results import Caller, Check, Context, Status
 
 SCHEMA = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -123,17 +123,40 @@ def _result(check: Check, origins: tuple[str, ...]) -> dict[str, Any]:
         "level": _LEVELS[check.status],
         "message": _message(_explanation(check, origins)),
         "locations": [_location(place, check.function)],
-        "properties": {"status": check.status} | ({"jobs": origins} if origins else {}),
+        "properties": {"status": check.status}
+        | ({"jobs": origins} if origins else {})
+        | ({"cause": check.cause} if check.cause else {}),
     }
+    flows: list[dict[str, Any]] = []
     if check.trace:
         failure = {"location": _location(place, check.function, check.message)}
         steps = [*_flow(check.trace), failure | {"importance": "essential"}]
-        result["codeFlows"] = [{"threadFlows": [{"locations": steps}]}]
-    return result
+        flows.append({"threadFlows": [{"locations": steps}]})
+    flows += (_stack_flow(check, context) for context in check.contexts if context.callers)
+    return result | ({"codeFlows": flows} if flows else {})
+
+
+def _stack_flow(check: Check, context: Context) -> dict[str, Any]:
+    """From the entry's call down to the check."""
+    frames: list[Caller | Check] = [*reversed(context.callers), check]
+    texts = [f"calls {callee.function}" for callee in frames[1:]]
+    texts.append(context.access or check.message)
+    steps = [
+        {
+            "location": _location(Location(at.file, at.line, at.column), at.function, text),
+            "nestingLevel": depth,
+            "importance": "essential",
+        }
+        for depth, (at, text) in enumerate(zip(frames, texts, strict=True))
+    ]
+    return {"message": _message("Call stack"), "threadFlows": [{"locations": steps}]}
 
 
 def _explanation(check: Check, origins: tuple[str, ...]) -> str:
     sentences = [f"{check.status.capitalize()}: {check.message}."]
+    sentences += (f"It {context.access}." for context in check.contexts[:1] if context.access)
+    if check.cause:
+        sentences.append(f"It depends on {check.cause}.")
     if check.status is Status.UNKNOWN:
         sentences.append(f"Why: {check.reason}.")
     if check.ranges:

@@ -8,10 +8,11 @@ from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run.trace import Trace, TraceFold, TraceInput, TraceStep
 from absint.project.outcomes import Outcome
 from absint.reports.assumptions import grouped
-from absint.reports.report import Report, origins_text, tally
-from absint.results import Analysis, Check, Statistics, Status, Verdict
+from absint.reports.report import Report, origins_text, shared_causes, tally
+from absint.results import Analysis, Caller, Check, Context, Statistics, Status, Verdict
 
 MOST_STEPS = 40
+MOST_CALLERS = 8
 PLACES_PER_LINE = 4
 _UNDEFINED = "may return anything and write what they are given"
 
@@ -20,7 +21,7 @@ def render(report: Report) -> str:
     analysis = report.analysis
     sections = (
         _invariants(analysis),
-        _checks(report),
+        *_checks(report),
         notes(analysis.undefined_functions, _UNDEFINED, analysis.assumptions),
         _jobs(report.jobs),
         _verdict(analysis),
@@ -36,19 +37,49 @@ def _invariants(analysis: Analysis) -> Iterator[str]:
             yield f"    {each.elements}"
 
 
-def _checks(report: Report) -> Iterator[str]:
-    """Run-time checks that are proved are only counted: a program has very many."""
+def _checks(report: Report) -> Iterable[list[str]]:
+    """A section in the order of the source, then one for each cause of several alarms."""
+    sections: dict[str | None, list[str]] = {None: []}
+    for cause, count in shared_causes(report.analysis.checks).items():
+        sections[cause] = [f"{count} alarms depend on {cause}:"]
     for check, origins in report.checks():
-        if check.status is not Status.PROVED or check.kind is CheckKind.ASSERT:
-            yield f"{check.file}:{check.line}:{check.column}: {_claim(check)}"
-        if origins and check.status is not Status.PROVED:
-            yield f"    from: {origins_text(origins)}"
-        if check.status is Status.UNKNOWN:
-            yield f"    why: {check.reason}"
-            if check.ranges:
-                yield f"    known here: {ranges_text(check.ranges)}"
-        if check.trace is not None:
-            yield from (f"    {line}" for line in trace_lines(check.trace))
+        shared = check.cause if check.cause in sections else None
+        sections[shared] += _check(check, origins, is_grouped=shared is not None)
+    return sections.values()
+
+
+def _check(check: Check, origins: tuple[str, ...], is_grouped: bool) -> Iterator[str]:
+    """Run-time checks that are proved are only counted: a program has very many."""
+    if check.status is not Status.PROVED or check.kind is CheckKind.ASSERT:
+        yield f"{check.file}:{check.line}:{check.column}: {_claim(check)}"
+    if origins and check.status is not Status.PROVED:
+        yield f"    from: {origins_text(origins)}"
+    for context in check.contexts[:1]:
+        if context.access:
+            yield f"    {context.access}"
+        if context.callers:
+            yield f"    {stack_text(check, context)}"
+    if others := len(check.contexts[1:]):
+        yield f"    and by {others} more call stack{'s' * (others > 1)}, which --format json has"
+    if check.cause and not is_grouped:
+        yield f"    depends on {check.cause}"
+    if check.status is Status.UNKNOWN:
+        yield f"    why: {check.reason}"
+        if check.ranges:
+            yield f"    known here: {ranges_text(check.ranges)}"
+    if check.trace is not None:
+        yield from (f"    {line}" for line in trace_lines(check.trace))
+
+
+def stack_text(check: Check, context: Context) -> str:
+    calls = [_call(caller) for caller in context.callers]
+    if len(calls) > MOST_CALLERS:
+        calls[MOST_CALLERS - 2 : -1] = ["..."]
+    return f"in {check.function}, called from {', from '.join(calls)}"
+
+
+def _call(caller: Caller) -> str:
+    return f"{caller.function} at {caller.file}:{caller.line}"
 
 
 def _claim(check: Check) -> str:

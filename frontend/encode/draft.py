@@ -6,8 +6,7 @@ from typing import NamedTuple
 from absint.domains.values.intervals import Interval
 from absint.frontend.encode.terms.graph import Formula, Graph, Linear
 from absint.frontend.encode.values.arrays import Arrays, Contents
-from absint.frontend.ir.sites import CheckSite
-from absint.frontend.ir.statements import Choose
+from absint.frontend.ir.statements import Check, Choose
 from absint.frontend.system import Cutpoint
 
 
@@ -30,5 +29,6 @@ class Draft:
     indices: Interval  # of the ghost index
     exits: list[Visit] = field(default_factory=list)
     summaries: list[Visit] = field(default_factory=list)
-    checks: list[tuple[CheckSite, Formula, Formula]] = field(default_factory=list)  # fails, passes
+    checks: list[tuple[Check, Formula, Formula, Linear | None]] = field(default_factory=list)
+    """Each with when it fails, when it passes, and its offset."""
     inputs: list[tuple[Choose, Formula, int | None]] = field(default_factory=list)  # guard, symbol

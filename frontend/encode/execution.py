@@ -13,7 +13,7 @@ from absint.frontend.encode.values.arrays import Contents, Ranged
 from absint.frontend.encode.values.value import Facts, Value, arbitrary, constant
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Array, Expr, Var
-from absint.frontend.ir.operands import Place
+from absint.frontend.ir.operands import Place, has_offset
 from absint.frontend.ir.program import ENTRY
 from absint.frontend.passes.ranges.evaluation import range_of, type_range
 from absint.frontend.system import Variable
@@ -163,8 +163,10 @@ class _Execution:
             case s.Check():
                 condition = evaluator.condition(statement.condition)
                 fails = graph.both(state.path.reach, -condition)
+                offset = statement.offset if has_offset(statement) else None
+                offsets = None if offset is None else evaluator.value(offset).form
                 state.assume(graph, condition)
-                self._draft.checks.append((statement.site, fails, state.path.reach))
+                self._draft.checks.append((statement, fails, state.path.reach, offsets))
             case s.Assume(test):
                 state.assume(graph, evaluator.condition(test))
             case s.Choose(chosen):

@@ -33,8 +33,14 @@ class _Builder:
             emit.integer(form)
         exits = tuple(self._exit(visit) for visit in draft.exits)
         obligations = tuple(
-            Obligation(site, emit.formula(fails), emit.formula(passes))
-            for site, fails, passes in draft.checks
+            Obligation(
+                check.site,
+                emit.formula(fails),
+                emit.formula(passes),
+                check.copy,
+                None if offset is None else emit.integer(offset),
+            )
+            for check, fails, passes, offset in draft.checks
         )
         guards = [emit.formula(guard) for _, guard, _ in draft.inputs]
         premises = [self._premise(visit) for visit in draft.summaries]

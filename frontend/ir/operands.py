@@ -98,13 +98,19 @@ def places(roots: Iterable[e.Expr]) -> list[Place]:
     return found
 
 
+def has_offset(check: s.Check) -> bool:
+    """Whether its offset means something, as the condition keeps all that it reads alive."""
+    return check.offset is not None and set(places([check.offset])) <= set(reads(check))
+
+
 def map_expressions(item: s.FlatStatement, change: Callable[[e.Expr], e.Expr]) -> s.FlatStatement:
     """The same flat statement over changed expressions."""
     match item:
         case s.Assign(target, value):
             return s.Assign(target, change(value))
-        case s.Check(site, condition):
-            return s.Check(site, change(condition))
+        case s.Check(site, condition, _, copy, offset):
+            offset = change(offset) if offset is not None and has_offset(item) else None
+            return s.Check(site, change(condition), None, copy, offset)
         case s.Assume(condition):
             return s.Assume(change(condition))
         case s.ArrayStore(array, index, value):

@@ -1,8 +1,9 @@
 """Statements, and the terminators that end a block."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, assert_never
 
+from absint.frontend.ir.accesses import CheckCopy, Subscript
 from absint.frontend.ir.expressions import Alive, Array, BitField, Expr, Object, Var, Writable
 from absint.frontend.ir.sites import Calls, CheckSite, InputSite, Loop
 from absint.frontend.ir.types import ScalarType
@@ -30,6 +31,11 @@ class Check:
 
     site: CheckSite
     condition: Expr
+    # Only for alarms, and no operands:
+    subscript: Subscript | None = field(default=None, compare=False)
+    copy: CheckCopy | None = field(default=None, compare=False)
+    offset: Expr | None = field(default=None, compare=False)
+    """Of a flat access, in bytes. Void if it reads a place that `condition` does not."""
 
 
 # Only in a Program.

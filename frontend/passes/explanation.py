@@ -1,15 +1,17 @@
 """Collecting what a report can say about checks that stay open."""
 
 from collections.abc import Iterable
+from functools import reduce
 
 from absint.domains.values.intervals import Interval, hull
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.accesses import Access, CheckCopy
 from absint.frontend.ir.operands import Place, places
 from absint.frontend.ir.program import Procedure
 from absint.frontend.ir.sites import CheckSite
 from absint.frontend.passes.flow.access import Blocks, always_fails, statements
-from absint.frontend.passes.ranges.evaluation import range_of
+from absint.frontend.passes.ranges.evaluation import evaluate, range_of
 from absint.frontend.passes.ranges.transfer import Transfer
 from absint.frontend.passes.result import OpenCheck
 
@@ -24,6 +26,7 @@ class CheckNotes:
     def __init__(self) -> None:
         self._ranges: dict[CheckSite, dict[str, Interval]] = {}
         self._havocs: dict[CheckSite, dict[s.Havoc, None]] = {}
+        self._copies: dict[CheckSite, dict[CheckCopy, Access | None]] = {}
         self._blocks: Blocks = {}
         self._unmodelled: dict[Place, s.Havoc] = {}
         self._guards: dict[int, Traced] = {}
@@ -39,7 +42,11 @@ class CheckNotes:
             for target in (test.then, test.otherwise):
                 if always_fails(*self._blocks[target].statements[:4]):
                     self._guards.setdefault(target, []).extend(_trace(test.condition, transfer))
-        elif always_fails(test):
+            return
+        copies = self._copies.setdefault(test.site, {})
+        if test.copy is not None:
+            copies[test.copy] = _access(test, test.copy, transfer)
+        if always_fails(test):
             self._note(test.site, self._guards.get(label, ()))
         else:
             self._note(test.site, _trace(test.condition, transfer))
@@ -53,7 +60,24 @@ class CheckNotes:
                 ranges[place.path.text] = hull(ranges.get(place.path.text, found), found)
 
     def about(self, site: CheckSite) -> OpenCheck:
-        return OpenCheck(dict(sorted(self._ranges[site].items())), tuple(self._havocs[site]))
+        ranges = dict(sorted(self._ranges[site].items()))
+        return OpenCheck(ranges, tuple(self._havocs[site]), self._copies[site])
+
+
+def _access(check: s.Check, copy: CheckCopy, transfer: Transfer) -> Access | None:
+    if check.offset is None or copy.width is None or not copy.extents:
+        return None
+    # A place that the condition does not read may be dead, and its range out of date.
+    ranges = {place: range_of(place, transfer.state) for place in places([check.condition])}
+    low, high = evaluate(check.offset, ranges)
+    spans = [extent.offsets or (low, high) for extent in copy.extents]
+    least, most = reduce(hull, spans)
+    sizes: dict[str, Interval | None] = {}
+    for extent in copy.extents:
+        size = None if extent.size is None else evaluate(extent.size, ranges)
+        other = sizes.get(extent.name, size)
+        sizes[extent.name] = size and other and hull(size, other)
+    return Access(evaluate(copy.width, ranges), (max(low, least), min(high, most)), sizes)
 
 
 def _trace(condition: e.Expr, transfer: Transfer) -> Traced:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from absint.domains.values.intervals import Interval
+from absint.frontend.ir.accesses import Access, CheckCopy
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import Calls, CheckSite, Loop
 from absint.frontend.ir.statements import Havoc
@@ -27,6 +28,7 @@ class OpenCheck:
 
     ranges: Mapping[str, Interval]  # of the user variables that it tests, by their C text
     havocs: tuple[Havoc, ...]  # the unmodelled values that it tests
+    copies: Mapping[CheckCopy, Access | None]
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -142,6 +142,8 @@ class Image:
             trace=recorder.trace(choices),
             step_counts=dict(recorder.counts),
             readings=tuple(recorder.readings),
+            calls=tuple(recorder.calls),
+            access=recorder.access,
         )
 
     def _first_call(self, function: str, *arguments: Value) -> Value:

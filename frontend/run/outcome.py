@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from absint.frontend.ir.accesses import Access
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.sites import Calls, CheckSite, Choice, InputSite, OrderSite
 from absint.frontend.run.trace import Trace
@@ -69,6 +70,8 @@ class Outcome:
     trace: Trace | None = None
     step_counts: Mapping[tuple[str, Location], int] = field(default_factory=dict)  # by function
     readings: tuple[Event, ...] = ()  # used or not, except uninitialised variables
+    calls: Calls = ()  # those that were active at the end
+    access: Access | None = None  # that was out of bounds
 
     @property
     def influenced(self) -> bool:

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from absint.frontend.ir.accesses import Access, Subscript, object_name
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.program import Function
 from absint.frontend.ir.sites import Choice, InputSite
@@ -11,7 +12,7 @@ from absint.frontend.ir.types import ScalarType
 from absint.frontend.run.outcome import Event, Overwrite, Reading, Repeat
 from absint.frontend.run.spelling import spell_input, spell_place, spell_value
 from absint.frontend.run.state.inputs import Stream
-from absint.frontend.run.state.pointers import Pointer
+from absint.frontend.run.state.pointers import Pointer, State
 from absint.frontend.run.state.values import Value
 from absint.frontend.run.trace import Trace, TraceFold, TraceStep
 from absint.frontend.source import Location
@@ -45,6 +46,8 @@ class Recorder:
         self.counts: Counter[tuple[str, Location]] = Counter()
         self.readings: list[Event] = []
         self.current: _Entry | None = None  # the statement that is running
+        self.calls: list[int] = []
+        self.access: Access | None = None  # that failed its check
         self._entries: list[_Entry | TraceFold] = []
         self._epoch = 0  # positions from before the middle was cut out are void
 
@@ -55,7 +58,29 @@ class Recorder:
     def enter(self, function: Function) -> None:
         self._begin(_Entry(function.location, function.source_name, 0, []))
 
+    def call(self, site: int) -> _Entry | None:
+        """Returns what `resume` needs afterwards."""
+        self.calls.append(site)
+        return self.current
+
+    def overrun(self, pointer: Pointer, width: Value) -> None:
+        region, offset = pointer
+        if region.object and isinstance(offset, int) and isinstance(width, int):
+            name = object_name(region.object)
+            if region.state is State.FREED:
+                name += " that has been freed"
+            size = 0 if region.state is State.FREED else region.size
+            self.access = Access((width, width), (offset, offset), {name: (size, size)})
+
+    def bad_subscript(self, subscript: Subscript, index: Value, length: Value) -> None:
+        if isinstance(index, int) and isinstance(length, int):
+            width = subscript.stride if subscript.element else 0
+            offset, size = index * subscript.stride, length * subscript.stride
+            sizes = {f"`{subscript.array}`": (size, size)}
+            self.access = Access((width, width), (offset, offset), sizes)
+
     def resume(self, caller: _Entry | None) -> None:
+        self.calls.pop()
         if caller is not None and caller is not self.current:
             self._begin(_Entry(caller.location, caller.function, 0, []))
 

@@ -83,6 +83,22 @@ def test_checks_are_coloured_and_the_trace_steps(shell):
 
 
 @needs_chromium
+def test_the_page_opens_on_the_first_alarm_and_filters(shell):
+    shell.write({"p.c": "// licence\n" * 200 + UNSAFE + "\n" * 100})
+    shell.analyze("p.c", "--format", "html", "-o", "page.html")
+    script = """
+      const shown = () =>
+        [...new Set(all("[data-status]:not([hidden])").map((e) => e.dataset.status))];
+      const top = one("#f0-206").getBoundingClientRect().top;
+      seen.push(0 < top && top < 400, shown());
+      one('[data-filter="violated"]').click();
+      seen.push(shown(), one("#f0-206").matches(".violated"));
+      one('[data-filter="violated"]').click(); choose("#kind", "division"); seen.push(shown());
+    """
+    assert browse(script) == [True, ["proved", "violated"], ["proved"], False, ["violated"]]
+
+
+@needs_chromium
 def test_polygons_are_exact_projections(shell):
     def loop(line, *case):
         return Invariant("f", "p.c", line, 1, "", (case,))

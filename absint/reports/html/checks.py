@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from absint.reports.html.page import Sources, fill
-from absint.reports.report import Report, origins_text, tally
-from absint.reports.text import ranges_text
+from absint.reports.report import Report, origins_text, shared_causes, tally
+from absint.reports.text import ranges_text, stack_text
 from absint.results import Check, Constraint, Invariant
 
 _WORST_FIRST = ("violated", "unknown", "assumed", "proved", "unreachable")
@@ -41,19 +41,31 @@ def render(report: Report) -> str:
         findings_at[finding.at].append(finding)
     for position, invariant in enumerate(analysis.invariants):
         loops_at[sources.anchor(invariant.file, invariant.line)].append((position, invariant))
+    alarms = [each for each in findings if each.tone in ("violated", "unknown")]
+    groups: dict[str | None, list[_Finding]] = {None: []}
+    groups |= {cause: [] for cause in shared_causes(analysis.checks)}
+    for alarm in alarms:
+        groups.get(alarm.check.cause, groups[None]).append(alarm)
     return fill(
         "checks.html",
-        ("trace.js", "polygon.js", "plot.js"),
+        ("trace.js", "polygon.js", "plot.js", "alarms.js"),
         analysis=analysis,
         jobs=report.jobs,
         files=sources.files,
         counts={tone: sum(each.tone == tone for each in findings) for tone in _WORST_FIRST},
-        open_findings=[each for each in findings if each.tone in ("violated", "unknown")],
+        kinds=sorted({each.check.kind for each in findings}),
+        alarms=alarms,
+        groups=groups,
+        stack_text=stack_text,
         findings_at=dict(findings_at),
         loops_at=dict(loops_at),
         ranges_text=ranges_text,
         tally=tally,
-        data={"traces": traces, "loops": [_loop(each) for each in analysis.invariants]},
+        data={
+            "traces": traces,
+            "loops": [_loop(each) for each in analysis.invariants],
+            "first": alarms[0].at if alarms else next(iter(findings_at or loops_at), None),
+        },
     )
 
 

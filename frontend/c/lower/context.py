@@ -18,6 +18,7 @@ from absint.frontend.c.types.layout import shape_of, size_of
 from absint.frontend.c.types.model import VOID, DataModel
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
+from absint.frontend.ir.accesses import Subscript
 from absint.frontend.ir.sites import Assumption, CheckKind, CheckSite, InputKind, InputSite, Loop
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.source import InputError, Location
@@ -171,13 +172,27 @@ class Context:
         """Whether checks of a kind of `ON_REQUEST` are emitted here."""
         return self.evaluated and kind in self.linker.requested
 
-    def check(self, kind: CheckKind, condition: e.Expr, fault: str, node: c_ast.Node) -> None:
+    def check(
+        self,
+        kind: CheckKind,
+        condition: e.Expr,
+        fault: str,
+        node: c_ast.Node,
+        subscript: Subscript | None = None,
+    ) -> None:
         """Emits a check that `fault` does not happen in `node`, unless it plainly cannot."""
         if not (isinstance(condition, e.Const) and condition.value):
             where = self.library.name if self.library else describe(node)
-            self.require(kind, condition, f"{fault} in {where}", self.at(node))
+            self.require(kind, condition, f"{fault} in {where}", self.at(node), subscript)
 
-    def require(self, kind: CheckKind, condition: e.Expr, message: str, at: Location) -> None:
+    def require(
+        self,
+        kind: CheckKind,
+        condition: e.Expr,
+        message: str,
+        at: Location,
+        subscript: Subscript | None = None,
+    ) -> None:
         if self.checks is None:
             return
         shared = self.library.sites if self.library and self.repeated is None else self.repeated
@@ -186,7 +201,7 @@ class Context:
         if (kind, message, at) not in shared:
             shared[kind, message, at] = CheckSite(kind, at, self.frame.name, message)
             self.checks.append(shared[kind, message, at])
-        self.out.emit(s.Check(shared[kind, message, at], condition))
+        self.out.emit(s.Check(shared[kind, message, at], condition, subscript))
 
     def fail(self, constant: Constant, at: Location) -> None:
         """Fails here the checks that folding the constant failed."""

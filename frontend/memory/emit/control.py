@@ -15,6 +15,7 @@ from absint.frontend.memory.emit import booleans
 from absint.frontend.memory.emit.access import Access
 from absint.frontend.memory.emit.builder import Builder, OpenInvoke
 from absint.frontend.memory.emit.bulk import Bulk
+from absint.frontend.memory.emit.copies import labelled
 from absint.frontend.memory.emit.expiry import expire, outliving
 from absint.frontend.memory.emit.pointers import Pointer, Value
 from absint.frontend.memory.emit.prologue import initialise
@@ -119,8 +120,8 @@ class Translation:
                     self._lose_track(holder)
                 elif holder.slots:
                     values.assign(holder, values.value(value, target.type), _MISMATCH)
-            case s.Check(site, e.Initialised() as query):
-                out.emit(s.Check(site, frame.shadows.query(query)))
+            case s.Check(_, e.Initialised() as query):
+                out.emit(labelled(values, statement, frame.shadows.query(query)))
             case s.Check():
                 self._check(values, statement)
             case s.Call():
@@ -148,7 +149,7 @@ class Translation:
             holds = values.integer(check.condition)
         if holds != e.TRUE or not s.is_minor_check(check):
             state.checked.add(site)
-            self.out.emit(s.Check(site, holds))
+            self.out.emit(labelled(values, check, holds))
 
     def _memory(self, frame: _Frame, statement: s.MemoryStatement) -> None:
         values, analysis = frame.values, self.state.analysis

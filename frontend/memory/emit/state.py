@@ -15,6 +15,7 @@ from absint.frontend.memory.analysis.lifetimes import Lifetimes
 from absint.frontend.memory.analysis.points_to import PointsTo
 from absint.frontend.memory.analysis.regions import Region, Targets
 from absint.frontend.memory.analysis.shadows import Shadows
+from absint.frontend.memory.analysis.stacks import ways_in
 from absint.frontend.memory.analysis.views import View
 from absint.frontend.memory.emit.builder import Slot
 from absint.frontend.memory.emit.images import Image
@@ -61,6 +62,7 @@ class State:
         self.number_type = IntType(self.address_type.bits + 1, True)
         self.assumptions: set[Assumption] = set()
         self.checked: set[CheckSite] = set()  # the sites that the flat program has
+        self.ways_in = ways_in(analysis.tree)
         self.addresses: dict[Region, Slot] = {}
         self.tables: dict[Slot, tuple[int, ...]] = {}  # the arrays that never change
         self.images = {

@@ -1,6 +1,7 @@
 """Rewriting blocks with the ranges that hold in them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
@@ -35,7 +36,7 @@ def specialise(
             observer(label, statement, transfer)
         if not transfer.execute(statement):
             if isinstance(folded, s.Check):
-                statements.append(s.Check(folded.site, e.FALSE))
+                statements.append(replace(folded, condition=e.FALSE))
             elif isinstance(folded, s.Invoke):
                 statements.append(folded)
             return Block(tuple(statements), s.Halt(), block.loop, block.calls), []

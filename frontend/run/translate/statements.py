@@ -8,7 +8,7 @@ from types import GeneratorType
 from typing import assert_never
 
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.expressions import Const, Var
+from absint.frontend.ir.expressions import Accessible, Const, Var
 from absint.frontend.ir.operands import assigned
 from absint.frontend.ir.program import Function
 from absint.frontend.ir.sites import CheckKind, CheckSite, InputKind, InputSite, OrderSite
@@ -67,7 +67,8 @@ class Statements:
                 passes = f"run.passes({constant(site)}, {value(condition)})"
                 return [f"if not {passes}: raise {self._call(failure, constant(site))}"]
             case s.Check(site, condition):
-                return [f"if not {value(condition)}: raise {self._call(failure, constant(site))}"]
+                fail = f"{self._note_failure(statement)}raise {self._call(failure, constant(site))}"
+                return [f"if not {value(condition)}: {fail}"]
             case s.Assume(condition):
                 return [f"if not {value(condition)}: {self.stop(Ending.ASSUMPTION_FAILED)}"]
             case s.Input():
@@ -79,6 +80,15 @@ class Statements:
             case s.LoopEvent() | s.NamedCall() | s.Charge():
                 return []
         return self._memory(statement)
+
+    def _note_failure(self, check: s.Check) -> str:
+        value, condition, subscript = self._value, check.condition, check.subscript
+        if self._tracing and subscript:
+            known = f"{value(subscript.index)}, {value(subscript.length)}"
+            return f"rec.bad_subscript({self._symbols.constant(subscript)}, {known}); "
+        if self._tracing and isinstance(condition, Accessible):
+            return f"rec.overrun({value(condition.pointer)}, {value(condition.size)}); "
+        return ""
 
     def _stream(self, site: InputSite) -> str:
         return f"c[{self._symbols.constant(site)}]"
@@ -179,5 +189,5 @@ class Statements:
                 f"yield {text}; {result} = ret" if convention.suspends else f"{result} = {text}"
             ]
         if self._tracing:
-            lines = ["caller = rec.current", *lines, "rec.resume(caller)"]
+            lines = [f"caller = rec.call({call.site})", *lines, "rec.resume(caller)"]
         return lines

@@ -7,8 +7,11 @@ from absint.frontend.c.lower.calls import targets
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.declarations import statics
 from absint.frontend.c.lower.operations import access, casts, integers, members, operators
+from absint.frontend.c.lower.text import describe
 from absint.frontend.c.lower.values import Memory, Place, Register, Value, number, shifted
 from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.layout import size_of
+from absint.frontend.ir.accesses import Subscript
 from absint.frontend.ir.sites import CheckKind
 
 _FUNCTION_NAMES = ("__func__", "__FUNCTION__", "__PRETTY_FUNCTION__")
@@ -56,19 +59,30 @@ def element(cx: Context, node: c_ast.ArrayRef, one_past: bool) -> Memory:
         index = cx.kept(index, mark)
     type = access.pointee(cx, pointer, node).type
     casts.integer(cx, index, node.subscript)
-    valid = isinstance(base, Memory) and _check_index(cx, base, index, one_past, node)
-    return Memory(cx.shallow(operators.advance(cx, pointer, index, node)), type, valid)
+    found = operators.advance(cx, pointer, index, node)
+    used = None if one_past else found
+    valid = isinstance(base, Memory) and _check_index(cx, base, index, used, node)
+    return Memory(cx.shallow(found), type, valid)
 
 
-def _check_index(cx: Context, base: Memory, index: Value, one_past: bool, node: c_ast.Node) -> bool:
-    """Checks against a declared length, and tells whether that makes the element valid."""
+def _check_index(
+    cx: Context, base: Memory, index: Value, element: Value | None, node: c_ast.ArrayRef
+) -> bool:
+    """Checks against a declared length, and tells whether that makes the element valid.
+
+    Without an `element` only its address is taken, which may be one past the end.
+    """
     if not isinstance(base.type, t.Array):
         return False
     length = operators.length_of(cx, base.type)
     if length is None or length.constant == 0 or (base.open_ended and length.constant == 1):
         return False  # a flexible array member, in any of its three spellings
-    inside = integers.within(index, number(0), length, "<=" if one_past else "<")
-    cx.check(CheckKind.BOUNDS, inside, "index out of bounds", node)
+    inside = integers.within(index, number(0), length, "<" if element else "<=")
+    subscript = None
+    if stride := size_of(base.type.element):
+        used = element.expr if element else None
+        subscript = Subscript(describe(node.name), index.expr, length.expr, stride, used)
+    cx.check(CheckKind.BOUNDS, inside, "index out of bounds", node, subscript)
     return base.valid
 
 
