@@ -34,4 +34,6 @@ def _indices(path: Sequence[Visit], model: z3.ModelRef) -> list[int]:
 
 def _integer(model: z3.ModelRef, term: z3.ExprRef) -> int | None:
     value = model.eval(term, model_completion=True)
+    if z3.is_rational_value(value):  # the code of a floating value
+        return int(value.numerator_as_long() // value.denominator_as_long())
     return int(value.as_long()) if z3.is_int_value(value) else None

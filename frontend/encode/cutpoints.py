@@ -11,11 +11,12 @@ from absint.frontend.ir.expressions import Array, Var
 from absint.frontend.ir.operands import Place
 from absint.frontend.ir.paths import Quantity
 from absint.frontend.ir.program import ENTRY, Procedure
+from absint.frontend.ir.types import FLOAT_CODE
 from absint.frontend.order import components, nodes
 from absint.frontend.passes.flow.access import FlatBlock, invoked
 from absint.frontend.passes.flow.graph import block_order
 from absint.frontend.passes.flow.liveness import Liveness
-from absint.frontend.passes.ranges.evaluation import Ranges, range_of, type_range
+from absint.frontend.passes.ranges.evaluation import Ranges, range_of, type_of, type_range
 from absint.frontend.passes.result import Simplified
 from absint.frontend.system import Cutpoint, Variable
 from absint.optimizer.deadline import Deadline
@@ -146,11 +147,12 @@ class _Cutter:
 
     def _variable(self, name: str, known: Interval, place: Place, text: str | None) -> Variable:
         ghost = isinstance(place, Array)
-        return Variable(name, self._term(name), *known, type_range(place), text, ghost)
+        term = self._term(name, type_of(place) == FLOAT_CODE)
+        return Variable(name, term, *known, type_range(place), text, ghost)
 
-    def _term(self, name: str) -> z3.ArithRef:
+    def _term(self, name: str, is_real: bool = False) -> z3.ArithRef:
         if name not in self._terms:
-            self._terms[name] = z3.Int(name, self._context)
+            self._terms[name] = (z3.Real if is_real else z3.Int)(name, self._context)
         return self._terms[name]
 
 

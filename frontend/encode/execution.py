@@ -15,6 +15,7 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import Array, Expr, Var
 from absint.frontend.ir.operands import Place, has_offset
 from absint.frontend.ir.program import ENTRY
+from absint.frontend.ir.types import FLOAT_CODE
 from absint.frontend.passes.ranges.evaluation import range_of, type_range
 from absint.frontend.system import Variable
 from absint.optimizer.deadline import Deadline
@@ -79,7 +80,9 @@ class _Execution:
     def _declare(self, variable: Variable) -> Value:
         assert variable.low is not None and variable.high is not None
         bounds = variable.low, variable.high
-        return Value(single(self._graph.symbol(variable.name, "int", bounds)), bounds)
+        is_code = variable.type_range == FLOAT_CODE.bounds
+        node = self._graph.symbol(variable.name, "real" if is_code else "int", bounds)
+        return Value(single(node), bounds)
 
     def _enter_procedure(self) -> None:
         layout, scalars = self._layout, self._state.scalars

@@ -8,6 +8,7 @@ from absint.frontend.encode.terms.graph import FALSE, TRUE, Formula, Graph
 from absint.frontend.encode.values.arithmetic import Arithmetic
 from absint.frontend.encode.values.arrays import Arrays, Contents
 from absint.frontend.encode.values.bits import Bits
+from absint.frontend.encode.values.floats import Floats
 from absint.frontend.encode.values.products import Products
 from absint.frontend.encode.values.value import Value, constant
 from absint.frontend.ir import expressions as e
@@ -24,6 +25,7 @@ class Evaluator:
         self.arrays = Arrays(arithmetic)
         self.scalars: dict[e.Var, Value] = {}
         self.contents: dict[e.Array, Contents] = {}
+        self._floats = Floats(arithmetic)
         products = Products(arithmetic)
         bits = Bits(arithmetic, products)
         self._operations: dict[e.Arithmetic, Callable[[Value, Value], Value]] = {
@@ -53,6 +55,8 @@ class Evaluator:
                 return self.arithmetic.wrap(self.value(expr.operand), expr.type)
             case e.Select():
                 return self.arrays.read(self.contents[expr.array], self.value(expr.index))
+            case e.Rounded(operation, left, right):
+                return self._floats.apply(operation, self.value(left), self.value(right))
             case e.Ite():
                 return self._conditional(expr)
             case e.Compare() | e.Fits() | e.Not() | e.Logic():

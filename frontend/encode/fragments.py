@@ -8,10 +8,12 @@ import z3
 from absint.frontend.encode.draft import Draft, Visit
 from absint.frontend.encode.terms.emit import Emitter
 from absint.frontend.encode.terms.graph import FALSE, Formula, number, single
+from absint.frontend.ir.types import FLOAT_CODE
 from absint.frontend.system import Exit, Fragment, Obligation, Premise, Product, Read
 from absint.optimizer.deadline import Deadline
 
 MAX_INSTANCES = 8  # of the source's invariant, at other indices than the ghost
+_CODES = FLOAT_CODE.bounds
 
 
 def build_fragment(draft: Draft, context: z3.Context, deadline: Deadline) -> Fragment:
@@ -30,7 +32,7 @@ class _Builder:
     def build(self) -> Fragment:
         draft, emit = self._draft, self._emit
         for form in draft.variables:
-            emit.integer(form)
+            emit.require(form)
         exits = tuple(self._exit(visit) for visit in draft.exits)
         obligations = tuple(
             Obligation(
@@ -68,12 +70,21 @@ class _Builder:
 
     def _exit(self, visit: Visit) -> Exit:
         emit = self._emit
-        values, arrays = map(emit.integer, visit.values), map(emit.array, visit.arrays)
-        return Exit(visit.cutpoint, emit.formula(visit.guard), tuple(values), tuple(arrays))
+        values, arrays = self._values(visit), map(emit.array, visit.arrays)
+        return Exit(visit.cutpoint, emit.formula(visit.guard), values, tuple(arrays))
 
     def _premise(self, visit: Visit) -> Premise:
-        values = tuple(map(self._emit.integer, visit.values))
+        values = self._values(visit)
         return Premise(visit.cutpoint, self._emit.formula(visit.guard), values)
+
+    def _values(self, visit: Visit) -> tuple[z3.ArithRef, ...]:
+        """Each in the sort of its variable."""
+        pairs = zip(visit.values, visit.cutpoint.variables, strict=True)
+        emit = self._emit
+        return tuple(
+            emit.real(form) if variable.type_range == _CODES else emit.integer(form)
+            for form, variable in pairs
+        )
 
     def _instances(self) -> Iterator[Visit]:
         """The source's state once more for each index that is read, with the ghosts moved there."""

@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 
+from absint.domains.values.floats import to_bits
 from absint.frontend.ir.sites import Choice
 from absint.frontend.ir.statements import Choose
-from absint.frontend.ir.types import IntType
+from absint.frontend.ir.types import FloatType, IntType
 from absint.frontend.system import Reading
 
 
@@ -33,4 +34,6 @@ def _choices_of(origin: Choose, reading: Reading, occurrence: int) -> Iterator[C
     site, calls, type = origin.site, origin.calls, origin.type
     for offset, value in values.items():
         fitted = type.wrap(value) if isinstance(type, IntType) else value
+        if isinstance(type, FloatType):
+            fitted = to_bits(value, type.size)
         yield Choice(site, calls, occurrence, type, fitted, offset, origin.bit, reading.repeat)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Literal, NamedTuple
 
+from absint.domains.values.floats import Operation
 from absint.frontend.ir.paths import Quantity
 from absint.frontend.ir.sites import Declaration
 from absint.frontend.ir.types import ConstBytes, FloatType, IntType, ScalarType, Shape
@@ -286,7 +287,8 @@ class Initialised:
 @dataclass(frozen=True, slots=True)
 class FloatConst:
     type: FloatType
-    value: float  # exact for sizes 4 and 8
+    value: float
+    is_exact: bool = True  # if not, the type is wide and this is the nearest binary64
 
 
 @dataclass(frozen=True, slots=True)
@@ -322,13 +324,24 @@ class Select:
     index: "Expr"
 
 
+@dataclass(frozen=True, slots=True)
+class Rounded:
+    """A floating operation on codes. Of its possible results, the one nearest to `choice`."""
+
+    operation: Operation
+    left: "Expr"
+    right: "Expr"
+    choice: "Expr"
+
+
 Condition = Fits | Compare | Not | Logic
 IntegerCore = Const | Var | Binary | Wrap | Condition | Ite
 PointerExpr = Null | AddressOf | FunctionAddress | Offset | ToPointer | Confined | Enclosing
 Permission = NotNull | Accessible | Alive | Writable | Freeable | WithinMember | Initialised
 PointerQuery = PointerCompare | PointerDifference | Overlap | ToInteger | Permission
 TypedOnly = PointerExpr | PointerQuery | FloatConst | FloatOp | Unspecified
-Expr = IntegerCore | TypedOnly | Select
+FlatOnly = Select | Rounded
+Expr = IntegerCore | TypedOnly | FlatOnly
 
 FALSE = Const(0)
 TRUE = Const(1)

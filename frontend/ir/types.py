@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from absint.domains.values.floats import CODE_BITS
+
 
 @dataclass(frozen=True, slots=True)
 class IntType:
@@ -44,6 +46,8 @@ class PointerType:
 
 ScalarType = IntType | FloatType | PointerType
 BOOL = IntType(1, False)
+FLOAT_CODE = IntType(CODE_BITS, True)
+"""What a FlatProgram has for every floating type: the codes of `domains.values.floats`."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -51,12 +51,14 @@ def _check_instruction(
     parts = [part for root in expressions(item) for part in subexpressions(root)]
     if isinstance(program, Program):
         _require(isinstance(item, s.Statement | s.Terminator), "the statement is not typed IR")
-        _require(not any(isinstance(part, e.Select) for part in parts), "there are no arrays")
+        _require(
+            not any(isinstance(part, e.FlatOnly) for part in parts), "there are no arrays or codes"
+        )
         _check_references(program, routine, item, parts)
     else:
         _require(isinstance(item, s.FlatStatement | s.Terminator), "the statement is not flat")
         for part in (*parts, *(place for place in writes(item) if isinstance(place, e.Var))):
-            is_flat = isinstance(part, e.IntegerCore | e.Select) and _kind(part) is INT
+            is_flat = isinstance(part, e.IntegerCore | e.FlatOnly) and _kind(part) is INT
             _require(is_flat, f"{text(part)} is not flat")
     if isinstance(item, s.Terminator):
         for target in s.successors(item):
@@ -125,7 +127,7 @@ def _kind(expr: e.Expr) -> Kind:
             _require(isinstance(by, e.Const) and by.value > 0, "it floors by no positive constant")
         case e.Const() | e.Binary() | e.Wrap() | e.Fits() | e.Compare() | e.Not() | e.Logic():
             pass
-        case e.Select() | e.Unspecified():
+        case e.Select() | e.Rounded() | e.Unspecified():
             pass
         case e.Ite(condition, then, otherwise):
             _check_kinds([condition, otherwise], [INT, result := _kind(then)])

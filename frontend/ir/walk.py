@@ -31,6 +31,8 @@ def operands(expr: e.Expr) -> tuple[e.Expr, ...]:
             return (expr.usual, *expr.limits)
         case e.Confined() | e.Enclosing() | e.WithinMember() | e.Initialised():
             return (expr.pointer, expr.size)
+        case e.Rounded():
+            return (expr.left, expr.right, expr.choice)
         case e.FloatOp():
             return expr.operands
         case e.Null() | e.AddressOf() | e.FunctionAddress() | e.FloatConst():
@@ -59,6 +61,8 @@ def map_operands(expr: e.Expr, change: Callable[[e.Expr], e.Expr]) -> e.Expr:
             return replace(expr, operand=change(expr.operand))
         case e.Ite():
             return e.Ite(*map(change, operands(expr)))
+        case e.Rounded():
+            return e.Rounded(expr.operation, *map(change, operands(expr)))
         case e.Select(array, index):
             return e.Select(array, change(index))
         case _:

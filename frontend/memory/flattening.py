@@ -4,7 +4,6 @@ from absint.frontend.ir.program import FlatProgram, Program
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.memory.analysis.allocations import make_exact
 from absint.frontend.memory.analysis.booleans import Booleans
-from absint.frontend.memory.analysis.conversions import Conversions
 from absint.frontend.memory.analysis.inlining import CallTree
 from absint.frontend.memory.analysis.layout import lay_out
 from absint.frontend.memory.analysis.lifetimes import Lifetimes
@@ -30,10 +29,10 @@ def flatten(
     analysis = PointsTo(CallTree(program, deadline, recursion_depth, budget))
     analysis.solve(deadline)
     make_exact(analysis)
-    lifetimes, conversions = Lifetimes(analysis, deadline), Conversions(analysis, deadline)
+    lifetimes = Lifetimes(analysis, deadline)
     shadows, booleans = Shadows(analysis, deadline), Booleans(analysis)
     layouts = lay_out(analysis, booleans, deadline)
-    state = State(analysis, lifetimes, conversions, shadows, booleans, layouts)
+    state = State(analysis, lifetimes, shadows, booleans, layouts)
     procedures = close(translate(state, deadline), deadline)
     minor = (site for site in program.checks if site.kind in _LISTED_ONLY_IF_NEEDED)
     trivial = frozenset(minor) - state.checked

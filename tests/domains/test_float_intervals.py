@@ -1,34 +1,65 @@
 """Intervals of floating values hold what the machine computes."""
 
+import ctypes
+import math
 import operator
 import random
 import struct
 
 import pytest
 
-from absint.domains.values.floats import FloatInterval, combine, enclose
+from absint.domains.values.floats import INFINITY, NAN, ONE, Operation, decode, encode
+
+OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+SPECIAL = [0.0, -0.0, 1.0, -1.0, math.inf, -math.inf, math.nan, 5e-324, 1e-45, 3.4028235e38]
+SPECIAL += [1.7976931348623157e308, -1.7976931348623157e308, 2.0**24, 1 + 2.0**-24]
 
 
-def single(value):
-    return struct.unpack("f", struct.pack("f", value))[0]
+def narrow(value, size):
+    return ctypes.c_float(value).value if size == 4 else value
 
 
-@pytest.mark.parametrize(("size", "narrow"), [(4, single), (8, float)])
-@pytest.mark.parametrize("operation", [operator.add, operator.sub, operator.mul, operator.truediv])
-def test_an_operation_on_members_gives_a_member(size, narrow, operation):
+def machine(op, size, a, b):
+    """Rounding twice is harmless, as binary64 has over twice the digits of binary32."""
+    if op == "/" and b == 0:
+        return a * math.copysign(math.inf, b)
+    return narrow(a if op == "round" else OPERATORS[op](a, b), size)
+
+
+def draw(rng, size):
+    anything = struct.unpack("f" if size == 4 else "d", rng.randbytes(size))[0]
+    return narrow(rng.choice([anything, rng.choice(SPECIAL), rng.uniform(-9, 9)]), size)
+
+
+@pytest.mark.parametrize("size", [4, 8])
+@pytest.mark.parametrize("op", [*OPERATORS, "round"])
+def test_rounding_to_the_nearest_is_the_machines(op, size):
     rng = random.Random(size)
-    for _ in range(200):
-        signs = rng.choice([1, -1]), rng.choice([1, -1])
-        left, right = (
-            sorted(narrow(sign * rng.uniform(1, 2) * 2 ** rng.randint(-90, 30)) for _ in range(3))
-            for sign in signs
+    for _ in range(600):
+        a, b = (draw(rng, 8), 0.0) if op == "round" else (draw(rng, size), draw(rng, size))
+        low, high = Operation(op, size, True).results((encode(a),) * 2, (encode(b),) * 2)
+        assert low <= encode(machine(op, size, a, b)) <= high
+        assert low == high or high == NAN or (op == "/" and b == 0)
+
+
+@pytest.mark.parametrize("nearest", [True, False])
+@pytest.mark.parametrize("size", [4, 8])
+@pytest.mark.parametrize("op", OPERATORS)
+def test_an_operation_on_members_gives_a_member(op, size, nearest):
+    rng = random.Random(size)
+    for _ in range(300):
+        sides = [[draw(rng, size) for _ in range(3)] for _ in range(2)]
+        left, right = ((min(map(encode, side)), max(map(encode, side))) for side in sides)
+        low, high = Operation(op, size, nearest).results(left, right)
+        assert all(
+            low <= encode(machine(op, size, a, b)) <= high for a in sides[0] for b in sides[1]
         )
-        result = combine(operation, FloatInterval(*left[::2]), FloatInterval(*right[::2]), size)
-        values = [narrow(operation(a, b)) for a in left for b in right]
-        assert result.low <= min(values) and max(values) <= result.high
 
 
 def test_bounds_are_rounded_outwards_and_no_further():
-    assert enclose([-(2**31), 2**31 - 1], 8) == FloatInterval(-(2.0**31), 2.0**31 - 1)
-    assert enclose([2**24 + 1], 4) == FloatInterval(2.0**24, 2.0**24 + 2)
-    assert not enclose([2**128], 4).is_finite
+    def rounded(value):
+        return Operation("round", 4, False).results((value * ONE,) * 2, (0, 0))
+
+    assert tuple(map(decode, rounded(2**24 + 1))) == (2.0**24, 2.0**24 + 2)
+    assert tuple(map(decode, rounded(-(2**31)))) == (-(2.0**31),) * 2
+    assert rounded(2**128) == (encode(narrow(3.4028235e38, 4)), INFINITY)

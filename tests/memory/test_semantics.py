@@ -132,9 +132,10 @@ PROGRAMS = {
           assert(p != q); // may fail
           assert(*p == 1); // may fail
         }""",
-    "floating point is arbitrary": """
-        int main(void) { float f = 16777216; f = f + 1;
-          assert(f > 16777216); // may fail
+    "floating point rounds": """
+        int main(int c) { float f = 16777216; f = f + 1;
+          assert(f == 16777216);
+          if (c) assert(f > 16777216); // may fail
         }""",
     "jump past a declaration finds no old value": """
         void f(int first) { if (!first) goto use; int x[1] = {1};

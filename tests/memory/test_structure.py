@@ -80,7 +80,7 @@ def test_uninitialised_memory_is_chosen_at_its_offsets():
 
 
 def test_value_from_floating_point_names_its_line():
-    flat = flattened("int main(void) { double d = 1;\n return d > 2; }")
+    flat = flattened("int main(void) { long double d = 1;\n return d + 1 > 2; }")
     (havoc,) = statements(flat, s.Havoc)
     assert (havoc.reason, havoc.location.line) == ("floating point", 2)
 

@@ -8,6 +8,7 @@ import z3
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY
+from absint.frontend.ir.types import FLOAT_CODE
 from support.flat_interpreter import OPERATORS
 
 
@@ -175,6 +176,13 @@ class Paths:
                 return choose(type.low <= found, choose(found <= type.high, 1, 0), 0)
             case e.Not(operand):
                 return choose(self.value(path, operand) == 0, 1, 0)
+            case e.Rounded(operation, left, right):
+                codes = self.value(path, left), self.value(path, right)
+                if all(isinstance(code, int) for code in codes):
+                    low, high = operation.results(*((code, code) for code in codes))
+                    if low == high:
+                        return low
+                return self.arbitrary(path, FLOAT_CODE)
         return operate(expr.op, self.value(path, expr.left), self.value(path, expr.right))
 
 

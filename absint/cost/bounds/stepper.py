@@ -12,6 +12,7 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.operands import places, writes
 from absint.frontend.ir.operators import NEGATION
 from absint.frontend.ir.sites import InputKind
+from absint.frontend.ir.types import FLOAT_CODE
 from absint.frontend.passes.ranges.evaluation import Tables, range_of, type_range
 from absint.frontend.passes.ranges.transfer import Results, Transfer
 
@@ -47,7 +48,9 @@ class Stepper:
         for place in writes(statement):
             path.forms.pop(place, None)
         match statement:
-            case s.Choose(e.Var() as target, site, offset=None) if site.kind is InputKind.PARAMETER:
+            case s.Choose(e.Var() as target, site, offset=None) if (
+                site.kind is InputKind.PARAMETER and target.type != FLOAT_CODE
+            ):
                 limits = type_range(target)
                 symbol = Symbol(next(path.serials), limits, tracked=True, name=site.name)
                 path.forms[target] = Form.variable(symbol)
@@ -102,7 +105,7 @@ class Stepper:
                 if not isinstance(then, e.Ite) and not isinstance(otherwise, e.Ite):
                     found, path = self.transfer.evaluate(expr), self.path
                     return path.either(found, self.form(then), path, self.form(otherwise))
-            case _ if isinstance(expr, e.Condition | e.Select | e.TypedOnly):
+            case _ if isinstance(expr, e.Condition | e.FlatOnly | e.TypedOnly):
                 pass
             case _:
                 assert_never(expr)

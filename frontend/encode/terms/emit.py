@@ -1,6 +1,7 @@
 """Turns the needed part of a graph into z3 terms, through the C API: z3's operators are slow."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import z3
@@ -36,6 +37,7 @@ class Emitter:
         integer = z3.IntSort(context)
         self._sorts: dict[Sort, z3.SortRef] = {
             "int": integer,
+            "real": z3.RealSort(context),
             "bool": z3.BoolSort(context),
             "array": z3.ArraySort(integer, integer),
         }
@@ -55,7 +57,11 @@ class Emitter:
 
     def integer(self, form: Linear) -> z3.ArithRef:
         wrapper = z3.ArithRef if form.terms else z3.IntNumRef
-        return wrapper(self._ast(form), self._context)
+        return wrapper(self._in_sort(form, self._ast(form), False), self._context)
+
+    def real(self, form: Linear) -> z3.ArithRef:
+        wrapper = z3.ArithRef if form.terms else z3.RatNumRef
+        return wrapper(self._in_sort(form, self._ast(form), True), self._context)
 
     def array(self, node: int) -> z3.ArrayRef:
         return z3.ArrayRef(self._ast(node), self._context)
@@ -64,13 +70,15 @@ class Emitter:
         match self._graph.symbols[node].sort:
             case "int":
                 return self.integer(single(node))
+            case "real":
+                return self.real(single(node))
             case "bool":
                 return self.formula(node)
         return self.array(node)
 
-    def require(self, formula: Formula) -> None:
-        """Builds a formula ahead of its use, so that its symbols count as mentioned."""
-        self._ast(formula)
+    def require(self, item: Operand) -> None:
+        """Builds a term ahead of its use, so that its symbols count as mentioned."""
+        self._ast(item)
 
     def has_built(self, node: int) -> bool:
         return node in self._built
@@ -81,7 +89,10 @@ class Emitter:
         while pending:
             item, parts = pending.pop()
             if parts is not None:
-                built[item] = self._build(item, [built[part] for part in parts])
+                asts = [built[part] for part in parts]
+                is_mixed = self._graph.reals and any(map(self._graph.is_real, parts))
+                build = partial(self._build_mixed, parts) if is_mixed else self._build
+                built[item] = build(item, asts)
                 if not len(built) % 1024:
                     self._deadline.poll()
             elif item not in built:
@@ -130,6 +141,31 @@ class Emitter:
         if op == "everywhere":
             return self._keep(api.Z3_mk_const_array(ref, self._sorts["int"].ast, *parts))
         return parts[0] if op == "sum" else self._many(api.Z3_mk_mul, parts)
+
+    def _build_mixed(self, parts: Sequence[Operand], item: Operand, asts: list[Ast]) -> Ast:
+        """Of a term with a real operand."""
+        op = "sum" if isinstance(item, Linear) else self._graph.nodes[abs(item)].op
+        is_real = op not in ("select", "store", "everywhere", "*")
+        first = int(op == "ite")  # its condition is no number
+        pairs = zip(parts[first:], asts[first:], strict=True)
+        asts[first:] = [self._in_sort(part, ast, is_real) for part, ast in pairs]
+        if op not in ("div", "mod"):
+            return self._build(item, asts)
+        ref, (dividend, divisor) = self._ref, asts
+        exact = self._keep(api.Z3_mk_div(ref, dividend, divisor))
+        quotient = self._keep(api.Z3_mk_real2int(ref, exact))
+        if op == "div":
+            return quotient
+        whole = self._many(api.Z3_mk_mul, [divisor, self._keep(api.Z3_mk_int2real(ref, quotient))])
+        return self._many(api.Z3_mk_sub, [dividend, whole])
+
+    def _in_sort(self, part: Operand, ast: Ast, real: bool) -> Ast:
+        if real == self._graph.is_real(part):
+            return ast
+        if isinstance(part, Linear) and not part.terms:
+            sort = self._sorts["real"].ast
+            return self._keep(api.Z3_mk_numeral(self._ref, str(part.constant), sort))
+        return self._keep((api.Z3_mk_int2real if real else api.Z3_mk_real2int)(self._ref, ast))
 
     def _declare(self, symbol: Symbol) -> Ast:
         name = api.Z3_mk_string_symbol(self._ref, symbol.name)

@@ -25,7 +25,9 @@ Formula = int
 TRUE: Formula = 1
 FALSE: Formula = -1
 
-Sort = Literal["int", "bool", "array"]
+Sort = Literal["int", "real", "bool", "array"]
+"""The code of a floating value is an integer too. Solvers get it as a real, which is much faster
+and only adds models."""
 Operand = int | Linear
 
 MAX_DEPTH = 120  # deeper terms get a name, so that no consumer meets a deep one
@@ -63,11 +65,14 @@ class Graph:
         self._prefix = prefix
         self._shared: dict[tuple[str, tuple[Operand, ...]], int] = {}
         self._leaves: dict[int, int] = {}  # of the choices that are between constants alone
+        self.reals: set[int] = set()  # the nodes of that sort
 
     def symbol(self, name: str, sort: Sort, bounds: Interval | None = None) -> int:
         node = len(self.nodes)
         self.nodes.append(Node("symbol", (), 0, bounds))
         self.symbols[node] = Symbol(name, sort, local=False)
+        if sort == "real":
+            self.reals.add(node)
         return node
 
     def local(self, hint: str, sort: Sort, bounds: Interval | None = None) -> int:
@@ -88,10 +93,17 @@ class Graph:
                     depth = max(depth, nodes[inner].depth)
         node = len(nodes)
         nodes.append(Node(op, operands, depth + 1, bounds))
+        if self.reals and op in ("ite", "sum", "mod") and any(map(self.is_real, operands)):
+            self.reals.add(node)
         if depth >= MAX_DEPTH and op in _NAMED_SORTS:
-            node = self.named(node, "t", _NAMED_SORTS[op])
+            node = self.named(node, "t", "real" if node in self.reals else _NAMED_SORTS[op])
         self._shared[op, operands] = node
         return node
+
+    def is_real(self, operand: Operand) -> bool:
+        if isinstance(operand, int):
+            return operand in self.reals
+        return any(node in self.reals for node, _ in operand.terms)
 
     def named(self, node: int, hint: str, sort: Sort) -> int:
         """A local that is defined to be the node."""

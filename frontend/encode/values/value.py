@@ -13,7 +13,7 @@ from absint.domains.values.intervals import (
     scale,
     subtract,
 )
-from absint.frontend.encode.terms.graph import Formula, Graph, Linear, Terms, single
+from absint.frontend.encode.terms.graph import MAX_BOUND_BITS, Formula, Graph, Linear, Terms, single
 
 MAX_FACTS = 48
 
@@ -58,7 +58,8 @@ def constant(value: int) -> Value:
 
 
 def arbitrary(graph: Graph, hint: str, bounds: Interval) -> Value:
-    return Value(single(graph.local(hint, "int", bounds)), bounds)
+    is_code = max(-bounds[0], bounds[1]).bit_length() > MAX_BOUND_BITS
+    return Value(single(graph.local(hint, "real" if is_code else "int", bounds)), bounds)
 
 
 class Facts:

@@ -42,7 +42,7 @@ class Estimator:
                 span = first.join(self._span(activation, otherwise, limits, depth))
             case e.Compare() | e.Not() | e.Logic() | e.Fits():
                 span = _TRUTH
-            case _ if isinstance(expr, e.TypedOnly | e.Select):
+            case _ if isinstance(expr, e.TypedOnly | e.FlatOnly):
                 span = ANY
             case _:
                 assert_never(expr)

@@ -48,10 +48,13 @@ def is_pointer(expr: e.Expr) -> bool:
     return isinstance(expr, e.PointerExpr)
 
 
-def is_floating(expr: e.Expr) -> bool:
+def float_type(expr: e.Expr) -> FloatType | None:
+    """The type of a floating expression; None for any other."""
     while isinstance(expr, e.Ite):
         expr = expr.then
-    return isinstance(expr, (e.Var, e.FloatConst, e.FloatOp)) and isinstance(expr.type, FloatType)
+    if isinstance(expr, (e.Var, e.FloatConst, e.FloatOp)) and isinstance(expr.type, FloatType):
+        return expr.type
+    return None
 
 
 def as_pointer_equality(comparison: e.Compare) -> e.PointerCompare | None:

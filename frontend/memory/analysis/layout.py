@@ -9,9 +9,7 @@ from dataclasses import dataclass, field
 from absint.domains.values.strided import Span, overlap, single
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.types import (
-    FloatType,
-    IntType,
-    PointerType,
+    ScalarType,
 )
 from absint.frontend.memory.analysis.booleans import BYTE, Booleans
 from absint.frontend.memory.analysis.points_to import PointsTo
@@ -35,10 +33,10 @@ _VIEWS_FORGOTTEN = 20_000
 class Layout:
     declared: list[View]
     views: dict[View, list[Span]] = field(default_factory=dict)  # with the reads that need each
-    _demanded: set[tuple[Span, IntType | PointerType, int | None]] = field(default_factory=set)
+    _demanded: set[tuple[Span, ScalarType, int | None]] = field(default_factory=set)
     _touched: dict[tuple[Span, int], list[tuple[View, Span]]] = field(default_factory=dict)
 
-    def demand(self, span: Span, type_: IntType | PointerType, bit: int | None) -> None:
+    def demand(self, span: Span, type_: ScalarType, bit: int | None) -> None:
         if (span, type_, bit) in self._demanded:
             return
         self._demanded.add((span, type_, bit))
@@ -81,7 +79,7 @@ def lay_out(analysis: PointsTo, booleans: Booleans, deadline: Deadline) -> dict[
     """Nothing is known of the contents of a region without a layout, such as a summary."""
     layouts: dict[Region, Layout] = {}
 
-    def demand(region: Region, span: Span, type_: IntType | PointerType, bit: int | None) -> None:
+    def demand(region: Region, span: Span, type_: ScalarType, bit: int | None) -> None:
         if not region.summary and (inside := region.within(span, access_size(type_, bit))):
             if region not in layouts:
                 layouts[region] = Layout(declared_views(region))
@@ -90,7 +88,7 @@ def lay_out(analysis: PointsTo, booleans: Booleans, deadline: Deadline) -> dict[
     reads = []
     for task in analysis.tasks:
         load = task.statement
-        if isinstance(load, s.Load) and not isinstance(load.target.type, FloatType):
+        if isinstance(load, s.Load):
             for region, span in objects(analysis.targets(task.activation, load.address), 1):
                 reads.append((region, span, load.target.type, load.bit))
                 if booleans.may_be_raw(task.activation, load):

@@ -7,6 +7,7 @@ from absint.frontend.ir.expressions import Storage
 from absint.frontend.ir.paths import Element, Field, Selectors, with_index
 from absint.frontend.ir.types import (
     ArrayShape,
+    FloatType,
     IntType,
     PointerType,
     RecordShape,
@@ -46,7 +47,7 @@ class View:
     """A cell if `places` is one offset, and otherwise an array with an element at each."""
 
     places: Span
-    type: IntType | PointerType
+    type: ScalarType
     bit: int | None = None
     path: Selectors | None = None  # what follows the object's name in C
 
@@ -58,16 +59,14 @@ class View:
         index = (offset - self.places.low) // self.places.stride
         return replace(self, places=single(offset), path=self.path and with_index(self.path, index))
 
-    def shows(self, type_: IntType | PointerType, bit: int | None) -> bool:
+    def shows(self, type_: ScalarType, bit: int | None) -> bool:
         """Whether it has the same bits as a value of this type, whatever their sign."""
         if isinstance(type_, IntType) and isinstance(self.type, IntType):
             return type_.bits == self.type.bits and (bit or 0) == (self.bit or 0)
         return type_ == self.type
 
 
-def matching(
-    views: list[View], span: Span, type_: IntType | PointerType, bit: int | None
-) -> list[View]:
+def matching(views: list[View], span: Span, type_: ScalarType, bit: int | None) -> list[View]:
     """The views that a read may fall on exactly; only one, if that covers it."""
     found = [
         view
@@ -96,7 +95,7 @@ def _views(shape: Shape, depth: int) -> list[View]:
     if depth > _NESTING:
         return []
     match shape:
-        case IntType() | PointerType():
+        case IntType() | FloatType() | PointerType():
             return [View(ZERO, shape, None, ())]
         case RecordShape(members):
             return [

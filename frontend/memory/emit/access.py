@@ -9,11 +9,12 @@ from absint.frontend.ir.types import FloatType, IntType, PointerType, ScalarType
 from absint.frontend.memory.analysis.regions import Kind, Region, objects
 from absint.frontend.memory.analysis.views import View, access_size, matching
 from absint.frontend.memory.emit.expiry import loaded_from_array
+from absint.frontend.memory.emit.floats import FLOATING_POINT
 from absint.frontend.memory.emit.pointers import Pointer, Value
 from absint.frontend.memory.emit.queries import SUMMARY, UNKNOWN_TARGET
 from absint.frontend.memory.emit.state import Holder
 from absint.frontend.memory.emit.terms import Linear, all_of, binary, compare, ite, wrap
-from absint.frontend.memory.emit.values import FLOATING_POINT, Values
+from absint.frontend.memory.emit.values import Values
 
 REINTERPRETED = "memory used at another type"
 _TARGETS_PER_LOAD = 48
@@ -98,7 +99,7 @@ class Access:
 
     def load(self, target: Holder, pointer: Pointer, bit: int | None) -> None:
         type_ = target.type
-        if not target.slots or isinstance(type_, FloatType):
+        if not target.slots:
             return
         valid = objects(pointer.targets, access_size(type_, bit))
         if len(valid) > _TARGETS_PER_LOAD:
@@ -113,7 +114,7 @@ class Access:
                     self._values.write(target, self._fetch(target, place, type_, bit))
 
     def _fetch(
-        self, target: Holder, place: Place, type_: IntType | PointerType, bit: int | None
+        self, target: Holder, place: Place, type_: ScalarType, bit: int | None
     ) -> tuple[Expr, ...]:
         views = matching(self._state.views(place.region), place.span, type_, bit)
         if _covered(place.span, views):
@@ -133,12 +134,16 @@ class Access:
         value: Value
         if (
             image
-            and isinstance(view.type, IntType)
+            and not isinstance(view.type, PointerType)
+            and image.shows(view)
             and not (view.places.stride and place.span.stride)
         ):
             value = Const(
                 image.value(view, (place.span if view.places.stride else view.places).low)
             )
+        elif isinstance(view.type, FloatType):
+            (slot,) = self._state.view(place.region, view).slots
+            value = self._values.floats.read(slot, view.type, place.index(view))
         else:
             value = self._values.read(self._state.view(place.region, view), place.index(view))
         if isinstance(value, Pointer) and view.places.stride:

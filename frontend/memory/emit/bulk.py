@@ -7,7 +7,7 @@ from absint.domains.values.strided import FAR, Span
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import FALSE, TRUE, Array, Const, Expr, Select, Storage, Var
 from absint.frontend.ir.sites import InputSite
-from absint.frontend.ir.types import IntType
+from absint.frontend.ir.types import FLOAT_CODE, FloatType, IntType, PointerType
 from absint.frontend.memory.analysis.layout import PIECES_PER_COPY
 from absint.frontend.memory.analysis.regions import Kind, Region, objects
 from absint.frontend.memory.analysis.views import View, matching
@@ -111,6 +111,8 @@ class Bulk:
                 self._fill_view(extent, view, holder, self._repeated(holder, view, byte))
 
     def _repeated(self, holder: Holder, view: View, byte: Expr) -> tuple[Expr, ...]:
+        if isinstance(view.type, FloatType):
+            return (FALSE,)
         if not isinstance(view.type, IntType):
             return holder.encode(Pointer({}, FALSE, Linear()))
         pattern = binary("*", byte, Const(int.from_bytes(b"\1" * view.size, "little")))
@@ -189,10 +191,12 @@ class Bulk:
                 out.havoc(slot, UNKNOWN_TARGET)
 
     def _input_type(self, view: View) -> IntType:
+        if isinstance(view.type, FloatType):
+            return FLOAT_CODE
         return view.type if isinstance(view.type, IntType) else self._state.address_type
 
     def _as_input(self, view: View, chosen: Expr) -> Value:
-        return chosen if isinstance(view.type, IntType) else Pointer({}, chosen, Linear())
+        return Pointer({}, chosen, Linear()) if isinstance(view.type, PointerType) else chosen
 
     def copy(self, copy: s.Copy) -> None:
         source = self._values.pointer(copy.source)
@@ -227,7 +231,7 @@ class Bulk:
         place, origins = extent.place, objects(source.targets, extent.sizes.low)
         if not extent.covers(view):
             return False
-        if len(origins) != 1 or source.may_be(Kind.FOREIGN) or not isinstance(view.type, IntType):
+        if len(origins) != 1 or source.may_be(Kind.FOREIGN) or isinstance(view.type, PointerType):
             return False
         region, start = origins[0]
         if not view.places.stride or start.stride or place.span.stride or region is place.region:

@@ -2,13 +2,14 @@
 
 from collections import Counter, deque
 from dataclasses import dataclass, field
+from itertools import chain, repeat
 from typing import assert_never
 
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY
-from absint.frontend.ir.sites import CheckKind, OrderSite
-from absint.frontend.ir.types import BOOL, IntType
+from absint.frontend.ir.sites import OrderSite
+from absint.frontend.ir.types import BOOL, FloatType, IntType
 from absint.frontend.memory.analysis.inlining import UNDEFINED_CODE, Activation
 from absint.frontend.memory.analysis.regions import Kind
 from absint.frontend.memory.emit import booleans
@@ -143,10 +144,7 @@ class Translation:
 
     def _check(self, values: Values, check: s.Check) -> None:
         site, state = check.site, self.state
-        if site.kind is CheckKind.CONVERSION and state.conversions.proves(values.activation, check):
-            holds: e.Expr = e.TRUE
-        else:
-            holds = values.integer(check.condition)
+        holds = values.integer(check.condition)
         if holds != e.TRUE or not s.is_minor_check(check):
             state.checked.add(site)
             self.out.emit(labelled(values, check, holds))
@@ -182,7 +180,7 @@ class Translation:
 
     def _input(self, values: Values, statement: s.Input) -> None:
         holder, target, site = values.holder(statement.target), None, statement.site
-        if isinstance(holder.type, IntType):
+        if isinstance(holder.type, IntType | FloatType):
             target = self.out.variable_to_write(holder.slots[0])
         elif id(statement) in values.activation.facts.dead:
             self._lose_track(holder)
@@ -228,8 +226,8 @@ class Translation:
             if ending and isinstance(value, Pointer):
                 value = outliving(values, value, ending)
             if result.type != type_:
-                value = values.converted(value, result.type)
-            values.assign(result, value, "a missing or floating result")
+                value = values.converted(value, type_, result.type)
+            values.assign(result, value, "a missing result")
         if ending:
             expire(values, ending)
         if frame.exit is not None:
@@ -261,10 +259,9 @@ class Translation:
     def _arguments(
         self, values: Values, call: s.Call, callee: Activation
     ) -> list[tuple[Holder, Value | None]]:
-        given = [values.untyped(argument) for argument in call.arguments]
-        given += [None] * (len(callee.function.parameters) - len(given))
+        given = chain(call.arguments, repeat(None))
         return [
-            (self.state.variable(callee, parameter), values.converted(value, parameter.type))
+            (self.state.variable(callee, parameter), value and values.passed(value, parameter.type))
             for parameter, value in zip(callee.function.parameters, given, strict=False)
         ]
 
@@ -289,7 +286,8 @@ class Translation:
                 frame.values.read(result) if result and (result.slots or result.encoding) else None
             )
             holder = frame.values.holder(call.result)
-            frame.values.assign(holder, frame.values.converted(value, holder.type), _MISMATCH)
+            value = frame.values.converted(value, callee.function.result, holder.type)
+            frame.values.assign(holder, value, _MISMATCH)
 
     def _emit_invoke(
         self,

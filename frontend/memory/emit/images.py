@@ -1,12 +1,14 @@
 """The first contents of a static object, as bytes."""
 
 import math
-import struct
 
+from absint.domains.values.floats import encode, from_bytes, to_bits
 from absint.frontend.ir.expressions import Const, Expr, FloatConst
 from absint.frontend.ir.program import Initial, Static
-from absint.frontend.ir.types import IntType
+from absint.frontend.ir.types import FloatType, IntType
 from absint.frontend.memory.analysis.views import View, access_size
+
+_IEEE_SIZES = (4, 8)
 
 
 class Image:
@@ -27,6 +29,9 @@ class Image:
         self.complete = not self.rest and not self.arbitrary
 
     def value(self, view: View, offset: int) -> int:
+        if isinstance(view.type, FloatType) and view.size in _IEEE_SIZES:
+            data = self._bytes[offset : offset + view.size].ljust(view.size, b"\0")
+            return from_bytes(bytes(data))
         if not isinstance(view.type, IntType):
             return 0
         raw = int.from_bytes(self._bytes[offset : offset + view.size], "little")
@@ -39,6 +44,11 @@ class Image:
         while values and not values[-1]:
             values.pop()
         return tuple(values)
+
+    def shows(self, view: View) -> bool:
+        """Whether `value` and `table` are right for a view of numbers."""
+        is_opaque = isinstance(view.type, FloatType) and view.size not in _IEEE_SIZES
+        return not (is_opaque and self.has_numbers_in(view))
 
     def has_numbers_in(self, view: View) -> bool:
         places = view.places.clip(0, len(self._bytes))
@@ -54,8 +64,8 @@ class Image:
 
 
 def _float_bits(value: Expr) -> int | None:
-    if isinstance(value, FloatConst) and value.type.size in (4, 8) and not math.isnan(value.value):
-        return int.from_bytes(
-            struct.pack("<f" if value.type.size == 4 else "<d", value.value), "little"
-        )
+    match value:
+        case FloatConst(FloatType(size), number) if size in _IEEE_SIZES and not math.isnan(number):
+            sign = (math.copysign(1, number) < 0) << 8 * size - 1  # a zero's code has none
+            return to_bits(encode(number), size) | sign
     return None

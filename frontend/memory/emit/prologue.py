@@ -2,7 +2,7 @@
 
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import FALSE, AddressOf, Const, Storage
-from absint.frontend.ir.types import IntType
+from absint.frontend.ir.types import PointerType
 from absint.frontend.memory.analysis.regions import Region
 from absint.frontend.memory.emit.access import REINTERPRETED, Access
 from absint.frontend.memory.emit.bulk import Bulk
@@ -41,7 +41,11 @@ def initialise(values: Values, deadline: Deadline) -> None:
 def _set_constants(values: Values, region: Region, image: Image) -> None:
     state, out = values.state, values.out
     for view in state.views(region):
-        if isinstance(view.type, IntType) and state.constant_image(region):
+        if (
+            not isinstance(view.type, PointerType)
+            and state.constant_image(region)
+            and image.shows(view)
+        ):
             continue
         holder = state.view(region, view)
         if holder.encoding:
@@ -55,5 +59,5 @@ def _set_constants(values: Values, region: Region, image: Image) -> None:
                 out.emit(s.ArrayTable(out.array_to_write(slot), table))
             else:
                 out.emit(s.ArrayFill(out.array_to_write(slot), part))
-        if holder.encoding and image.has_numbers_in(view):
+        if (holder.encoding and image.has_numbers_in(view)) or not image.shows(view):
             values.assign(holder, None, REINTERPRETED)

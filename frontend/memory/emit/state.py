@@ -6,9 +6,16 @@ from absint.domains.values.strided import Span
 from absint.frontend.ir.expressions import Expr, Storage, Var
 from absint.frontend.ir.paths import AccessPath, Distance, Selectors, select
 from absint.frontend.ir.sites import Assumption, CheckSite
-from absint.frontend.ir.types import BOOL, ArrayShape, IntType, ScalarType
+from absint.frontend.ir.types import (
+    BOOL,
+    FLOAT_CODE,
+    ArrayShape,
+    FloatType,
+    IntType,
+    PointerType,
+    ScalarType,
+)
 from absint.frontend.memory.analysis.booleans import Booleans
-from absint.frontend.memory.analysis.conversions import Conversions
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.layout import Layout
 from absint.frontend.memory.analysis.lifetimes import Lifetimes
@@ -26,7 +33,7 @@ OFFSET = IntType(128, True)
 
 @dataclass(frozen=True, slots=True)
 class Holder:
-    """The slots of one scalar, or of an array of them: none for floating point."""
+    """The slots of one scalar, or of an array of them."""
 
     type: ScalarType
     slots: tuple[Slot, ...]
@@ -46,14 +53,12 @@ class State:
         self,
         analysis: PointsTo,
         lifetimes: Lifetimes,
-        conversions: Conversions,
         shadows: Shadows,
         booleans: Booleans,
         layouts: dict[Region, Layout],
     ) -> None:
         self.analysis = analysis
         self.lifetimes = lifetimes
-        self.conversions = conversions
         self.shadows = shadows
         self.booleans = booleans
         self.program = analysis.program
@@ -93,13 +98,18 @@ class State:
         holder = self._views.get((region, view))
         if holder is None:
             suffix = f"+{view.places.low}" if view.path is None else select("", view.path)
-            integer = isinstance(view.type, IntType)
-            targets = {} if integer else self.analysis.contents.read_pointer(region, view.places)
+            number = not isinstance(view.type, PointerType)
+            targets = {} if number else self.analysis.contents.read_pointer(region, view.places)
             path = _path(region, view.path)
             name, owner = region.name + suffix, _owner(region)
             holder = self.holder(name, view.type, targets, owner, path, view.places)
             self._views[region, view] = holder
-            if integer and view.places.stride and (image := self.constant_image(region)):
+            if (
+                number
+                and view.places.stride
+                and (image := self.constant_image(region))
+                and image.shows(view)
+            ):
                 self.tables[holder.slots[0]] = image.table(view)
         return holder
 
@@ -116,6 +126,8 @@ class State:
         length = places.members if places and indexed and not places.endless else None
         if isinstance(type_, IntType):
             return Holder(type_, (Slot(name, type_, owner, path, indexed, length),))
+        if isinstance(type_, FloatType):
+            return Holder(type_, (Slot(name, FLOAT_CODE, owner, None, indexed, length),))
         if type_ != self.program.pointer:
             return Holder(type_, ())
         encoding, slots = Encoding.of(targets), []

@@ -7,19 +7,18 @@ from absint.domains.values.strided import ZERO
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.expressions import FALSE, Const, Expr
 from absint.frontend.ir.statements import Assume
-from absint.frontend.ir.types import BOOL, IntType, PointerType, ScalarType
+from absint.frontend.ir.types import FloatType, IntType, PointerType, ScalarType
 from absint.frontend.ir.walk import subexpressions
-from absint.frontend.memory.analysis.facts import as_pointer_equality, is_floating, is_pointer
+from absint.frontend.memory.analysis.facts import as_pointer_equality, float_type, is_pointer
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.regions import shifted, united
 from absint.frontend.memory.emit import members, permissions, terms
 from absint.frontend.memory.emit.builder import Builder
+from absint.frontend.memory.emit.floats import Floats
 from absint.frontend.memory.emit.pointers import Encoding, Pointer, Value
 from absint.frontend.memory.emit.queries import Queries
 from absint.frontend.memory.emit.state import Holder, State
 from absint.frontend.memory.emit.terms import Linear
-
-FLOATING_POINT = "floating point"
 
 
 class Values:
@@ -31,6 +30,13 @@ class Values:
         self.activation = activation
         self._queries = Queries(state, out, activation)
         self._integers: dict[e.Var, Expr] = {}
+        self.floats = Floats(
+            state.program,
+            out,
+            lambda variable: self.holder(variable).slots[0],
+            self.integer,
+            activation.function.internal,
+        )
 
     def holder(self, variable: e.Var) -> Holder:
         return self.state.variable(self.activation, variable)
@@ -55,21 +61,25 @@ class Values:
         elif holder.slots:
             self.write(holder, holder.encode(value))
 
-    def value(self, expr: Expr, type_: ScalarType) -> Value | None:
-        """Of an expression that has this type; None if it is not modelled."""
+    def value(self, expr: Expr, type_: ScalarType) -> Value:
+        """Of an expression that has this type."""
         if isinstance(type_, IntType):
             return self.integer(expr)
-        return self.pointer(expr) if isinstance(type_, PointerType) else None
+        return self.pointer(expr) if isinstance(type_, PointerType) else self.floats.code(expr)
 
-    def untyped(self, expr: Expr) -> Value | None:
-        if is_pointer(expr):
-            return self.pointer(expr)
-        return None if is_floating(expr) else self.integer(expr)
+    def passed(self, expr: Expr, type_: ScalarType) -> Value | None:
+        """What a parameter of this type receives from an argument."""
+        if source := float_type(expr):
+            return self.converted(self.floats.code(expr), source, type_)
+        value = self.pointer(expr) if is_pointer(expr) else self.integer(expr)
+        return self.converted(value, None, type_)
 
-    def converted(self, value: Value | None, type_: ScalarType) -> Value | None:
+    def converted(
+        self, value: Value | None, source: ScalarType | None, type_: ScalarType
+    ) -> Value | None:
         """What a function receives from a caller that may disagree with it on the type."""
-        if value is None or not isinstance(type_, (IntType, PointerType)):
-            return None
+        if value is None or isinstance(source, FloatType) or isinstance(type_, FloatType):
+            return value if source == type_ else None
         if isinstance(type_, PointerType):
             if isinstance(value, Pointer):
                 return value
@@ -106,13 +116,11 @@ class Values:
                 return self._unspecified(expr)
             case e.FloatOp("opaque", IntType() as type_, ()):
                 return self.out.arbitrary(type_, "a value that is not modelled")
-            case e.FloatOp(operation, IntType() as type_):
-                return self.out.arbitrary(
-                    BOOL if operation in (*e.RELATIONS, "fits") else type_, FLOATING_POINT
-                )
+            case e.FloatOp(_, IntType() as type_):
+                return self.floats.integer(expr, type_)
             case _ if isinstance(expr, e.PointerQuery):
                 return self._query(expr)
-            case _ if isinstance(expr, e.PointerExpr | e.FloatConst | e.FloatOp | e.Select):
+            case _ if isinstance(expr, e.PointerExpr | e.FloatConst | e.FloatOp | e.FlatOnly):
                 raise TypeError(f"not an integer expression: {expr}")
             case _:
                 assert_never(expr)

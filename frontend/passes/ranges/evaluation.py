@@ -60,6 +60,10 @@ def evaluate(expr: e.Expr, ranges: Ranges, tables: Tables = NO_TABLES) -> Interv
         return select(expr.array, evaluate(expr.index, ranges, tables), ranges, tables)
     if isinstance(expr, e.Ite):
         return _choose(expr, ranges, tables)
+    if isinstance(expr, e.Rounded):
+        left, right = evaluate(expr.left, ranges, tables), evaluate(expr.right, ranges, tables)
+        members = expr.operation.members
+        return expr.operation.results(members(left), members(right), expr.left is expr.right)
     assert not isinstance(expr, e.TypedOnly), expr
     assert_never(expr)
 

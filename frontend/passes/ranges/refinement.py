@@ -106,7 +106,7 @@ class Environment:
                         return self.assume(condition, holds, depth) and self._confine(
                             arm, left, depth
                         )
-            case _ if isinstance(expr, e.Const | e.Select | e.TypedOnly):
+            case _ if isinstance(expr, e.Const | e.FlatOnly | e.TypedOnly):
                 pass
             case _:
                 assert_never(expr)

@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from absint.domains.values.intervals import hull, widen
+from absint.domains.values.intervals import Interval, hull, widen
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.operands import Place, expressions
+from absint.frontend.ir.types import FLOAT_CODE
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.passes.flow.access import FlatBlock
-from absint.frontend.passes.ranges.evaluation import evaluate, range_of, type_range
+from absint.frontend.passes.ranges.evaluation import evaluate, range_of, type_of, type_range
+from absint.frontend.passes.ranges.limits import Limits
 from absint.frontend.passes.ranges.state import State
 
 Tests = Mapping[Place, Sequence[tuple[e.Relation, e.Expr]]]
@@ -18,6 +20,7 @@ Tests = Mapping[Place, Sequence[tuple[e.Relation, e.Expr]]]
 SIGNS = (-1, 0, 1)
 _MIRROR: Mapping[e.Relation, e.Relation] = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _THRESHOLD_STEPS = 5  # for each place, before it jumps to the limit of its type
+_GUESSING_ROUNDS = 20  # in which floating bounds may approach their limits, if there is a delay
 
 
 def tests_in(blocks: Iterable[FlatBlock]) -> Tests:
@@ -46,19 +49,30 @@ class Widening:
         self._tests = tests
         self._delay = delay
         self._growths: Counter[Place] = Counter()
+        self._limits: dict[Place, Limits] = {}
+        self._rounds = 0
 
     def enlarge(self, head: State, arriving: State, grown: Iterable[Place]) -> None:
+        self._rounds += 1
         for place in grown:
             self._growths[place] += 1
             old, new = head[place], range_of(place, arriving)
             steps = self._growths[place] - self._delay
-            if steps <= 0:
+            if type_of(place) == FLOAT_CODE:
+                head[place] = self._floating(place, head, new)
+            elif steps <= 0:
                 head[place] = hull(old, new)
             else:
                 lows, highs = (
                     self._thresholds(place, head) if steps <= _THRESHOLD_STEPS else ([], [])
                 )
                 head[place] = widen(old, new, type_range(place), lows, highs)
+
+    def _floating(self, place: Place, head: State, new: Interval) -> Interval:
+        limits = self._limits.setdefault(place, Limits(type_range(place)))
+        tests = [end for _, other in self._tests.get(place, ()) for end in evaluate(other, head)]
+        hurry = self._rounds > (_GUESSING_ROUNDS if self._delay else _THRESHOLD_STEPS)
+        return limits.widen(head[place], new, [0, *tests], hurry)
 
     def _thresholds(self, place: Place, head: State) -> tuple[list[int], list[int]]:
         lows, highs = [*SIGNS], [*SIGNS]

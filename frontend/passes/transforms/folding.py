@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import assert_never
 
-from absint.domains.values import intervals
+from absint.domains.values import floats, intervals
 from absint.domains.values.intervals import ALWAYS, MAYBE, NEVER, Interval
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.operators import NEGATION
@@ -53,6 +53,8 @@ def _fold_node(expr: e.Expr, known: Environment) -> Folded:
         case e.Select(array, index):
             index, found = fold(index, known)
             return e.Select(array, index), select(array, found, known.state, known.tables)
+        case e.Rounded():
+            return _rounded(expr, known), known.evaluate(expr)
         case e.Ite():
             return _choice(expr, known)
         case _ if isinstance(expr, e.Const | e.TypedOnly):
@@ -67,6 +69,15 @@ def _choice(expr: e.Ite, known: Environment) -> Folded:
         return fold(expr.then if decided == ALWAYS else expr.otherwise, known)
     arms = fold(expr.then, known)[0], fold(expr.otherwise, known)[0]
     return e.Ite(condition, *arms), known.evaluate(expr)
+
+
+def _rounded(expr: e.Rounded, known: Environment) -> e.Expr:
+    (left, (low, high)), (right, _) = fold(expr.left, known), fold(expr.right, known)
+    match expr.operation.operator, left:
+        case "round", e.Binary("*", _, e.Const(floats.ONE)):
+            if max(-low, high) <= floats.ONE << expr.operation.format.digits:
+                return left  # a small integer converts exactly
+    return e.Rounded(expr.operation, left, right, expr.choice)
 
 
 def _wrap(expr: e.Wrap, folded: Folded) -> Folded:

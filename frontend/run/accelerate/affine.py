@@ -57,7 +57,7 @@ class Path:
                 return self.evaluate(then if self.holds(condition, state) else otherwise, state)
             case e.Compare() | e.Fits() | e.Not() | e.Logic():
                 return Form.number(int(self.holds(expr, state)))
-            case _ if isinstance(expr, e.Var | e.Select | e.TypedOnly):
+            case _ if isinstance(expr, e.Var | e.FlatOnly | e.TypedOnly):
                 raise NotSimple
             case _:
                 assert_never(expr)

@@ -62,7 +62,7 @@ class Expressions:
                 return self._floating(expr)
             case _ if isinstance(expr, e.PointerExpr | e.PointerQuery):
                 return self._pointer(expr)
-            case e.Select():
+            case e.Select() | e.Rounded():
                 raise TypeError("a Program has no arrays")
             case _:
                 assert_never(expr)

@@ -32,7 +32,9 @@ def convert(cx: Context, value: Value, type: t.CType, node: c_ast.Node) -> Value
             return _pointer_at(integers.wrapped(value, cx.model.size_t), type)
         case t.Pointer(), t.Integer():
             return integers.wrapped(_address_of(value, cx.model.size_t), type)
-        case t.Floating(ir=source), t.Floating() if source == type.ir:
+        case t.Floating(name=name, ir=source), t.Floating() if source == type.ir and (
+            source.size <= 8 or name == type.name  # two wide formats may have one size
+        ):
             return replace(value, type=type)
         case t.Integer() | t.Floating(), t.Floating():
             return floats.convert(cx, value, type)

@@ -16,7 +16,9 @@ _EVALUATED_SIZES = (4, 8)
 
 
 def nearest(value: Fraction, type: t.Floating) -> Value:
-    return Value(e.FloatConst(type.ir, rounded(value, type.ir.size)), type)
+    result = rounded(value, type.ir.size)
+    is_exact = type.ir.size in _EVALUATED_SIZES or result == value
+    return Value(e.FloatConst(type.ir, result, is_exact), type)
 
 
 def _folded(cx: Context, exact: Fraction, type: t.Floating) -> Value | None:
@@ -57,7 +59,7 @@ def convert(cx: Context, value: Value, type: t.Arithmetic) -> Value:
 
 def negate(value: Value, type: t.Floating) -> Value:
     if isinstance(value.expr, e.FloatConst):
-        return Value(e.FloatConst(type.ir, -value.expr.value), type)
+        return Value(e.FloatConst(type.ir, -value.expr.value, value.expr.is_exact), type)
     return _symbolic("neg", type, value)
 
 
