@@ -135,7 +135,7 @@ PROGRAMS = {
     "floating point rounds": """
         int main(int c) { float f = 16777216; f = f + 1;
           assert(f == 16777216);
-          if (c) assert(f > 16777216); // may fail
+          if (c > 1) assert(f > 16777216); // may fail
         }""",
     "jump past a declaration finds no old value": """
         void f(int first) { if (!first) goto use; int x[1] = {1};
