@@ -61,6 +61,7 @@ ABSINT_HELPER void *absint_open(void *file) {
 #define __absint_not_null(pointer) absint_touch(pointer, 1)
 #define __absint_require absint_touch
 #define __absint_use(pointer, size) ((void)0)
+#define __absint_scanned(text, count) ((void)0)
 #define __absint_accessible(block, size) 1
 #define __absint_overlap absint_overlap
 #define __absint_require_writable(pointer, size) ((void)0)

@@ -193,6 +193,14 @@ class Overlap:
 
 
 @dataclass(frozen=True, slots=True)
+class Scanned:
+    """1. Only assumed, where a scan has found `size` bytes from the pointer not to be zero."""
+
+    pointer: "Expr"
+    size: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
 class ToInteger:
     """A pointer's address, as an unsigned integer of the pointer's width."""
 
@@ -338,7 +346,7 @@ Condition = Fits | Compare | Not | Logic
 IntegerCore = Const | Var | Binary | Wrap | Condition | Ite
 PointerExpr = Null | AddressOf | FunctionAddress | Offset | ToPointer | Confined | Enclosing
 Permission = NotNull | Accessible | Alive | Writable | Freeable | WithinMember | Initialised
-PointerQuery = PointerCompare | PointerDifference | Overlap | ToInteger | Permission
+PointerQuery = PointerCompare | PointerDifference | Overlap | Scanned | ToInteger | Permission
 TypedOnly = PointerExpr | PointerQuery | FloatConst | FloatOp | Unspecified
 FlatOnly = Select | Rounded
 Expr = IntegerCore | TypedOnly | FlatOnly

@@ -29,7 +29,7 @@ def operands(expr: e.Expr) -> tuple[e.Expr, ...]:
             return (expr.left, expr.left_size, expr.right, expr.right_size)
         case e.Unspecified():
             return (expr.usual, *expr.limits)
-        case e.Confined() | e.Enclosing() | e.WithinMember() | e.Initialised():
+        case e.Confined() | e.Enclosing() | e.WithinMember() | e.Initialised() | e.Scanned():
             return (expr.pointer, expr.size)
         case e.Rounded():
             return (expr.left, expr.right, expr.choice)

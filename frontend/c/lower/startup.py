@@ -16,20 +16,27 @@ from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import InputKind
 
-_ARGUMENT_VECTOR = """
-char **argv(int count) {
-    __absint_note("main gets fewer than 2^24 arguments, each shorter than 128 KiB");
-    __absint_assume(count < 1 << 24);
-    char **vector = __absint_allocate((count + 1ul) * sizeof(char *), "");
-    for (unsigned i = 0; i < count; i++) {
+_ARGUMENT = """{
         unsigned length = __absint_input(0u) % (1u << 17);
         char *text = __absint_allocate(length + 1, "");
         text[length] = 0;
-        vector[i] = text;
-    }
+        vector[INDEX] = text;
+    }"""
+# The first arguments have allocation sites of their own, so that each has its own length.
+_OWN_SITES = 4
+_FIRST = "\n".join(
+    f"if (count > {i}) {_ARGUMENT.replace('INDEX', str(i))}" for i in range(_OWN_SITES)
+)
+_ARGUMENT_VECTOR = f"""
+char **argv(int count) {{
+    __absint_note("main gets fewer than 2^24 arguments, each shorter than 128 KiB");
+    __absint_assume(count < 1 << 24);
+    char **vector = __absint_allocate((count + 1ul) * sizeof(char *), "");
+    for (unsigned i = {_OWN_SITES}; i < count; i++) {_ARGUMENT.replace("INDEX", "i")}
     vector[count] = 0;
+    {_FIRST}
     return vector;
-}
+}}
 """
 
 

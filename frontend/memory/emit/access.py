@@ -15,6 +15,7 @@ from absint.frontend.memory.emit.queries import SUMMARY, UNKNOWN_TARGET
 from absint.frontend.memory.emit.state import Holder
 from absint.frontend.memory.emit.terms import Linear, all_of, binary, compare, ite, wrap
 from absint.frontend.memory.emit.values import Values
+from absint.frontend.memory.emit.zeros import Zeros
 
 REINTERPRETED = "memory used at another type"
 _TARGETS_PER_LOAD = 48
@@ -94,6 +95,7 @@ class Access:
             self._values.assign(self._values.holder(variable), None, reason)
 
     def forget(self, region: Region, reason: str) -> None:
+        Zeros(self._state, self._out).forget(region)
         for view in self._state.views(region):
             self._values.assign(self._state.view(region, view), None, reason)
 

@@ -22,6 +22,7 @@ from absint.frontend.memory.emit.pointers import Pointer, Value
 from absint.frontend.memory.emit.prologue import initialise
 from absint.frontend.memory.emit.shadows import ShadowState
 from absint.frontend.memory.emit.state import Holder, State
+from absint.frontend.memory.emit.strings import StringState
 from absint.frontend.memory.emit.terms import Linear
 from absint.frontend.memory.emit.values import Values
 from absint.frontend.source import Location
@@ -140,7 +141,10 @@ class Translation:
             case s.LoopEvent() | s.NamedCall() | s.Charge():
                 pass
             case _:
+                strings = StringState(values, frame.access)
+                strings.before(statement)
                 self._memory(frame, statement)
+                strings.after(statement)
 
     def _check(self, values: Values, check: s.Check) -> None:
         site, state = check.site, self.state

@@ -50,6 +50,14 @@ class Image:
         is_opaque = isinstance(view.type, FloatType) and view.size not in _IEEE_SIZES
         return not (is_opaque and self.has_numbers_in(view))
 
+    def zeros(self, start: int, stop: int) -> tuple[int, int] | None:
+        """The first zero among these bytes or else `stop`, and the last or else -1, if known."""
+        if self.arbitrary or any(start - i.type.size <= i.offset < stop for i in self.rest):
+            return None
+        first, known = self._bytes.find(0, start, stop), len(self._bytes)
+        last = stop - 1 if stop > known else self._bytes.rfind(0, start, stop)
+        return (min(max(start, known), stop) if first < 0 else first), last
+
     def has_numbers_in(self, view: View) -> bool:
         places = view.places.clip(0, len(self._bytes))
         return bool(places and any(any(self._bytes[o : o + view.size]) for o in places.values()))

@@ -12,12 +12,14 @@ from absint.frontend.memory.emit.queries import ADDRESS, valid_address
 from absint.frontend.memory.emit.shadows import ShadowState
 from absint.frontend.memory.emit.terms import Linear
 from absint.frontend.memory.emit.values import Values
+from absint.frontend.memory.emit.zeros import Zeros
 from absint.optimizer.deadline import Deadline
 
 
 def initialise(values: Values, deadline: Deadline) -> None:
     state, out, access = values.state, values.out, Access(values)
     for region, image in state.images.items():
+        Zeros(state, out).initialise(region)
         if image.arbitrary:
             Bulk(values, access).create(region, None, image.arbitrary)
             continue

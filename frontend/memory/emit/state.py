@@ -23,6 +23,7 @@ from absint.frontend.memory.analysis.points_to import PointsTo
 from absint.frontend.memory.analysis.regions import Region, Targets
 from absint.frontend.memory.analysis.shadows import Shadows
 from absint.frontend.memory.analysis.stacks import ways_in
+from absint.frontend.memory.analysis.strings import Strings
 from absint.frontend.memory.analysis.views import View
 from absint.frontend.memory.emit.builder import Slot
 from absint.frontend.memory.emit.images import Image
@@ -63,6 +64,7 @@ class State:
         self.booleans = booleans
         self.program = analysis.program
         self.layouts = layouts
+        self.strings = Strings(analysis, layouts)
         self.address_type = IntType(8 * self.program.pointer.size, False)
         self.number_type = IntType(self.address_type.bits + 1, True)
         self.assumptions: set[Assumption] = set()

@@ -19,6 +19,7 @@ from absint.frontend.memory.emit.pointers import Encoding, Pointer, Value
 from absint.frontend.memory.emit.queries import Queries
 from absint.frontend.memory.emit.state import Holder, State
 from absint.frontend.memory.emit.terms import Linear
+from absint.frontend.memory.emit.zeros import Zeros
 
 
 class Values:
@@ -160,6 +161,8 @@ class Values:
             case e.Overlap(left, left_size, right, right_size):
                 ranges = (self.pointer(left), self.size(left_size))
                 return self._queries.overlap(*ranges, self.pointer(right), self.size(right_size))
+            case e.Scanned(pointer, size):
+                return Zeros(self.state, self.out).scanned(self.pointer(pointer), self.size(size))
             case e.PointerDifference(left, right):
                 return self._queries.difference(self.pointer(left), self.pointer(right))
             case e.ToInteger(pointer):

@@ -56,12 +56,27 @@ class Environment:
 
     def _relate(self, op: e.Relation, left: e.Expr, right: e.Expr, depth: int) -> bool:
         a, b = self.evaluate(left), self.evaluate(right)
+        if op == "!=" and b == (0, 0) and depth and not self._exclude_zero(left, depth):
+            return False
         narrowed = intervals.related(op, a, b)
         return (
             narrowed is not None
             and (narrowed[0] == a or self._confine(left, narrowed[0], depth))
             and (narrowed[1] == b or self._confine(right, narrowed[1], depth))
         )
+
+    def _exclude_zero(self, expr: e.Expr, depth: int) -> bool:
+        """A choice that is not 0 has not taken an arm that is, though no interval can say so."""
+        for _ in range(depth):
+            if isinstance(expr, e.Wrap):
+                expr = expr.operand
+            elif isinstance(expr, e.Var) and expr in self.definitions:
+                expr = self.definitions[expr]
+            else:
+                break
+        if isinstance(expr, e.Ite) and expr.then == e.FALSE:
+            return self.assume(expr.condition, False, depth - 1)
+        return True
 
     def _fit(self, condition: e.Fits, holds: bool, depth: int) -> bool:
         low, high = found = self.evaluate(condition.operand)

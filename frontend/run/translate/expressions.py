@@ -140,6 +140,8 @@ class Expressions:
                 return f"({self.call(pointers.difference, left, right)} {op} 0)"
             case e.PointerDifference(left, right):
                 return self.call(pointers.difference, left, right)
+            case e.Scanned():
+                return "1"
             case e.Overlap():
                 return self.call(pointers.overlap, *operands(expr))
             case e.ToInteger(pointer):

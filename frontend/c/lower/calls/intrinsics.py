@@ -41,7 +41,7 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
 
 
 _WITH_VALUES = (
-    *("typically", "overlap", "not_null", "scramble"),
+    *("typically", "overlap", "not_null", "scramble", "scanned"),
     *("input", "opaque", "accessible", "allocate", "require", "copy", "fill", "clobber"),
     *("free", "assume", "escape", "check", "require_writable", "require_freeable", "use"),
 )
@@ -91,6 +91,9 @@ def _apply(
             return cx.saved(any_of(e.Unspecified(type.ir, usual, tuple(limits)), type))
         case "overlap", operands:
             return _overlap(cx, e.Overlap(*operands))
+        case "scanned", [pointer, count] if isinstance(text := values[0].type, t.Pointer):
+            if size_of(text.target) == 1:
+                cx.out.emit(s.Assume(e.Scanned(pointer, count)))
         case "not_null", [pointer]:
             access.check_not_null(cx, pointer, node)
         case "scramble", [destination, size]:
