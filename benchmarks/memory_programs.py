@@ -10,7 +10,7 @@ from random import Random
 
 INPUTS = 4
 POINTERS = ("p", "q", "r")
-PRELUDE = f"""\
+HEADERS = """\
 #include <alloca.h>
 #include <assert.h>
 #include <ctype.h>
@@ -19,8 +19,18 @@ PRELUDE = f"""\
 #include <string.h>
 #ifndef VLA
 #define VLA(name, length) char name[length]
+#define ARRAY(name, length, text) char name[length] = text
+#define LITERAL(name, length) char *name = (char[length]){1}
 #endif
 int __VERIFIER_nondet_int(void);
+"""
+START = f"""\
+int main(void) {{
+int a = __VERIFIER_nondet_int(), b = __VERIFIER_nondet_int();
+if (a < 0 || a >= {INPUTS} || b < 0 || b >= {INPUTS}) return 0;
+"""
+PRELUDE = f"""\
+{HEADERS}\
 struct holder {{ int tag; char *data; }};
 static char global[8] = "1234567";
 static const char table[6] = "fixed";
@@ -32,9 +42,7 @@ static char *make(int n) {{ char *m = calloc(n, 1); if (!m) exit(0); return m; }
 static void lend(char **out) {{ char own[4] = "own"; *out = own; }}
 static int deep(char *at, int n) {{ char own[2] = "x"; AT return n ? deep(own, n - 1) : *at; }}
 static int order(const void *x, const void *y) {{ return *(const char *)x - *(const char *)y; }}
-int main(void) {{
-int a = __VERIFIER_nondet_int(), b = __VERIFIER_nondet_int();
-if (a < 0 || a >= {INPUTS} || b < 0 || b >= {INPUTS}) return 0;
+{START}\
 char local[8] = "local", *p = local, *q = global, *r = make(8);
 struct holder held = {{0, 0}};
 """
@@ -222,9 +230,9 @@ class Generator:
         name, size, label = self.any_pointer(), self.random.randint(2, 9), len(self.lines)
         self.lines.append("{")
         self.emit(
-            f"char t{label}[{size}] = {self.text(size)}; {name} = t{label};",
+            f"ARRAY(t{label}, {size}, {self.text(size)}); {name} = t{label};",
             f"VLA(t{label}, {size} + a); {name} = memset(t{label}, 0, {size} + a);",
-            f"{name} = (char[{size}]){{1}};",
+            f"LITERAL(t{label}, {size}); {name} = t{label};",
         )
         self.blocks[name] = block = Block(size)
         self.statements(self.random.randint(0, 2), depth)

@@ -1,12 +1,13 @@
 #!/usr/bin/env python3
-"""Hold the analysis against gcc's sanitizers, on programs over the heap, the library and scopes.
+"""Hold the analysis against gcc's sanitizers, on random programs that use memory.
 
     run_sanitizers.py --first 1 --count 2000 --keep OUT
 
 Every execution of each program runs natively. A line at which one fails must have a check that is
 not proved, and a violation must be at such a line. The program ends by asserting that its checksum
 is one of those that the runs gave, or that it is not a certain one of them. Seeds take turns over
-the settings. Prints each fault and then the counts, and exits 1 if there is a fault.
+the settings and the two generators. Prints each fault and then the counts, and exits 1 if there is
+a fault.
 """
 
 import re
@@ -17,8 +18,10 @@ import traceback
 from collections import Counter
 from pathlib import Path
 
+import abstraction_programs
+import memory_programs
 from campaign import Campaign, argument_parser
-from memory_programs import INPUTS, Generator
+from memory_programs import INPUTS
 
 from absint.analysis.request import CHECKS, Request
 from absint.analysis.run import run
@@ -26,7 +29,13 @@ from absint.analysis.run import run
 # gcc's sanitizers see neither of these.
 KINDS = tuple(kind for kind in CHECKS if kind not in ("uninitialised", "member"))
 # Without concrete runs, a wrong proof cannot hide behind a violation that is found first.
-SETTINGS = ({}, {"without": ("concrete runs",)}, {}, {"domain": "interval"})
+SETTINGS = (
+    {},
+    {"without": ("concrete runs",)},
+    {"without": ("concrete runs", "bounded search", "unrolling")},
+    {"domain": "interval"},
+)
+GENERATORS = {"scopes": memory_programs.Generator, "abstractions": abstraction_programs.Generator}
 DRIVER = rf"""
 #include <sanitizer/asan_interface.h>
 #include <stdio.h>
@@ -44,7 +53,8 @@ int __VERIFIER_nondet_int(void) {{
   return value;
 }}
 
-// The sanitizer misses the end of a variable-length array, so a guarded block stands in for one.
+// The sanitizer misses the end of a variable-length array, and takes an array of an earlier
+// iteration for that of this one. So a guarded block stands in for each array of a block.
 char *absint_begin(int length) {{
   char *block = malloc(16 + length);
   __asan_poison_memory_region(block, 16);
@@ -66,6 +76,8 @@ __attribute__((constructor)) static void run_each_input(void) {{
 DECLARATIONS = "extern int *absint_line; char *absint_begin(int); void absint_end(char **);"
 NATIVE = (
     "-DVLA(name, n)=char *name __attribute__((cleanup(absint_end))) = absint_begin(n)",
+    "-DARRAY(name, n, text)=VLA(name, n); memcpy(name, text, n)",
+    "-DLITERAL(name, n)=VLA(name, n); memset(name, 0, n); *name = 1",
     "-DAT=*absint_line = __LINE__;",
     '-DFINISH=fprintf(stderr, "\\nsum %u\\n", sum); _Exit(0);',
     *("-w", "-fno-builtin", "-fno-sanitize-recover=all"),
@@ -115,13 +127,15 @@ def faults(request: Request, failing: set[int], counts: Counter[str]) -> list[st
 
 
 def main() -> int:
-    campaign = Campaign(options := argument_parser(__doc__, effort=150).parse_args())
+    parser = argument_parser(__doc__, effort=150)
+    parser.add_argument("--programs", choices=GENERATORS, help="only those of one generator")
+    campaign = Campaign(options := parser.parse_args())
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "driver.c").write_text(DRIVER)
         subprocess.run(["gcc", "-c", "driver.c"], cwd=folder, check=True)
         for seed in campaign.seeds:
-            text = Generator(seed).program()
+            text = GENERATORS[options.programs or list(GENERATORS)[seed % 5 % 2]](seed).program()
             source, failing = finished(text, *observe(text, folder), seed)
             settings = SETTINGS[seed % len(SETTINGS)]
             request = Request(("p.c",), source, checks=KINDS, effort=options.effort, **settings)

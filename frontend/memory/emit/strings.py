@@ -74,8 +74,7 @@ class StringState:
         if isinstance(statement, s.Declare | s.Allocate):
             self._zeros.forget(self._state.analysis.region(values.activation, statement.object))
         elif isinstance(statement, s.Load) and is_character(statement):
-            if self._reached(statement.address, 1):
-                self._read(statement.target, values.pointer(statement.address))
+            self._read(statement.target, statement.address)
 
     def _reached(self, address: Expr, size: int) -> list[Buffer]:
         if not self._state.strings.followed:
@@ -83,10 +82,11 @@ class StringState:
         targets = self._state.analysis.targets(self._values.activation, address)
         return self._state.strings.reached(targets, size)
 
-    def _read(self, target: e.Var, pointer: Pointer) -> None:
-        buffers = self._state.strings.reached(pointer.targets, 1)
-        if len(buffers) > _BUFFERS_PER_READ:
+    def _read(self, target: e.Var, address: Expr) -> None:
+        buffers = self._reached(address, 1)
+        if not 0 < len(buffers) <= _BUFFERS_PER_READ:
             return
+        pointer = self._values.pointer(address)
         zeros, out, at = self._zeros, self._out, pointer.offset
         (slot,) = self._values.holder(target).slots
         byte = out.saved(slot.type, out.get(slot))
