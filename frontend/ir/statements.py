@@ -5,6 +5,7 @@ from typing import Literal, assert_never
 
 from absint.frontend.ir.accesses import CheckCopy, Subscript
 from absint.frontend.ir.expressions import Alive, Array, BitField, Expr, Object, Var, Writable
+from absint.frontend.ir.paths import Field
 from absint.frontend.ir.sites import Calls, CheckSite, InputSite, Loop
 from absint.frontend.ir.types import ScalarType
 from absint.frontend.source import Location
@@ -64,6 +65,7 @@ class Store:
     type: ScalarType
     value: Expr
     bit: int | None = None
+    fields: tuple[Field, ...] = field(default=(), compare=False)  # as written, for traces
 
 
 @dataclass(frozen=True, slots=True)

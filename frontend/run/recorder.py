@@ -7,8 +7,7 @@ from absint.frontend.ir.accesses import Access, Subscript, object_name
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.program import Function
 from absint.frontend.ir.sites import Choice, InputSite
-from absint.frontend.ir.statements import Step
-from absint.frontend.ir.types import ScalarType
+from absint.frontend.ir.statements import Step, Store
 from absint.frontend.run.outcome import Event, Overwrite, Reading, Repeat
 from absint.frontend.run.spelling import spell_input, spell_place, spell_value
 from absint.frontend.run.state.inputs import Stream
@@ -28,7 +27,7 @@ class _Entry:
     location: Location
     function: str
     steps: int  # 0 for the entry to a function, or the rest of a statement after a call
-    assigned: list[tuple[Var | tuple[Pointer, ScalarType, int | None], Value]]
+    assigned: list[tuple[Var | tuple[Pointer, Store], Value]]
 
 
 @dataclass(slots=True)
@@ -88,9 +87,9 @@ class Recorder:
         if self.current and len(self.current.assigned) < KEPT_ASSIGNMENTS:
             self.current.assigned.append((variable, value))
 
-    def store(self, pointer: Pointer, type: ScalarType, bit: int | None, value: Value) -> None:
+    def store(self, pointer: Pointer, statement: Store, value: Value) -> None:
         if self.current and len(self.current.assigned) < KEPT_ASSIGNMENTS:
-            self.current.assigned.append(((pointer, type, bit), value))
+            self.current.assigned.append(((pointer, statement), value))
 
     def read(self, site: InputSite, value: int) -> None:
         reading = Reading(site, value)

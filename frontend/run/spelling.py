@@ -1,13 +1,16 @@
 """Run-time values and places, as a user would write them."""
 
+from collections.abc import Iterator
+
 from absint.frontend.ir.expressions import Storage
+from absint.frontend.ir.paths import Element, Field, Selectors, select
 from absint.frontend.ir.sites import Choice
+from absint.frontend.ir.statements import Store
 from absint.frontend.ir.types import (
     ArrayShape,
     FloatType,
     PointerType,
     RecordShape,
-    ScalarType,
     Shape,
 )
 from absint.frontend.run.state.floats import from_bits
@@ -36,14 +39,15 @@ def spell_value(value: Value) -> str:
     return repr(value) if isinstance(value, float) else str(int(value))
 
 
-def spell_place(pointer: Pointer, type: ScalarType, bit: int | None) -> str | None:
+def spell_place(pointer: Pointer, store: Store) -> str | None:
     """None for an object that the user did not declare or allocate."""
     region, offset = pointer
     source = region.object
     if source and not source.declaration and source.storage is not Storage.HEAP:
         return None
-    path = _path(source.shape, offset, type, bit) if source and source.shape else None
-    return f"{_name(region)} at byte {offset}" if path is None else _name(region) + path
+    paths = _paths(source.shape, offset, store) if source and source.shape else ()
+    path = next((each for each in paths if _ends_with(each, store.fields)), None)
+    return f"{_name(region)} at byte {offset}" if path is None else select(_name(region), path)
 
 
 def _spell_pointer(region: Region, offset: Value) -> str:
@@ -65,18 +69,24 @@ def _name(region: Region) -> str:
     return "<heap>" if source.storage is Storage.HEAP else "<literal>"
 
 
-def _path(shape: Shape, offset: int, type: ScalarType, bit: int | None) -> str | None:
-    """The indices and members that lead to a scalar."""
+def _paths(shape: Shape, offset: int, store: Store) -> Iterator[Selectors]:
+    """The indices and members that lead to a scalar. Through a union there may be several."""
     match shape:
-        case ArrayShape(element, stride) if stride:
-            rest = _path(element, offset % stride, type, bit)
-            return None if rest is None else f"[{offset // stride}]{rest}"
-        case RecordShape(members):
-            for member in reversed(members):
+        case ArrayShape(element, stride, length) if stride:
+            # A last member of length 0 or 1 may be a flexible array.
+            if length is None or length <= 1 or offset // stride < length:
+                for rest in _paths(element, offset % stride, store):
+                    yield Element(offset // stride), *rest
+        case RecordShape(members, _, is_union):
+            for member in members if is_union else reversed(members):
                 nested = isinstance(member.shape, ArrayShape | RecordShape)
-                if member.offset <= offset and (nested or member.bit == bit):
-                    rest = _path(member.shape, offset - member.offset, type, bit)
-                    if rest is not None:
-                        return f".{member.name}{rest}" if member.name else rest
-            return None
-    return "" if offset == 0 and shape == type else None
+                if member.offset <= offset and (nested or member.bit == store.bit):
+                    for rest in _paths(member.shape, offset - member.offset, store):
+                        yield (Field(member.name), *rest) if member.name else rest
+        case _ if offset == 0 and shape == store.type:
+            yield ()
+
+
+def _ends_with(path: Selectors, written: tuple[Field, ...]) -> bool:
+    fields = tuple(selector for selector in path if isinstance(selector, Field))
+    return fields[max(len(fields) - len(written), 0) :] == written

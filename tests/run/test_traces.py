@@ -55,3 +55,18 @@ def test_a_long_recursion_keeps_both_ends():
     steps = run(text, record=True).trace.steps
     assert len(steps) < 600
     assert steps[0].location.line == steps[-1].location.line == 2
+
+
+def test_a_step_names_the_union_member_that_the_source_wrote():
+    text = """union u { int a, b; struct { int x, y; } s, t; int v[2], w[4]; struct { int c; }; };
+    int main(void) {
+        union u g[2], *p = &g[1], h = {.b = 1};
+        g[0].a = 2; g[0].b = 3; p->s.y = 4; p->t.y = 5; p->v[1] = 6; p->w[1] = 7; p->c = 8;
+        int *q = &p->w[3]; *q = 9;
+        reach_error();
+    }"""
+    found = {value: name for name, value in assignments(run(text, record=True).trace)}
+    assert [found[str(n)] for n in range(1, 10)] == [
+        *("h.b", "g[0].a", "g[0].b", "g[1].s.y", "g[1].t.y"),
+        *("g[1].v[1]", "g[1].w[1]", "g[1].c", "g[1].w[3]"),
+    ]

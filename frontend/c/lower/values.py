@@ -6,6 +6,7 @@ from absint.domains.values.intervals import Interval
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.model import INT, VOID
 from absint.frontend.ir import expressions as e
+from absint.frontend.ir.paths import Field
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +74,7 @@ class Memory:
     open_ended: bool = False  # it ends a record behind a pointer, so more room may follow
     alignment: int | None = None  # of a member
     confines: bool = False  # it is a member, which a pointer to it may not leave
+    fields: tuple[Field, ...] = ()  # the members that the source selects, after the last pointer
 
 
 Place = Register | Memory

@@ -166,7 +166,7 @@ class Statements:
             lines = [self._call(memory.store_field, *place, str(statement.bit), statement.value)]
         if self._tracing:
             address, value = self._value(statement.address), self._value(statement.value)
-            lines.append(f"rec.store({address}, {place[1]}, {statement.bit}, {value})")
+            lines.append(f"rec.store({address}, {self._symbols.constant(statement)}, {value})")
         return lines
 
     def _invoke(self, call: s.Call) -> list[str]:

@@ -1,6 +1,6 @@
 """Which part of an object each expression of an initialiser is for (C11 6.7.9)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 from pycparser import c_ast
@@ -11,6 +11,7 @@ from absint.frontend.c.lower.operations import access, constants
 from absint.frontend.c.syntax.nodes import Range
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import size_of
+from absint.frontend.ir.paths import Field
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +19,7 @@ class Part:
     offset: int
     type: t.CType
     bit: int | None = None
+    fields: tuple[Field, ...] = field(default=(), compare=False)  # the members that lead to it
 
     @property
     def end(self) -> int:
@@ -44,10 +46,12 @@ class _Cursor:
     def current(self) -> Part | None:
         match self.whole.type:
             case t.Array(element, length) if not isinstance(length, int) or self.index < length:
-                return Part(self.whole.offset + self.index * (size_of(element) or 0), element)
+                offset = self.whole.offset + self.index * (size_of(element) or 0)
+                return Part(offset, element, None, self.whole.fields)
             case t.Record(fields=fields) if self.index < len(fields):
                 member = fields[self.index]
-                return Part(self.whole.offset + member.offset, member.type, member.bit)
+                named = self.whole.fields + (Field(member.name),) * bool(member.name)
+                return Part(self.whole.offset + member.offset, member.type, member.bit, named)
         return None
 
     def advance(self) -> None:

@@ -140,7 +140,7 @@ def _initialise(cx: Context, place: Place, plan: initialisers.Plan, node: c_ast.
         target = place
         if isinstance(place, Memory):
             address = Value(shifted(place.address.expr, part.offset), place.address.type)
-            target = Memory(address, part.type, True, part.bit)
+            target = Memory(address, part.type, True, part.bit, fields=part.fields)
         access.initialise(cx, target, value, node)
 
 

@@ -12,6 +12,7 @@ from absint.frontend.c.lower.values import Memory, Place, Register, Value, numbe
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import size_of
 from absint.frontend.ir.accesses import Subscript
+from absint.frontend.ir.paths import Field
 from absint.frontend.ir.sites import CheckKind
 
 _FUNCTION_NAMES = ("__func__", "__FUNCTION__", "__PRETTY_FUNCTION__")
@@ -62,7 +63,8 @@ def element(cx: Context, node: c_ast.ArrayRef, one_past: bool) -> Memory:
     found = operators.advance(cx, pointer, index, node)
     used = None if one_past else found
     valid = isinstance(base, Memory) and _check_index(cx, base, index, used, node)
-    return Memory(cx.shallow(found), type, valid)
+    fields = base.fields if isinstance(base, Memory) and isinstance(base.type, t.Array) else ()
+    return Memory(cx.shallow(found), type, valid, fields=fields)
 
 
 def _check_index(
@@ -108,4 +110,7 @@ def _field(cx: Context, place: Memory, position: int) -> Memory:
     pointer = Value(expr, cx.model.pointer(type), depth=place.address.depth + 1)
     last = record.is_union or position == len(record.fields) - 1
     open_ended, confines = last and not place.valid, members.has_fixed_end(place, position)
-    return Memory(pointer, type, place.valid, member.bit, open_ended, member.alignment, confines)
+    fields = (*place.fields, Field(member.name)) if member.name else place.fields
+    return Memory(
+        pointer, type, place.valid, member.bit, open_ended, member.alignment, confines, fields
+    )

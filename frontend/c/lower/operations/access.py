@@ -185,7 +185,7 @@ def initialise(cx: Context, place: Place, value: Value, node: c_ast.Node) -> Val
 
 def _store(cx: Context, place: Memory, value: Value, node: c_ast.Node) -> None:
     if isinstance(place.type, t.Scalar):
-        cx.out.emit(s.Store(place.address.expr, place.type.ir, value.expr, place.bit))
+        cx.out.emit(s.Store(place.address.expr, place.type.ir, value.expr, place.bit, place.fields))
     else:
         cx.out.emit(s.Copy(place.address.expr, value.expr, _size(cx, place, node)))
 
