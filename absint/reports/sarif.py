@@ -11,7 +11,7 @@ from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run.trace import Trace, TraceFold, TraceStep
 from absint.frontend.source import Location
 from absint.reports.report import Report, counts, origins_text
-from absint.reports.text import input_text, ranges_text, step_text
+from absint.reports.text import cause_text, input_text, ranges_text, step_text
 from absint.results import Caller, Check, Context, Status
 
 SCHEMA = (
@@ -155,8 +155,8 @@ def _stack_flow(check: Check, context: Context) -> dict[str, Any]:
 def _explanation(check: Check, origins: tuple[str, ...]) -> str:
     sentences = [f"{check.status.capitalize()}: {check.message}."]
     sentences += (f"It {context.access}." for context in check.contexts[:1] if context.access)
-    if check.cause:
-        sentences.append(f"It depends on {check.cause}.")
+    if cause := cause_text(check):
+        sentences.append(f"It {cause}.")
     if check.status is Status.UNKNOWN:
         sentences.append(f"Why: {check.reason}.")
     if check.ranges:

@@ -61,14 +61,21 @@ def _check(check: Check, origins: tuple[str, ...], is_grouped: bool) -> Iterator
             yield f"    {stack_text(check, context)}"
     if others := len(check.contexts[1:]):
         yield f"    and by {others} more call stack{'s' * (others > 1)}, which --format json has"
-    if check.cause and not is_grouped:
-        yield f"    depends on {check.cause}"
+    if not is_grouped and (cause := cause_text(check)):
+        yield f"    {cause}"
     if check.status is Status.UNKNOWN:
         yield f"    why: {check.reason}"
         if check.ranges:
             yield f"    known here: {ranges_text(check.ranges)}"
     if check.trace is not None:
         yield from (f"    {line}" for line in trace_lines(check.trace))
+
+
+def cause_text(check: Check) -> str | None:
+    """None if the reason says as much."""
+    if check.cause is None or check.cause.removesuffix(")") in check.reason:
+        return None
+    return f"depends on {check.cause}"
 
 
 def stack_text(check: Check, context: Context) -> str:

@@ -54,5 +54,7 @@ def object_name(source: Object | None) -> str:
         return f"`{source.declaration.name}`"
     if source.storage is Storage.HEAP:
         return "a heap block"
+    if source.storage is Storage.STATIC:
+        return "a literal"
     is_alloca = source.storage is Storage.AUTOMATIC and source.size is None
     return "a block on the stack" if is_alloca else "an unnamed object"

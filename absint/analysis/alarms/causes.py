@@ -1,7 +1,7 @@
 """Traces checks back, along the flow of data, to values that the analysis cannot know."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.accesses import CheckCopy
@@ -12,47 +12,49 @@ from absint.frontend.ir.types import PointerType
 from absint.frontend.passes.flow.access import always_fails, statements
 
 _UNDEFINED_CALL = "a call of the undefined function "
-Source = tuple[int, str]
-"""A rank, and a cause in words. What the user can supply ranks before what is not modelled."""
+
+
+def outside(undefined: Collection[str], statement: s.FlatStatement) -> str | None:
+    """The code or pointer from outside the program that the statement stands for."""
+    if isinstance(statement, s.Havoc) and statement.reason.startswith(_UNDEFINED_CALL):
+        return f"the undefined function {statement.reason.removeprefix(_UNDEFINED_CALL)}"
+    if isinstance(statement, s.Choose):
+        site = statement.site
+        if site.kind is InputKind.EXTERNAL and site.name in undefined:
+            return f"the undefined function {site.name}"
+        is_given = site.kind in (InputKind.PARAMETER, InputKind.GLOBAL)
+        if is_given and isinstance(statement.type, PointerType):
+            return f"the {site.kind} {site.name}, which may point anywhere"
+    return None
+
+
+def unmodelled(statement: s.FlatStatement) -> str | None:
+    if isinstance(statement, s.Havoc):
+        return f"a value that is not modelled ({statement.reason})"
+    return None
 
 
 class Causes:
     """The flow is that of the whole program, whatever the order of its statements."""
 
-    def __init__(self, flat: FlatProgram, undefined: Collection[str]) -> None:
-        self._undefined = frozenset(undefined)
+    def __init__(self, flat: FlatProgram, cause: Callable[[s.FlatStatement], str | None]) -> None:
         self._tested: dict[CheckCopy, list[Place]] = defaultdict(list)
         self._readers: dict[Place, list[Place]] = defaultdict(list)
-        sources: list[dict[Place, str]] = [{}, {}]
-        for statement in statements(flat):
-            for target in writes(statement):
-                if source := self._source(statement):
-                    sources[source[0]].setdefault(target, source[1])
-        for origin, target in _flows(flat):
-            self._readers[origin].append(target)
-        self._note_tests(flat)
-        self._nearest = [self._spread(each) for each in sources]
+        sources = {
+            target: found
+            for statement in statements(flat)
+            if (found := cause(statement))
+            for target in writes(statement)
+        }
+        if sources:
+            for origin, target in _flows(flat):
+                self._readers[origin].append(target)
+            self._note_tests(flat)
+        self._nearest = self._spread(sources)
 
-    def of(self, copy: CheckCopy, modelled: bool = False) -> str | None:
-        """With `modelled`, only a cause that lies outside the program."""
-        for nearest in self._nearest[: 1 if modelled else None]:
-            if found := [nearest[place] for place in self._tested[copy] if place in nearest]:
-                return min(found)[1]
-        return None
-
-    def _source(self, statement: s.FlatStatement) -> Source | None:
-        if isinstance(statement, s.Havoc):
-            if statement.reason.startswith(_UNDEFINED_CALL):
-                return 0, f"the undefined function {statement.reason.removeprefix(_UNDEFINED_CALL)}"
-            return 1, f"what is not modelled: {statement.reason}"
-        if isinstance(statement, s.Choose):
-            site = statement.site
-            if site.kind is InputKind.EXTERNAL and site.name in self._undefined:
-                return 0, f"the undefined function {site.name}"
-            outside = site.kind in (InputKind.PARAMETER, InputKind.GLOBAL)
-            if outside and isinstance(statement.type, PointerType):
-                return 0, f"the {site.kind} {site.name}, which may point anywhere"
-        return None
+    def of(self, copy: CheckCopy) -> str | None:
+        found = [self._nearest[place] for place in self._tested[copy] if place in self._nearest]
+        return min(found)[1] if found else None
 
     def _note_tests(self, flat: FlatProgram) -> None:
         for procedure in flat.procedures.values():

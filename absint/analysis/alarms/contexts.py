@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
-from absint.analysis.alarms.causes import Causes
+from absint.analysis.alarms.causes import Causes, outside, unmodelled
 from absint.analysis.alarms.offsets import bound_offsets
 from absint.analysis.alarms.wording import Wording
 from absint.analysis.variants import Variants
@@ -41,7 +41,8 @@ class Alarms:
         if known is None or not (copies := self._open_copies(site)):
             return check
         contexts = dict.fromkeys(self._contexts(site, {c: known.copies[c] for c in copies}))
-        cause = next(filter(None, map(self._causes.of, copies)), None)
+        causes = (each.of(copy) for each in (self._outside, self._unmodelled) for copy in copies)
+        cause = next(filter(None, causes), None)
         return replace(check, contexts=tuple(contexts)[:MOST_CONTEXTS], cause=cause)
 
     def of_violated(self, site: CheckSite, check: Check, outcome: Outcome) -> Check:
@@ -49,7 +50,7 @@ class Alarms:
         context = Context(self._wording.callers(outcome.calls), access)
         known = self.variants.base.open_checks.get(site) if self.variants else None
         copies = [copy for copy in known.copies if copy.calls == outcome.calls] if known else []
-        cause = self._causes.of(copies[0], modelled=True) if copies else None
+        cause = self._outside.of(copies[0]) if copies else None
         return replace(check, contexts=(context,), cause=cause)
 
     def _contexts(
@@ -80,6 +81,12 @@ class Alarms:
         return Wording(self._program)
 
     @cached_property
-    def _causes(self) -> Causes:
+    def _outside(self) -> Causes:
+        """In the first flat program: the pre-pass drops a pointer of which nothing is known."""
         assert self.variants is not None
-        return Causes(self.variants.stages[0][1], self._program.undefined)
+        return Causes(self.variants.stages[0][1], partial(outside, self._program.undefined))
+
+    @cached_property
+    def _unmodelled(self) -> Causes:
+        assert self.variants is not None
+        return Causes(self.variants.base.program, unmodelled)

@@ -6,7 +6,7 @@ from typing import Any
 
 from absint.reports.html.page import Sources, fill
 from absint.reports.report import Report, origins_text, shared_causes, tally
-from absint.reports.text import ranges_text, stack_text
+from absint.reports.text import cause_text, ranges_text, stack_text
 from absint.results import Check, Constraint, Invariant
 
 _WORST_FIRST = ("violated", "unknown", "assumed", "proved", "unreachable")
@@ -56,6 +56,7 @@ def render(report: Report) -> str:
         kinds=sorted({each.check.kind for each in findings}),
         alarms=alarms,
         groups=groups,
+        cause_text=cause_text,
         stack_text=stack_text,
         findings_at=dict(findings_at),
         loops_at=dict(loops_at),
