@@ -64,7 +64,9 @@ def _applied(node: object, omitted: str = "") -> str:
     parts = [
         f"{field.name}={text(value)}" if field.default in (None, 0) else text(value)
         for field in fields(node)
-        if field.name != omitted and (value := getattr(node, field.name)) != field.default
+        if field.compare  # the others are notes for reports
+        and field.name != omitted
+        and (value := getattr(node, field.name)) != field.default
     ]
     return f"{type(node).__name__}({', '.join(parts)})"
 

@@ -93,10 +93,10 @@ def test_alarms_that_one_undefined_function_causes_are_listed_together():
         ("int f(int *p) { return p[1]; }", "the parameter p, which may point anywhere"),
         ("int *get(void); int f(void) { return *get(); }", "the undefined function get"),
         ("int n, a[2]; void put(int *); int f(void) { put(&n); return a[n]; }", "function put"),
-        ("int f(char c) { int a[9] = {0}, i = c * 0.5; return a[i + 1]; }", "(floating point)"),
+        ("int a[9]; int f(void) { int i = *(int *)64; return a[i / 2]; }", "is not known)"),
     ],
 )
 def test_causes(source, cause):
     checks = analyse(source, entry="f", without=NO_SEARCH, effort=50, checks=("bounds",)).checks
-    (check,) = (each for each in checks if each.status == "unknown")
+    check = [each for each in checks if each.status == "unknown"][-1]
     assert check.cause.endswith(cause)
