@@ -104,27 +104,30 @@ class Session:
     def _decide(self, portfolio: Portfolio, usual: float) -> None:
         """`usual` is the work that the program gets without a timeout or an effort."""
 
+        def spent() -> float:
+            """Unless the user has set the effort, early widening has an allowance of its own."""
+            coarse = portfolio.coarse
+            return meter.spent - (min(coarse.spent, usual) if coarse and not request.effort else 0)
+
         def going() -> bool:
             if meter.spent >= patience:
                 self._use_executions()
-            return bool(table.open) and meter.spent < limit
+            return bool(table.open) and spent() < limit
 
         def alarming() -> bool:
-            return going() and any(site.kind not in request.advisory for site in table.open)
+            return any(site.kind not in request.advisory for site in table.open)
 
         request, table, schedule, meter = self._request, self.table, self._schedule, self._meter
         patience = meter.spent + WORK_FOR_CERTIFICATE if request.certify else 0
-        limit = meter.spent + (request.effort or max(request.budget, usual))
-        schedule.run(lambda: alarming() and (request.keep_going or not table.violated))
+        limit = spent() + (request.effort or max(request.budget, usual))
+        schedule.run(lambda: going() and alarming() and (request.keep_going or not table.violated))
         if table.violated and not request.keep_going:
-            limit = min(limit, meter.spent + (request.effort or usual))
-            schedule.run(lambda: alarming() and portfolio.proving)
-        if request.effort is None and portfolio.coarse is not None and meter.spent >= limit:
-            limit += usual  # a fixpoint that is cut short is all lost, and these are soon over
-            schedule.run(alarming, only=portfolio.coarse)
-        else:
-            limit = min(limit, meter.spent + WORK_AFTER_VERDICT)
-            schedule.run(going)
+            limit = min(limit, spent() + (request.effort or usual))
+            schedule.run(lambda: going() and alarming() and portfolio.proving)
+        if (coarse := portfolio.coarse) and not request.effort:
+            schedule.run(lambda: alarming() and coarse.spent < usual, only=coarse)
+        limit = min(limit, spent() + WORK_AFTER_VERDICT)
+        schedule.run(going)
         if portfolio.proving:
             self.cut_short = Cut.PROOFS
         elif table.violated and not request.keep_going:
