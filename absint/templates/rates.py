@@ -1,5 +1,6 @@
 """Templates for accumulators: a sum whose terms are at most `r` stays below `r` times the count."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
@@ -8,6 +9,7 @@ from itertools import permutations
 from absint.domains.forms import Form, both_ways
 from absint.domains.space import Space
 from absint.domains.transformer import post
+from absint.domains.values.floats import ONE, SHORT
 from absint.domains.values.intervals import Range
 from absint.fixpoint.edges import ROUNDS_PER_GOAL, Transformers
 from absint.frontend.system import Cutpoint, Exit, Fragment
@@ -19,6 +21,7 @@ from absint.work import Meter, Steps
 
 MOST_VARIABLES = 12
 MOST_COUNTERS = 3
+_FLOATING_RATES = (1, Fraction(1025, 2048), Fraction(17, 32))
 
 
 def rate_forms(
@@ -43,7 +46,8 @@ def rate_forms(
         form
         for single, rate in rates.items()
         for name, sign in single.terms
-        for form in _forms(name, sign * rate, {c: counters[c] for c in order if c != name}, spans)
+        for each in _with_errors(rate)
+        for form in _forms(name, sign * each, {c: counters[c] for c in order if c != name}, spans)
     ]
 
 
@@ -68,7 +72,21 @@ def _increments(
         ROUNDS_PER_GOAL * len(floors),
     )
     bounds = {form: reach.bound.value for form, reach in reached.items() if reach.bound}
-    return {form: bound for form, bound in bounds.items() if 0 < bound < HUGE}
+    return {
+        form: bound for form, bound in bounds.items() if 0 < bound < HUGE or _is_floating(bound)
+    }
+
+
+def _is_floating(rate: Number) -> bool:
+    """Whether it is the code of a moderate floating value."""
+    return ONE // HUGE < rate < ONE * HUGE
+
+
+def _with_errors(rate: Number) -> list[Number]:
+    """A floating sum may be rounded by a whole term, but while it is small, by much less."""
+    if not _is_floating(rate):
+        return [rate]
+    return [SHORT.round(math.ceil(rate * part), "up") for part in _FLOATING_RATES]
 
 
 def _span(extent: Range | None) -> Number | None:

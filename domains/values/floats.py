@@ -18,7 +18,7 @@ CODE_BITS = 2101
 NAN = (1 << CODE_BITS - 1) - 1
 INFINITY = NAN - 1
 
-Operator = Literal["+", "-", "*", "/", "round"]
+Operator = Literal["+", "-", "*", "/", "round", "bits"]
 Direction = Literal["down", "nearest", "up"]
 
 
@@ -50,6 +50,8 @@ class Format(NamedTuple):
 
 BINARY32 = Format(24, ONE >> 149, (2**24 - 1) * ONE << 104)
 BINARY64 = Format(53, ONE >> 1074, (2**53 - 1) * ONE << 971)
+SHORT = Format(12, BINARY32.least, (2**12 - 1) * ONE << 116)
+"""For guesses, which should leave room for rounding errors."""
 
 
 def format_of(size: int) -> Format:
@@ -83,7 +85,8 @@ def to_bits(code: int, size: int) -> int:
 
 
 class Operation(NamedTuple):
-    """An operator whose result is rounded to a format. `round` ignores its right operand.
+    """An operator whose result is rounded to a format. Two ignore their right operand:
+    `round`, and `bits`, which gives the value that an unsigned integer represents.
 
     Unless it rounds to the `nearest`, the result is anything between the two neighbours of the
     exact one. That covers every rounding mode, and whatever extra precision a result keeps.
@@ -99,7 +102,7 @@ class Operation(NamedTuple):
 
     def members(self, operand: Interval) -> Interval:
         """Without the codes at its ends that no operand of this operation has."""
-        if not self.nearest or self.operator == "round":
+        if not self.nearest or self.operator in ("round", "bits"):
             return operand
         low = self.format.neighbour(operand[0], "up")
         high = self.format.neighbour(operand[1], "down")
@@ -113,6 +116,8 @@ class Operation(NamedTuple):
 @lru_cache(maxsize=4096)
 def _results(operation: Operation, left: Interval, right: Interval, same: bool) -> Interval:
     op, format_ = operation.operator, operation.format
+    if op == "bits":
+        return _represented(left, operation.size)
     if left[0] >= NAN or right[0] >= NAN:
         return NAN, NAN
     a, b = _numbers(left, operation.nearest), _numbers(right, operation.nearest)
@@ -130,6 +135,17 @@ def _results(operation: Operation, left: Interval, right: Interval, same: bool) 
     if same and op == "*":
         low = max(low, 0)
     return low, NAN if NAN in (left[1], right[1]) or _is_invalid(op, a, b) else high
+
+
+def _represented(bits: Interval, size: int) -> Interval:
+    """Within one sign, magnitudes grow with their representations, and NaN comes last."""
+    sign = 1 << 8 * size - 1
+    if bits[0] < 0 or bits[1] >= 2 * sign or bits[0] < sign <= bits[1]:
+        return -INFINITY, NAN
+    first, last = (from_bytes(end.to_bytes(size, "little")) for end in bits)
+    if bits[0] < sign or first == NAN:
+        return first, last
+    return (-INFINITY, NAN) if last == NAN else (last, first)
 
 
 def _numbers(operand: Interval, is_exact: bool) -> Interval:

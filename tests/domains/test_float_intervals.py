@@ -56,6 +56,15 @@ def test_an_operation_on_members_gives_a_member(op, size, nearest):
         )
 
 
+def test_a_range_of_representations_holds_their_values():
+    rng = random.Random(0)
+    for _ in range(500):
+        start = rng.choice([0, 0x7F000000, 0x80000000, 0xFF000000, rng.getrandbits(31)])
+        bits = sorted(start + rng.getrandbits(24) for _ in range(3))
+        low, high = Operation("bits", 4, True).results((bits[0], bits[2]), (0, 0))
+        assert all(low <= encode(*struct.unpack("f", struct.pack("I", b))) <= high for b in bits)
+
+
 def test_bounds_are_rounded_outwards_and_no_further():
     def rounded(value):
         return Operation("round", 4, False).results((value * ONE,) * 2, (0, 0))

@@ -35,6 +35,10 @@ SAFE = {
     "cancellation": "x = within(0, 100); y = x - 0.9f * x; assert(y >= -0.01f && y < 10.01f);",
     "fraction": "x = within(0, 1000); y = x - (int)x; table[(int)(y * 10)]++;",
     "square": "x = within(-3, 3); table[(int)(x * x)]++;",
+    "mantissa": """union { float f; unsigned u; } v = {x}; v.u = v.u & 0x7fffff | 127u << 23;
+        assert(v.f >= 1 && v.f < 2);""",
+    "sum": "for (int i = 0; i < 1000; i++) y += within(0, 1); assert(y < 1010);",
+    "steps": "int n = 0; for (x = within(0, 9); x < 100000; x += 0.5f) n++;",
     "rate limiter": """for (;;) { x = within(-128, 128); float d = x - y, old = y; y = x;
         if (d <= -16) y = old - 16; if (d >= 16) y = old + 16; assert(y < 129 && y > -129); }""",
 }
@@ -44,8 +48,9 @@ UNSAFE = {
     "sign of zero": "if (x == 0) assert(1 / x > 0);",
     "absorption": "x = within(0, 1e9f); assert(x + 1 > x);",
     "underflow": "if (x > 0) assert(x * 0.25f > 0);",
-    "unstable filter": "for (;;) { y = 2 * y + within(0, 1); assert(y < 1e3f); }",
+    "unstable filter": "for (;;) { y = 2 * y + 1; assert(y < 1e3f); }",
     "bytes": "union { float f; int i; } u = {1}; u.i++; assert(u.f == 1);",
+    "sum": "for (int i = 0; i < 1000; i++) y += within(0, 1); assert(y < 1000);",
     "wide constant": "long double w = 1e-4000L; assert(w == 0);",
 }
 BELOW_ONE = "if (x >= 0 && x < 1) assert((int)(x * 10) < 10);"

@@ -6,6 +6,7 @@ from typing import assert_never
 from absint.cost.bounds.state.forms import Form, Symbol
 from absint.cost.bounds.state.paths import Path
 from absint.domains.values import intervals
+from absint.domains.values.floats import ONE
 from absint.domains.values.intervals import Interval, meet
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
@@ -94,6 +95,8 @@ class Stepper:
                 return self.form(left).plus(self.form(right), 1 if op == "+" else -1)
             case e.Binary():
                 return self._nonlinear(expr)
+            case e.Rounded():
+                return self._rounded(expr)
             case e.Wrap(type, operand):
                 (low, high), form = self.value(operand)
                 shift = type.wrap(low) - low
@@ -105,7 +108,7 @@ class Stepper:
                 if not isinstance(then, e.Ite) and not isinstance(otherwise, e.Ite):
                     found, path = self.transfer.evaluate(expr), self.path
                     return path.either(found, self.form(then), path, self.form(otherwise))
-            case _ if isinstance(expr, e.Condition | e.FlatOnly | e.TypedOnly):
+            case _ if isinstance(expr, e.Condition | e.Select | e.TypedOnly):
                 pass
             case _:
                 assert_never(expr)
@@ -131,6 +134,29 @@ class Stepper:
         if op in ("%", "&") and fixed is None and b[0] >= 0:
             return self.path.symbol(found, above=self.form(expr.right).shifted(-(op == "%")))
         return None
+
+    def _rounded(self, expr: e.Rounded) -> Form | None:
+        """The exact result, to within the spacing of values at the far end of its range."""
+        op, format_ = expr.operation.operator, expr.operation.format
+        a, b, found = map(self.transfer.evaluate, (expr.left, expr.right, expr))
+        most = max(-found[0], found[1])
+        if found[0] == found[1]:
+            return Form((), found[0])
+        if max(most, *map(abs, a + b)) >= format_.largest:
+            return None
+        left, right = self.form(expr.left), self.form(expr.right)
+        if op in ("+", "-", "round"):
+            exact = left.plus(right, -1 if op == "-" else 1)
+        elif op == "bits" or not expr.operation.nearest:
+            return None
+        elif b[0] == b[1] != 0:
+            exact = left.times(Fraction(b[0], ONE) if op == "*" else Fraction(ONE, b[0]))
+        elif a[0] == a[1] and op == "*":
+            exact = right.times(Fraction(a[0], ONE))
+        else:
+            return None
+        error = (most >> format_.digits - 1) + 2 * format_.least
+        return self.path.symbol(found, exact.shifted(-error), exact.shifted(error))
 
     def assume(self, condition: e.Expr, holds: bool) -> bool:
         if not self._learn(condition, holds) or not self.transfer.assume(condition, holds):

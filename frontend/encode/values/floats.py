@@ -53,11 +53,16 @@ class Floats:
     ) -> Iterator[Formula]:
         """What holds of finite operands within their bounds."""
         op, a, b = operation.operator, left.form, right.form
+        if op == "bits":
+            return
         if op != "/" and result.high > INFINITY:
             yield self._graph.at_most(result.form, number(INFINITY))
         if op in ("+", "-", "round"):
             exact = a.plus(b, -1 if op == "-" else 1)
             yield from self._error(operation, result, exact, 1, 0 if operation.nearest else 2)
+            largest = operation.format.largest
+            if op != "round" and operation.nearest and includes((-largest, largest), result.bounds):
+                yield from self._steps(left, right.times(-1 if op == "-" else 1), result)
             return
         if op == "*" and not a.terms:
             left, right, a, b = right, left, b, a
@@ -106,6 +111,19 @@ class Floats:
             )
             signed = graph.at_most(ZERO, rounded) if operation.nearest else TRUE
             yield graph.implies(premise, graph.both(signed, close))
+
+    def _steps(self, left: Value, right: Value, result: Value) -> Iterator[Formula]:
+        """A sum is rounded by no more than its smaller term, as the other is a value to round to.
+
+        That bounds the step of an accumulator, however large it is.
+        """
+        graph = self._graph
+        step, start = sorted((left, right), key=lambda value: max(-value.low, value.high))
+        for sign in (1, -1):
+            if step.times(sign).high > 0:
+                size, moved = step.form.times(sign), result.form.minus(start.form).times(sign)
+                close = graph.both(graph.at_most(ZERO, moved), graph.at_most(moved, size.times(2)))
+                yield graph.implies(graph.at_most(ZERO, size), close)
 
     def _signs(self, left: Value, right: Value, result: Value) -> Iterator[Formula]:
         graph = self._graph

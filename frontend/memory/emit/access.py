@@ -193,6 +193,11 @@ class Access:
                 shift = (bit or 0) - 8 * start - (view.bit or 0)
                 if (type_, shift) != (view.type, 0):
                     value = _spliced(view.type, old, value, shift, width)
+        elif isinstance(view.type, FloatType) and isinstance(type_, IntType) and bit is None:
+            if start or value is None or isinstance(value, Pointer):
+                value = None
+            else:
+                value = self._values.floats.reinterpreted(value, type_, view.type)
         elif start or view.type != type_:
             value = None
         self.put(

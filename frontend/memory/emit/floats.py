@@ -76,6 +76,13 @@ class Floats:
         self._out.set(slot, rounded)
         return code
 
+    def reinterpreted(self, value: Expr, source: IntType, target: FloatType) -> Expr | None:
+        """What an integer's bytes hold at a floating type; None if that is not modelled."""
+        if source.bits != 8 * target.size or target.size not in (_LEAST_MODELLED, _WIDEST_EXACT):
+            return None
+        bits = terms.wrap(IntType(source.bits, False), value)
+        return self._rounded("bits", target.size, bits, FALSE, nearest=True)
+
     def integer(self, expr: e.FloatOp, type_: IntType) -> Expr:
         """Of an operation on floating operands that has an integer result."""
         match expr.op, [self.code(operand) for operand in expr.operands]:

@@ -6,11 +6,10 @@ That is only a guess, which the next iteration tests as it does any threshold.
 
 from collections.abc import Iterable
 
-from absint.domains.values.floats import BINARY32, BINARY64, INFINITY, Format
+from absint.domains.values.floats import BINARY32, BINARY64, INFINITY, SHORT
 from absint.domains.values.intervals import Interval
 
 _GUESSES = 5
-_SHORT = Format(12, BINARY32.least, BINARY32.largest)  # leaves room for rounding errors
 _LAST_RESORTS = (BINARY32.largest, BINARY64.largest, INFINITY)
 
 
@@ -34,7 +33,7 @@ class Limit:
             candidates += thresholds
             if (gain := new - last[1]) < (step := old - last[0]) and new < BINARY32.largest:
                 limit = max(new, old + (new - old) * step // (step - gain))
-                candidates += (_SHORT.round(limit, to) for to in ("nearest", "up"))
+                candidates += (SHORT.round(limit, to) for to in ("nearest", "up"))
         return min((each for each in candidates if each >= new), default=None)
 
 
