@@ -29,7 +29,13 @@ class Engine(Protocol):
     def model(self) -> z3.ModelRef: ...
 
     def optimize(
-        self, goals: Sequence[Goal], given: Sequence[z3.BoolRef], timeout: float | None, /
+        self,
+        goals: Sequence[Goal],
+        given: Sequence[z3.BoolRef],
+        timeout: float | None,
+        /,
+        *,
+        rounds: int | None = None,
     ) -> list[Optimum]: ...
 
     def is_linear(self, term: z3.ExprRef) -> bool: ...

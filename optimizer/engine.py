@@ -9,6 +9,7 @@ from typing import Any
 import z3
 
 from absint.optimizer import strategies
+from absint.optimizer.backend import Backend
 from absint.optimizer.deadline import Deadline, Interrupted
 from absint.optimizer.goals import Goal, Maximize, Minimize, Pareto
 from absint.optimizer.results import Optimum, Statistics, Status
@@ -17,6 +18,8 @@ from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.oracle import Oracle
 from absint.optimizer.search.problem import Problem
 from absint.optimizer.search.state import Search
+from absint.optimizer.terms.features import OPEN_ENDED, features_of
+from absint.optimizer.terms.quantifiers import Eliminator
 
 
 class Optimizer:
@@ -36,8 +39,12 @@ class Optimizer:
         self._run = strategies.load(strategy)
         self.effort = effort
         self._stack = Assertions(self.ctx, self.statistics, effort)
+        self._eliminator = Eliminator()
+        self._reduced: Assertions | None = None
         self._running: list[Deadline] = []
-        self._checked: tuple[z3.CheckSatResult, Oracle, Sequence[z3.BoolRef]] | None = None
+        self._checked: (
+            tuple[z3.CheckSatResult, Oracle, list[tuple[z3.BoolRef, z3.BoolRef]]] | None
+        ) = None
 
     @property
     def assertions(self) -> tuple[z3.BoolRef, ...]:
@@ -57,13 +64,13 @@ class Optimizer:
         self, assumptions: Iterable[z3.BoolRef] = (), timeout: float | None = None
     ) -> z3.CheckSatResult:
         """Plain satisfiability under `assumptions`, which may be any formulas."""
-        formulas = self._formulas(assumptions)
+        stated = self._formulas(assumptions)
         with self._call(timeout) as deadline:
-            self._compile(formulas, deadline)
+            formulas = self._prepare(stated, deadline)
             oracle = self._stack.oracle(len(formulas), deadline)
             guards = [oracle.guard(formula) for formula in formulas]
             answer = z3.sat if oracle.check(guards, deadline) else z3.unsat
-            self._checked = (answer, oracle, formulas)
+            self._checked = (answer, oracle, list(zip(stated, formulas, strict=True)))
             return answer
         return z3.unknown
 
@@ -77,7 +84,9 @@ class Optimizer:
         """Assumptions of the last call, a `check`, that already contradict the assertions."""
         if self._checked is None or self._checked[0] != z3.unsat:
             raise ValueError("there is no core: the last call was not a check that returned unsat")
-        return self._checked[1].blamed(self._checked[2])
+        _, oracle, pairs = self._checked
+        blamed = {formula.get_id() for formula in oracle.blamed(asked for _, asked in pairs)}
+        return [stated for stated, asked in pairs if asked.get_id() in blamed]
 
     def optimize(
         self,
@@ -92,7 +101,7 @@ class Optimizer:
         objectives: dict[int, Objective] = {}
         results: dict[int, Optimum] = {}
         with self._call(timeout) as deadline:
-            self._compile(formulas, deadline)
+            formulas = self._prepare(formulas, deadline)
             started = perf_counter()
             compiler = self._stack.compiler
             for index, goal in enumerate(goals):
@@ -102,10 +111,16 @@ class Optimizer:
                     if compiler.is_linear(form):
                         objectives[index] = Objective(goal, form, compiler.graph)
             self.statistics.charge("compile", started)
+            if rounds is None and (endless := self._open_ended(goals, formulas, deadline)):
+                from absint.optimizer.orders.nonlinear import optimize_each
+
+                objectives.clear()
+                found = optimize_each(Backend(self, deadline), list(endless.values()), formulas)
+                results.update(zip(endless, found, strict=True))
             if objectives:
                 self._search(list(objectives.values()), formulas, deadline, rounds)
             for index, goal in enumerate(goals):
-                if index not in objectives:
+                if index not in objectives and index not in results:
                     from absint.optimizer.orders.search import optimize_order
 
                     results[index] = optimize_order(self, goal, formulas, deadline)
@@ -146,6 +161,40 @@ class Optimizer:
         for deadline in tuple(self._running):
             deadline.expire()
 
+    def _open_ended(
+        self, goals: Sequence[Goal], assumptions: Sequence[z3.BoolRef], deadline: Deadline
+    ) -> dict[int, Maximize | Minimize]:
+        """The numeric goals by position, if a search by implicants might never end."""
+        if OPEN_ENDED.isdisjoint(self._stack.compiler.graph.foreign_operators):
+            return {}
+        numeric = {
+            index: goal
+            for index, goal in enumerate(goals)
+            if isinstance(goal, Maximize | Minimize) and isinstance(goal.term, z3.ArithRef)
+        }
+        terms = [*self.assertions, *assumptions, *(goal.term for goal in numeric.values())]
+        return numeric if numeric and features_of(terms, deadline).open_ended else {}
+
+    def _prepare(self, assumptions: list[z3.BoolRef], deadline: Deadline) -> list[z3.BoolRef]:
+        """Compile. With quantifiers, the rest of the call works on a stack without them."""
+        self._compile(assumptions, deadline)
+        if None not in self._stack.compiler.graph.foreign_operators:
+            return assumptions
+        if self._stack is not self._reduced:
+            formulas = self._eliminator.rewrite(self.assertions, deadline)
+            known = self._reduced.formulas if self._reduced else []
+            if (
+                self._reduced is None
+                or len(known) > len(formulas)
+                or not all(map(z3.eq, known, formulas))
+            ):
+                self._reduced, known = Assertions(self.ctx, self.statistics, self.effort), []
+            self._reduced.add(formulas[len(known) :])
+            self._stack = self._reduced
+        assumptions = self._eliminator.rewrite(assumptions, deadline)
+        self._compile(assumptions, deadline)
+        return assumptions
+
     def _search(
         self,
         objectives: list[Objective],
@@ -173,6 +222,7 @@ class Optimizer:
         elif self.cancelled:
             deadline.expire()
         self._running.append(deadline)
+        stack = self._stack
         try:
             yield deadline
         except Interrupted:
@@ -185,6 +235,7 @@ class Optimizer:
             self.interrupt()
         finally:
             self._running.pop()
+            self._stack = stack
 
     def _compile(self, assumptions: Sequence[z3.BoolRef], deadline: Deadline) -> None:
         started = perf_counter()

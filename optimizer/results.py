@@ -107,6 +107,8 @@ class Optimum:
     find_implicant: Callable[[], Implicant | None] = field(default=_nothing, repr=False)
     parts: tuple[Optimum, ...] = ()
     """For a compound order, the outcome of each goal in it."""
+    reason: str = ""
+    """Why an interrupted search gave up, if it did so by itself."""
 
     @cached_property
     def model(self) -> z3.ModelRef | None:

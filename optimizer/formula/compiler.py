@@ -127,6 +127,7 @@ class Compiler:
         node = Node(Kind.FOREIGN, children, operands, ast, decl)
         sort = sort_kind(ast, self.graph.ctx)
         self.graph.has_foreign = True
+        self.graph.foreign_operators.add(operator)
         self.graph.has_recursion |= operator == z3.Z3_OP_RECURSIVE
         if sort not in _NUMERIC_SORTS:
             return self.graph.add(node)

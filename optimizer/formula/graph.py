@@ -75,6 +75,8 @@ class Graph:
         self.integers: set[int] = set()
         self.rows = _Rows(self.integers)
         self.has_foreign = False
+        self.foreign_operators: set[int | None] = set()
+        """None stands for a quantifier."""
         self.has_recursion = False
         """Whether a recursively defined function occurs. It may mention any constant."""
         self.sources: dict[int, Ast] = {}

@@ -28,7 +28,7 @@ class _Normal(NamedTuple):
 
 
 def minimize_penalty(backend: Backend, goal: MaxSMT, given: Sequence[z3.BoolRef]) -> Optimum:
-    normal = _normalised(goal)
+    normal = normalised(goal)
     if goal.method == "linear":
         return backend.optimize(Minimize(goal.penalty, limit=normal.offset), given)
     method = import_module(f"absint.optimizer.maxsmt.{_MODULES[goal.method]}")
@@ -45,7 +45,7 @@ def minimize_penalty(backend: Backend, goal: MaxSMT, given: Sequence[z3.BoolRef]
     return Optimum(status, upper, lower, upper, find_model=lambda: model)
 
 
-def _normalised(goal: MaxSMT) -> _Normal:
+def normalised(goal: MaxSMT) -> _Normal:
     """Positive integer weights. A negative one is paid at once, and earned back by the negation."""
     members = [soft for soft in goal.members if soft.weight]
     offset = Fraction(sum(soft.weight for soft in members if soft.weight < 0))

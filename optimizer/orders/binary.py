@@ -12,7 +12,7 @@ from itertools import islice
 
 import z3
 
-from absint.optimizer.orders import outcomes, strings
+from absint.optimizer.orders import floats, outcomes, strings
 from absint.optimizer.orders.relations import (
     Chain,
     Defined,
@@ -42,7 +42,7 @@ class _Halving:
     def cut(self, model: z3.ModelRef) -> z3.BoolRef | None:
         axis = self.axis
         (value,) = outcomes.values_in(model, axis.terms)
-        if self.exhausted or (ends := outcomes.enclosure(value, axis.signed)) is None:
+        if self.exhausted or (ends := self._ends(value)) is None:
             return None
         gain = max(axis.sign * end for end in ends)
         if self.ceiling is not None and gain >= self.ceiling:
@@ -58,6 +58,12 @@ class _Halving:
             self.exhausted = True
         else:
             self.ceiling = self._pivot if self._dense else self._pivot - 1
+
+    def _ends(self, value: z3.ExprRef) -> tuple[Fraction, Fraction] | None:
+        return outcomes.enclosure(value, self.axis.signed)
+
+    def best_possible(self) -> Value | None:
+        return None if self.ceiling is None else Value.of(self.axis.sign * self.ceiling)
 
     def _reaches(self, number: Fraction) -> z3.BoolRef:
         return no_worse(self.axis, self.axis.terms, [numeral(number, self.axis.term)])
@@ -97,6 +103,26 @@ class _CharacterHalving(_Halving):
         return (no_worse if rising else better)(word, word.terms, [pivot])
 
 
+class _FloatHalving(_Halving):
+    """The search over the ranks of floating-point numbers."""
+
+    def __init__(self, axis: Scalar) -> None:
+        super().__init__(axis)
+        self.ceiling = Fraction(floats.rank_of_infinity(axis.term.sort()) + (axis.sign < 0))
+
+    def best_possible(self) -> Value | None:
+        rank = self.axis.sign * int(self.ceiling or 0)
+        return floats.value_of(floats.at_rank(rank, self.axis.term.sort()))
+
+    def _ends(self, value: z3.ExprRef) -> tuple[Fraction, Fraction] | None:
+        rank = floats.rank_of(value)
+        return None if rank is None else (Fraction(rank), Fraction(rank))
+
+    def _reaches(self, number: Fraction) -> z3.BoolRef:
+        pivot = floats.at_rank(int(number), self.axis.term.sort())
+        return no_worse(self.axis, self.axis.terms, [pivot])
+
+
 class Binary:
     def __init__(self, relation: Relation) -> None:
         self._relation = relation
@@ -126,9 +152,13 @@ class Binary:
             first = self._tighten(relation.parts[0], outcome.parts[0])
             return replace(outcome, parts=(first, *outcome.parts[1:]))
         halving = self._halving
-        if halving is None or halving.axis is not relation or halving.ceiling is None:
+        if (
+            halving is None
+            or halving.axis is not relation
+            or (best := halving.best_possible()) is None
+        ):
             return outcome
-        return outcomes.capped(relation, outcome, Value.of(relation.sign * halving.ceiling))
+        return outcomes.capped(relation, outcome, best)
 
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:
@@ -163,6 +193,10 @@ def _halvings(relation: Relation, model: z3.ModelRef) -> Iterator[_Halving]:
             codes = strings.codes(model.eval(term, model_completion=True))
             for length in range(len(codes) + 1):
                 yield _CharacterHalving(relation, codes[:length])
+        case Scalar(term) if z3.is_fp(term):
+            if floats.rank_of(model.eval(term, model_completion=True)) is None:
+                return  # any number is better, and only then can ranks be halved
+            yield _FloatHalving(relation)
         case Scalar():
             yield _Halving(relation)
         case Chain(parts) | Product(parts):

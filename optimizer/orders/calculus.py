@@ -1,15 +1,20 @@
 """The rules Split, Sat and Close of "Generalized Optimization Modulo Theories", figure 1."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import z3
 
 from absint.optimizer.backend import Backend
-from absint.optimizer.orders import outcomes
+from absint.optimizer.deadline import Interrupted
+from absint.optimizer.goals import Maximize
+from absint.optimizer.orders import outcomes, strings
 from absint.optimizer.orders.relations import Relation, Terms, better
 from absint.optimizer.results import Optimum, Status
+
+_MOST_IMPROVEMENTS = 3000
+_MOST_LENGTHENINGS = 8
 
 Branch = tuple[z3.BoolRef, ...]
 """A part of the space that remains, as the conjuncts that it adds to that space."""
@@ -79,26 +84,58 @@ class Linear:
         return outcome
 
 
+class _Convergence:
+    """Notices a chain of improvements that may have no end."""
+
+    def __init__(self, backend: Backend, relation: Relation, given: Sequence[z3.BoolRef]) -> None:
+        self._backend, self._given = backend, given
+        self._words = list(filter(z3.is_string, relation.terms))
+        finite = all(z3.is_bv(t) or z3.is_fp(t) or z3.is_bool(t) for t in relation.terms)
+        self._counted = not finite and backend.deadline.remaining is None
+        self._improvements = self._lengthenings = self._longest = 0
+
+    def doubt(self, model: z3.ModelRef) -> str:
+        """Why to give up after this better model; empty to go on."""
+        self._improvements += 1
+        if self._counted and self._improvements > _MOST_IMPROVEMENTS:
+            return f"the search still improves after {_MOST_IMPROVEMENTS} models"
+        length = sum(len(strings.codes(word)) for word in outcomes.values_in(model, self._words))
+        if length > self._longest:
+            self._longest, self._lengthenings = length, self._lengthenings + 1
+            if self._lengthenings == _MOST_LENGTHENINGS:
+                total = Maximize(z3.Sum([z3.Length(word) for word in self._words]))
+                if self._backend.optimize(total, self._given).upper.infinity:
+                    return (
+                        "better strings keep getting longer, and no bound on their length is known"
+                    )
+        return ""
+
+
 def saturate(
     backend: Backend, relation: Relation, given: Sequence[z3.BoolRef], strategy: Strategy
 ) -> Optimum:
     """Apply the rules until none applies."""
     solve = backend.solve_afresh if any(map(z3.is_string, relation.terms)) else backend.solve
-    model = None
+    model, reason = None, ""
     with backend.stoppable():
         if (model := solve(given)) is None:
             return outcomes.infeasible(relation)
         if not relation.terms:
             return outcomes.at_model(relation, model, Status.ATTAINED)
         state = Derivation(relation, model)
+        watch = _Convergence(backend, relation, given)
         while state.branches:
             if (cut := strategy.cut(model)) is not None:
                 state.split(cut)
             if (found := solve([*given, *state.top()])) is not None:
                 state.sat(model := found)
+                if reason := watch.doubt(model):
+                    raise Interrupted
                 continue
             state.close()
             if cut is not None:
                 strategy.refuted()
         return outcomes.at_model(relation, model, Status.ATTAINED)
-    return strategy.tighten(outcomes.at_model(relation, model, Status.INTERRUPTED))
+    return replace(
+        strategy.tighten(outcomes.at_model(relation, model, Status.INTERRUPTED)), reason=reason
+    )

@@ -10,8 +10,8 @@ import z3
 
 from absint.optimizer.backend import Backend
 from absint.optimizer.deadline import Interrupted
-from absint.optimizer.goals import Maximize, Minimize
-from absint.optimizer.orders import outcomes
+from absint.optimizer.goals import Maximize, MaxSMT, Minimize
+from absint.optimizer.orders import nonlinear, outcomes
 from absint.optimizer.orders.binary import Binary
 from absint.optimizer.orders.calculus import saturate
 from absint.optimizer.orders.relations import (
@@ -39,15 +39,27 @@ def optimize(backend: Backend, relation: Relation, given: Given) -> Optimum:
         case Product():
             return _undominated(backend, relation, given)
         case Scalar(soft=soft) if soft is not None:
-            from absint.optimizer.maxsmt.search import minimize_penalty
-
-            return minimize_penalty(backend, soft, given)
+            return _least_penalty(backend, soft, given)
         case Scalar(worst_of=terms) if terms and all(map(backend.is_linear, terms)):
             return _bottleneck(backend, relation, given)
         case Scalar(term, sign) if backend.is_linear(term):
             goal = (Maximize if sign > 0 else Minimize)(term, limit=relation.limit)
             return backend.optimize(goal, given)
+        case Scalar(term) if z3.is_arith(term):
+            return nonlinear.optimize(backend, relation, given)
     return saturate(backend, relation, given, Binary(relation))
+
+
+def _least_penalty(backend: Backend, soft: MaxSMT, given: Given) -> Optimum:
+    from absint.optimizer.maxsmt.search import minimize_penalty
+
+    found, optimizer = minimize_penalty(backend, soft, given), backend.optimizer
+    stopped = backend.deadline.passed or optimizer.cancelled or optimizer.effort is not None
+    if found.status is not Status.INTERRUPTED or stopped:
+        return found
+    from absint.optimizer.orders import hitting
+
+    return hitting.minimize_penalty(backend, soft, given, found)
 
 
 def _bottleneck(backend: Backend, worst: Scalar, given: Given) -> Optimum:

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import z3
 
+from absint.optimizer.orders import floats
 from absint.optimizer.orders.relations import (
     Chain,
     Defined,
@@ -74,9 +75,12 @@ def at_model(
         value = values[0] if relation.single else tuple(values)
         return Optimum(status, value, find_model=lambda: model)
     outcome = Optimum(status, values[0], find_model=lambda: model)
-    if (ends := enclosure(values[0], relation.signed)) is None:
+    if z3.is_fp(values[0]) and (number := floats.value_of(values[0])) is not None:
+        lower = upper = number
+    elif (ends := enclosure(values[0], relation.signed)) is not None:
+        lower, upper = map(Value.of, ends)
+    else:
         return outcome
-    lower, upper = map(Value.of, ends)
     if lower == upper and z3.is_arith(relation.term):
         outcome = replace(outcome, value=lower)
     if status is Status.ATTAINED or (bounding and relation.sign > 0):
@@ -103,7 +107,8 @@ def combined(
     status = status or next((grave for grave in _GRAVITY if grave in statuses), Status.ATTAINED)
     known = any(part.value is not None for part in parts)
     value = tuple(part.value for part in parts) if known else None
-    return Optimum(status, value, find_model=lambda: model, parts=tuple(parts))
+    reason = next((part.reason for part in parts if part.reason), "")
+    return Optimum(status, value, find_model=lambda: model, parts=tuple(parts), reason=reason)
 
 
 def in_model(relation: Relation, outcome: Optimum, model: z3.ModelRef | None) -> Optimum:

@@ -13,7 +13,7 @@ import z3
 
 from absint.optimizer import goals
 from absint.optimizer.goals import Maximize, MaxSMT, Minimize
-from absint.optimizer.orders import strings
+from absint.optimizer.orders import floats, strings
 from absint.optimizer.results import Optimum
 
 Terms: TypeAlias = Sequence[z3.ExprRef]
@@ -87,7 +87,7 @@ def relation_of(
     match goal:
         case Maximize() | Minimize():
             if not _is_ordered(goal.term):
-                what = "an integer, real, bit-vector or string term"
+                what = "an integer, real, bit-vector, float or string term"
                 raise TypeError(f"{type(goal).__name__} takes {what}, not {goal.term!r}")
             return Scalar(goal.term, 1 if isinstance(goal, Maximize) else -1, limit=goal.limit)
         case goals.Signed(inner):
@@ -115,8 +115,10 @@ def thresholds(goal: goals.Goal) -> Iterator[z3.BoolRef]:
         case Maximize() | Minimize() | goals.Signed():
             beyond = goal.goal.beyond if isinstance(goal, goals.Signed) else goal.beyond
             if beyond is not None and isinstance(scalar := relation_of(goal), Scalar):
-                if z3.is_string(scalar.term):
-                    raise TypeError("`beyond` is a number, and does not apply to a string")
+                if z3.is_string(scalar.term) or z3.is_fp(scalar.term):
+                    raise TypeError(
+                        "`beyond` is a number, and does not apply to a string or a float"
+                    )
                 number = z3.BV2Int(scalar.term, scalar.signed) if z3.is_bv(scalar.term) else None
                 term = scalar.term if number is None else number
                 yield better(scalar, [term], [numeral(Fraction(beyond), term)])
@@ -136,6 +138,8 @@ def numeral(number: Fraction, like: z3.ExprRef) -> z3.ExprRef:
 def less(a: z3.ExprRef, b: z3.ExprRef, signed: bool = False) -> z3.BoolRef:
     if z3.is_string(a):
         return strings.less(a, b)
+    if z3.is_fp(a):
+        return floats.less(a, b)
     return z3.ULT(a, b) if z3.is_bv(a) and not signed else a < b
 
 
@@ -143,7 +147,8 @@ def better(relation: Relation, a: Terms, b: Terms) -> z3.BoolRef:
     """The formula "a is better than b". The relation must have a term."""
     match relation:
         case Scalar(sign=sign, signed=signed):
-            return less(b[0], a[0], signed) if sign > 0 else less(a[0], b[0], signed)
+            ahead = less(b[0], a[0], signed) if sign > 0 else less(a[0], b[0], signed)
+            return z3.Or(ahead, floats.beats_nan(a[0], b[0])) if z3.is_fp(a[0]) else ahead
         case Defined():
             return relation.formula(a, b)
         case Chain():
@@ -178,7 +183,7 @@ def _sides(relation: _Combined, a: Terms, b: Terms) -> list[tuple[Relation, Term
 
 
 def _is_ordered(term: object) -> bool:
-    return isinstance(term, z3.ArithRef | z3.BitVecRef) or z3.is_string(term)
+    return isinstance(term, z3.ArithRef | z3.BitVecRef | z3.FPRef) or z3.is_string(term)
 
 
 def _defined(order: goals.Order) -> Defined:

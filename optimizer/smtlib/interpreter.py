@@ -271,7 +271,10 @@ class Interpreter:
             self._reply(self._objectives())
             raise _Stop
         if self._answer.verdict == "unknown":
-            self._reason = "timeout" if deadline.passed else "incomplete"
+            reason = next((each.reason for each in self._answer.optima if each.reason), "")
+            self._reason = "timeout" if deadline.passed else reason or "incomplete"
+            if reason and not deadline.passed:
+                self._warn(f"unknown: {reason}")
         return self._answer.verdict
 
     def _objectives(self) -> str:

@@ -105,8 +105,10 @@ def objective_of(
     kind, (sources, attributes) = command.head, arguments
     terms, bounds = parsed[: len(sources)], iter(parsed[len(sources) :])
     first = terms[0]
-    if not (isinstance(first, z3.ArithRef | z3.BitVecRef) or z3.is_string(first)):
-        raise ScriptError(sources[0], "an objective must be an integer, real, bit-vector or string")
+    if not (isinstance(first, z3.ArithRef | z3.BitVecRef | z3.FPRef) or z3.is_string(first)):
+        raise ScriptError(
+            sources[0], "an objective must be an integer, real, bit-vector, float or string"
+        )
     for source, term in zip(sources[1:], terms[1:], strict=True):
         _require_comparable(source, term, first)
     lower, upper = (

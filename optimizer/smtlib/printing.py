@@ -77,6 +77,13 @@ def _optimum(optimum: Optimum) -> str:
         return f" (interval {_value(optimum.lower)} {_value(optimum.upper)})"
     if isinstance(value, Value):
         return _value(value)
+    if (
+        z3.is_fp(value)
+        and optimum.lower == optimum.upper
+        and not optimum.lower.infinity
+        and not (value.isZero() and value.isNegative())
+    ):
+        return _number(optimum.lower.finite, point=".0")
     # A bit-vector is shown as the number that it was compared as.
     return _value(optimum.lower) if z3.is_bv(value) else str(value.sexpr())
 

@@ -119,8 +119,15 @@ class Query:
 
     def _next_model(self, answer: Answer) -> Answer:
         witnesses = [optimum for optimum in answer.optima if optimum.value is not None]
+        if len(witnesses) == 1:
+            return answer
         self._shown += 1
-        return answer._replace(witness=witnesses[self._shown % len(witnesses)])
+        turn = self._shown % (len(witnesses) + 1)  # As in z3, unsat ends each cycle.
+        return (
+            answer._replace(witness=witnesses[turn])
+            if turn < len(witnesses)
+            else Answer("unsat", ())
+        )
 
     def _satisfy(self, deadline: Deadline) -> Answer:
         verdict = self._optimizer.check(self._given, deadline.remaining)

@@ -13,7 +13,7 @@ COMMAND = [sys.executable, "-c", "from absint.cli.main import main; main()", "so
 SCRIPT = "; café\n(declare-const |é| Int)\n(assert (< |é| 3))\n(maximize |é|)\n(check-sat)\n"
 SCRIPT += "(get-objectives)\n"
 EXPECTED = "sat\n(objectives\n (|é| 2)\n)\n"
-ENDLESS = '(declare-const x Int)(maximize (* x x))(check-sat)(get-objectives)(echo "end")'
+ENDLESS = '(declare-const x Int)(declare-const y Int)(assert (= (* x x) (+ 1 (* 2 y y))))(maximize (* x x))(check-sat)(get-objectives)(echo "end")'
 SAVED = {
     "plain": SCRIPT.encode(),
     "mark and CRLF": SCRIPT.replace("\n", "\r\n").encode("utf-8-sig"),

@@ -102,8 +102,8 @@ CASES = {
     ),
     "authors": ("(get-info :authors)", '(:authors "the absint project")'),
     "box models in turn": (
-        BOX + X + "(assert (<= 1 x 9))(maximize x)(minimize x)" + "(check-sat)(eval x)" * 3,
-        "sat 9 sat 1 sat 9",
+        BOX + X + "(assert (<= 1 x 9))(maximize x)(minimize x)" + "(check-sat)(eval x)" * 2 + "(check-sat)(check-sat)(eval x)",
+        "sat 9 sat 1 unsat sat 9",
     ),
     "a core": (
         XY + "(assert (! (< x 2) :named low))(assert (! (> y 0) :named other))(push)"
