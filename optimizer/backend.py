@@ -20,6 +20,7 @@ class Engine(Protocol):
     statistics: Statistics
     effort: int | None
     cancelled: bool
+    progress: dict[tuple[int, int] | None, Optimum]
 
     @property
     def assertions(self) -> Sequence[z3.BoolRef]: ...

@@ -39,6 +39,8 @@ class Optimizer:
         self._run = strategies.load(strategy)
         self.effort = effort
         self._stack = Assertions(self.ctx, self.statistics, effort)
+        self.progress: dict[tuple[int, int] | None, Optimum] = {}
+        """Bounds from the searches over orders by `progress_key`, for another thread to read."""
         self._eliminator = Eliminator()
         self._reduced: Assertions | None = None
         self._running: list[Deadline] = []

@@ -149,3 +149,10 @@ class MaxMin(Compound):
 
 
 Goal: TypeAlias = Maximize | Minimize | Signed | Order | MaxSMT | Compound
+
+
+def progress_key(goal: Goal) -> tuple[int, int] | None:
+    """The id of a plain goal's term, and 1 to maximise or -1 to minimise it."""
+    if isinstance(goal, Maximize | Minimize):
+        return goal.term.get_id(), 1 if isinstance(goal, Maximize) else -1
+    return None

@@ -15,10 +15,12 @@ from absint.cli.options.parser import seconds
 from absint.cli.writing import write, write_diagnostics
 from absint.frontend.text import MAX_FILE_BYTES, decode
 from absint.optimizer import STRATEGIES
+from absint.optimizer.deadline import Deadline
 from absint.optimizer.smtlib import printing
 from absint.optimizer.smtlib.interpreter import Interpreter
 from absint.optimizer.smtlib.settings import DIALECTS, Settings
 
+_POLL_SECONDS, _GRACE_SECONDS, _ECHO_SECONDS = 0.05, 0.8, 0.2
 _PIECE = 2**18
 _INCOMPLETE = bytes(range(0x80, 0x100)) + b"\r"
 
@@ -59,39 +61,70 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
     sys.set_int_max_str_digits(0)
     interpreter = Interpreter(settings, _reply, complain)
     try:
-        with _stopped_by_ctrl_c(interpreter):
+        with (
+            _stopped_by_signals(interpreter),
+            _ended_in_time(interpreter, arguments.timeout, arguments.stats),
+        ):
             interpreter.run(_standard_input() if dialogue else _file(Path(arguments.file)))
     except BrokenPipeError:
         raise
     except OSError as error:
         _reply(printing.error(f"cannot read {arguments.file}: {error.strerror or error}"))
         return BAD_INPUT
-    if arguments.stats:
+    return _finish(interpreter, arguments.stats)
+
+
+def _finish(interpreter: Interpreter, statistics: bool) -> int:
+    if statistics:
         write_diagnostics(f"{interpreter.statistics()}\n")
     return INTERRUPTED if interpreter.cancelled else BAD_INPUT if interpreter.errors else 0
 
 
 @contextmanager
-def _stopped_by_ctrl_c(interpreter: Interpreter) -> Iterator[None]:
+def _ended_in_time(
+    interpreter: Interpreter, timeout: float | None, statistics: bool
+) -> Iterator[None]:
+    """z3 heeds no limit in some phases, such as bit-blasting. A thread then answers for it."""
+    finished = threading.Event()
+    deadline = Deadline.after(timeout)
+
+    def watch() -> None:
+        while not finished.wait(_POLL_SECONDS):
+            due = deadline.passed or interpreter.cancelled
+            if due and not finished.wait(_GRACE_SECONDS) and interpreter.abandon():
+                os._exit(_finish(interpreter, statistics))
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()
+
+
+@contextmanager
+def _stopped_by_signals(interpreter: Interpreter) -> Iterator[None]:
     """During a check z3 takes Ctrl-C for itself, and may drop it. A thread gets it first."""
     if sys.platform == "win32":
         yield
         return
-    ctrl_c, finished = {signal.SIGINT}, threading.Event()
+    stops, finished = {signal.SIGINT, signal.SIGTERM}, threading.Event()
 
     def watch() -> None:
-        signal.sigwait(ctrl_c)
+        signal.sigwait(stops)
         if not finished.is_set() and interpreter.interrupt():
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, ctrl_c)
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
             signal.raise_signal(signal.SIGINT)  # for z3's handler, if a check is running
-            signal.pthread_sigmask(signal.SIG_BLOCK, ctrl_c)
-            if not finished.is_set():
-                signal.sigwait(ctrl_c)  # A second Ctrl-C does not wait for the bounds.
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            echo = Deadline.after(_ECHO_SECONDS)  # `timeout` signals the process and its group.
+            while not finished.is_set():
+                signal.sigwait(stops)
+                if echo.passed:  # A second Ctrl-C does not wait for the bounds.
+                    break
         if not finished.is_set():
             os._exit(INTERRUPTED)
 
     handler = signal.signal(signal.SIGINT, lambda *_: None)
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, ctrl_c)
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, stops)
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
     try:

@@ -10,7 +10,7 @@ from absint.optimizer.backend import Backend
 from absint.optimizer.deadline import Interrupted
 from absint.optimizer.goals import Maximize
 from absint.optimizer.orders import outcomes, strings
-from absint.optimizer.orders.relations import Relation, Terms, better
+from absint.optimizer.orders.relations import Relation, Scalar, Terms, better
 from absint.optimizer.results import Optimum, Status
 
 _MOST_IMPROVEMENTS = 3000
@@ -125,6 +125,9 @@ def saturate(
         state = Derivation(relation, model)
         watch = _Convergence(backend, relation, given)
         while state.branches:
+            if isinstance(relation, Scalar):
+                so_far = outcomes.at_model(relation, model, Status.INTERRUPTED)
+                outcomes.publish(backend, relation, strategy.tighten(so_far))
             if (cut := strategy.cut(model)) is not None:
                 state.split(cut)
             if (found := solve([*given, *state.top()])) is not None:

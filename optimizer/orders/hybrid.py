@@ -93,6 +93,8 @@ class _InOrder:
                 self._done.append(part.optimum)
                 continue
             found = optimize(self._backend, part, self._given)
+            if isinstance(part, Scalar):
+                outcomes.publish(self._backend, part, found)
             if found.status is Status.INFEASIBLE:
                 return outcomes.infeasible(self._chain)
             if found.status is Status.INTERRUPTED and not outcomes.is_determined(part, found):

@@ -228,7 +228,7 @@ class _Search:
         top, turn = self._ceiling.finite, 0
         while self._unanswered < _MOST_UNANSWERED:
             low = self._floor
-            close = top - low < (_PRECISION * max(1, abs(low)) if self._dense else 1)
+            close = top - low < (_PRECISION * max(Fraction(1), low, -low) if self._dense else 1)
             if self._ceiling.infinity or close:
                 return self._confirmed()
             if turn % 3 == 2 and (found := self._confirmed()):

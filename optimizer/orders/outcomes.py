@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import z3
 
+from absint.optimizer.backend import Backend
 from absint.optimizer.orders import floats
 from absint.optimizer.orders.relations import (
     Chain,
@@ -93,6 +94,12 @@ def at_model(
 def capped(scalar: Scalar, outcome: Optimum, best: Value) -> Optimum:
     """`outcome`, knowing that the optimum is no better than `best`."""
     return replace(outcome, upper=best) if scalar.sign > 0 else replace(outcome, lower=best)
+
+
+def publish(backend: Backend, scalar: Scalar, outcome: Optimum) -> None:
+    """Leave the bounds where they can be read while z3 is busy."""
+    bounds = Optimum(outcome.status, None, outcome.lower, outcome.upper)
+    backend.optimizer.progress[scalar.term.get_id(), scalar.sign] = bounds
 
 
 def cap_of(scalar: Scalar, outcome: Optimum) -> Value:

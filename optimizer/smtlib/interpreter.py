@@ -1,8 +1,10 @@
 """Runs the commands of a script and writes the replies."""
 
+import threading
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 
 import z3
 
@@ -10,6 +12,7 @@ from absint.optimizer.deadline import Deadline
 from absint.optimizer.results import Optimum, Status
 from absint.optimizer.sexpressions import Expression, Reader, Refusal, ScriptError
 from absint.optimizer.smtlib import printing
+from absint.optimizer.smtlib.late import late_replies
 from absint.optimizer.smtlib.problem import Problem
 from absint.optimizer.smtlib.query import Answer, Query
 from absint.optimizer.smtlib.settings import Settings, natural
@@ -66,6 +69,9 @@ class Interpreter:
         self._assumed: Sequence[Expression] = ()
         self._reason = "unknown"
         self._checking: Deadline | None = None
+        self._batches: Iterator[Iterator[Expression]] = iter(())
+        self._batch: Iterator[Expression] = iter(())
+        self._returning = threading.Lock()
 
     @cached_property
     def _problem(self) -> Problem:
@@ -73,12 +79,12 @@ class Interpreter:
 
     def run(self, pieces: Iterable[str]) -> None:
         """Run the script. All replies to one piece of it are written before the next is read."""
-        reader = Reader()
+        self._batches = _batches(pieces)
         try:
             try:
-                for piece in pieces:
-                    self._run_all(reader.read(piece))
-                self._run_all(reader.read("", last=True))
+                for batch in self._batches:
+                    self._batch = batch
+                    self._run_all(batch)
             except ScriptError as error:
                 self._report(error)
         except _Stop:
@@ -91,6 +97,27 @@ class Interpreter:
             deadline.expire()
             self._problem.optimizer.interrupt()
         return deadline is not None
+
+    def abandon(self) -> bool:
+        """From another thread: answer for a check that z3 does not end, and tell if there is one.
+
+        The script's thread then never goes on, so the process must exit.
+        """
+        self._returning.acquire()
+        if self._checking is None or self._query is None:
+            self._returning.release()
+            return False
+        labels = [objective.label for objective in self._problem.objectives]
+        bounds = printing.objectives(zip(labels, self._query.so_far(), strict=True))
+        self._reply("unknown")
+        if self.cancelled:
+            self._reply(bounds)
+            return True
+        later = () if self._settings.keep_going else chain.from_iterable(self._batches)
+        for reply in late_replies(chain(self._batch, later), bounds):
+            self.errors += reply.startswith("(error")
+            self._reply(reply)
+        return True
 
     def statistics(self) -> str:
         work = self._problem.optimizer.statistics
@@ -264,7 +291,8 @@ class Interpreter:
         try:
             self._answer = self._query.answer(deadline)
         finally:
-            self._checking = None
+            with self._returning:
+                self._checking = None
         if self.cancelled or self._problem.optimizer.cancelled:
             self.cancelled = True
             self._reply(self._answer.verdict)
@@ -333,6 +361,13 @@ class Interpreter:
             "assertion-stack-levels": str(self._problem.depth),
         }
         return f"(:{key} {known[key]})" if key in known else "unsupported"
+
+
+def _batches(pieces: Iterable[str]) -> Iterator[Iterator[Expression]]:
+    reader = Reader()
+    for piece in pieces:
+        yield reader.read(piece)
+    yield reader.read("", last=True)
 
 
 def _ids(formulas: Sequence[z3.ExprRef]) -> list[int]:

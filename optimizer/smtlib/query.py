@@ -10,7 +10,7 @@ import z3
 
 from absint.optimizer.deadline import Deadline
 from absint.optimizer.engine import Optimizer
-from absint.optimizer.goals import Boxed, Goal, Lexicographic, MaxSMT, Pareto, Soft
+from absint.optimizer.goals import Boxed, Goal, Lexicographic, MaxSMT, Pareto, Soft, progress_key
 from absint.optimizer.results import Optimum, Status
 from absint.optimizer.smtlib.objectives import Group, Objective
 from absint.optimizer.smtlib.problem import Problem
@@ -39,6 +39,7 @@ class Query:
         self._front: Front | None = None
         self._boxed: Answer | None = None
         self._shown = 0
+        self._watched: list[tuple[int, int] | None] = []
         problem.bind_declared_ids()
         ties = [problem.constants[name] == self._meaning(name) for name in problem.tied]
         self.assumptions = assumptions
@@ -50,6 +51,7 @@ class Query:
 
     def answer(self, deadline: Deadline) -> Answer:
         objectives, priority = self._problem.objectives, self._problem.options.priority
+        self._optimizer.progress.clear()
         if deadline.passed:
             return Answer("unknown", ())
         if not objectives:
@@ -57,6 +59,9 @@ class Query:
         if self._boxed:
             return self._next_model(self._boxed)
         goals, ranges = [self._goal(objective) for objective in objectives], self._ranges()
+        unsigned = not any(isinstance(each, Objective) and each.signed for each in objectives)
+        if priority != "pareto" and unsigned and not any(ranges):
+            self._watched = list(map(progress_key, goals))
         if priority == "box" or (priority == "lex" and len(goals) == 1):
             answer = self._independently(goals, ranges, deadline)
             if answer.verdict == "sat" and self._problem.settings.dialect.steps_through_box:
@@ -110,6 +115,17 @@ class Query:
         finally:
             optimizer.pop()
         return sorted(rows) if verdict == z3.unsat else None
+
+    def so_far(self) -> list[Optimum]:
+        """Bounds on the objectives of the running check. This makes no call into z3."""
+        optima, in_order = [], self._problem.options.priority == "lex"
+        for key in self._watched:
+            found = self._optimizer.progress.get(key) or Optimum(Status.INTERRUPTED)
+            optima.append(Optimum(Status.INTERRUPTED, None, found.lower, found.upper))
+            if in_order and found.status is not Status.ATTAINED:
+                break
+        missing = len(self._problem.objectives) - len(optima)
+        return optima + [Optimum(Status.INTERRUPTED)] * missing
 
     def _ranges(self) -> list[list[z3.BoolRef]]:
         return [

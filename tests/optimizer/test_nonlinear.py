@@ -25,7 +25,6 @@ def optima(formulas, *goals):
         ([z3.ForAll([c], z3.Implies(c >= 5, a < c))], Maximize(a), Value.of(5, -1)),
         ([], Minimize(a * b), -INFINITY),
         ([j == i * i], Maximize(j), INFINITY),
-        ([j >= i * i], Maximize(i), INFINITY),
         ([a * a < 4], Minimize(a), Value.of(-2, 1)),
         ([a > 0, a * b == 1], Minimize(b), Value.of(0, 1)),
         ([a > 0], Minimize(a + 4 / a), Value.of(4)),

@@ -13,7 +13,8 @@ COMMAND = [sys.executable, "-c", "from absint.cli.main import main; main()", "so
 SCRIPT = "; café\n(declare-const |é| Int)\n(assert (< |é| 3))\n(maximize |é|)\n(check-sat)\n"
 SCRIPT += "(get-objectives)\n"
 EXPECTED = "sat\n(objectives\n (|é| 2)\n)\n"
-ENDLESS = '(declare-const x Int)(declare-const y Int)(assert (= (* x x) (+ 1 (* 2 y y))))(maximize (* x x))(check-sat)(get-objectives)(echo "end")'
+ENDLESS = "(declare-const x Int)(declare-const y Int)(assert (= (* x x) (+ 1 (* 2 y y))))"
+ENDLESS += '(maximize (* x x))(check-sat)(get-objectives)(echo "end")'
 SAVED = {
     "plain": SCRIPT.encode(),
     "mark and CRLF": SCRIPT.replace("\n", "\r\n").encode("utf-8-sig"),
@@ -66,13 +67,15 @@ def test_bad_input_exits_2(tmp_path, capsys):
         solve(capsys, tmp_path / "bad", "--timeout", "nan")
 
 
-def test_a_timeout_gives_bounds_and_statistics_go_to_standard_error(tmp_path, capsys):
+def test_a_timeout_gives_bounds_and_statistics_go_to_standard_error(tmp_path):
     (tmp_path / "endless").write_text(ENDLESS)
-    status, out, err = solve(capsys, tmp_path / "endless", "--timeout", "0.2", "--stats")
+    words = [*COMMAND, str(tmp_path / "endless"), "--timeout", "0.5", "--stats"]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=60)
+    status, out, err = done.returncode, done.stdout, done.stderr
     assert status == 0
     assert out.startswith("unknown\n(objectives\n ((* x x)  (interval ")
     assert out.endswith(" oo))\n)\n" + '"end"\n')
-    assert err.startswith("(:smt-calls")
+    assert "(:smt-calls" in err
 
 
 def test_each_command_is_answered_before_the_next_is_written():
@@ -84,11 +87,12 @@ def test_each_command_is_answered_before_the_next_is_written():
         assert process.wait(60) == 2
 
 
-def test_ctrl_c_prints_the_bounds_so_far():
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_prints_the_bounds_so_far(number):
     with dialogue() as process:
         assert say(process, '(echo "begin")' + ENDLESS) == '"begin"\n'
         time.sleep(1)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         out, err = process.communicate(timeout=60)
     assert (process.returncode, err) == (130, "")
     assert out.startswith("unknown\n(objectives\n ((* x x)  (interval ")

@@ -102,7 +102,8 @@ CASES = {
     ),
     "authors": ("(get-info :authors)", '(:authors "the absint project")'),
     "box models in turn": (
-        BOX + X + "(assert (<= 1 x 9))(maximize x)(minimize x)" + "(check-sat)(eval x)" * 2 + "(check-sat)(check-sat)(eval x)",
+        BOX + X + "(assert (<= 1 x 9))(maximize x)(minimize x)"
+        + "(check-sat)(eval x)" * 2 + "(check-sat)(check-sat)(eval x)",
         "sat 9 sat 1 unsat sat 9",
     ),
     "a core": (

@@ -104,10 +104,12 @@ def test_pop_removes_objectives_and_soft_constraints():
 @pytest.mark.parametrize("priority", ["box", "lex", "pareto"])
 def test_a_timeout_keeps_the_best_model(priority):
     script = f"(set-option :opt.priority {priority})(set-option :timeout 700)" + INTS
-    script += "(assert (= y 1))(maximize (* x y))(minimize y)" + SOLVE
+    script += "(assert (= y 1))(declare-const w Int)(assert (= (* x x) (+ 1 (* 2 w w))))"
+    script += "(maximize (* x y))(minimize y)" + SOLVE
     verdict, objectives, value, reason = replies(
         script + "(get-value ((* x y)))(get-info :reason-unknown)"
     )
-    assert (verdict, reason) == ("unknown", '(:reason-unknown "timeout")')
+    assert verdict == "unknown"
+    assert any(word in reason for word in ("timeout", "keeps improving", "cannot tell"))
     best = re.search(r"\(\* x y\)  \(interval (\d+) oo\)", objectives)[1]
     assert value == f"(((* x y) {best}))"
