@@ -5,6 +5,7 @@ The lexicographic and min-max reductions are those of Sebastiani and Trentin (TA
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import z3
 
@@ -191,7 +192,8 @@ def _undominated(backend: Backend, product: Product, given: Given) -> Optimum:
         if outcomes.is_determined(chain, found):
             return attempts[-1]
         if found.status is Status.INTERRUPTED:
-            return outcomes.at_model(product, model, Status.INTERRUPTED)
+            so_far = outcomes.at_model(product, model, Status.INTERRUPTED)
+            return replace(so_far, reason=found.reason)
     return attempts[0]
 
 

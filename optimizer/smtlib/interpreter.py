@@ -299,7 +299,8 @@ class Interpreter:
             self._reply(self._objectives())
             raise _Stop
         if self._answer.verdict == "unknown":
-            reason = next((each.reason for each in self._answer.optima if each.reason), "")
+            optima = filter(None, (*self._answer.optima, self._answer.witness))
+            reason = next((each.reason for each in optima if each.reason), "")
             self._reason = "timeout" if deadline.passed else reason or "incomplete"
             if reason and not deadline.passed:
                 self._warn(f"unknown: {reason}")
