@@ -29,7 +29,7 @@ LIMIT = 5  # seconds for one problem
 # A kind and how often it is drawn. The long ones reach the slices and the sub-sums.
 KINDS = {"closed": 30, "real": 30, "int": 30, "mixed": 25, "definitions": 40, "theories": 20}
 KINDS |= {"soft": 8, "lexicographic": 8, "minmax": 4, "pareto": 2, "sum": 2, "block": 1}
-KINDS |= {"differences": 8}
+KINDS |= {"differences": 8, "copies": 12}
 AUTO_ONLY = ("sum", "block", "differences")  # only `auto` treats these specially
 SORTS = {"closed": "RRR", "real": "RRR", "int": "III", "theories": "III", "mixed": "IRIR"}
 THEORIES = """(declare-fun f (Int) Int) (declare-fun g (Int Bool) Int)
@@ -42,7 +42,7 @@ class Writer:
     def __init__(self, rng: random.Random, kind: str) -> None:
         self.rng, self.kind = rng, kind
         self.lines = [THEORIES] if kind == "theories" else []
-        self.sorts = SORTS.get(kind) or rng.choice(["III", "RRR"])
+        self.sorts = SORTS.get(kind) or rng.choice(["III", "RRR", "IRR"][: 2 + (kind == "copies")])
         self.numbers = [self.declare("Int" if sort == "I" else "Real") for sort in self.sorts]
         self.flags = [self.declare("Bool") for _ in range(2)]
 
@@ -104,6 +104,21 @@ class Writer:
                 self.flags.append(arm)
         self.numbers.append(target)
 
+    def copy(self) -> None:
+        """A new variable that is, by cases, an earlier one, an offset of one, or a constant."""
+        rng, arms = self.rng, []
+        fresh = self.declare("Int" if rng.choice(self.sorts) == "I" else "Real")
+        for _ in range(rng.randint(2, 3)):
+            x, y, z = rng.choices(self.numbers[-5:], k=3)
+            c = num(rng.randint(-4, 4))
+            value = rng.choice([x, x, x, c, f"(+ {x} {c})", f"(+ {x} {y})"])
+            test = rng.choice(["<", "<=", ">", ">=", "=", "distinct"])
+            guard = rng.choice([f"({test} {z} {c})", f"({test} {z} {y})", *self.flags])
+            ways = rng.choice([["="], ["<=", ">="], ["<=", ">="], ["<="], [">"]])
+            arms.append(f"(and {guard} {' '.join(f'({w} {fresh} {value})' for w in ways)})")
+        self.lines.append(f"(assert (or {' '.join(arms)}))")
+        self.numbers.append(fresh)
+
     def problem(self) -> tuple[list[str], list[str]]:
         """The commands, and the terms to optimise."""
         rng, kind = self.rng, self.kind
@@ -120,6 +135,10 @@ class Writer:
             bounds = (f"(>= {v} {num(rng.randint(-12, 0))})", f"(<= {v} {rng.randint(0, 12)})")
             always = kind in ("pareto", "lexicographic")
             self.lines += [f"(assert {bound})" for bound in bounds if always or rng.random() < 0.8]
+        if kind == "copies":
+            for _ in range(rng.randint(3, 8)):
+                self.copy()
+            return self.lines, rng.choices(self.numbers, k=6)
         for _ in range(rng.randint(2, 5) if kind == "definitions" else 0):
             self.define()
         self.lines += [f"(assert {self.formula()})" for _ in range(rng.randint(1, 2))]
@@ -256,13 +275,13 @@ class Trial:
         return optimum.status is Status.INTERRUPTED
 
 
-def run_batch(batch: int, outcomes: Counter[str]) -> None:
-    strategy = omt.STRATEGIES[batch % len(omt.STRATEGIES)]
+def run_batch(batch: int, outcomes: Counter[str], strategies: list[str], kinds: list[str]) -> None:
+    strategy = strategies[batch % len(strategies)]
     optimizer, referee = omt.Optimizer(strategy=strategy), z3.SimpleSolver()
     referee.set(rlimit=5_000_000, timeout=5000)
     for seed in range(batch * BATCH, (batch + 1) * BATCH):
         # Other theories change the optimizer's solver for good, so a batch is of one kind.
-        (kind,) = random.Random(batch).choices(list(KINDS), list(KINDS.values()))
+        (kind,) = random.Random(batch).choices(kinds, [KINDS[kind] for kind in kinds])
         if kind in AUTO_ONLY and seed % BATCH == 0:
             optimizer = omt.Optimizer()
         optimizer.push()
@@ -286,13 +305,15 @@ def main() -> int:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=20_000)
     parser.add_argument("--seconds", type=float, default=math.inf, help="stop early after these")
+    parser.add_argument("--strategy", action="append", choices=omt.STRATEGIES, help="default: all")
+    parser.add_argument("--kind", action="append", choices=KINDS, help="default: all")
     args = parser.parse_args()
     z3.z3.Z3_DEBUG = False  # its checks of arguments take longer than these problems
     end = time.monotonic() + args.seconds
     outcomes: Counter[str] = Counter()
     for batch in range(args.first // BATCH, (args.first + args.count) // BATCH):
         if time.monotonic() < end:
-            run_batch(batch, outcomes)
+            run_batch(batch, outcomes, args.strategy or [*omt.STRATEGIES], args.kind or [*KINDS])
     print(", ".join(f"{name} {count}" for name, count in sorted(outcomes.items())))
     print(f"{outcomes['WRONG']} wrong, {time.process_time():.0f} s of CPU")
     return 1 if outcomes["WRONG"] else 0

@@ -207,7 +207,7 @@ class Optimizer:
         started = perf_counter()
         compiler = self._stack.compiler
         pure = not compiler.graph.has_foreign
-        problem = Problem(compiler, self._stack.definitions(), assumptions, pure)
+        problem = Problem(compiler, self._stack.conjuncts(), assumptions, pure)
         self.statistics.charge("compile", started)
         oracle = self._stack.oracle(len(assumptions), deadline)
         last_round = None if rounds is None else self.statistics.rounds + rounds

@@ -132,7 +132,9 @@ class Statistics:
     branches: int = 0
     """Nodes of branch and bound."""
     seconds: dict[str, float] = field(default_factory=dict)
-    """Time by phase: compile, smt, implicant, lp."""
+    """Time by phase: compile, smt, sat, implicant, lp."""
+    sat_calls: int = 0
+    """Calls of the SAT solver on a formula's Boolean skeleton."""
 
     def charge(self, phase: str, since: float) -> float:
         """Add the time since a reading of `perf_counter` to `phase`, and return a new reading."""

@@ -8,7 +8,7 @@ import z3
 from absint.optimizer.formula.graph import TRUE, Graph, Kind, Node
 from absint.optimizer.linear import add_scaled
 from absint.optimizer.rationals import quotient
-from absint.optimizer.rows import Linear, Relation
+from absint.optimizer.rows import Linear, Relation, Row
 from absint.optimizer.terms.operators import linear_operation
 from absint.optimizer.terms.walk import Ast, sort_kind
 
@@ -27,9 +27,12 @@ class Arithmetic:
         """The variables whose value is, or may be, a product or a quotient of unknowns."""
 
     def apply(
-        self, operator: int, ast: Ast, arguments: list[Ast], values: list[Any]
+        self, operator: int, ast: Ast, argument: Ast, values: list[Any]
     ) -> Linear | int | None:
-        """The form or literal of a term with a numeric last argument; None if it is not linear."""
+        """The form or literal of a term with a numeric last argument; None if it is not linear.
+
+        `argument` is its first one.
+        """
         first, last = values[0], values[-1]
         if form := linear_operation(operator, values):
             return self._short(form)
@@ -40,20 +43,24 @@ class Arithmetic:
                 negative = self.compare(first, Relation.LT, Linear())
                 return self._choice(negative, -first, first, ast)
             case z3.Z3_OP_TO_INT:
-                return self._floor(first, arguments[0], 0)
+                return self._floor(first, argument, 0)
             case z3.Z3_OP_IS_INT:
-                return self.compare(first, Relation.LE, self._floor(first, arguments[0], 0))
+                return self.compare(first, Relation.LE, self._floor(first, argument, 0))
         if len(values) != 2 or last.coefficients or not last.constant:
             return None
         if operator == z3.Z3_OP_DIV:
             return Linear.combination([(first, quotient(1, last.constant))])
         if operator in _DIVISIONS:
-            return self._division(operator, first, arguments[0], int(last.constant))
+            return self._division(operator, first, argument, int(last.constant))
         return None
 
     def compare(self, left: Linear, relation: Relation, right: Linear) -> int:
-        form = left.minus(right)
-        return self._graph.atom(self.flattened(form) if self._named else form, relation)
+        coefficients, constant = dict(left.terms), right.constant - left.constant
+        if right.terms:
+            add_scaled(coefficients, right.terms, -1)
+        if self._named:
+            return self._graph.atom(self.flattened(Linear.of(coefficients, -constant)), relation)
+        return self._graph.atom_of(Row(coefficients, relation, constant))
 
     def foreign(self, node: Node, operator: int | None, integer: bool) -> Linear:
         variable = self._graph.add_number(node, integer)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations
+from operator import neg
 from typing import Any
 
 import z3
@@ -10,9 +11,11 @@ from absint.optimizer.deadline import Deadline
 from absint.optimizer.formula.arithmetic import Arithmetic
 from absint.optimizer.formula.graph import FALSE, TRUE, Graph, Kind, Node
 from absint.optimizer.rows import Linear, Relation
+from absint.optimizer.terms.native import pointer
 from absint.optimizer.terms.values import rational_of
-from absint.optimizer.terms.walk import Ast, fold, sort_kind, subterms, wrap
+from absint.optimizer.terms.walk import Ast, postorder, sort_kind, subterms, wrap
 
+_AND, _OR, _NOT = z3.Z3_OP_AND, z3.Z3_OP_OR, z3.Z3_OP_NOT
 _NUMERIC_SORTS = (z3.Z3_INT_SORT, z3.Z3_REAL_SORT)
 _COMPARISONS = {
     z3.Z3_OP_LE: (Relation.LE, False),
@@ -29,7 +32,7 @@ class Compiler:
         self.graph = Graph(ctx)
         self._arithmetic = Arithmetic(self.graph)
         self._compiled: dict[int, Any] = {}
-        self._operators: dict[int, int] = {}
+        self._operators: dict[int | None, int] = {}
         self._roots: dict[int, z3.ExprRef] = {}  # Keeps every address in the caches alive.
 
     def literal(self, formula: z3.BoolRef, deadline: Deadline | None = None) -> int:
@@ -44,29 +47,44 @@ class Compiler:
 
     def _compile(self, root: z3.ExprRef, deadline: Deadline | None = None) -> Any:
         self._roots[root.ast.value] = root
-        return fold(root, self._visit, self._compiled, deadline)
+        compiled, operators, graph = self._compiled, self._operators, self.graph
+        if root.ast.value in compiled:
+            return compiled[root.ast.value]
+        conjunction, compare, sources = graph.conjunction, self._arithmetic.compare, graph.sources
+        lookup = compiled.__getitem__
+        result: Linear | int
+        for term, decl, parts in postorder(root, compiled, deadline):
+            operator = operators.get(decl)
+            if operator is None and decl is not None:
+                operator = operators[decl] = z3.Z3_get_decl_kind(graph.ctx.ref(), pointer(decl))
+            if operator == _AND:
+                result = conjunction([*map(lookup, parts)])
+            elif operator == _OR:
+                result = -conjunction([*map(neg, map(lookup, parts))])
+            elif operator == _NOT:
+                result = -compiled[parts[0]]
+            elif operator in _COMPARISONS and len(parts) == 2:
+                relation, swapped = _COMPARISONS[operator]
+                result = compare(compiled[parts[swapped]], relation, compiled[parts[not swapped]])
+            elif operator is None:
+                ast = pointer(term)
+                result = self._foreign(ast, None, None, self._constants_under_binder(ast))
+            else:
+                result = self._apply(pointer(term), pointer(decl), operator, parts)
+            compiled[term] = result
+            if type(result) is int and result not in sources:
+                sources[result] = term
+        return compiled[root.ast.value]
 
-    def _visit(self, ast: Ast, decl: Ast | None, arguments: list[Ast]) -> Linear | int:
-        if decl is None:
-            result = self._foreign(ast, None, None, self._constants_under_binder(ast))
-        else:
-            result = self._apply(ast, decl, arguments)
-        if type(result) is int:
-            self.graph.sources.setdefault(result, ast)
-        return result
-
-    def _apply(self, ast: Ast, decl: Ast, arguments: list[Ast]) -> Linear | int:
-        values = [self._compiled[argument.value] for argument in arguments]
-        operator = self._operators.get(decl.value)
-        if operator is None:
-            operator = self._operators[decl.value] = z3.Z3_get_decl_kind(self.graph.ctx.ref(), decl)
+    def _apply(self, ast: Ast, decl: Ast, operator: int, parts: Sequence[int]) -> Linear | int:
+        values = [self._compiled[part] for part in parts]
         result: Linear | int | None
         if not values:
             result = self._leaf(ast, decl, operator)
         elif type(values[-1]) is not Linear:
-            result = self._connective(operator, arguments, values)
+            result = self._connective(operator, pointer(parts[-1]), values)
         elif (result := self._comparison(operator, values)) is None:
-            result = self._arithmetic.apply(operator, ast, arguments, values)
+            result = self._arithmetic.apply(operator, ast, pointer(parts[0]), values)
         return self._foreign(ast, decl, operator, values) if result is None else result
 
     def _leaf(self, ast: Ast, decl: Ast, operator: int) -> Linear | int | None:
@@ -79,24 +97,17 @@ class Compiler:
                 return self.graph.add(Node(Kind.FLAG, (), (), ast, decl))
         elif operator == z3.Z3_OP_ANUM:
             return Linear.number(rational_of(ast, self.graph.ctx))
-        elif operator in (z3.Z3_OP_TRUE, z3.Z3_OP_AND):
+        elif operator == z3.Z3_OP_TRUE:
             return TRUE
-        elif operator in (z3.Z3_OP_FALSE, z3.Z3_OP_OR):
+        elif operator == z3.Z3_OP_FALSE:
             return FALSE
         return None
 
-    def _connective(self, operator: int, arguments: list[Ast], values: list[int]) -> int | None:
+    def _connective(self, operator: int, last: Ast, values: list[int]) -> int | None:
         graph = self.graph
-        match operator:
-            case z3.Z3_OP_IMPLIES if len(values) == 2:
-                return -graph.conjunction((values[0], -values[1]))
-            case z3.Z3_OP_AND:
-                return graph.conjunction(values)
-            case z3.Z3_OP_NOT:
-                return -values[0]
-            case z3.Z3_OP_OR:
-                return -graph.conjunction([-literal for literal in values])
-        if sort_kind(arguments[-1], self.graph.ctx) != z3.Z3_BOOL_SORT:
+        if operator == z3.Z3_OP_IMPLIES and len(values) == 2:
+            return -graph.conjunction((values[0], -values[1]))
+        if sort_kind(last, self.graph.ctx) != z3.Z3_BOOL_SORT:
             return None
         match operator, values:
             case z3.Z3_OP_EQ | z3.Z3_OP_IFF, [left, right]:
@@ -111,9 +122,6 @@ class Compiler:
         compare = self._arithmetic.compare
         if operator == z3.Z3_OP_EQ and len(forms) == 2:
             return compare(forms[0], Relation.EQ, forms[1])
-        if operator in _COMPARISONS and len(forms) == 2:
-            relation, swapped = _COMPARISONS[operator]
-            return compare(forms[swapped], relation, forms[not swapped])
         if operator == z3.Z3_OP_DISTINCT:
             pairs = combinations(forms, 2)
             return self.graph.conjunction([-compare(a, Relation.EQ, b) for a, b in pairs])

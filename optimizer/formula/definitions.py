@@ -30,10 +30,9 @@ class Case(NamedTuple):
 class Definitions:
     """The conjuncts of the assertions, sorted into those always needed and those needed on use."""
 
-    def __init__(self, graph: Graph, assertions: Iterable[int]) -> None:
+    def __init__(self, graph: Graph, conjuncts: list[int]) -> None:
         self._graph = graph
-        stated = dict.fromkeys(c for root in assertions for c in graph.conjuncts(root))
-        self.conjuncts = essential(graph, list(stated))
+        self.conjuncts = conjuncts
         self.cases: dict[int, list[Case]] = {}
         """In an order in which each definition only uses earlier ones."""
         if not graph.has_recursion:
@@ -184,3 +183,16 @@ class Definitions:
                 self.attached.setdefault(variable, []).append(conjunct)
         else:
             self.constraints.append(conjunct)
+
+
+class Conjuncts:
+    """The conjuncts of some assertions. Not every search needs their definitions found."""
+
+    def __init__(self, graph: Graph, assertions: Iterable[int]) -> None:
+        self._graph = graph
+        stated = dict.fromkeys(c for root in assertions for c in graph.conjuncts(root))
+        self.literals = essential(graph, list(stated))
+
+    @cached_property
+    def definitions(self) -> Definitions:
+        return Definitions(self._graph, self.literals)

@@ -4,7 +4,7 @@ Every node has a positive id. A literal is the id of a Boolean node, or its nega
 numeric node is its variable in rows and forms.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -46,6 +46,7 @@ class Node(NamedTuple):
 
 
 TRUE, FALSE = 1, -1
+_FLAG, _ATOM, _AND, _new = Kind.FLAG, Kind.ATOM, Kind.AND, tuple.__new__
 
 
 class _Rows(dict[int, Row]):
@@ -79,8 +80,8 @@ class Graph:
         """None stands for a quantifier."""
         self.has_recursion = False
         """Whether a recursively defined function occurs. It may mention any constant."""
-        self.sources: dict[int, Ast] = {}
-        """For a literal, a z3 formula that was compiled to it."""
+        self.sources: dict[int, int] = {}
+        """For a literal, the address of a z3 formula that was compiled to it."""
         self._sides: dict[int, tuple[int, int]] = {}
 
     def add(self, node: Node) -> int:
@@ -100,13 +101,15 @@ class Graph:
 
     def atom(self, form: Linear, relation: Relation) -> int:
         """The literal `form relation 0`."""
-        coefficients = form.coefficients
-        row = Row(coefficients, relation, -form.constant)
+        return self.atom_of(Row(form.coefficients, relation, -form.constant))
+
+    def atom_of(self, row: Row) -> int:
+        coefficients = row.coefficients
         if coefficients and self.integers.issuperset(coefficients):
             row = tightened(row)
         if not row.coefficients:
             return TRUE if holds(0, row.relation, row.constant) else FALSE
-        literal = self.add(Node(Kind.ATOM, tuple(coefficients)))
+        literal = self.add(_new(Node, (_ATOM, tuple(coefficients), (), None, None, 0)))
         self.rows[literal] = row
         return literal
 
@@ -121,15 +124,22 @@ class Graph:
             )
         return self._sides[equality]
 
-    def conjunction(self, literals: Iterable[int]) -> int:
+    def conjunction(self, literals: Sequence[int]) -> int:
+        nodes = self.nodes
+        if len(literals) == 2:  # Most are, and this is what compiling spends its time on.
+            first, second = literals
+            if abs(first) != TRUE != abs(second):
+                if nodes[abs(second)][0] is _FLAG and nodes[abs(first)][0] is not _FLAG:
+                    first, second = second, first
+                nodes.append(_new(Node, (_AND, (first, second), (), None, None, 0)))
+                return len(nodes) - 1
         children = [literal for literal in literals if literal != TRUE]
         if FALSE in children:
             return FALSE
         if len(children) < 2:
             return children[0] if children else TRUE
         # An implicant takes the first child that will do, and a flag restricts no number.
-        nodes = self.nodes
-        children.sort(key=lambda child: nodes[abs(child)].kind is not Kind.FLAG)
+        children.sort(key=lambda child: nodes[abs(child)][0] is not _FLAG)
         return self.add(Node(Kind.AND, tuple(children)))
 
     def equivalence(self, left: int, right: int) -> int:

@@ -29,6 +29,10 @@ class Selection:
         """Whether there was no choice, so that the implicant is the whole of its roots."""
         self._seen: set[int] = set()
 
+    def ignore(self, literals: set[int]) -> None:
+        """Take these literals as justified already."""
+        self._seen |= literals
+
     def justify(self, roots: Iterable[int]) -> None:
         """Extend the implicant so that it implies true literals and defines variables."""
         values, seen, attached = self.valuation, self._seen, self._attached

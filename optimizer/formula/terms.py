@@ -8,6 +8,7 @@ from absint.optimizer.formula.graph import TRUE, Graph, Kind
 from absint.optimizer.rationals import Rational, text
 from absint.optimizer.rows import Row
 from absint.optimizer.terms import build
+from absint.optimizer.terms.native import pointer
 from absint.optimizer.terms.walk import wrap
 
 
@@ -25,7 +26,7 @@ def term_of(graph: Graph, index: int) -> z3.ExprRef:
 def literal_of(graph: Graph, literal: int) -> z3.BoolRef:
     """The formula of a literal, as the caller wrote it where that is known."""
     if literal in graph.sources:
-        return z3.BoolRef(graph.sources[literal], graph.ctx)
+        return z3.BoolRef(pointer(graph.sources[literal]), graph.ctx)
     if abs(literal) == TRUE:
         return z3.BoolVal(literal == TRUE, graph.ctx)
     if literal < 0 or -literal in graph.sources:

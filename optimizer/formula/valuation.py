@@ -10,6 +10,7 @@ from absint.optimizer.formula.graph import Graph, Kind, Node
 from absint.optimizer.formula.terms import term_of
 from absint.optimizer.rationals import Rational
 from absint.optimizer.rows import holds
+from absint.optimizer.terms.native import interpretation, pointer
 from absint.optimizer.terms.values import rational_of, truth_of
 
 _DEEPEST = 60
@@ -97,17 +98,17 @@ class ModelValuation(Valuation):
     def __init__(self, graph: Graph, model: z3.ModelRef) -> None:
         super().__init__(graph)
         self.model = model
-        self._handles = graph.ctx.ref(), model.model
+        self._handles = graph.ctx.ref().value, model.model.value
         self._constants: dict[int, Any] = {}  # by address: z3 shares equal values
 
     def _leaf(self, index: int, node: Node) -> Any:
         kind = node.kind
         if kind is Kind.FLAG or kind is Kind.VARIABLE:
-            if not (value := z3.Z3_model_get_const_interp(*self._handles, node.decl)):
+            if not (value := interpretation(*self._handles, node.decl.value)):
                 return False if kind is Kind.FLAG else 0
-            if (known := self._constants.get(value.value)) is None:
+            if (known := self._constants.get(value)) is None:
                 read = truth_of if kind is Kind.FLAG else rational_of
-                known = self._constants[value.value] = read(value, self.graph.ctx)
+                known = self._constants[value] = read(pointer(value), self.graph.ctx)
             if known is not None:
                 return known
         elif kind is Kind.ATOM:

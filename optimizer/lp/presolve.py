@@ -135,14 +135,8 @@ class Presolved:
 
     def _bound_sum(self, form: dict[int, Rational], bound: Delta) -> None:
         """Record `form <= bound`."""
-        terms = sorted(form.items())
-        divisor = content(form.values())
-        if terms[0][1] < 0:
-            divisor = -divisor
-        if divisor != 1:
-            terms = [(v, int(c // divisor)) for v, c in terms]
-        key = tuple(terms)
-        bound = _scaled(bound, divisor, all(map(self.is_integer, form)))
+        key, divisor = normalised(form)
+        bound = scaled_bound(bound, divisor, all(map(self.is_integer, form)))
         if divisor > 0:
             self.sum_upper[key] = min(bound, self.sum_upper.get(key, bound))
         else:
@@ -150,7 +144,7 @@ class Presolved:
 
     def bound_variable(self, variable: int, factor: Rational, bound: Delta) -> None:
         """Record `factor * variable <= bound`."""
-        bound = _scaled(bound, factor, self.is_integer(variable))
+        bound = scaled_bound(bound, factor, self.is_integer(variable))
         if factor > 0:
             if variable not in self.upper or bound < self.upper[variable]:
                 self.upper[variable] = bound
@@ -170,7 +164,21 @@ class Presolved:
         return constant, infinitesimal
 
 
-def _scaled(bound: Delta, divisor: Rational, integral: bool) -> Delta:
+def normalised(form: Mapping[int, Rational]) -> tuple[Sum, Rational]:
+    """The sum of which `form` is a multiple, and the factor."""
+    if len(form) == 1:
+        ((variable, factor),) = form.items()
+        return ((variable, 1),), factor
+    terms = sorted(form.items())
+    divisor = content(form.values())
+    if terms[0][1] < 0:
+        divisor = -divisor
+    if divisor != 1:
+        terms = [(v, int(c // divisor)) for v, c in terms]
+    return tuple(terms), divisor
+
+
+def scaled_bound(bound: Delta, divisor: Rational, integral: bool) -> Delta:
     """The bound on `x` that `divisor * x <= bound` gives: a lower one if `divisor < 0`."""
     if integral:
         most = delta.floor_divide(bound, abs(divisor))

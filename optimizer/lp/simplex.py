@@ -25,6 +25,8 @@ class Simplex:
         self.values: dict[int, Delta] = {}
         self.lower: list[Delta | None] = []
         self.upper: list[Delta | None] = []
+        self.conflict: list[tuple[int, bool]] = []
+        """The bounds that `make_feasible` last found to contradict: a variable, and if upper."""
         self._rows: dict[int, dict[int, Rational]] = {}
         self._columns: list[set[int]] = []
         self._statistics = statistics
@@ -71,6 +73,10 @@ class Simplex:
             row, rising = self._rows[basic], target > value
             movable = [v for v, c in row.items() if self._can_move(v, (c > 0) == rising)]
             if not movable:
+                self.conflict = [
+                    (basic, not rising),
+                    *((v, (c > 0) == rising) for v, c in row.items()),
+                ]
                 return False
             before_bland -= 1
             entering = min(movable, key=self._fill_in) if before_bland > 0 else min(movable)

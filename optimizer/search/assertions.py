@@ -7,7 +7,7 @@ import z3
 from absint.optimizer.deadline import Deadline
 from absint.optimizer.formula import chains
 from absint.optimizer.formula.compiler import Compiler
-from absint.optimizer.formula.definitions import Definitions
+from absint.optimizer.formula.definitions import Conjuncts
 from absint.optimizer.formula.redundancy import essential
 from absint.optimizer.results import Statistics
 from absint.optimizer.search.oracle import Oracle
@@ -25,13 +25,13 @@ class Assertions:
         self._marks: list[int] = []
         self._statistics, self._effort = statistics, effort
         self._literals: list[int] = []
-        self._definitions: Definitions | None = None
+        self._conjuncts: Conjuncts | None = None
         self._oracle: Oracle | None = None
         self._asserted = self._pushed = 0
 
     def add(self, formulas: Sequence[z3.BoolRef]) -> None:
         self.formulas += formulas
-        self._definitions = None
+        self._conjuncts = None
 
     def push(self) -> None:
         self._marks.append(len(self.formulas))
@@ -42,7 +42,7 @@ class Assertions:
         for _ in range(levels):
             size = self._marks.pop()
             if size < len(self.formulas):
-                self._definitions = None
+                self._conjuncts = None
             del self.formulas[size:], self._literals[size:]
             if self._oracle is not None and self._pushed > len(self._marks):
                 self._oracle.pop()
@@ -52,12 +52,14 @@ class Assertions:
         for formula in self.formulas[len(self._literals) :]:
             self._literals.append(self.compiler.literal(formula, deadline))
 
-    def definitions(self) -> Definitions:
-        """The definitions among the assertions. Call `compile` first."""
+    def conjuncts(self) -> Conjuncts:
+        """Those of all assertions. Call `compile` first."""
         graph = self.compiler.graph
-        if self._definitions is None or (graph.has_recursion and self._definitions.attached):
-            self._definitions = Definitions(graph, self._literals)
-        return self._definitions
+        if self._conjuncts is None or (
+            graph.has_recursion and self._conjuncts.definitions.attached
+        ):
+            self._conjuncts = Conjuncts(graph, self._literals)
+        return self._conjuncts
 
     def oracle(self, assumptions: int, deadline: Deadline) -> Oracle:
         """The solver, up to date. Compile all that it will be asked first."""

@@ -13,7 +13,7 @@ from absint.optimizer.lp.program import status_of, value_of
 from absint.optimizer.rationals import Rational, quotient
 from absint.optimizer.results import Optimum
 from absint.optimizer.rows import Linear
-from absint.optimizer.search.witness import Witness
+from absint.optimizer.search.witness import Evidence
 from absint.optimizer.terms.build import compared
 
 
@@ -30,7 +30,7 @@ class Objective:
         if graph.integers.issuperset(form.coefficients):
             self.spacing = content(form.coefficients.values()) or 1
         self.best, self.demand, self.upper = BOTTOM, BOTTOM, TOP
-        self.witness: Witness | None = None
+        self.witness: Evidence | None = None
         self.improvements = 0
         self.open = True
         """Whether the search should go on. It is also false for a goal that was given up."""
@@ -45,7 +45,7 @@ class Objective:
     def solved(self) -> bool:
         return self.best is TOP or self.upper is BOTTOM or self.demand > self.upper
 
-    def offer(self, value: Delta, witness: Witness) -> None:
+    def offer(self, value: Delta, witness: Evidence) -> None:
         """Record that some model reaches or approaches `value`, which is at least `demand`."""
         self.best = value if value is TOP or not value[1] else (value[0], -1)
         self.demand = TOP if value is TOP else self._above(self.best)

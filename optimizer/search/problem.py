@@ -7,7 +7,7 @@ from functools import cached_property
 import z3
 
 from absint.optimizer.formula.compiler import Compiler
-from absint.optimizer.formula.definitions import Definitions
+from absint.optimizer.formula.definitions import Conjuncts, Definitions
 from absint.optimizer.formula.implicant import Selection
 from absint.optimizer.formula.terms import literal_of
 from absint.optimizer.formula.theories import Interface
@@ -19,12 +19,16 @@ from absint.optimizer.rows import Linear, Row
 @dataclass
 class Problem:
     compiler: Compiler
-    definitions: Definitions
+    asserted: Conjuncts
     assumptions: Sequence[z3.BoolRef]
     pure: bool
     """Whether there are only Booleans and linear arithmetic."""
     base: ModelValuation | None = None
     """A model of all assertions but definitions. It gives values to what an implicant omits."""
+
+    @property
+    def definitions(self) -> Definitions:
+        return self.asserted.definitions
 
     @cached_property
     def assumed(self) -> list[int]:

@@ -1,7 +1,7 @@
 """Where a value was found. It is turned into a model or an implicant only on request."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import z3
 
@@ -16,6 +16,14 @@ from absint.optimizer.results import Implicant
 from absint.optimizer.rows import Linear, holds
 from absint.optimizer.search.problem import Region
 from absint.optimizer.terms.walk import wrap
+
+
+class Evidence(Protocol):
+    """What a search keeps of the place where it found a value."""
+
+    def implicant(self, form: Linear) -> Implicant: ...
+
+    def model(self) -> z3.ModelRef | None: ...
 
 
 class Witness(NamedTuple):

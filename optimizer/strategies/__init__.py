@@ -22,6 +22,7 @@ _HOMES = {
     "binary": ("offline", "binary"),
     "adaptive": ("offline", "adaptive"),
     "inline": ("inline", "run"),
+    "lazy": ("lazy", "run"),
 }
 STRATEGIES = tuple(_HOMES)
 

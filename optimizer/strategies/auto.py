@@ -10,7 +10,7 @@ from absint.optimizer.lp.delta import BOTTOM, TOP, Delta
 from absint.optimizer.rationals import Rational
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
-from absint.optimizer.strategies import guided, single, slices, subsums
+from absint.optimizer.strategies import guided, lazy, single, slices, subsums
 
 # What the plain search may spend on long sums before their parts are bounded.
 _TRIAL_EFFORT, _TRIAL_EFFORT_PER_NODE = 20_000, 25
@@ -23,6 +23,9 @@ _LONGEST_TRIED_ALONE = 24
 
 def run(search: Search, objectives: Sequence[Objective]) -> None:
     pending = [objective for objective in objectives if objective.open]
+    if lazy.suits(search, pending):
+        lazy.attempt(search, pending)
+        pending = [objective for objective in pending if objective.open]
     sums = [o for o in pending if len(o.form.terms) >= subsums.SHORTEST]
     if sums and search.problem.pure:
         _solve_sums(search, sums, pending)

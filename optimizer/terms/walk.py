@@ -1,11 +1,12 @@
 """Walks z3 terms bottom up, each shared subterm once, without recursion."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 import z3
 
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.terms.native import argument, arity, declaration, pointer
 
 Ast: TypeAlias = Any
 """A bare pointer of z3's C interface, far cheaper than a term. Its `value` is its address.
@@ -31,26 +32,51 @@ def fold(
     `visit` gets a term, its declaration and its arguments. A quantifier and a bound variable have
     no declaration. The body counts as an argument only with `into_binders`.
     """
-    context, argument = root.ctx_ref(), z3.Z3_get_app_arg
-    pending: list[Any] = [root.ast]
-    while pending:
-        item = pending.pop()
-        if type(item) is tuple:
-            results[item[0].value] = visit(*item)
-            if deadline and not len(results) & 1023:
-                deadline.poll()
-        elif item.value not in results:
-            try:  # Asking first would take one more call for each term.
-                decl = z3.Z3_get_app_decl(context, item)
-            except z3.Z3Exception:
-                opens = into_binders and z3.Z3_get_ast_kind(context, item) == z3.Z3_QUANTIFIER_AST
-                decl, parts = None, [z3.Z3_get_quantifier_body(context, item)] if opens else []
-            else:
-                arity = z3.Z3_get_app_num_args(context, item)
-                parts = [argument(context, item, i) for i in range(arity)]
-            pending.append((item, decl, parts))
-            pending += parts if backwards else reversed(parts)
+    order = postorder(root, results, deadline, backwards=backwards, into_binders=into_binders)
+    for term, decl, parts in order:
+        results[term] = visit(pointer(term), decl and pointer(decl), list(map(pointer, parts)))
     return results[root.ast.value]
+
+
+def postorder(
+    root: z3.ExprRef,
+    known: Container[int],
+    deadline: Deadline | None = None,
+    *,
+    backwards: bool = False,
+    into_binders: bool = False,
+) -> Iterator[tuple[int, int | None, Sequence[int]]]:
+    """What `fold` visits, as plain addresses. The caller adds each term to `known`."""
+    context = root.ctx_ref().value
+    pending: list[Any] = [root.ast.value]
+    parts: Sequence[int]
+    count = 0
+    while pending:
+        term = pending.pop()
+        count += 1
+        if not count & 2047 and deadline:
+            deadline.poll()
+        if type(term) is tuple:
+            yield term
+        elif term not in known:
+            if (decl := declaration(context, term)) is None:
+                parts = _body(pointer(term), root.ctx) if into_binders else ()
+            elif (size := arity(context, term)) == 2:
+                parts = argument(context, term, 0), argument(context, term, 1)
+            elif not size:
+                parts = ()
+            else:
+                parts = [argument(context, term, i) for i in range(size)]
+            if parts and not (len(parts) == 2 and parts[0] in known and parts[1] in known):
+                pending.append((term, decl, parts))
+                pending += parts if backwards else parts[::-1]
+            else:
+                yield term, decl, parts
+
+
+def _body(binder: Ast, ctx: z3.Context) -> list[int]:
+    opens = z3.Z3_get_ast_kind(ctx.ref(), binder) == z3.Z3_QUANTIFIER_AST
+    return [z3.Z3_get_quantifier_body(ctx.ref(), binder).value] if opens else []
 
 
 def subterms(
