@@ -35,7 +35,7 @@ def test_no_parameter_of_the_process_is_set_even_for_a_moment(calls):
         results = optimizer.optimize([Maximize(x), MaxSMT(x > 9, y > 0)], timeout=600)
         assert [result.value for result in results] == [Value.of(5), Value.of(1)]
     assert absint.analyze(source=PROGRAM).verdict == "safe"
-    assert {"Z3_solver_get_model", "Z3_get_app_arg"} <= calls
+    assert {"Z3_solver_get_model", "Z3_get_decl_kind"} <= calls
     assert not calls & {"Z3_global_param_set", "Z3_global_param_reset_all", "Z3_update_param_value"}
 
 
