@@ -113,7 +113,9 @@ def _abstraction(
         for name, term in numbered(templates).items()
     )
     formula = all_of(context, [row for each in bounds for row in _rows(each)])
-    best = all(reach.optimum.status is not Status.INTERRUPTED for reach in reached.values())
+    optima = [reach.optimum for reach in reached.values()]
+    # The bounds of an irrational optimum only enclose it.
+    best = all(o.status is not Status.INTERRUPTED and o.lower == o.upper for o in optima)
     return Abstraction(formula, bounds, empty=False, best=best)
 
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 import z3
 
+from absint import abstract
 from absint.optimizer import INFINITY, Maximize, MaxSMT, Minimize, Optimizer, Soft, Status, Value
 
 a, b, c = z3.Reals("a b c")
@@ -45,6 +46,11 @@ def test_an_irrational_optimum_starves_no_other_goal():
     assert z3.is_true(z3.simplify(root.value * root.value == 2))
     assert root.lower.finite > 0 and root.lower.finite**2 < 2 < root.upper.finite**2
     assert other.value == Value.of(1)
+
+
+def test_an_abstraction_of_an_irrational_bound_is_not_the_best():
+    assert not abstract(a * a <= 2, [a]).best
+    assert abstract(a * a <= 4, [a]).best
 
 
 def test_a_search_that_cannot_converge_says_why():
