@@ -44,11 +44,11 @@ def test_unchecked_kinds_are_listed_as_assumed_absent():
 
 def test_an_unknown_check_says_why_and_what_is_known():
     body = """int x = __VERIFIER_nondet_int(); if (x < 0 || x > 9) return 0;
-    int y = x * 0.5; assert(y <= x);"""
+    double sqrt(double); int y = sqrt(x); assert(y <= x);"""
     source = f"{PRELUDE}int main(void) {{ {body} }}"
     (check,) = analyse(source, checks=("assert",), effort=200).checks
     assert check.status == "unknown"
-    assert "floating point" in check.reason
+    assert "floating point" in check.cause
     assert check.ranges["x"] == (0, 9)
 
 
