@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from enum import Enum, auto
 
+from absint.analysis import shapes
 from absint.analysis.alarms.contexts import Alarms
 from absint.analysis.concrete import Runs
 from absint.analysis.reachability.search import Reachability
@@ -80,6 +81,7 @@ class Session:
         table.omit(variants.trivial)
         table.track(variants.open_sites)
         table.prove(table.open.keys() - variants.open_sites, "ranges")
+        shaping = self._start_shapes()
         description = Task("invariants", self._describe(has_checks))
         if not self._request.selection.automatic:
             schedule.run_alone(description)
@@ -88,6 +90,9 @@ class Session:
         selection, confirm = self._request.selection, self._runs.confirm
         portfolio = Portfolio(selection, schedule, meter, table, confirm)
         techniques = Techniques(portfolio, variants, table)
+        if shaping is not None:
+            delay = WORK_FOR_CERTIFICATE if self._request.certify else 0
+            portfolio.add_finite(shapes.NAME, shaping.steps, shapes.SHARE, delay)
         portfolio.add_finite("slicing", techniques.start(self.describers, self._whole), 1)
         self.reachability = Reachability(self._program, variants, meter)
         search = self.reachability.search(table.checks, self._runs)
@@ -100,6 +105,17 @@ class Session:
             schedule.run_alone(Task("vacuity", self._check_vacuity(variants)))
         if table.proved and not table.doubt:
             schedule.run_alone(reachability)
+
+    def _start_shapes(self) -> Task | None:
+        """Runs the shape analysis for a while, since on most programs it is soon over."""
+        request = self._request
+        if not request.selection.automatic or shapes.NAME in request.without:
+            return None
+        if not self.table.open or not shapes.allocates(self._program):
+            return None
+        task = Task(shapes.NAME, shapes.prove_by_shapes(self._program, self.table, self._meter))
+        self._schedule.run_alone(task, 0 if request.certify else shapes.FIRST_WORK)
+        return task
 
     def _decide(self, portfolio: Portfolio, usual: float) -> None:
         """`usual` is the work that the program gets without a timeout or an effort."""

@@ -93,6 +93,14 @@ def _arrays(scope: Scope) -> Plan | None:
     return scope.plan(forms, [*scope.names, *scope.ghosts], splits=scope.index_splits())
 
 
+def _tags(scope: Scope) -> Plan | None:
+    """Records in an array, by cases on a member that has few values."""
+    splits = scope.tags()
+    if not splits:
+        return None
+    return scope.plan(intervals([*scope.names, *scope.ghosts]), scope.ghosts, splits=splits)
+
+
 def _combinations(scope: Scope) -> Plan | None:
     """What a check or a direction of travel is about, give or take a guard or a variable."""
     leading = [*scope.mined(Role.GOAL), *scope.travel(), *scope.mined()]
@@ -119,6 +127,7 @@ AUTO_DOMAINS = (
     ARRAYS,
     OCTAGONS,
     Domain("state variables", _states),
+    Domain("tags", _tags, "widening", after="arrays"),
     Domain("accumulators", _accumulators, needs_rates=True, after="guards"),
     Domain("congruences", _congruences, after="guards"),
     Domain("remainders", _remainders, after="congruences"),

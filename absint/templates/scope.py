@@ -16,6 +16,7 @@ from absint.templates.motion import travel_forms
 MOST_MINED = 24
 MOST_RELATED = 200
 MOST_PAIRS = 45
+MOST_TAGS = 2
 PACK = 7
 SMALL_RANGE = 16
 
@@ -152,6 +153,12 @@ class Scope:
             for name in self.names
             if name in states or (name in self._integers and self._width(name) <= widest)
         ]
+
+    def tags(self) -> list[Split]:
+        """Splits by the value of each array's element that has few, if there are other arrays."""
+        elements = [name for name in self.ghosts if name != GHOST_INDEX]
+        few = [n for n in elements if n in self._integers and self._width(n) <= SMALL_RANGE]
+        return [ByValue(Form.variable(name)) for name in few[:MOST_TAGS] if len(elements) > 1]
 
     def index_splits(self) -> list[Split]:
         """Places the ghost index against each subscript, and against what bounds a subscript."""
