@@ -57,12 +57,12 @@ class Estimator:
         if key not in self._variables:
             self._variables[key] = strided(*variable.type.bounds, 1)
             follows = depth < _DEFINITIONS_FOLLOWED and variable not in self._globals
-            if follows and (source := _only_source(activation, variable)):
+            if follows and (source := only_source(activation, variable)):
                 self._variables[key] = self._span(*source, {}, depth + 1).wrap(variable.type.bounds)
         return self._variables[key]
 
 
-def _only_source(activation: Activation, variable: e.Var) -> tuple[Activation, e.Expr] | None:
+def only_source(activation: Activation, variable: e.Var) -> tuple[Activation, e.Expr] | None:
     if variable in activation.facts.definitions:
         value = activation.facts.definitions[variable]
         return None if value is None else (activation, value)

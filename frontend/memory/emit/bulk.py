@@ -11,6 +11,7 @@ from absint.frontend.ir.types import FLOAT_CODE, FloatType, IntType, PointerType
 from absint.frontend.memory.analysis.layout import PIECES_PER_COPY
 from absint.frontend.memory.analysis.regions import Kind, Region, objects
 from absint.frontend.memory.analysis.views import View, matching
+from absint.frontend.memory.emit import dimensions
 from absint.frontend.memory.emit.access import REINTERPRETED, Access, Place
 from absint.frontend.memory.emit.pointers import Pointer, Value
 from absint.frontend.memory.emit.queries import UNKNOWN_TARGET
@@ -69,6 +70,7 @@ class Bulk:
     def create(self, region: Region, size: Expr | None, site: InputSite) -> None:
         if size is not None and (slot := self._state.size(region)):
             self._out.set(slot, self._values.integer(size))
+            dimensions.record(self._state, self._out, region)
         if alive := self._state.alive(region):
             self._out.set(alive, TRUE)
         self._choose_all(region, [(view, None) for view in self._state.views(region)], site)

@@ -8,6 +8,7 @@ from absint.frontend.ir.types import BOOL, IntType
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.regions import Kind, Region
 from absint.frontend.memory.emit.builder import Builder
+from absint.frontend.memory.emit.dimensions import factored_size
 from absint.frontend.memory.emit.pointers import Pointer
 from absint.frontend.memory.emit.state import State
 from absint.frontend.memory.emit.terms import Linear, all_of, any_of, compare, ite, negation, wrap
@@ -58,7 +59,9 @@ class Queries:
             if span.high + estimate.high > region.size:
                 conditions.append(offset.plus(size).compared("<=", region.size))
         elif slot := self._state.size(region):
-            conditions.append(offset.plus(size).compared("<=", Linear.read(self._out.get(slot))))
+            room = factored_size(self._state, self._out, region, offset)
+            rooms = [Linear.read(self._out.get(slot)), *([room] if room else [])]
+            conditions.append(any_of(offset.plus(size).compared("<=", each) for each in rooms))
         else:
             reason = SUMMARY if region.summary else "an object of unknown size"
             conditions.append(self._out.arbitrary(BOOL, reason))
