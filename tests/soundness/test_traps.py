@@ -11,7 +11,7 @@ from support.native import Native, disagreements
 FOLDER = Path(__file__).parent / "programs"
 CLAIMS = {
     name: source
-    for topic in ("escapes", "memory", "control")
+    for topic in ("escapes", "memory", "control", "strings")
     for name, source in programs_in(FOLDER / f"{topic}.txt").items()
 }
 LOOPS = programs_in(FOLDER / "invariants.txt")
