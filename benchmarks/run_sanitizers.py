@@ -11,6 +11,7 @@ a fault.
 """
 
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -80,16 +81,17 @@ NATIVE = (
     "-DLITERAL(name, n)=VLA(name, n); memset(name, 0, n); *name = 1",
     "-DAT=*absint_line = __LINE__;",
     '-DFINISH=fprintf(stderr, "\\nsum %u\\n", sum); _Exit(0);',
-    *("-w", "-fno-builtin", "-fno-sanitize-recover=all"),
+    *("-w", "-pipe", "-fno-builtin", "-fno-sanitize-recover=all"),
     "-fsanitize=address,undefined,float-cast-overflow",
 )
+LINKER = ("-fuse-ld=gold",) if shutil.which("ld.gold") else ()  # it takes a third of the time
 SANITIZERS = {"ASAN_OPTIONS": "symbolize=0:detect_leaks=0:detect_stack_use_after_return=1"}
 
 
 def observe(text: str, folder: Path) -> tuple[set[int], list[int]]:
     """The lines at which a native run fails, and the checksums of the other runs."""
     (folder / "program.c").write_text(f"{DECLARATIONS}\n#line 1\n{text}")
-    subprocess.run(["gcc", *NATIVE, "program.c", "driver.o"], cwd=folder, check=True)
+    subprocess.run(["gcc", *NATIVE, *LINKER, "program.c", "driver.o"], cwd=folder, check=True)
     done = subprocess.run(["./a.out"], cwd=folder, env=SANITIZERS, capture_output=True, timeout=60)
     lines, sums = (
         {int(number) for number in re.findall(rb"^%b (\d+)$" % word, done.stderr, re.MULTILINE)}
@@ -98,9 +100,14 @@ def observe(text: str, folder: Path) -> tuple[set[int], list[int]]:
     return lines, sorted(sums)
 
 
-def finished(text: str, failing: set[int], sums: list[int], seed: int) -> tuple[str, set[int]]:
-    """The program with its last assertion, and the lines at which it fails."""
-    claim = " || ".join(f"sum == {total}u" for total in sums) or "0"
+def finished(
+    text: str, failing: set[int], sums: list[int], seed: int, exact: bool
+) -> tuple[str, set[int]]:
+    """The program with its last assertion, and the lines at which it fails.
+
+    Without `exact`, no effort goes into a proof of the checksum, which long loops put out of reach.
+    """
+    claim = (" || ".join(f"sum == {total}u" for total in sums) or "0") if exact else "1"
     if sums and seed % 3 == 0:
         claim = f"sum != {sums[seed % len(sums)]}u"
         failing = failing | {text.count("\n", 0, text.index("FINISH")) + 1}
@@ -135,8 +142,9 @@ def main() -> int:
         (folder / "driver.c").write_text(DRIVER)
         subprocess.run(["gcc", "-c", "driver.c"], cwd=folder, check=True)
         for seed in campaign.seeds:
-            text = GENERATORS[options.programs or list(GENERATORS)[seed % 5 % 2]](seed).program()
-            source, failing = finished(text, *observe(text, folder), seed)
+            kind = options.programs or list(GENERATORS)[seed % 5 % 2]
+            text = GENERATORS[kind](seed).program()
+            source, failing = finished(text, *observe(text, folder), seed, kind == "scopes")
             settings = SETTINGS[seed % len(SETTINGS)]
             request = Request(("p.c",), source, checks=KINDS, effort=options.effort, **settings)
             campaign.record(seed, source, faults(request, failing, campaign.counts))
