@@ -1,14 +1,11 @@
-"""Finds the objects whose size is a product of variables."""
+"""Reads the size of an object as a product of variables."""
 
 from typing import NamedTuple
 
 from absint.frontend.ir import expressions as e
-from absint.frontend.ir import statements as s
 from absint.frontend.ir.types import IntType
 from absint.frontend.memory.analysis.estimates import only_source
 from absint.frontend.memory.analysis.inlining import Activation
-from absint.frontend.memory.analysis.points_to import PointsTo
-from absint.frontend.memory.analysis.regions import Region
 
 _DEFINITIONS_FOLLOWED = 8
 _MOST_FACTORS = 3
@@ -22,15 +19,11 @@ class Product(NamedTuple):
     factors: tuple[tuple[Activation, e.Var], ...]
 
 
-def products(analysis: PointsTo) -> dict[Region, Product]:
-    found = {}
-    for task in analysis.tasks:
-        here, statement = task.activation, task.statement
-        if isinstance(statement, s.Declare | s.Allocate) and statement.size is not None:
-            product = _read(here, statement.size, _DEFINITIONS_FOLLOWED) or Product(0, ())
-            if 1 < len(product.factors) <= _MOST_FACTORS and abs(product.unit) < 1 << _BITS:
-                found[analysis.region(here, statement.object)] = product
-    return found
+def as_product(here: Activation, size: e.Expr) -> Product | None:
+    product = _read(here, size, _DEFINITIONS_FOLLOWED)
+    if product and 1 < len(product.factors) <= _MOST_FACTORS and abs(product.unit) < 1 << _BITS:
+        return product
+    return None
 
 
 def _read(here: Activation, expr: e.Expr, depth: int) -> Product | None:

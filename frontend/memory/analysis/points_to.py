@@ -13,6 +13,7 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import InputKind, InputSite
 from absint.frontend.ir.types import PointerType
 from absint.frontend.memory.analysis.contents import Contents
+from absint.frontend.memory.analysis.dimensions import as_product
 from absint.frontend.memory.analysis.estimates import Estimator
 from absint.frontend.memory.analysis.facts import is_pointer
 from absint.frontend.memory.analysis.inlining import UNDEFINED_CODE, Activation, CallTree
@@ -306,6 +307,7 @@ class PointsTo:
                     region.summary |= isinstance(statement, s.Allocate)
                     size = size if size == region.size else None
                 region.size = size
+                region.product = as_product(task.activation, statement.size)
                 sized.add(region)
         recursive, leaked = self.tree.recursive_procedures(), self.leaked()
         for region in self.regions.values():

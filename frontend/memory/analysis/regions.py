@@ -6,6 +6,7 @@ from enum import Enum, auto
 from absint.domains.values.strided import FAR, Span
 from absint.frontend.ir.expressions import Object, Storage
 from absint.frontend.ir.statements import Return, Statement
+from absint.frontend.memory.analysis.dimensions import Product
 from absint.frontend.memory.analysis.inlining import Activation
 
 
@@ -49,6 +50,7 @@ class Region:
     object: Object | None = None
     activation: Activation | None = None  # None when static
     size: int | None = None  # when constant
+    product: Product | None = None  # what its size was computed from
     summary: bool = False  # it may stand for several objects at once
     escaped: bool = False
     written: bool = False

@@ -21,7 +21,7 @@ _EXCESS = IntType(264, True)  # holds three factors times a unit
 
 def record(state: State, out: Builder, region: Region) -> None:
     """After the object has got its size."""
-    size, product = state.size(region), state.products.get(region)
+    size, product = state.size(region), region.product
     if size and product:
         slots = _slots(state, region)
         for slot, (activation, factor) in zip(slots, product.factors, strict=False):
@@ -31,7 +31,7 @@ def record(state: State, out: Builder, region: Region) -> None:
 
 def factored_size(state: State, out: Builder, region: Region, offset: Linear) -> Linear | None:
     """The object's size over its factors, if it has some and the offset holds a product too."""
-    if region not in state.products or not any(map(_is_product, subexpressions(offset.expr))):
+    if not region.product or not any(map(_is_product, subexpressions(offset.expr))):
         return None
     return Linear.read(
         binary("+", _product(state, out, region), out.get(_slots(state, region)[-1]))
@@ -45,12 +45,14 @@ def _is_product(expr: Expr) -> bool:
 
 
 def _product(state: State, out: Builder, region: Region) -> Expr:
+    assert region.product
     factors = map(out.get, _slots(state, region)[:-1])
     whole = reduce(lambda left, right: binary("*", left, right), factors)
-    return binary("*", whole, Const(state.products[region].unit))
+    return binary("*", whole, Const(region.product.unit))
 
 
 def _slots(state: State, region: Region) -> list[Slot]:
-    names = [f"dimension{index}" for index in range(len(state.products[region].factors))]
+    assert region.product
+    names = [f"dimension{index}" for index in range(len(region.product.factors))]
     factors = [state.attribute(region, name, _FACTOR) for name in names]
     return [*factors, state.attribute(region, "excess", _EXCESS)]

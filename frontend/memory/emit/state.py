@@ -16,7 +16,6 @@ from absint.frontend.ir.types import (
     ScalarType,
 )
 from absint.frontend.memory.analysis.booleans import Booleans
-from absint.frontend.memory.analysis.dimensions import products
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.layout import Layout
 from absint.frontend.memory.analysis.lifetimes import Lifetimes
@@ -65,7 +64,6 @@ class State:
         self.booleans = booleans
         self.program = analysis.program
         self.layouts = layouts
-        self.products = products(analysis)
         self.strings = Strings(analysis, layouts)
         self.address_type = IntType(8 * self.program.pointer.size, False)
         self.number_type = IntType(self.address_type.bits + 1, True)
