@@ -22,7 +22,8 @@ PROGRAMS = {
         ("32", "33"),
     ),
     "environment": (
-        """char path[64]; const char *home = getenv("HOME"); if (!home || strlen(home) > @) return 1;
+        """char path[64]; const char *home = getenv("HOME");
+        if (!home || strlen(home) > @) return 1;
         strcpy(path, home); strcat(path, "/.rc");""",
         ("59", "60"),
     ),
