@@ -9,7 +9,7 @@ from absint.domains.forms import Point
 from absint.domains.polyhedron import Bound
 from absint.fixpoint.edges import Edge, Outgoing, Transformers
 from absint.fixpoint.extrapolation import Extrapolation, Update
-from absint.fixpoint.narrowing import narrow
+from absint.fixpoint.narrowing import PASSES, narrow
 from absint.fixpoint.state import Key, Part, Plan, State
 from absint.frontend.order import Component, components, nodes, weak_topological_order
 from absint.frontend.system import Cutpoint, TransitionSystem
@@ -38,7 +38,9 @@ class Iteration:
         extrapolation: Extrapolation,
         transformers: Transformers,
         meter: Meter,
+        descents: int = PASSES,
     ) -> None:
+        self._descents = descents
         system = facts.system
         self._extrapolation = extrapolation
         self._planned = [c for c in system.cutpoints if c in plans and c is not system.entry]
@@ -73,7 +75,9 @@ class Iteration:
             self._overshot.clear()
             yield from self._stabilise([item])
             if isinstance(item, Component) and self._overshot:
-                yield from narrow(self._component(item), self._incoming, self._overshot)
+                yield from narrow(
+                    self._component(item), self._incoming, self._overshot, self._descents
+                )
             self._release(item)
         return {cutpoint: self._states[cutpoint].value for cutpoint in self._planned}
 

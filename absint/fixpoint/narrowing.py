@@ -16,6 +16,7 @@ def narrow(
     component: Sequence[State],
     incoming: Mapping[State, Sequence[Edge]],
     overshot: Collection[State],
+    passes: int,
 ) -> Steps[None]:
     """Lowers the bounds of a stable component, which stays inductive at every step.
 
@@ -29,7 +30,7 @@ def narrow(
             for origin in (edge.source, *(summary for _, summary in edge.outgoing.premises)):
                 readers.get(origin, []).append(state)
     pending = set(overshot)
-    for _ in range(PASSES):
+    for _ in range(passes):
         for state in filter(pending.__contains__, component):
             pending.remove(state)
             for part in list(state.parts.values()):

@@ -7,6 +7,7 @@ from absint.domains.forms import Form
 from absint.fixpoint.edges import Transformers
 from absint.fixpoint.extrapolation import Extrapolation
 from absint.fixpoint.iterator import Iteration, dependents
+from absint.fixpoint.narrowing import PASSES
 from absint.fixpoint.policy import PolicyIteration
 from absint.fixpoint.state import Plan
 from absint.fixpoint.widening import Widening
@@ -138,7 +139,10 @@ class Prover:
         if not plans:
             return
         extrapolation = self._extrapolation(domain)
-        iteration = Iteration(facts, plans, extrapolation, self._transformers, self._meter)
+        descents = 1 if domain.fixpoint == EARLY_WIDENING else PASSES
+        iteration = Iteration(
+            facts, plans, extrapolation, self._transformers, self._meter, descents
+        )
         invariants = yield from iteration.run()
         convex = all(len(union) <= 1 for union in invariants.values())
         # Disjunctions slow all later work, so they stay only if they prove something.
