@@ -15,6 +15,7 @@ from absint.work import Steps, Task
 UNROLLING_BUDGETS = (3_000, 30_000)  # statements
 RECURSION_DEPTHS = {2: 1_000, 8: 3_000, 32: 10_000}  # and the statements that each may take
 WORK_PER_DEPTH = 500
+WORK_WITHOUT_FLOATS = 1_000
 SIMILAR_SIZE = 2
 
 
@@ -37,6 +38,8 @@ class Techniques:
         if automatic := portfolio.selection.automatic:
             self.table.prove(self.table.open.keys() - sliced.open_checks.keys(), "ranges")
         yield
+        if automatic:
+            yield from self._prove_without_floats(sliced)
         prover = self._prover(sliced)
         if (
             describers
@@ -58,6 +61,14 @@ class Techniques:
     def _prover(self, simplified: Simplified) -> Prover:
         system = self.variants.system(simplified)
         return Prover(system, self.table, self.portfolio.meter, self.variants.templates)
+
+    def _prove_without_floats(self, sliced: Simplified) -> Steps[None]:
+        """A floating test often guards a check that holds either way, and floats are costly."""
+        if self.table.open and (coarse := self.variants.without_floats(sliced)):
+            portfolio = self.portfolio
+            domains = portfolio.selection.among([GUARDS])
+            task = Task("guards", portfolio.refine(self._prover(coarse), domains, "guards"))
+            yield from task.advance(portfolio.meter, WORK_WITHOUT_FLOATS)
 
     def _unroll(self, sliced: Simplified, budget: int) -> Steps[None]:
         unrolled = self.variants.unrolled(sliced, budget)

@@ -10,8 +10,11 @@ from absint.analysis.vacuity.traps import trap
 from absint.frontend.encode import encode
 from absint.frontend.ir.program import FlatProgram, Program
 from absint.frontend.ir.sites import CheckKind
+from absint.frontend.ir.statements import Assign, FlatStatement, Havoc
+from absint.frontend.ir.types import FLOAT_CODE
 from absint.frontend.memory import flatten
 from absint.frontend.passes import Simplified, simplify, unroll
+from absint.frontend.passes.flow.access import map_statements, statements
 from absint.frontend.system import TransitionSystem
 from absint.work import Meter
 
@@ -54,6 +57,23 @@ class Variants:
         sliced = self._slice(self.base.program, self._kinds)
         self.stages.append(("a slice of the simplified program", sliced.program))
         return sliced
+
+    def without_floats(self, sliced: Simplified) -> Simplified | None:
+        """With arbitrary floating values; None if it has none."""
+
+        def is_floating(statement: FlatStatement) -> bool:
+            return isinstance(statement, Assign) and statement.target.type == FLOAT_CODE
+
+        def forgotten(statement: FlatStatement) -> FlatStatement:
+            if isinstance(statement, Assign) and is_floating(statement):
+                return Havoc(statement.target, "floating point")
+            return statement
+
+        if not any(map(is_floating, statements(sliced.program))):
+            return None
+        coarse = self._slice(map_statements(sliced.program, forgotten), self._kinds)
+        self.stages.append(("a slice without floating values", coarse.program))
+        return coarse
 
     def unrolled(self, sliced: Simplified, budget: int) -> Simplified | None:
         """None if no loop is short enough."""

@@ -58,8 +58,13 @@ def _all_pairs(scope: Scope) -> Plan | None:
 
 
 def _accumulators(scope: Scope) -> Plan | None:
+    scope = scope.with_floats()
     forms = scope.rates()
     return scope.plan([*_basic(scope), *forms], scope.names) if forms else None
+
+
+def _floats(scope: Scope) -> Plan | None:
+    return guards(scope.with_floats()) if scope.has_floats else None
 
 
 def _congruences(scope: Scope) -> Plan | None:
@@ -128,6 +133,7 @@ AUTO_DOMAINS = (
     OCTAGONS,
     Domain("state variables", _states),
     Domain("tags", _tags, "widening", after="arrays"),
+    Domain("floats", _floats, after="guards"),
     Domain("accumulators", _accumulators, needs_rates=True, after="guards"),
     Domain("congruences", _congruences, after="guards"),
     Domain("remainders", _remainders, after="congruences"),

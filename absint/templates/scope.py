@@ -7,6 +7,7 @@ from absint.domains.forms import Form, both_ways
 from absint.domains.partition import ByCuts, ByRemainder, ByValue, Split
 from absint.domains.templates import TemplateGenerator
 from absint.fixpoint.state import Plan
+from absint.frontend.ir.types import FLOAT_CODE
 from absint.frontend.system import Cutpoint
 from absint.proof.facts import Facts
 from absint.templates.hints import GHOST_INDEX, HUGE, Atom, Role
@@ -25,7 +26,12 @@ class Scope:
     """`nearby` are the cutpoints of the outermost loop around this one."""
 
     def __init__(
-        self, cutpoint: Cutpoint, index: HintIndex, facts: Facts, nearby: Collection[Cutpoint]
+        self,
+        cutpoint: Cutpoint,
+        index: HintIndex,
+        facts: Facts,
+        nearby: Collection[Cutpoint],
+        floats: bool = False,
     ) -> None:
         self.index = index
         self.hints = index.hints
@@ -33,10 +39,17 @@ class Scope:
         self._nearby = nearby
         self._ranges = facts.ranges(cutpoint)
         free = [v for v in cutpoint.variables if self._width(v.name) != 0]
+        integral = [v for v in free if v.type_range != FLOAT_CODE.bounds]
+        self._facts, self.has_floats = facts, len(integral) < len(free)
+        free = free if floats else integral
         self.names = [v.name for v in free if not v.ghost]
         self.ghosts = [v.name for v in free if v.ghost]
         self._integers = {v.name for v in free if v.term.is_int()}
         self._atoms = sorted(index.atoms_over([v.name for v in free]), key=self._priority)
+
+    def with_floats(self) -> "Scope":
+        """Templates over floating variables are costly, so a scope has none unless asked."""
+        return Scope(self.cutpoint, self.index, self._facts, self._nearby, floats=True)
 
     def _priority(self, item: tuple[Form, Atom]) -> tuple[bool, Role, bool, int]:
         form, atom = item
