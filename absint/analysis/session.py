@@ -24,6 +24,8 @@ WORK_FOR_CERTIFICATE = 5_000
 DESCRIPTION_FIRST = 300
 DESCRIPTION_LAST = 1_000
 SMALL_PROGRAM = 500  # statements
+OVERRUN = 1.5
+"""Early widening may exceed its allowance by this factor, as a fixpoint cut short is all lost."""
 WORK_FOR_ALARMS = 500
 WORK_PER_LOOP = 150
 REACHABILITY_DELAY = 200
@@ -141,7 +143,7 @@ class Session:
             limit = min(limit, spent() + (request.effort or usual))
             schedule.run(lambda: going() and alarming() and portfolio.proving)
         if (coarse := portfolio.coarse) and not request.effort:
-            schedule.run(lambda: alarming() and coarse.spent < usual, only=coarse)
+            schedule.run(lambda: alarming() and coarse.spent < OVERRUN * usual, only=coarse)
         limit = min(limit, spent() + WORK_AFTER_VERDICT)
         schedule.run(going)
         if portfolio.proving:
