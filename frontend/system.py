@@ -8,6 +8,11 @@ import z3
 from absint.frontend.ir.accesses import CheckCopy
 from absint.frontend.ir.sites import CheckSite, Loop
 
+TARGET = ".object"
+"""Part of the name of each variable that says which object a pointer leads into."""
+NEWEST = ".newest"
+"""Part of the name of each variable that describes one of the newest objects of a site."""
+
 
 @dataclass(frozen=True, eq=False)
 class Variable:

@@ -98,6 +98,12 @@ def _arrays(scope: Scope) -> Plan | None:
     return scope.plan(forms, [*scope.names, *scope.ghosts], splits=scope.index_splits())
 
 
+def _blocks(scope: Scope) -> Plan | None:
+    """A buffer that grows lies in one block after another, and fits only that of the moment."""
+    splits = scope.targets()
+    return scope.plan(_basic(scope), scope.names, splits=splits) if splits else None
+
+
 def _tags(scope: Scope) -> Plan | None:
     """Records in an array, by cases on a member that has few values."""
     splits = scope.tags()
@@ -128,6 +134,7 @@ GUARDS = Domain("guards", guards)
 ARRAYS = Domain("arrays", _arrays, "widening")
 OCTAGONS = Domain("octagons", _octagons, after="guards")
 AUTO_DOMAINS = (
+    Domain("blocks", _blocks, "widening"),
     GUARDS,
     ARRAYS,
     OCTAGONS,

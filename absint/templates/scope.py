@@ -8,7 +8,7 @@ from absint.domains.partition import ByCuts, ByRemainder, ByValue, Split
 from absint.domains.templates import TemplateGenerator
 from absint.fixpoint.state import Plan
 from absint.frontend.ir.types import FLOAT_CODE
-from absint.frontend.system import Cutpoint
+from absint.frontend.system import NEWEST, TARGET, Cutpoint
 from absint.proof.facts import Facts
 from absint.templates.hints import GHOST_INDEX, HUGE, Atom, Role
 from absint.templates.index import HintIndex
@@ -18,6 +18,7 @@ MOST_MINED = 24
 MOST_RELATED = 200
 MOST_PAIRS = 45
 MOST_TAGS = 2
+MOST_POINTERS = 3
 PACK = 7
 SMALL_RANGE = 16
 
@@ -166,6 +167,13 @@ class Scope:
             for name in self.names
             if name in states or (name in self._integers and self._width(name) <= widest)
         ]
+
+    def targets(self) -> list[Split]:
+        """Splits by the object that each pointer leads into, where a site has exact objects."""
+        if not any(NEWEST in name for name in self.names):
+            return []
+        pointers = [name for name in self.names if TARGET in name]
+        return [ByValue(Form.variable(name)) for name in pointers[:MOST_POINTERS]]
 
     def tags(self) -> list[Split]:
         """Splits by the value of each array's element that has few, if there are other arrays."""

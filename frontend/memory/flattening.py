@@ -8,6 +8,7 @@ from absint.frontend.memory.analysis.inlining import CallTree
 from absint.frontend.memory.analysis.layout import lay_out
 from absint.frontend.memory.analysis.lifetimes import Lifetimes
 from absint.frontend.memory.analysis.points_to import PointsTo
+from absint.frontend.memory.analysis.recency import Recency
 from absint.frontend.memory.analysis.shadows import Shadows
 from absint.frontend.memory.emit.closure import close
 from absint.frontend.memory.emit.control import translate
@@ -29,10 +30,11 @@ def flatten(
     analysis = PointsTo(CallTree(program, deadline, recursion_depth, budget))
     analysis.solve(deadline)
     make_exact(analysis)
+    recency = Recency(analysis, deadline)
     lifetimes = Lifetimes(analysis, deadline)
     shadows, booleans = Shadows(analysis, deadline), Booleans(analysis)
     layouts = lay_out(analysis, booleans, deadline)
-    state = State(analysis, lifetimes, shadows, booleans, layouts)
+    state = State(analysis, recency, lifetimes, shadows, booleans, layouts)
     procedures = close(translate(state, deadline), deadline)
     minor = (site for site in program.checks if site.kind in _LISTED_ONLY_IF_NEEDED)
     trivial = frozenset(minor) - state.checked

@@ -206,7 +206,13 @@ def _is_filled_at_once(task: Task) -> bool:
     if not isinstance(allocation, s.Allocate):
         return False
     blocks = task.activation.function.blocks.values()
-    statements = next(b.statements for b in blocks if allocation in b.statements)
+    # An exact region's allocation is a copy of its site's, with the same target.
+    allocation, statements = next(
+        (each, block.statements)
+        for block in blocks
+        for each in block.statements
+        if isinstance(each, s.Allocate) and each.target is allocation.target
+    )
     names: list[Expr] = [allocation.target]
     for statement in statements[statements.index(allocation) + 1 :]:
         if isinstance(statement, s.Assign) and statement.value in names:

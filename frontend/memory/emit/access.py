@@ -12,6 +12,7 @@ from absint.frontend.memory.emit.expiry import loaded_from_array
 from absint.frontend.memory.emit.floats import FLOATING_POINT
 from absint.frontend.memory.emit.pointers import Pointer, Value
 from absint.frontend.memory.emit.queries import SUMMARY, UNKNOWN_TARGET
+from absint.frontend.memory.emit.recency import aged
 from absint.frontend.memory.emit.state import Holder
 from absint.frontend.memory.emit.terms import Linear, all_of, binary, compare, ite, wrap
 from absint.frontend.memory.emit.values import Values
@@ -149,7 +150,7 @@ class Access:
         else:
             value = self._values.read(self._state.view(place.region, view), place.index(view))
         if isinstance(value, Pointer) and view.places.stride:
-            value = loaded_from_array(self._values, value, place.region)
+            value = loaded_from_array(self._values, aged(self._values, value), place.region)
         if isinstance(target.type, IntType) and not isinstance(value, Pointer):
             value = wrap(target.type, value)
         return target.encode(value)

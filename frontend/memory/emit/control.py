@@ -12,7 +12,7 @@ from absint.frontend.ir.sites import OrderSite
 from absint.frontend.ir.types import BOOL, FloatType, IntType
 from absint.frontend.memory.analysis.inlining import UNDEFINED_CODE, Activation
 from absint.frontend.memory.analysis.regions import Kind
-from absint.frontend.memory.emit import booleans
+from absint.frontend.memory.emit import booleans, recency
 from absint.frontend.memory.emit.access import Access
 from absint.frontend.memory.emit.builder import Builder, OpenInvoke
 from absint.frontend.memory.emit.bulk import Bulk
@@ -111,6 +111,11 @@ class Translation:
 
     def _statement(self, frame: _Frame, statement: s.Statement) -> None:
         values, out = frame.values, self.out
+        if twins := self.state.recency.allocations(values.activation, statement):
+            assert isinstance(statement, s.Allocate)
+            for twin in recency.allocations(values, statement, twins):
+                self._statement(frame, twin)
+            return
         frame.shadows.update(statement)
         match statement:
             case s.Step(location):

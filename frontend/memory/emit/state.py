@@ -20,6 +20,7 @@ from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.layout import Layout
 from absint.frontend.memory.analysis.lifetimes import Lifetimes
 from absint.frontend.memory.analysis.points_to import PointsTo
+from absint.frontend.memory.analysis.recency import Recency
 from absint.frontend.memory.analysis.regions import Region, Targets
 from absint.frontend.memory.analysis.shadows import Shadows
 from absint.frontend.memory.analysis.stacks import ways_in
@@ -28,6 +29,7 @@ from absint.frontend.memory.analysis.views import View
 from absint.frontend.memory.emit.builder import Slot
 from absint.frontend.memory.emit.images import Image
 from absint.frontend.memory.emit.pointers import Encoding, Pointer, Value
+from absint.frontend.system import TARGET
 
 OFFSET = IntType(128, True)
 
@@ -53,12 +55,14 @@ class State:
     def __init__(
         self,
         analysis: PointsTo,
+        recency: Recency,
         lifetimes: Lifetimes,
         shadows: Shadows,
         booleans: Booleans,
         layouts: dict[Region, Layout],
     ) -> None:
         self.analysis = analysis
+        self.recency = recency
         self.lifetimes = lifetimes
         self.shadows = shadows
         self.booleans = booleans
@@ -134,7 +138,7 @@ class State:
             return Holder(type_, ())
         encoding, slots = Encoding.of(targets), []
         if encoding.number is None:
-            slots.append(Slot(f"{name}.object", self.number_type, owner, None, indexed, length))
+            slots.append(Slot(name + TARGET, self.number_type, owner, None, indexed, length))
         if encoding.unit:
             distance = _distance(path, encoding) if path else None
             slots.append(Slot(f"{name}.offset", OFFSET, owner, distance, indexed, length))
