@@ -28,7 +28,7 @@ from absint.analysis.request import CHECKS, Request
 from absint.analysis.run import run
 
 # gcc's sanitizers see neither of these.
-KINDS = tuple(kind for kind in CHECKS if kind not in ("uninitialised", "member"))
+KINDS = tuple(kind for kind in CHECKS if kind not in ("uninitialised", "member", "leak"))
 # Without concrete runs, a wrong proof cannot hide behind a violation that is found first.
 SETTINGS = (
     {},

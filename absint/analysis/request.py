@@ -95,4 +95,6 @@ class Request:
 
     @property
     def _named(self) -> frozenset[CheckKind]:
-        return frozenset(CheckKind(kind) for kind in CHECKS if {kind, "all"} & {*self.checks})
+        """A leak is no undefined behaviour, so `all` leaves it out."""
+        every = {*CHECKS} - {CheckKind.LEAK} if "all" in self.checks else set()
+        return frozenset(CheckKind(kind) for kind in CHECKS if kind in {*self.checks, *every})

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from absint.analysis.variants import STATEMENTS_PER_UNIT, Variants, size
 from absint.frontend.passes import Simplified
-from absint.portfolio.domains import ARRAYS, GUARDS
+from absint.frontend.system import NEWEST
+from absint.portfolio.domains import ARRAYS, BLOCKS, GUARDS
 from absint.portfolio.portfolio import Portfolio
 from absint.portfolio.prover import Prover
 from absint.proof.table import CheckTable
@@ -17,6 +18,7 @@ RECURSION_DEPTHS = {2: 1_000, 8: 3_000, 32: 10_000}  # and the statements that e
 WORK_PER_DEPTH = 500
 WORK_WITHOUT_FLOATS = 1_000
 SIMILAR_SIZE = 2
+BLOCKS_SHARE = 4
 
 
 def _width(prover: Prover) -> int:
@@ -51,6 +53,9 @@ class Techniques:
             describers.append(prover)
         if automatic:
             portfolio.add_proofs(prover)
+            variables = (v for cutpoint in prover.system.cutpoints for v in cutpoint.variables)
+            if any(NEWEST in variable.name for variable in variables):
+                portfolio.add_finite(BLOCKS.name, portfolio.refine(prover, [BLOCKS]), BLOCKS_SHARE)
             for budget in UNROLLING_BUDGETS:
                 cost = (budget / 4 + size(sliced.program)) / STATEMENTS_PER_UNIT
                 portfolio.add_finite("unrolling", self._unroll(sliced, budget), 0.3, cost)

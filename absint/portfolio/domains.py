@@ -134,7 +134,6 @@ GUARDS = Domain("guards", guards)
 ARRAYS = Domain("arrays", _arrays, "widening")
 OCTAGONS = Domain("octagons", _octagons, after="guards")
 AUTO_DOMAINS = (
-    Domain("blocks", _blocks, "widening"),
     GUARDS,
     ARRAYS,
     OCTAGONS,
@@ -148,6 +147,7 @@ AUTO_DOMAINS = (
     Domain("phases", _phases, after="octagons"),
     Domain("combinations", _combinations, after="octagons"),
 )
+BLOCKS = Domain("blocks", _blocks, "widening")
 PRODUCTS = Domain("products", _products)
 EARLY_WIDENING = "early widening"
 COARSE_DOMAINS = (

@@ -32,6 +32,7 @@ _RULES = {
     CheckKind.UNINITIALISED: ("Uninitialised value", "An indeterminate value is used."),
     CheckKind.CONVERSION: ("Invalid conversion", "A floating value does not fit the integer type."),
     CheckKind.READONLY: ("Write to read-only memory", "A literal or const object is written."),
+    CheckKind.LEAK: ("Memory leak", "A heap block is still allocated when the entry returns."),
     CheckKind.MEMBER: ("Member overflow", "An access leaves the member that it started from."),
     CheckKind.LIBRARY: ("Library misuse", "A precondition of a library function is broken."),
     CheckKind.UNSUPPORTED: ("Unsupported construct", "Code that is not modelled may be reached."),

@@ -28,6 +28,10 @@ _HOW_IT_SHOWS: dict[CheckKind, tuple[str, ...]] = {
         "Run it under valgrind, or compile it with clang -fsanitize=memory.",
         "Both report the value only once it decides a branch or reaches a system call.",
     ),
+    CheckKind.LEAK: (
+        "The address sanitizer reports the block at exit, unless a pointer to it is left.",
+        "valgrind --leak-check=full --show-leak-kinds=all reports it in any case.",
+    ),
     CheckKind.MEMBER: (
         "No sanitizer reports an access that stays within its record.",
         "With -O2 -D_FORTIFY_SOURCE=2, glibc stops a strcpy or sprintf that leaves a member.",

@@ -34,10 +34,11 @@ class CheckKind(StrEnum):
     READONLY = "readonly"
     MEMBER = "member"
     LIBRARY = "library"
+    LEAK = "leak"
     UNSUPPORTED = "unsupported"  # reaching it makes every proof void; it is never a violation
 
 
-ON_REQUEST = frozenset({CheckKind.UNINITIALISED, CheckKind.MEMBER})
+ON_REQUEST = frozenset({CheckKind.UNINITIALISED, CheckKind.MEMBER, CheckKind.LEAK})
 """The kinds that are in the IR only if they are asked for. Otherwise execution goes on."""
 
 

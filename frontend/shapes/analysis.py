@@ -12,7 +12,7 @@ from absint.domains.values.intervals import ALWAYS
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Program
-from absint.frontend.ir.sites import Calls, CheckSite
+from absint.frontend.ir.sites import Calls, CheckKind, CheckSite
 from absint.frontend.shapes.calls import Frame, split
 from absint.frontend.shapes.evaluation import FoldedError, World, as_type, size_of
 from absint.frontend.shapes.folding import fold
@@ -63,7 +63,7 @@ class ShapeAnalysis:
         self.doubted: set[CheckSite] = set()
         """The checks that may fail. All others hold."""
         self.lost: set[e.Object] = set()
-        """The sites of objects that may become unreachable without being freed."""
+        """The sites of objects that may become unreachable, or be left at the end."""
         self._program = program
         self._deadline = deadline
         self._world = World({static.object: static for static in program.statics}, escaped)
@@ -75,6 +75,7 @@ class ShapeAnalysis:
         self._queue: list[tuple[int, int, int, int, _Case]] = []
         self._ticks = count()
         self._steps = 0
+        self._leak_checks: set[CheckSite] = set()
 
     def run(self) -> Iterator[int]:
         """Yields how many steps it has taken since it last did.
@@ -98,6 +99,8 @@ class ShapeAnalysis:
                     overtime += steps
                 elif self.failure:
                     return
+        if any(site.releaser == "free" for site in self.lost):
+            self.doubted |= self._leak_checks
 
     def _initial(self) -> Heap:
         heap = Heap({}, {})
@@ -236,6 +239,10 @@ class ShapeAnalysis:
         self._steps += 1
         transfer = Transfer(self._world, heap)
         match item:
+            case s.Check(site) if site.kind is CheckKind.LEAK:
+                self._leak_checks.add(site)
+                self.lost.update(each for n in heap.nodes for each in heap.sites(Pointer(n)))
+                return True
             case s.Check(site, condition):
                 if transfer.truth(condition) == ALWAYS:
                     return True
@@ -255,7 +262,7 @@ class ShapeAnalysis:
             case s.Return():
                 self._return(context, item, transfer)
             case s.Halt():
-                self._abstract(heap)
+                pass
             case _:
                 for each in self._results(item, heap):
                     paths.append((label, index + 1, each))

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from support.claims import analyse, proofs_alone
-from support.heap_programs import heap_program
+from support.heap_programs import buffer_program, heap_program
 from support.native import DRIVER
 
 SEEDS = int(os.environ.get("HEAP_SEEDS", "4"))
@@ -35,9 +35,9 @@ def failing_lines(folder, source):
     return set(map(int, lines))
 
 
-def open_lines(source):
+def open_lines(source, **options):
     with proofs_alone():
-        analysis = analyse(source, effort=20, checks=("all",))
+        analysis = analyse(source, **{"effort": 20, "checks": ("all",)} | options)
     assert not analysis.internal_errors
     return {check.line for check in analysis.checks if check.status != "proved"}
 
@@ -54,4 +54,14 @@ def test_no_check_that_a_run_fails_is_proved(tmp_path):
         if failing := failing_lines(tmp_path, source):
             found += 1
             assert failing <= open_lines(source), f"seed {seed}:\n{source}"
+    assert found
+
+
+def test_no_access_to_an_old_block_that_a_run_fails_is_proved(tmp_path):
+    found = 0
+    for seed in range(SEEDS):
+        source = buffer_program(seed)
+        if failing := failing_lines(tmp_path, source):
+            found += 1
+            assert failing <= open_lines(source, effort=300, checks=("bounds", "free")), source
     assert found

@@ -101,8 +101,8 @@ PROGRAMS = {
     "allocations in a loop are different objects": """
         int main(void) { int *old = 0, *p = 0;
           for (int i = 0; i < 2; i++) { old = p; p = malloc(8); if (!p) return 0; p[1] = i; }
-          assert(old == p); // may fail
-          assert(old[1] == p[1]); // may fail
+          if (any()) assert(old == p); // may fail
+          if (any()) assert(old[1] == p[1]); // may fail
           if (any()) p[2] = 0; // may fail
         }""",
     "locals of a recursive function are different objects": """

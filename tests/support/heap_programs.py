@@ -145,3 +145,43 @@ def _may_change(text, match, new):
     if "l->" in new and "struct list" not in before:
         return False
     return new != ";" or before.rstrip().endswith((";", "{", "}", ")", "else"))
+
+
+BUFFERS = """#include <stdlib.h>
+#include <string.h>
+int __VERIFIER_nondet_int(void);
+#define ANY (__VERIFIER_nondet_int() > 0)
+static char *kept, *table[20];
+static struct {{ char *block; }} record;
+int main(void) {{
+    char *block = 0, *spare = 0;
+    unsigned size = 0;
+    while (__VERIFIER_nondet_int() > -2) {{
+        unsigned wanted = {size};
+        char *made = {allocation};
+        if (!made) return 0;
+        made[wanted - 1] = 0;
+        {release}
+        if (ANY) {holder} = block;
+        block = made, size = wanted;
+        if ({holder} && ANY)
+            {holder}[{index}] = 1;
+        block[size - 1] = 2;
+    }}
+    return 0;
+}}
+"""
+
+
+def buffer_program(seed):
+    """A loop replaces a block, and may keep a pointer to an old one. Many have a fault."""
+    draw = random.Random(seed)
+    allocation = draw.choice(["malloc(wanted)", "calloc(wanted, 1)", "realloc(block, wanted)"])
+    releases = ["", "free(block);", "if (ANY) free(block);"]
+    return BUFFERS.format(
+        size=draw.choice(["4", "(__VERIFIER_nondet_int() & 7) + 1"]),
+        allocation=allocation,
+        release="" if "realloc" in allocation else draw.choice(releases),
+        holder=draw.choice(["kept", "spare", "record.block", "table[size % 20]"]),
+        index=draw.choice(["0", "size - 1"]),
+    )

@@ -18,6 +18,7 @@ from absint.frontend.c.lower.context import Context, Frame
 from absint.frontend.c.lower.declarations import statics, units
 from absint.frontend.c.lower.expressions import rvalues
 from absint.frontend.c.lower.externals import externals
+from absint.frontend.c.lower.leaks import with_leak_check
 from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.statements import blocks, functions
 from absint.frontend.c.lower.symbols import FunctionName, Scope
@@ -79,7 +80,8 @@ def lower(
             program = _link(linker := new_linker(), units, entry_in_first)
         if orders := interference.find_orders(linker, program):
             program = _link(linker := new_linker(orders=orders), units, entry_in_first)
-        return indeterminate.completed(linker, program)
+        program = indeterminate.completed(linker, program)
+        return with_leak_check(program) if CheckKind.LEAK in requested else program
 
 
 def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) -> Program:
