@@ -62,7 +62,7 @@ class Tapes:
     def of_arguments(self) -> tuple[list[Step], list[Step]]:
         """The lengths of the arguments of `main`, and a patch for each in turn."""
         texts = {
-            index: choices
+            index - 1: choices  # the vector itself comes first
             for (site, calls, index), choices in self._memory.items()
             if site.name == ARGUMENTS and not calls
         }

@@ -20,21 +20,20 @@ _ARGUMENT = """{
         unsigned length = __absint_input(0u) % (1u << 17);
         char *text = __absint_allocate(length + 1, "");
         text[length] = 0;
-        vector[INDEX] = text;
+        PLACE = text;
     }"""
-# The first arguments have allocation sites of their own, so that each has its own length.
-_OWN_SITES = 4
-_FIRST = "\n".join(
-    f"if (count > {i}) {_ARGUMENT.replace('INDEX', str(i))}" for i in range(_OWN_SITES)
-)
+# The first arguments are objects of their own, so that each has its own length. They are made
+# before the others, as a harness expects, and whatever the count, so that no proof needs cases.
+_FIRST = range(4)
 _ARGUMENT_VECTOR = f"""
 char **argv(int count) {{
     __absint_note("main gets fewer than 2^24 arguments, each shorter than 128 KiB");
     __absint_assume(count < 1 << 24);
     char **vector = __absint_allocate((count + 1ul) * sizeof(char *), "");
-    for (unsigned i = {_OWN_SITES}; i < count; i++) {_ARGUMENT.replace("INDEX", "i")}
+    {" ".join(f"char *text{i}; {_ARGUMENT.replace('PLACE', f'text{i}')}" for i in _FIRST)}
+    for (unsigned i = {len(_FIRST)}; i < count; i++) {_ARGUMENT.replace("PLACE", "vector[i]")}
     vector[count] = 0;
-    {_FIRST}
+    {" ".join(f"if (count > {i}) vector[{i}] = text{i};" for i in _FIRST)}
     return vector;
 }}
 """

@@ -1,6 +1,7 @@
 """What library models can do and C cannot. docs/c-library.md describes each."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 from pycparser import c_ast
 
@@ -13,8 +14,9 @@ from absint.frontend.c.types.layout import shape_of, size_of
 from absint.frontend.c.types.model import VOID
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.sites import CheckKind, InputKind, InputSite
+from absint.frontend.ir.sites import ARGUMENTS, CheckKind, InputKind, InputSite
 from absint.frontend.ir.types import Shape
+from absint.frontend.source import Location
 
 _PREFIX = "__absint_"
 
@@ -144,8 +146,16 @@ def allocate(
         cx.out.add_object(home, "function")
     variable = cx.temporary(type := cx.model.pointer(VOID))
     site = InputSite(InputKind.UNINITIALISED, call.name, call.location)
+    if call.name == ARGUMENTS:
+        site = _site_of_arguments(call.location)
     cx.out.emit(s.Allocate(variable, home, size.expr, site))
     return Value(variable, type)
+
+
+@lru_cache(maxsize=64)
+def _site_of_arguments(location: Location) -> InputSite:
+    """One for `argv` and all its strings, so that its occurrences number them."""
+    return InputSite(InputKind.UNINITIALISED, ARGUMENTS, location)
 
 
 def _allocated_shape(cx: Context, call: LibraryCall, size: int | None) -> Shape | None:
