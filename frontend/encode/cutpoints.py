@@ -93,6 +93,9 @@ class _Cutter:
         for component in components(order):
             deadline.poll()
             cuts[component.head] = self._head(component.head, copies)
+        for sink in self._simplified.sinks.get(name, {}).values():
+            if sink in procedure.blocks:
+                cuts[sink] = self._head(sink, copies)
         end = None if results is None else self._end(copies, results)
         rank = {label: position for position, label in enumerate(nodes(order))}
         return Layout(procedure, self._live, rank, cuts, end, tuple(copies), self._indices)

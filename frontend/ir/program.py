@@ -6,6 +6,7 @@ from typing import Generic, Literal, TypeVar
 
 from absint.frontend.ir.expressions import Expr, Object, Var
 from absint.frontend.ir.library import LibraryUse
+from absint.frontend.ir.naming import Namer
 from absint.frontend.ir.sites import Assumption, Calls, CheckSite, InputSite, Loop
 from absint.frontend.ir.statements import FlatStatement, Statement, Terminator
 from absint.frontend.ir.types import IntType, PointerType, ScalarType, Shape
@@ -98,6 +99,8 @@ class Program:
     externals: tuple[External, ...] = ()
     rounding_may_change: bool = False  # if not, floating results are rounded to the nearest
     library: LibraryUse = field(default_factory=LibraryUse)
+    points: tuple[Loop, ...] = ()  # where invariants are wanted besides the loops
+    described: bool = False  # whether invariants are to speak of cells that nothing reads
 
     @property
     def pointer(self) -> PointerType:
@@ -128,3 +131,4 @@ class FlatProgram:
         Assumption, ...
     ] = ()  # undefined behaviour that flattening took to be absent
     trivial: frozenset[CheckSite] = frozenset()  # no target of their pointer can fail them
+    namer: Namer | None = None

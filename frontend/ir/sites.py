@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple, Protocol
 
 from absint.frontend.ir.types import ScalarType
 from absint.frontend.source import Location
@@ -11,13 +12,47 @@ Calls = tuple[int, ...]
 """A call string: the `Call.site` of each active call, outermost first."""
 
 
+class SourceMember(NamedTuple):
+    name: str  # empty for an anonymous struct or union
+    offset: int
+    type: "SourceType"
+    bit: int | None = None
+
+
+class SourceType(Protocol):
+    """A C type, as far as it says which access paths exist. Unlike a shape, it may be cyclic."""
+
+    @property
+    def size(self) -> int | None: ...
+
+    @property
+    def scalar(self) -> ScalarType | None:
+        """None for an aggregate, and for what is volatile."""
+
+    @property
+    def pointee(self) -> "SourceType | None": ...
+
+    @property
+    def element(self) -> "SourceType | None": ...
+
+    @property
+    def members(self) -> tuple[SourceMember, ...]: ...
+
+    def is_compatible(self, other: object) -> bool:
+        """Whether C can subtract pointers to the two."""
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Declaration:
     """One declared C variable."""
 
     name: str
     location: Location
-    element: object = None  # the unqualified C type that it points to or is an array of
+    type: SourceType | None = None
+
+
+RESULT = "\\result"
+"""The name of a function's result where it returns."""
 
 
 class CheckKind(StrEnum):
@@ -122,7 +157,11 @@ class Choice:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Loop:
-    """A `for`, `while` or `do` statement, or a label that a later `goto` jumps back to."""
+    """A `for`, `while` or `do` statement, or a label that a later `goto` jumps back to.
+
+    `Program.points` has others that get an invariant as a loop does: their keywords are "line",
+    "entry" and "return".
+    """
 
     function: str
     location: Location
@@ -130,3 +169,11 @@ class Loop:
     visible: Mapping[str, Declaration]  # the variables in scope at its head, the nearest first
     annotation: tuple[int, int] | None = None  # from _Pragma("loopbound min A max B")
     internal: bool = False  # part of a library model, so never reported
+
+
+@dataclass(frozen=True, slots=True)
+class Points:
+    """Where invariants are wanted besides the loops."""
+
+    lines: frozenset[tuple[str, int]] = frozenset()  # each with the real path of its file
+    functions: bool = False  # at each function's entry and return

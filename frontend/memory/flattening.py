@@ -12,6 +12,7 @@ from absint.frontend.memory.analysis.recency import Recency
 from absint.frontend.memory.analysis.shadows import Shadows
 from absint.frontend.memory.emit.closure import close
 from absint.frontend.memory.emit.control import translate
+from absint.frontend.memory.emit.naming import SourceNames
 from absint.frontend.memory.emit.state import State
 from absint.optimizer.deadline import Deadline
 
@@ -35,7 +36,10 @@ def flatten(
     shadows, booleans = Shadows(analysis, deadline), Booleans(analysis)
     layouts = lay_out(analysis, booleans, deadline)
     state = State(analysis, recency, lifetimes, shadows, booleans, layouts)
-    procedures = close(translate(state, deadline), deadline)
+    translations = translate(state, deadline)
+    procedures = close(translations, deadline)
+    namer = SourceNames(state, (each.out for each in translations.values()))
     minor = (site for site in program.checks if site.kind in _LISTED_ONLY_IF_NEEDED)
     trivial = frozenset(minor) - state.checked
-    return FlatProgram(procedures, program.start, tuple(sorted(state.assumptions)), trivial)
+    assumptions = tuple(sorted(state.assumptions))
+    return FlatProgram(procedures, program.start, assumptions, trivial, namer)

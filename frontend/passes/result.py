@@ -1,10 +1,11 @@
 """What the pre-pass hands on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from absint.domains.values.intervals import Interval
 from absint.frontend.ir.accesses import Access, CheckCopy
+from absint.frontend.ir.naming import Names
 from absint.frontend.ir.program import FlatProgram
 from absint.frontend.ir.sites import Calls, CheckSite, Loop
 from absint.frontend.ir.statements import Havoc
@@ -20,6 +21,8 @@ class LoopRanges:
     procedure: str
     calls: Calls
     ranges: Ranges
+    label: int = 0
+    names: Names = field(default_factory=Names)
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +47,9 @@ class Simplified:
     live: Mapping[str, Liveness]
     loops: tuple[LoopRanges, ...]  # empty after slicing
     open_checks: Mapping[CheckSite, OpenCheck]  # every site that has a `Check` left
+    whole: "Simplified | None" = None  # before dead code went; it has no `live`
+    sinks: Mapping[str, Mapping[int, int]] = field(default_factory=dict)
+    """By procedure and label, the blocks that receive a copy of the states there."""
 
     def ranges_at(self, procedure: str, label: int) -> Ranges:
         """At the start of a block."""

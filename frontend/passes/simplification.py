@@ -4,16 +4,17 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import compress
 
+from absint.frontend.ir.naming import Namer, Names
 from absint.frontend.ir.operands import Place
 from absint.frontend.ir.program import FlatProgram
-from absint.frontend.ir.sites import CheckKind
+from absint.frontend.ir.sites import CheckKind, Declaration
 from absint.frontend.ir.statements import Check
 from absint.frontend.order import components, postorder
 from absint.frontend.passes.explanation import CheckNotes
 from absint.frontend.passes.flow.access import Blocks, invoked, statements
 from absint.frontend.passes.flow.graph import block_order, tidy_program
 from absint.frontend.passes.flow.liveness import Liveness, Observed
-from absint.frontend.passes.flow.visibility import reported_places
+from absint.frontend.passes.flow.visibility import reported_roots, visible_places
 from absint.frontend.passes.ranges.evaluation import range_of
 from absint.frontend.passes.ranges.procedures import ProgramRanges
 from absint.frontend.passes.ranges.state import State
@@ -21,10 +22,12 @@ from absint.frontend.passes.ranges.transfer import Results
 from absint.frontend.passes.result import LoopRanges, Simplified
 from absint.frontend.passes.transforms.dead_code import Indices, remove_dead_code
 from absint.frontend.passes.transforms.rewriting import rewrite
+from absint.frontend.passes.transforms.sinks import add_sinks
 from absint.frontend.passes.transforms.slicing import slice_program
 from absint.optimizer.deadline import Deadline
 
 States = Mapping[str, Mapping[int, State]]
+Roots = Mapping[str, Mapping[int, list[Declaration]]]
 
 
 def simplify(
@@ -34,31 +37,39 @@ def simplify(
     *,
     slice: bool = False,
     keep: Collection[Place] = (),
+    naming: Collection[str] | None = None,
 ) -> Simplified:
     """A site with no `Check` left cannot fail, unless slicing dropped it as not wanted.
 
     Without `slice`, a user's variable that is live at a loop head stays there, unless it is
     constant. With it, only what the wanted checks depend on stays. The places in `keep` stay
     either way, at every loop head and up to the end of their procedure.
+
+    With `naming`, the loops get their `names`, and the result can be given to `observing`.
+    It lists variables that must be named however many are in scope.
     """
     flat = tidy_program(flat, deadline)
-    visible = {
-        name: {} if slice else reported_places(p, deadline) for name, p in flat.procedures.items()
+    roots = {
+        n: {} if slice else reported_roots(p, naming or (), deadline)
+        for n, p in flat.procedures.items()
     }
-    analysis = ProgramRanges(flat, deadline, _observed(flat, visible, keep))
+    visible = {name: visible_places(p, roots[name]) for name, p in flat.procedures.items()}
+    namer = None if naming is None else flat.namer
+    watched = _watched(visible, roots, namer, deadline)
+    analysis = ProgramRanges(flat, deadline, _observed(flat, watched, keep))
     notes = CheckNotes()
     program, states = _rewrite_all(flat, analysis, notes)
     program = tidy_program(program, deadline, states)
 
-    loops = () if slice else _loop_ranges(program, visible, states)
+    loops = () if slice else _loop_ranges(program, visible, states, roots, namer, deadline)
+    returned = {name: analysis.summaries[name].results.ranges for name in program.procedures}
+    whole = Simplified(program, states, returned, {}, (), {}) if namer else None
     shown = {
         name: _shown(flat.procedures[name].blocks, visible[name], states[name], deadline)
         for name in program.procedures
     }
     program, results = _shrink(program, shown, keep, states, deadline)
-    ranges = {
-        name: _selected(analysis.summaries[name].results.ranges, results[name]) for name in results
-    }
+    ranges = {name: _selected(returned[name], results[name]) for name in results}
     if slice:
         program = tidy_program(slice_program(program, wanted, keep, deadline), deadline, states)
         program, results = _shrink(program, {}, keep, states, deadline)
@@ -71,7 +82,49 @@ def simplify(
         {n: Liveness(p.blocks, deadline, observed[n]) for n, p in program.procedures.items()},
         loops,
         {x.site: notes.about(x.site) for x in statements(program) if isinstance(x, Check)},
+        whole,
     )
+
+
+def observing(
+    whole: Simplified, observed: Mapping[str, Observed], deadline: Deadline
+) -> Simplified:
+    """The slice of `Simplified.whole` that has these places at these labels, each a cutpoint."""
+    keep = {place: None for found in observed.values() for at in found.values() for place in at}
+    labels = [(name, label) for name, found in observed.items() for label in found]
+    program = slice_program(whole.program, (), keep, deadline, labels)
+    states = {name: dict(found) for name, found in whole.ranges.items()}
+    program, sinks = add_sinks(tidy_program(program, deadline, states), observed)
+    moved = {name: dict(observed.get(name, {})) for name in program.procedures}
+    for name, found in sinks.items():
+        for label, sink in found.items():
+            states[name][sink], moved[name][sink] = states[name][label], moved[name].pop(label)
+    program, results = remove_dead_code(program, moved, (), deadline)
+    program = tidy_program(program, deadline, states)
+    procedures = program.procedures
+    return Simplified(
+        program,
+        states,
+        {name: _selected(whole.results[name], results[name]) for name in procedures},
+        {name: Liveness(p.blocks, deadline, moved[name]) for name, p in procedures.items()},
+        (),
+        {},
+        sinks=sinks,
+    )
+
+
+def _watched(
+    visible: Mapping[str, Observed], roots: Roots, namer: Namer | None, deadline: Deadline
+) -> Mapping[str, Observed]:
+    """The places whose ranges are needed at the loops."""
+    if namer is None:
+        return visible
+    watched: dict[str, dict[int, list[Place]]] = {name: {} for name in visible}
+    for name, found in visible.items():
+        for label, places in found.items():
+            deadline.poll()
+            watched[name][label] = [*places, *namer.variables(name, label, roots[name][label])]
+    return watched
 
 
 def _rewrite_all(
@@ -136,16 +189,22 @@ def _shrink(
 
 
 def _loop_ranges(
-    program: FlatProgram, visible: Mapping[str, Observed], states: States
+    program: FlatProgram,
+    visible: Mapping[str, Observed],
+    states: States,
+    roots: Roots,
+    namer: Namer | None,
+    deadline: Deadline,
 ) -> tuple[LoopRanges, ...]:
-    return tuple(
-        LoopRanges(
-            block.loop,
-            name,
-            block.calls,
-            {p: range_of(p, states[name][label]) for p in visible[name].get(label, ())},
-        )
-        for name, procedure in program.procedures.items()
-        for label, block in procedure.blocks.items()
-        if block.loop is not None
-    )
+    copies = []
+    for name, procedure in program.procedures.items():
+        for label, block in procedure.blocks.items():
+            if block.loop is not None:
+                deadline.poll()
+                state, places = states[name][label], [*visible[name].get(label, ())]
+                names = Names()
+                if namer and label in roots[name]:
+                    names = namer.names(name, label, roots[name][label], state)
+                ranges = {p: range_of(p, state) for p in (*places, *names.variables)}
+                copies.append(LoopRanges(block.loop, name, block.calls, ranges, label, names))
+    return tuple(copies)

@@ -65,6 +65,8 @@ class Frame:
     labels: dict[tuple[Scope | None, str], Point] = field(default_factory=dict)
     gotos: list[tuple[tuple[Scope | None, str], Point]] = field(default_factory=list)
     dispatches: list[tuple[Point, Point]] = field(default_factory=list)  # from a switch to a case
+    marked: set[tuple[str, int]] = field(default_factory=set)  # the lines that have their point
+    returning: tuple[Loop, e.Var | None] | None = None  # the point of the returns, and the result
 
 
 @dataclass(eq=False, slots=True)

@@ -14,7 +14,7 @@ from absint.frontend.c.types.model import DataModel
 from absint.frontend.ir.expressions import Expr, Object, Var
 from absint.frontend.ir.library import Argument
 from absint.frontend.ir.program import Function, Static
-from absint.frontend.ir.sites import Assumption, CheckKind, CheckSite, Loop
+from absint.frontend.ir.sites import Assumption, CheckKind, CheckSite, Loop, Points
 from absint.frontend.ir.types import BOOL, IntType
 from absint.frontend.source import Location
 from absint.optimizer.deadline import Deadline
@@ -33,6 +33,7 @@ class Linker:
     exit_handlers: bool = False  # whether the program is known to call `atexit`
     lends_volatile: bool = False  # whether a pointer may lead to a volatile local
     orders: dict[c_ast.Node, Orders] = field(default_factory=dict)  # where they are known to matter
+    points: Points = field(default_factory=Points)
 
     externals: dict[str, Global | Routine] = field(default_factory=dict)
     definitions: list[FunctionName] = field(default_factory=list)
@@ -54,6 +55,7 @@ class Linker:
     flags: dict[Var, Var] = field(default_factory=dict)
     checks: list[CheckSite] = field(default_factory=list)
     loops: list[Loop] = field(default_factory=list)
+    marked: list[Loop] = field(default_factory=list)  # the `points` that were found
     suspects: dict[Function, list[Evaluation]] = field(default_factory=dict)
     stopping: set[str] = field(default_factory=set)  # the functions that may end an execution
     volatile_locals: set[Object] = field(default_factory=set)  # those in memory

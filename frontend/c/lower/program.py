@@ -1,7 +1,7 @@
 """A whole program: the units are linked, and all that the entry may reach is lowered."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 
 from pycparser import c_ast
@@ -27,7 +27,7 @@ from absint.frontend.c.types.model import DataModel
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.library import LibraryUse
 from absint.frontend.ir.program import Function, Initial, Program, Static
-from absint.frontend.ir.sites import ON_REQUEST, CheckKind
+from absint.frontend.ir.sites import ON_REQUEST, CheckKind, Points
 from absint.frontend.ir.statements import Statement, Terminator
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.source import InputError, Location
@@ -57,6 +57,7 @@ def lower(
     entry_in_first: bool = False,
     wrapping: bool = False,
     kinds: Collection[CheckKind] = (),
+    points: Points | None = None,
 ) -> Program:
     """Raises InputError for invalid C.
 
@@ -64,11 +65,13 @@ def lower(
     With `entry_in_first`, the entry is the function that the first unit defines, `static` or not.
     With `wrapping`, signed `+`, `-`, `*` and `<<` wrap around, as under `-fwrapv`.
     Checks of the kinds in `ON_REQUEST` are made only if they are among `kinds`.
+    With `points`, the program is for its invariants, at those points and at the loops.
     The units are never changed.
     """
     model = DataModel(target)
     requested = ON_REQUEST.intersection(kinds)
     new_linker = partial(Linker, model, deadline, entry, arbitrary_globals, wrapping, requested)
+    new_linker = partial(new_linker, points=points or Points())
     with recursion_room():
         program = _link(linker := new_linker(), units, entry_in_first)
         if any(name == "atexit" for name, _ in linker.library_calls):
@@ -80,7 +83,7 @@ def lower(
             program = _link(linker := new_linker(), units, entry_in_first)
         if orders := interference.find_orders(linker, program):
             program = _link(linker := new_linker(orders=orders), units, entry_in_first)
-        program = indeterminate.completed(linker, program)
+        program = replace(indeterminate.completed(linker, program), described=points is not None)
         return with_leak_check(program) if CheckKind.LEAK in requested else program
 
 
@@ -113,6 +116,7 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
         target=linker.model.target,
         checks=tuple(sorted(linker.checks, key=lambda site: site.location)),
         loops=tuple(sorted(linker.loops, key=lambda loop: loop.location)),
+        points=tuple(sorted(linker.marked, key=lambda point: point.location)),
         undefined=tuple(sorted(linker.undefined)),
         library=LibraryUse(tuple(linker.library_calls), frozenset(linker.observers)),
         externals=tuple(externals(linker)),

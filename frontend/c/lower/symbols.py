@@ -11,6 +11,7 @@ from absint.frontend.c.lower.usage import Usage
 from absint.frontend.c.lower.values import Value
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.model import INT
+from absint.frontend.c.types.source import DeclaredType
 from absint.frontend.ir.expressions import Object, Var
 from absint.frontend.ir.sites import CheckKind, Declaration
 from absint.frontend.source import Location
@@ -20,10 +21,7 @@ IMPLICIT = t.Signature(INT, None)
 
 
 def declaration_of(name: str, location: Location, type: t.CType) -> Declaration:
-    match type:
-        case t.Pointer(element) | t.Array(element):
-            return Declaration(name, location, element)
-    return Declaration(name, location)
+    return Declaration(name, location, DeclaredType(type, location))
 
 
 @dataclass(eq=False, slots=True)

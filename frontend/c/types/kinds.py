@@ -6,6 +6,7 @@ from typing import Self
 
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.types import FloatType, IntType, PointerType
+from absint.frontend.source import Location
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,6 +125,7 @@ class Tag:
     keyword: str
     name: str | None
     layout: Layout | None = None
+    defined: Location | None = None
 
 
 @dataclass(frozen=True)

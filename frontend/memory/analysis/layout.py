@@ -1,7 +1,7 @@
 """Splits each region into views: the cells and arrays that stand for it in the flat program.
 
 Views may overlap, as the members of a union do, and a write updates all that it touches. Only
-what some statement reads gets a view.
+what some statement reads gets a view, unless the program is there to be described.
 """
 
 from dataclasses import dataclass, field
@@ -93,6 +93,10 @@ def lay_out(analysis: PointsTo, booleans: Booleans, deadline: Deadline) -> dict[
                 reads.append((region, span, load.target.type, load.bit))
                 if booleans.may_be_raw(task.activation, load):
                     reads.append((region, span, BYTE, None))
+        elif isinstance(store := load, s.Store) and analysis.program.described:
+            for region, span in objects(analysis.targets(task.activation, store.address), 1):
+                if not span.stride and not isinstance(store.type, FloatType):
+                    reads.append((region, span, store.type, store.bit))
     # The widest come first, so that an undeclared array also serves reads of single elements.
     for read in sorted(reads, key=lambda read: -read[1].members):
         deadline.poll()

@@ -55,6 +55,7 @@ class Builder:
         self.arrays: dict[Slot, Array] = {}
         self.written: dict[Slot, None] = {}
         self.invoked: dict[Activation, None] = {}
+        self.points: dict[int, tuple[Activation, int]] = {}  # the origins of blocks with a `loop`
         self._suffix = suffix
         self._names = names
 

@@ -106,6 +106,8 @@ class Translation:
             activation = frame.values.activation
             loop = activation.function.blocks[label].loop
             frame.labels[label] = self.out.new_block(activation.calls, loop)
+            if loop:
+                self.out.points[frame.labels[label]] = activation, label
             self._pending.append((frame, label, self.out.location))
         return frame.labels[label]
 

@@ -203,7 +203,8 @@ def _distance(pointer: AccessPath, encoding: Encoding) -> Distance | None:
     base = _path(region, ())
     if base is None or region.object is None or len({pointer.calls, base.calls} - {None}) > 1:
         return None
-    shape, element = region.object.shape, base.root.element
-    same_type = element is not None and element == pointer.root.element and not pointer.selectors
+    shape, array, own = region.object.shape, base.root.type, pointer.root.type
+    element = array.element if array and not pointer.selectors else None
+    same_type = bool(element and own and element.is_compatible(own.pointee))
     typed = same_type and isinstance(shape, ArrayShape) and shape.stride == encoding.unit
     return Distance(pointer, base, encoding.unit, typed, not isinstance(shape, ArrayShape))

@@ -1,7 +1,7 @@
 """The places that a user can name at the head of a loop."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import islice
 
 from absint.frontend.ir.operands import Place, reads
@@ -16,27 +16,26 @@ MOST_VISIBLE = 64
 """With more variables in scope, an invariant is about those that its loop uses, and the nearest."""
 NEAREST = 8
 
-_Scope = Mapping[str, Declaration]
 
-
-def visible_places(procedure: Procedure) -> dict[int, list[Place]]:
-    """By the label of each head of a user's loop."""
-    return _places(procedure, lambda _, scope: reversed(list(scope.values())))
-
-
-def reported_places(procedure: Procedure, deadline: Deadline) -> dict[int, list[Place]]:
-    """The visible places that each invariant speaks of. All would make a report quadratic."""
+def reported_roots(
+    procedure: Procedure, wanted: Collection[str], deadline: Deadline
+) -> dict[int, list[Declaration]]:
+    """The variables that each invariant speaks of. All that are visible would be quadratic."""
     loops = {loop.head: loop for loop in components(block_order(procedure.blocks))}
-
-    def chosen(label: int, scope: _Scope) -> Iterable[Declaration]:
-        deadline.poll()
-        nearest = [scope[name] for name in islice(scope, MOST_VISIBLE + 1)]
-        if len(nearest) <= MOST_VISIBLE:
-            return reversed(nearest)
-        labels = nodes([loops.get(label, label)])
-        return (*_used([procedure.blocks[each] for each in labels]), *nearest[:NEAREST])
-
-    return _places(procedure, chosen)
+    found = {}
+    for label, block in procedure.blocks.items():
+        if block.loop is not None and not block.loop.internal:
+            deadline.poll()
+            scope = block.loop.visible
+            roots = [scope[name] for name in islice(scope, MOST_VISIBLE + 1)]
+            if len(roots) > MOST_VISIBLE:
+                used = _used([procedure.blocks[each] for each in nodes([loops.get(label, label)])])
+                pointers = [root for root in roots if root.type and root.type.pointee]
+                named = (scope[name] for name in wanted if name in scope)
+                nearest = (*roots[:NEAREST], *pointers[:NEAREST], *named)
+                roots = [*nearest, *(root for root in used if scope.get(root.name) is root)]
+            found[label] = list(dict.fromkeys(reversed(roots)))
+    return found
 
 
 def _used(blocks: list[FlatBlock]) -> list[Declaration]:
@@ -45,23 +44,24 @@ def _used(blocks: list[FlatBlock]) -> list[Declaration]:
     return [needed for place in used if place.path for needed in place.path.needs]
 
 
-def _places(
-    procedure: Procedure, chosen: Callable[[int, _Scope], Iterable[Declaration]]
+def visible_places(
+    procedure: Procedure, roots: Mapping[int, Iterable[Declaration]]
 ) -> dict[int, list[Place]]:
-    named: dict[tuple[Declaration | None, Calls | None], list[Place]] = defaultdict(list)
+    """By label, the parts of those variables. What lies behind a pointer is a `Namer`'s to find."""
+    named: dict[tuple[Declaration, Calls | None], list[Place]] = defaultdict(list)
     for place in dict.fromkeys((*procedure.parameters, *written(procedure.blocks.values()))):
         if place.path is not None:
-            named[next(iter(place.path.needs), None), place.path.calls].append(place)
+            named[place.path.needs[0], place.path.calls].append(place)
     visible = {}
-    for label, block in procedure.blocks.items():
-        if block.loop is not None and not block.loop.internal:
-            scope = block.loop.visible
-            visible[label] = [
-                place
-                for declaration in dict.fromkeys((None, *chosen(label, scope)))
-                for calls in (None, block.calls)
-                for place in named.get((declaration, calls), ())
-                if place.path is not None
-                and all(scope.get(needed.name) is needed for needed in place.path.needs)
-            ]
+    for label, declarations in roots.items():
+        block = procedure.blocks[label]
+        scope = block.loop.visible if block.loop else {}
+        visible[label] = [
+            place
+            for declaration in declarations
+            for calls in (None, block.calls)
+            for place in named.get((declaration, calls), ())
+            if place.path is not None
+            and all(scope.get(needed.name) is needed for needed in place.path.needs)
+        ]
     return visible

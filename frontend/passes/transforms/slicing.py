@@ -6,7 +6,7 @@ program, never fewer.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterable
 from dataclasses import replace
 
 from absint.frontend.graphs import dominators, reachable
@@ -25,10 +25,17 @@ _EXIT = -1
 
 
 def slice_program(
-    program: FlatProgram, wanted: Collection[CheckKind], keep: Collection[Place], deadline: Deadline
+    program: FlatProgram,
+    wanted: Collection[CheckKind],
+    keep: Collection[Place],
+    deadline: Deadline,
+    visited: Iterable[tuple[str, int]] = (),
 ) -> FlatProgram:
-    """Arguments and results that do not matter may read stale places, until dead code goes."""
-    graph = _Dependences(program, {*wanted, CheckKind.UNSUPPORTED}, deadline)
+    """Arguments and results that do not matter may read stale places, until dead code goes.
+
+    The blocks in `visited`, each a procedure and a label, keep every visit.
+    """
+    graph = _Dependences(program, {*wanted, CheckKind.UNSUPPORTED}, set(visited), deadline)
     relevant = reachable(graph.needs, [("effect", program.start), *keep])
     procedures = {}
     for name, procedure in program.procedures.items():
@@ -55,7 +62,14 @@ class _Dependences:
     - `("effect", procedure)`: the checks and assumptions of the procedure and its callees.
     """
 
-    def __init__(self, program: FlatProgram, wanted: set[CheckKind], deadline: Deadline) -> None:
+    def __init__(
+        self,
+        program: FlatProgram,
+        wanted: set[CheckKind],
+        visited: set[tuple[str, int]],
+        deadline: Deadline,
+    ) -> None:
+        self._visited = visited
         self._program = program
         self._wanted = wanted
         self.needs: dict[Hashable, list[Hashable]] = defaultdict(list)
@@ -93,10 +107,13 @@ class _Dependences:
             for block in procedure.blocks.values()
             if isinstance(block.terminator, s.Halt) or any(map(self._is_effect, block.statements))
         ]
+        direct += (name for name, _ in self._visited)
         return reachable({n: invoked(p) for n, p in procedures.items()}, direct, backwards=True)
 
     def _add_block(self, name: str, label: int, block: FlatBlock) -> None:
         needs, here = self.needs, ("block", name, label)
+        if (name, label) in self._visited:
+            needs["effect", name].append(here)
         for statement in block.statements:
             if self._is_effect(statement):
                 needs["effect", name] += here, *reads(statement)

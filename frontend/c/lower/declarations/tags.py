@@ -44,6 +44,7 @@ def _record(cx: Context, node: c_ast.Node, alone: bool) -> t.Record:
         if type.tag.layout:
             raise cx.error(f"{type} is defined twice", node)
         type.tag.layout = _layout(cx, node, type.is_union)
+        type.tag.defined = cx.at(node)
     return type
 
 

@@ -10,7 +10,7 @@ from absint.frontend.c.lower.declarations import typenames, variables
 from absint.frontend.c.lower.expressions import rvalues
 from absint.frontend.c.lower.lifetimes import extent
 from absint.frontend.c.lower.operations import access, conditions, constants
-from absint.frontend.c.lower.statements import jumps, loops
+from absint.frontend.c.lower.statements import jumps, loops, points
 from absint.frontend.c.lower.steps import step
 from absint.frontend.c.lower.symbols import FunctionName, Routine
 from absint.frontend.c.lower.values import NOTHING, Value
@@ -39,6 +39,7 @@ def sequence(cx: Context, items: list[c_ast.Node] | None) -> None:
 def statement(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None = None) -> None:
     """`annotation` is from a `loopbound` pragma just before it."""
     cx.linker.deadline.poll()
+    points.mark_line(cx, node)
     if isinstance(node, _EXPRESSIONS):
         with step(cx, node):
             rvalues.discard(cx, node)

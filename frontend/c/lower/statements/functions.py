@@ -10,7 +10,7 @@ from absint.frontend.c.lower.declarations import typenames, units, variables
 from absint.frontend.c.lower.graph import Graph
 from absint.frontend.c.lower.lifetimes import mark_ends
 from absint.frontend.c.lower.operations import access
-from absint.frontend.c.lower.statements import blocks, jumps
+from absint.frontend.c.lower.statements import blocks, jumps, points
 from absint.frontend.c.lower.steps import step
 from absint.frontend.c.lower.symbols import Definition, FunctionName, Scope
 from absint.frontend.c.lower.usage import Usage, usage_in
@@ -36,6 +36,7 @@ def lower_definition(cx: Context, key: str, definition: Definition) -> Function:
     declarations = units.parameters(node)
     pairs = zip(declarations, type.parameters or (), strict=False)  # `(void)` declares none
     parameters = _with_hidden(cx, [_parameter(cx, *pair) for pair in pairs], type)
+    points.mark_entry(cx, node.decl, definition.usage)
     blocks.sequence(cx, node.body.block_items)
     jumps.leave(cx, number(0) if frame.name == "main" and type.result == INT else None, node.decl)
     jumps.resolve(cx)

@@ -8,7 +8,7 @@ from pycparser import c_ast
 from absint.frontend.c.lower.context import Cases, Context, Point
 from absint.frontend.c.lower.declarations import variables
 from absint.frontend.c.lower.operations import access, casts, constants, integers
-from absint.frontend.c.lower.statements import loops
+from absint.frontend.c.lower.statements import loops, points
 from absint.frontend.c.lower.steps import step
 from absint.frontend.c.lower.symbols import Local, Scope
 from absint.frontend.c.lower.values import Memory, Value, number
@@ -172,7 +172,7 @@ def leave(cx: Context, value: Value | None, node: c_ast.Node) -> None:
             address = Value(frame.destination, cx.model.pointer(frame.result))
             access.initialise(cx, Memory(address, frame.result, valid=True), value, node)
     if frame.inlined is None:
-        cx.out.end(Return(results))
+        cx.out.end(Return(points.mark_return(cx, results)))
         return
     variable, after = frame.inlined
     if variable:

@@ -9,6 +9,7 @@ from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.lifetimes import extent
 from absint.frontend.c.lower.limits import MAX_LOOP_NESTING
 from absint.frontend.c.lower.operations import conditions
+from absint.frontend.c.lower.statements import points
 from absint.frontend.c.lower.symbols import Position, VisibleVariables
 from absint.frontend.ir.sites import Declaration, Loop
 from absint.frontend.ir.statements import LoopEvent
@@ -38,6 +39,7 @@ def loop(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None) -> N
     out, keyword = cx.out, _KEYWORDS[type(node)]
     if len(cx.loops) >= MAX_LOOP_NESTING:
         raise cx.error(f"loops nest deeper than the limit of {MAX_LOOP_NESTING}", node)
+    points.skip_line(cx, node)
     if keyword == "for":
         cx.lower.statement(cx, node.init)
     site = new_loop(cx, keyword, cx.at(node), cx.scope.position(), annotation)
