@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from absint.cost.results import Cost, CostAnalysis, Execution, LineCost, LoopBound
     from absint.frontend.source import InputError
     from absint.library.abstraction import Abstraction, Bounds, Transformer, abstract
-    from absint.library.programs import analyze
+    from absint.library.programs import analyze, invariants
     from absint.library.system import Solution, TransitionSystem
     from absint.library.templates import TemplateGenerator
     from absint.results import (
@@ -53,6 +53,7 @@ __all__ = [
     "Verdict",
     "abstract",
     "analyze",
+    "invariants",
     "worst_case",
 ]
 
@@ -61,7 +62,7 @@ _HOMES = {
     "cost.results": ("Cost", "CostAnalysis", "Execution", "LineCost", "LoopBound"),
     "frontend.source": ("InputError",),
     "library.abstraction": ("Abstraction", "Bounds", "Transformer", "abstract"),
-    "library.programs": ("analyze",),
+    "library.programs": ("analyze", "invariants"),
     "library.system": ("Solution", "TransitionSystem"),
     "library.templates": ("TemplateGenerator",),
     "results": (

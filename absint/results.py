@@ -56,6 +56,12 @@ class Invariant:
     expression: str  # in C, and free of overflow; "0" if the loop is never reached
     cases: tuple[tuple[Constraint, ...], ...]  # the same: all constraints of some case hold
     elements: str | None = None  # what holds of arrays at every index, in words and C
+    kind: str = "loop"  # or "line", before a statement; or a function's "entry" or "return"
+    rows: tuple[Constraint, ...] = field(default=(), compare=False)
+    """The bounds of all templates, those that others imply included. They hold in every case."""
+    best: bool = field(
+        default=False, compare=False
+    )  # False if a limit on work or time cut it short
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -150,3 +156,4 @@ class Analysis:
     certificate: str | None = field(default=None, repr=False)  # an SMT-LIB script, if asked for
     assumed: tuple[Check, ...] = ()  # open checks that are among the assumptions, not the `checks`
     warnings: tuple[str, ...] = ()  # why the verdict may mean less than it seems to
+    functions: tuple[Invariant, ...] = ()  # at entries and returns; only `invariants` has them

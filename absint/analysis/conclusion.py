@@ -6,10 +6,9 @@ from dataclasses import replace
 from absint.analysis.reachability.findings import unreachable_checks, warning
 from absint.analysis.request import Request
 from absint.analysis.session import Cut, Session
+from absint.description.loops import point_invariants
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, CheckSite
-from absint.frontend.passes import LoopRanges
-from absint.invariants.loops import loop_invariants
 from absint.optimizer.deadline import Deadline
 from absint.results import Analysis, Check, Invariant, Status, Verdict, check_at
 from absint.stopping import GRACE
@@ -75,7 +74,7 @@ def conclude(
         request.entry,
         verdict,
         checks,
-        invariants,
+        tuple(each for each in invariants if each.kind in ("loop", "line")),
         reason,
         _assumptions(request, program, session, assumed),
         program.undefined,
@@ -84,6 +83,7 @@ def conclude(
         meter.statistics(),
         assumed=tuple(assumed.values()),
         warnings=(caution,) if caution else (),
+        functions=tuple(each for each in invariants if each.kind in ("entry", "return")),
     )
 
 
@@ -120,11 +120,9 @@ def _unsupported(session: Session) -> bool:
 
 
 def _invariants(program: Program, session: Session, meter: Meter) -> tuple[Invariant, ...]:
-    if session.variants is None or _unsupported(session):
-        anything = [LoopRanges(loop, "", (), {}) for loop in program.loops]
-        return loop_invariants(program, anything, (), meter)
+    description = None if _unsupported(session) else session.description
     facts = [prover.facts for prover in session.describers]
-    return loop_invariants(program, session.variants.base.loops, facts, meter)
+    return point_invariants(program, description, facts, meter)
 
 
 def _assumptions(

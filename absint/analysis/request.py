@@ -10,7 +10,7 @@ from absint.domains.forms import Form
 from absint.domains.templates import DOMAINS
 from absint.frontend.c.options import COptions
 from absint.frontend.ir.program import FlatProgram, Program
-from absint.frontend.ir.sites import ON_REQUEST, CheckKind
+from absint.frontend.ir.sites import ON_REQUEST, CheckKind, Points
 from absint.frontend.source import InputError
 from absint.frontend.system import Cutpoint
 from absint.portfolio.domains import Selection
@@ -54,6 +54,7 @@ class Request:
     on_query: QueryObserver | None = None
     dump_ir: Callable[[str], object] | None = None  # is given the text of the IR at each level
     keep_going: bool = False  # a violation does not end the search for others
+    points: Points | None = None  # if given, invariants are all that is wanted, here and at loops
 
     def __post_init__(self) -> None:
         if not self.files:
@@ -64,6 +65,8 @@ class Request:
         require_choice("fixpoint", self.fixpoint, FIXPOINTS)
         require_choice("value of globals", self.globals, GLOBALS)
         check_timeout(self.timeout)
+        if self.effort is not None and (type(self.effort) is not int or self.effort <= 0):
+            raise InputError(f"effort must be a positive whole number, not {self.effort!r}")
         for template in self.templates:
             parse_template(template)
 
@@ -75,6 +78,8 @@ class Request:
 
     @property
     def selection(self) -> Selection:
+        if self.points is not None:  # its proofs only show that no unsupported code is reached
+            return Selection(without=self.without)
         return Selection(self.domain, self.fixpoint, self.without, self.generator)
 
     @property

@@ -62,4 +62,5 @@ def _load(request: Request, deadline: Deadline) -> Program:
         request.globals == "arbitrary",
         entry_in_first=request.entry_in_first,
         kinds=request.kinds,
+        points=request.points,
     )

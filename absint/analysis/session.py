@@ -6,11 +6,13 @@ from enum import Enum, auto
 from absint.analysis import shapes
 from absint.analysis.alarms.contexts import Alarms
 from absint.analysis.concrete import Runs
+from absint.analysis.describing import describe, description_for
 from absint.analysis.reachability.search import Reachability
 from absint.analysis.request import DEFAULT_WORK, Request
 from absint.analysis.techniques import Techniques
 from absint.analysis.vacuity.hazards import certainty, never_passed
 from absint.analysis.variants import Variants, size
+from absint.description.description import Description
 from absint.frontend.ir.program import Program
 from absint.frontend.passes import Simplified
 from absint.portfolio.portfolio import Portfolio
@@ -53,6 +55,7 @@ class Session:
         self.variants: Variants | None = None
         self.reachability: Reachability | None = None
         self.cut_short: Cut | None = None
+        self.description: Description | None = None
         self.describers: list[Prover] = []
         """The provers whose cutpoints see every iteration of their loops."""
         self.alarms = Alarms(program, self.describers)
@@ -85,9 +88,11 @@ class Session:
         table.prove(table.open.keys() - variants.open_sites, "ranges")
         shaping = self._start_shapes()
         description = Task("invariants", self._describe(has_checks))
+        self.description = description_for(self._request, self._program, variants, meter)
+        is_small = size(variants.base.program) <= SMALL_PROGRAM and self._request.points is None
         if not self._request.selection.automatic:
             schedule.run_alone(description)
-        elif size(variants.base.program) <= SMALL_PROGRAM:
+        elif is_small:
             schedule.run_alone(description, DESCRIPTION_FIRST)
         selection, confirm = self._request.selection, self._runs.confirm
         portfolio = Portfolio(selection, schedule, meter, table, confirm)
@@ -101,7 +106,10 @@ class Session:
         reachability = schedule.add("reachability", search, 0.1, REACHABILITY_DELAY)
         budget = self._request.effort or max(self._request.budget, _work_for(variants.base))
         self._decide(portfolio, max(DEFAULT_WORK, _work_for(variants.base)))
-        schedule.run_alone(description, DESCRIPTION_LAST if has_checks else budget)
+        if is_small or not (has_checks or self._request.points):
+            schedule.run_alone(description, DESCRIPTION_LAST if has_checks else budget)
+        whole = self._whole_prover if description.finished else None
+        schedule.run_alone(Task("invariants", describe(self._request, self.description, whole)))
         schedule.run_alone(Task("alarms", self.alarms.sharpen(table.open, meter)), WORK_FOR_ALARMS)
         if table.proved and not table.violated and variants.hazards:
             schedule.run_alone(Task("vacuity", self._check_vacuity(variants)))

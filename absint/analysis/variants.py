@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from absint.analysis.request import Request
-from absint.analysis.user_templates import user_templates
+from absint.analysis.user_templates import roots, user_templates
 from absint.analysis.vacuity.hazards import guard_hazards, hazards
 from absint.analysis.vacuity.traps import trap
 from absint.frontend.encode import encode
@@ -39,9 +39,10 @@ class Variants:
             flat = flatten(program, meter.deadline)
         request.show("flat", flat)
         with meter.phase("pre-pass"):
-            self.templates, self._kept = user_templates(request, flat)
+            named = roots(request.templates)
+            self.templates, self._kept = user_templates(request.templates, program, flat, meter)
             self.hazards = hazards(flat, self._kinds)
-            base = simplify(flat, self._kinds, meter.deadline, keep=self._kept)
+            base = simplify(flat, self._kinds, meter.deadline, keep=self._kept, naming=named)
             self.trap = trap(flat, base.program, self.hazards)
         request.show("simplified", base.program)
         self.unsupported = [site for site in base.open_checks if site.kind is CheckKind.UNSUPPORTED]

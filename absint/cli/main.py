@@ -18,6 +18,7 @@ from absint.frontend.text import watching_reads
 
 COMMANDS = {
     "analyze": "find invariants and decide the checks of a C program or of Horn clauses",
+    "invariants": "describe every loop and function of a C program, without deciding checks",
     "cost": "bound the worst-case cost of a C function and find inputs that reach it",
     "solve": "run an SMT-LIB2 optimisation script",
 }

@@ -31,6 +31,7 @@ def analyze(
     timeout: float | None = None,
     dump_ir: TextIO | None = None,
     keep_going: bool = False,
+    effort: int | None = None,
 ) -> Analysis:
     """Analyses the C files, or the text `source`, for which one file may give the name.
 
@@ -52,12 +53,55 @@ def analyze(
         certify=certificate,
         dump_ir=None if dump_ir is None else dump_ir.write,
         keep_going=keep_going,
+        effort=effort,
     )
     if horn.is_meant(request.files):
         from absint.horn.run import run
     else:
         from absint.analysis.run import run
     return run(request)
+
+
+def invariants(
+    *files: Path,
+    source: str | None = None,
+    entry: str = "main",
+    globals: str = "initial",
+    domain: str = "octagon",
+    templates: Iterable[str] = (),
+    at: Iterable[str] = (),
+    functions: bool = True,
+    fixpoint: str = "auto",
+    data_model: str = "LP64",
+    include_dirs: Iterable[Path] = (),
+    defines: Iterable[str] = (),
+    effort: int | None = None,
+    timeout: float | None = None,
+) -> Analysis:
+    """Describes every loop of the C files, each line in `at`, and each function's two ends.
+
+    The result has `invariants` and `functions`, and no checks. Raises `InputError`.
+    """
+    from absint.analysis.run import run
+    from absint.description.lines import missing_lines, points_at
+
+    names, lines = file_names(files, source), strings(at, "at")
+    request = Request(
+        names,
+        source,
+        entry,
+        c_options(data_model, include_dirs, defines),
+        (),
+        domain,
+        strings(templates, "templates"),
+        fixpoint,
+        timeout,
+        globals=globals,
+        effort=effort,
+        points=points_at(lines, names, functions),
+    )
+    missing_lines(lines, names, analysis := run(request))
+    return analysis
 
 
 def _forms(generator: TemplateGenerator, cutpoint: Cutpoint) -> list[Form]:

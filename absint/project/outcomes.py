@@ -66,7 +66,7 @@ def summarise(outcomes: Sequence[Outcome], each_function: bool) -> Summary:
         "" if each_function else next((each.entry for each in analyses), ""),
         verdict,
         tuple(check for check, _ in checks),
-        _invariants(analyses, each_function),
+        _invariants(analyses, each_function, lambda each: each.invariants),
         f"{undecided} of {len(outcomes)} jobs are undecided"
         if verdict is Verdict.UNKNOWN
         else None,
@@ -78,6 +78,7 @@ def summarise(outcomes: Sequence[Outcome], each_function: bool) -> Summary:
         Statistics(_sum(analyses, lambda s: s.counts), _sum(analyses, lambda s: s.seconds)),
         assumed=tuple(check for check, _ in merged if is_assumed(check)),
         warnings=_distinct(text for each in analyses for text in each.warnings),
+        functions=_invariants(analyses, each_function, lambda each: each.functions),
     )
     return Summary(analysis, tuple(origins for _, origins in checks))
 
@@ -147,12 +148,16 @@ def _worst(
     return check, _distinct(outcome.name for _, outcome in deciding)
 
 
-def _invariants(analyses: Sequence[Analysis], each_function: bool) -> tuple[Invariant, ...]:
+def _invariants(
+    analyses: Sequence[Analysis],
+    each_function: bool,
+    chosen: Callable[[Analysis], Iterable[Invariant]],
+) -> tuple[Invariant, ...]:
     """With every function an entry, a loop is described by the job of its own function."""
     copies = defaultdict(list)
     for analysis in analyses:
         seen: Counter[Hashable] = Counter()
-        for invariant in analysis.invariants:
+        for invariant in chosen(analysis):
             if not each_function or _source_name(invariant.function) == analysis.entry:
                 seen[place := _place(invariant)] += 1
                 copies[place, seen[place]].append(invariant)
@@ -167,4 +172,4 @@ def _either(copies: Sequence[Invariant]) -> Invariant:
         return replace(reached[0], elements=None)
     expression = " || ".join(f"({each.expression})" for each in reached)
     cases = _distinct(case for each in reached for case in each.cases)
-    return replace(reached[0], expression=expression, cases=cases, elements=None)
+    return replace(reached[0], expression=expression, cases=cases, elements=None, rows=())

@@ -8,11 +8,18 @@ from absint.frontend.run.trace import Trace, TraceFold, TraceStep
 from absint.frontend.source import Location
 from absint.project.outcomes import Outcome
 from absint.reports.report import Report, counts
-from absint.results import Analysis, Check, Invariant
+from absint.results import Analysis, Check, Constraint, Invariant
 
 
 def render(report: Report) -> str:
     fields = document(report.analysis, report.statistics)
+    if report.invariants_only:
+        analysis = report.analysis
+        fields["verdict"] = None
+        fields["functions"] = list(map(_invariant, analysis.functions))
+        for key, found in (("invariants", analysis.invariants), ("functions", analysis.functions)):
+            for entry, invariant in zip(fields[key], found, strict=True):
+                entry["best"] = invariant.best
     if report.jobs:
         for check, origins in zip(fields["checks"], report.origins, strict=True):
             check["jobs"] = origins
@@ -63,7 +70,15 @@ def _check(check: Check) -> dict[str, Any]:
 
 
 def _invariant(invariant: Invariant) -> dict[str, Any]:
-    return _fields(invariant, "function file line column expression elements")
+    return _fields(invariant, "function file line column expression elements kind") | {
+        "cases": [list(map(_constraint, case)) for case in invariant.cases],
+        "bounds": list(map(_constraint, invariant.rows)),
+    }
+
+
+def _constraint(constraint: Constraint) -> dict[str, Any]:
+    fields = {"terms": dict(constraint.terms)} | _fields(constraint, "low high")
+    return fields | ({"modulus": constraint.modulus} if constraint.modulus else {})
 
 
 def _place(location: Location | None) -> dict[str, Any]:

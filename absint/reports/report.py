@@ -19,6 +19,7 @@ class Report:
     kinds: tuple[str, ...] = ()  # of the checks that a safe verdict says are all proved
     specification: str | None = None  # the properties of an SV-COMP task
     statistics: bool = False  # whether to include them
+    invariants_only: bool = False  # no check was decided, so the verdict is not shown
 
     def checks(self) -> Iterator[tuple[Check, tuple[str, ...]]]:
         """Each with its origins, of which a single program has none."""

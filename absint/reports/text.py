@@ -14,6 +14,7 @@ from absint.results import Analysis, Caller, Check, Context, Statistics, Status,
 MOST_STEPS = 40
 MOST_CALLERS = 8
 PLACES_PER_LINE = 4
+POINTS = {"loop": "loop in", "line": "line in", "entry": "entry of", "return": "return of"}
 _UNDEFINED = "may return anything and write what they are given"
 
 
@@ -23,15 +24,18 @@ def render(report: Report) -> str:
         _invariants(analysis),
         *_checks(report),
         notes(analysis.undefined_functions, _UNDEFINED, analysis.assumptions),
-        _jobs(report.jobs),
-        _verdict(analysis),
+        _jobs(report.jobs) if not report.invariants_only else (),
+        _verdict(analysis) if not report.invariants_only else _coverage(analysis),
     )
     return paragraphs(sections)
 
 
 def _invariants(analysis: Analysis) -> Iterator[str]:
-    for each in analysis.invariants:
-        yield f"{each.file}:{each.line}: loop in {each.function}"
+    invariants = [*analysis.functions, *analysis.invariants]
+    if analysis.functions:
+        invariants.sort(key=lambda each: (each.file, each.line))
+    for each in invariants:
+        yield f"{each.file}:{each.line}: {POINTS[each.kind]} {each.function}"
         yield f"    invariant: {each.expression}" + ("" if each.cases else "  (never reached)")
         if each.elements:
             yield f"    {each.elements}"
@@ -151,6 +155,20 @@ def _verdict(analysis: Analysis) -> Iterator[str]:
     if analysis.reason:
         yield analysis.reason
     yield f"{analysis.verdict}: {tally(analysis.checks)}"
+
+
+def _coverage(analysis: Analysis) -> Iterator[str]:
+    yield from (f"warning: {warning}" for warning in analysis.warnings)
+    if analysis.reason:
+        yield analysis.reason
+    yield invariant_tally(analysis)
+
+
+def invariant_tally(analysis: Analysis) -> str:
+    found = (*analysis.invariants, *analysis.functions)
+    weaker = sum(not each.best for each in found)
+    more = f"; {weaker} may not be the best of the domain (see --effort)" if weaker else ""
+    return f"{len(found)} invariant{'s' * (len(found) != 1)}{more}"
 
 
 def statistics_text(statistics: Statistics) -> str:

@@ -71,7 +71,7 @@ class Hints:
     atoms: dict[Form, Atom] = field(default_factory=dict)
     remainders: dict[tuple[Form, int], None] = field(default_factory=dict)
     transfers: list[Transfer] = field(default_factory=list)
-    requested: Sequence[Form] = ()  # by the user, over the variables' C text
+    requested: Sequence[Form] = ()  # by the user, over the variables' names or text
     rates: list[Form] = field(default_factory=list)  # once a domain has asked for them
     indices: dict[str, None] = field(default_factory=dict)  # variables that subscript arrays
 

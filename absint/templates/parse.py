@@ -1,4 +1,4 @@
-"""Reads a user's template, such as `x + 2*y` or `s.count - a[3]`."""
+"""Reads a user's template, such as `x + 2*y` or `r->pos - a[3]`."""
 
 import re
 
@@ -9,7 +9,8 @@ MOST_CHARACTERS = 2_000
 MOST_NESTING = 50
 _TOKEN = re.compile(
     r"\s*(?:(?P<number>0[xX][0-9a-fA-F]+|[0-9]+)"
-    r"|(?P<name>(?:[^\W\d]|\$)[\w$]*(?:\s*\.\s*[\w$]+|\s*\[\s*[0-9]+\s*\])*)|(?P<sign>\S))"
+    r"|(?P<name>(?:[^\W\d]|\$|\\(?=result\b))[\w$]*)"
+    r"|(?P<selector>(?:\.|->)\s*[\w$]+|\[\s*[0-9]+\s*\])|(?P<sign>\S))"
 )
 
 
@@ -66,13 +67,31 @@ class _Parser:
             raise self.error(f"more than {MOST_NESTING} levels of nesting")
         if sign := self._take("sign", "+-"):
             return self._factor(depth + 1).times(1 if sign == "+" else -1)
+        if self._take("sign", "*"):
+            no_pointer = self.error("expected a pointer")
+            if (name := _place(self._factor(depth + 1))) is None:
+                raise no_pointer
+            return Form.variable(f"*{name}")
         if self._take("sign", "("):
             inner = self.sum(depth + 1)
             if not self._take("sign", ")"):
                 raise self.error("expected )")
-            return inner
+            return inner if (name := _place(inner)) is None else self._selected(name)
         if number := self._take("number"):
             return Form.number(int(number, 16 if number[1:2] in ("x", "X") else 10))
         if name := self._take("name"):
-            return Form.variable("".join(name.split()))
+            return self._selected(name)
         raise self.error("expected a variable, an integer or (")
+
+    def _selected(self, place: str) -> Form:
+        """With the selectors that follow, in the spelling of an access path."""
+        while selector := self._take("selector"):
+            selector = "".join(selector.split())
+            if place[0] == "*" and selector[0] == ".":
+                place, selector = place[1:], f"->{selector[1:]}"
+            place = (f"({place})" if place[0] == "*" else place) + selector
+        return Form.variable(place)
+
+
+def _place(form: Form) -> str | None:
+    return form.names[0] if form.terms and form == Form.variable(form.names[0]) else None

@@ -81,7 +81,8 @@ class Scope:
         return Plan(signed, thresholds, tuple(names[:MOST_RELATED]), modular, tuple(splits), peeled)
 
     def _requested(self) -> Iterator[Form]:
-        names = {v.text: v.name for v in self.cutpoint.variables if not v.ghost}
+        scalars = [v for v in self.cutpoint.variables if not v.ghost]
+        names = {v.text: v.name for v in scalars} | {v.name: v.name for v in scalars}
         for form in self.hints.requested:
             if names.keys() >= set(form.names):
                 yield Form.of({names[text]: k for text, k in form.terms})

@@ -38,6 +38,9 @@ class SourceType(Protocol):
     @property
     def members(self) -> tuple[SourceMember, ...]: ...
 
+    @property
+    def is_void(self) -> bool: ...
+
     def is_compatible(self, other: object) -> bool:
         """Whether C can subtract pointers to the two."""
 

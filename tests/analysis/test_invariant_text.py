@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from absint.invariants.c_text import Printer
+from absint.description.c_text import Printer
 from absint.results import Constraint
 from support.examples import analyse
 

@@ -49,14 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="C files to link, an SV-COMP task (.yml) or Horn clauses (.smt2)",
     )
     add("--domain", choices=DOMAIN_NAMES, default="auto", help="(default: auto, the most precise)")
-    add(
-        "--template",
-        dest="templates",
-        action="append",
-        default=[],
-        metavar="EXPR",
-        help="also bound this linear expression, such as 'x + 2*y'",
-    )
+    add_template_argument(parser)
     add("--fixpoint", choices=FIXPOINTS, default="auto", help="how loops converge (default: auto)")
     add(
         "--checks",
@@ -78,6 +71,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--dump-queries", metavar="DIR", help="write each transformer query as a script")
     add("--dump-ir", action="store_true", help="print the program's IR on standard error")
     add_program_arguments(parser)
+    add_project_arguments(parser)
+
+
+def add_template_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--template",
+        dest="templates",
+        action="append",
+        default=[],
+        metavar="EXPR",
+        help="also bound this linear expression, such as 'r->pos + 2*n'",
+    )
+
+
+def add_project_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("whole projects").add_argument
     add("-p", "--compile-commands", metavar="PATH", help="take files and flags from this database")
     switch = partial(add, action=argparse.BooleanOptionalAction, default=False)
@@ -109,7 +117,7 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
 
             report = Report(answer(request, arguments, files))
         else:
-            report = _analyse_c(request, subject, arguments)
+            report = analyse_c(request, subject, arguments)
             write_outputs(report, arguments, files)
     if arguments.certificate is not None:
         write_certificate(report.analysis, arguments.certificate, files)
@@ -120,7 +128,7 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
     return EXIT_STATUS[report.analysis.verdict]
 
 
-def _analyse_c(request: Request, subject: Subject, arguments: argparse.Namespace) -> Report:
+def analyse_c(request: Request, subject: Subject, arguments: argparse.Namespace) -> Report:
     for note in subject.notes:
         complain(note)
     has_jobs = arguments.each_function or arguments.each_file

@@ -12,7 +12,7 @@ from absint.frontend.source import InputError, Location
 from absint.frontend.text import read_text
 from absint.project.inputs.paths import beside, shortest
 
-TABLES = ("analyze", "cost")
+TABLES = ("analyze", "invariants", "cost")
 SHARED_KEYS = (
     "files",
     "entry",
@@ -107,7 +107,7 @@ def _action(name: str, table: str | None, by_key: Mapping[str, argparse.Action])
         close = difflib.get_close_matches(name, [*by_key, *TABLES], n=1)
         raise ValueError("unknown key" + (f"; did you mean {close[0]}?" if close else ""))
     if table is None and name not in SHARED_KEYS:
-        raise ValueError("this key belongs in a table, [analyze] or [cost]")
+        raise ValueError("this key belongs in a table, [analyze] or [cost] or [invariants]")
     return by_key[name]
 
 
@@ -138,6 +138,8 @@ def _converted(config: Config, key: str, action: argparse.Action, text: str) -> 
         raise ValueError(f"{text!r} is not one of {', '.join(action.choices)}")
     if action.type is int and not re.fullmatch(r"-?[0-9]+", text):
         raise ValueError(f"expected a whole number, not {text!r}")
+    if key == "at" and os.path.isfile(beside(config.path, text.rpartition(":")[0])):
+        return shortest(beside(config.path, text))
     if key in _PATHS:
         path = beside(config.path, text)
         is_inside = os.path.realpath(path).startswith(beside(config.path, ""))

@@ -7,7 +7,7 @@ from absint.frontend.target import DATA_MODELS
 from absint.validation import GLOBALS
 
 
-def add_program_arguments(parser: argparse.ArgumentParser) -> None:
+def add_program_arguments(parser: argparse.ArgumentParser, harness: bool = True) -> None:
     add = parser.add_argument
     add("--entry", default="main", metavar="F", help="where executions start (default: main)")
     add(
@@ -20,7 +20,8 @@ def add_program_arguments(parser: argparse.ArgumentParser) -> None:
     add("--data-model", choices=DATA_MODELS, default="LP64", help="sizes of types (default: LP64)")
     add("--timeout", type=seconds, metavar="SECONDS", help="report what is known by then")
     add("--stats", action="store_true", help="show SMT calls, pivots and time by phase")
-    add("--harness", metavar="FILE.c", help="write C that reproduces the reported execution")
+    if harness:
+        add("--harness", metavar="FILE.c", help="write C that reproduces the reported execution")
     add("-o", "--output", metavar="FILE", help="write the report here, not to standard output")
     config = parser.add_mutually_exclusive_group().add_argument
     config("--config", metavar="FILE.toml", help="further options (default: nearest absint.toml)")

@@ -42,6 +42,10 @@ class DeclaredType:
             for each in type.fields
         )
 
+    @property
+    def is_void(self) -> bool:
+        return isinstance(self.type, t.Void | t.Signature)
+
     def is_compatible(self, other: object) -> bool:
         if not isinstance(other, DeclaredType) or self.type != other.type:
             return False

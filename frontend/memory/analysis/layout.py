@@ -95,7 +95,7 @@ def lay_out(analysis: PointsTo, booleans: Booleans, deadline: Deadline) -> dict[
                     reads.append((region, span, BYTE, None))
         elif isinstance(store := load, s.Store) and analysis.program.described:
             for region, span in objects(analysis.targets(task.activation, store.address), 1):
-                if not span.stride and not isinstance(store.type, FloatType):
+                if not span.stride:
                     reads.append((region, span, store.type, store.bit))
     # The widest come first, so that an undeclared array also serves reads of single elements.
     for read in sorted(reads, key=lambda read: -read[1].members):

@@ -50,8 +50,8 @@ class SourceNames:
     def home(self, here: Activation, declaration: Declaration) -> e.Var | e.Object | None:
         function = here.function
         if function not in self._locals:
-            homes = (*function.parameters, *here.facts.definitions, *function.objects)
-            self._locals[function] = _by_declaration(homes)
+            variables = _by_declaration((*function.parameters, *here.facts.definitions))
+            self._locals[function] = variables | _by_declaration(function.objects)
         return self._locals[function].get(declaration) or self._statics.get(declaration)
 
     def tracking(self, here: Activation, label: int, pointer: e.Var) -> tuple[bool, bool]:
@@ -91,7 +91,7 @@ class SourceNames:
     @cached_property
     def renewed(self) -> set[Region]:
         """The regions whose object may end or be replaced while its function runs."""
-        analysis, found = self.state.analysis, set()
+        analysis, found = self.state.analysis, set[Region | None]()
         for task in analysis.tasks:
             here, statement = task.activation, task.statement
             if isinstance(statement, s.Expire):

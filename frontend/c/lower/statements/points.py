@@ -56,7 +56,7 @@ def mark_entry(cx: Context, node: c_ast.Node, usage: Usage) -> None:
         for name, local in cx.scope.names.items()
         if isinstance(local, Local) and (name in usage.assigned or isinstance(local.home, e.Object))
     }
-    visible = AtReturn(at_entry, result and result.declaration, changed)
+    visible = AtReturn(at_entry, result.declaration if result else None, changed)
     frame.returning = _new_point(cx, "return", node, visible), result
 
 

@@ -1,13 +1,13 @@
-"""Restates a union of polyhedra over fewer variables and with fewer constraints."""
+"""Restates a union of polyhedra with fewer cases and constraints."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from functools import reduce
 
 import z3
 
 from absint.domains.forms import Form
-from absint.domains.polyhedron import Bound, Congruence, Polyhedron, Union
+from absint.domains.polyhedron import Bound, Polyhedron, Union
 from absint.domains.space import Space
 from absint.domains.values.intervals import Range
 from absint.optimizer.deadline import OutOfTime
@@ -21,48 +21,14 @@ ARTEFACT = 2**30
 """A relation bounded only this far out echoes the types' ranges, not the program."""
 
 
-def project(polyhedron: Polyhedron, names: Collection[str]) -> Polyhedron:
-    """Over `names` alone. Other variables are first replaced by what they equal."""
-    while True:
-        pivots = (
-            (name, form, bound)
-            for form, bound, equal in polyhedron.rows()
-            if equal
-            for name, k in form.terms
-            if name not in names and abs(k) == 1
-        )
-        if (pivot := next(pivots, None)) is None:
-            return polyhedron.restricted(names)
-        polyhedron = _eliminate(polyhedron, *pivot)
+def tidy(
+    cases: Union, types: Mapping[str, Range], meter: Meter, weight: Callable[[Form], int]
+) -> Union:
+    """At least the same integer states, given that variables lie within `types`.
 
-
-def _eliminate(polyhedron: Polyhedron, name: str, equality: Form, value: Bound) -> Polyhedron:
-    sign = equality.coefficients[name]
-
-    def without(form: Form) -> tuple[Form, int]:
-        factor = form.coefficients.get(name, 0) * sign
-        return form.plus(equality, -factor), int(factor * value.value)
-
-    bounds: dict[Form, Bound] = {}
-    for form, bound in polyhedron.bounds.items():
-        rest, constant = without(form)
-        if rest.terms and rest != form:
-            primitive, factor = Form.primitive(rest.coefficients)
-            rest = primitive if factor > 0 else -primitive
-            bound = Bound((bound.value - constant) // abs(factor))
-        if rest.terms:
-            bounds[rest] = min(bound, bounds.get(rest, bound))
-    congruences = []
-    for form, modulus, remainder in polyhedron.congruences:
-        rest, constant = without(form)
-        if rest.terms:
-            congruences.append(Congruence(rest, modulus, (remainder - constant) % modulus))
-    return Polyhedron(bounds, tuple(congruences))
-
-
-def tidy(cases: Union, types: Mapping[str, Range], meter: Meter) -> Union:
-    """At least the same integer states, given that variables lie within `types`."""
-    cases = tuple(_beyond_types(case, types) for case in cases)
+    Of two rows that imply each other, the one whose form has less weight stays.
+    """
+    cases = tuple(beyond_types(case, types).thinned() for case in cases)
     if len(cases) > MOST_CASES:
         cases = (reduce(Polyhedron.join, cases),)
     if (
@@ -79,7 +45,7 @@ def tidy(cases: Union, types: Mapping[str, Range], meter: Meter) -> Union:
     solver.add(space.formula(Polyhedron.box({name: types[name] for name in names})))
     try:
         cases = _fewer_cases(cases, space, solver)
-        return tuple(_fewer_rows(case, space, solver) for case in cases)
+        return tuple(_fewer_rows(case, space, solver, weight) for case in cases)
     except OutOfTime:
         return cases
 
@@ -90,7 +56,9 @@ def _related(case: Polyhedron) -> Collection[str]:
     return dict.fromkeys(name for form in forms for name in form.names)
 
 
-def _beyond_types(case: Polyhedron, types: Mapping[str, Range]) -> Polyhedron:
+def beyond_types(case: Polyhedron, types: Mapping[str, Range]) -> Polyhedron:
+    """Without the rows that only echo the types."""
+
     def informative(form: Form, bound: Bound) -> bool:
         if len(form.terms) > 1 and bound.value >= ARTEFACT:
             return case.bounds.get(-form) == Bound(-bound.value)
@@ -102,7 +70,7 @@ def _beyond_types(case: Polyhedron, types: Mapping[str, Range]) -> Polyhedron:
         )
 
     bounds = {form: bound for form, bound in case.bounds.items() if informative(form, bound)}
-    return Polyhedron(bounds, case.congruences).thinned()
+    return Polyhedron(bounds, case.congruences)
 
 
 def _fewer_cases(cases: Union, space: Space, solver: Solver) -> Union:
@@ -127,7 +95,9 @@ def _fewer_cases(cases: Union, space: Space, solver: Solver) -> Union:
     return tuple(merged)
 
 
-def _fewer_rows(case: Polyhedron, space: Space, solver: Solver) -> Polyhedron:
+def _fewer_rows(
+    case: Polyhedron, space: Space, solver: Solver, weight: Callable[[Form], int]
+) -> Polyhedron:
     """Drops each constraint that the others imply, the least readable first."""
     related = _related(case)
     apart = Polyhedron({f: bound for f, bound in case.bounds.items() if f.names[0] not in related})
@@ -135,7 +105,7 @@ def _fewer_rows(case: Polyhedron, space: Space, solver: Solver) -> Polyhedron:
         case.restricted(related).rows(),
         key=lambda row: (
             row[2],
-            -sum(abs(int(k)) for _, k in row[0].terms),
+            -weight(row[0]),
             -abs(Fraction(row[1].value)),
         ),
     )[-MOST_ROWS:]

@@ -1,0 +1,101 @@
+"""What each copy of a loop reads and writes."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from absint.frontend.graphs import reachable
+from absint.frontend.ir import expressions as e
+from absint.frontend.ir import statements as s
+from absint.frontend.ir.operands import Place, reads, writes
+from absint.frontend.ir.program import Procedure
+from absint.frontend.ir.walk import subexpressions
+from absint.frontend.order import components
+from absint.frontend.passes import LoopRanges
+from absint.frontend.passes.flow.access import FlatBlock, size, statements, written
+from absint.frontend.passes.flow.graph import block_order
+from absint.frontend.passes.ranges.evaluation import range_of
+
+_WIDE = 2**31 - 1
+
+
+@dataclass(frozen=True, slots=True)
+class Usage:
+    """At a point that heads no cycle, `written` and `used` are None."""
+
+    written: Collection[e.Var] | None = None
+    used: Collection[e.Var] | None = None
+    scrambled: Collection[e.Var] = ()  # wide variables that it computes by bit operations
+    size: int = 0  # statements
+    aliases: Mapping[e.Var, e.Var] = field(default_factory=dict)
+    """For pointers' object numbers that may be copies of each other, one of them."""
+
+
+def usages(procedure: Procedure, copies: Collection[LoopRanges]) -> dict[int, Usage]:
+    """By label, for the copies in this procedure."""
+    loops = {loop.head: loop for loop in components(block_order(procedure.blocks))}
+    aliases = _aliases(procedure, copies)
+    found = {}
+    for copy in copies:
+        if copy.label not in loops:
+            found[copy.label] = Usage(aliases=aliases)
+            continue
+        blocks = [procedure.blocks[label] for label in loops[copy.label].members]
+        changed = written(blocks)
+        read = {place for block in blocks for item in block.instructions for place in reads(item)}
+        named = copy.names.variables
+        mixed = _mixed(blocks)
+        found[copy.label] = Usage(
+            {variable for variable in named if variable in changed},
+            {variable for variable in named if variable in changed or variable in read},
+            {v for v in copy.names.integers.values() if v in mixed and _is_wide(v, copy)},
+            size(blocks),
+            aliases,
+        )
+    return found
+
+
+def _is_wide(variable: e.Var, copy: LoopRanges) -> bool:
+    low, high = range_of(variable, copy.ranges)
+    return high - low >= _WIDE
+
+
+def _mixed(blocks: list[FlatBlock]) -> set[Place]:
+    """What the blocks compute from `^` or `|`, or from a product of variables."""
+    feeds: dict[Place | None, list[Place | None]] = defaultdict(list)
+    for block in blocks:
+        for statement in block.statements:
+            targets = writes(statement)
+            for source in reads(statement):
+                feeds[source] += targets
+            if isinstance(statement, s.Assign) and any(
+                map(_mixes, subexpressions(statement.value))
+            ):
+                feeds[None] += targets
+    return {place for place in reachable(feeds, [None]) if place}
+
+
+def _mixes(expr: e.Expr) -> bool:
+    if not isinstance(expr, e.Binary):
+        return False
+    has_constant = isinstance(expr.left, e.Const) or isinstance(expr.right, e.Const)
+    return expr.op in ("^", "|") or (expr.op == "*" and not has_constant)
+
+
+def _aliases(procedure: Procedure, copies: Collection[LoopRanges]) -> dict[e.Var, e.Var]:
+    numbers = {
+        pointer.object: None
+        for copy in copies
+        for pointer in copy.names.pointers.values()
+        if isinstance(pointer.object, e.Var)
+    }
+    linked: dict[e.Var, list[e.Var]] = defaultdict(list)
+    for statement in statements(procedure) if numbers else ():
+        if isinstance(statement, s.Assign) and isinstance(statement.value, e.Var):
+            linked[statement.target].append(statement.value)
+            linked[statement.value].append(statement.target)
+    aliases: dict[e.Var, e.Var] = {}
+    for number in numbers:
+        if number not in aliases:
+            aliases |= dict.fromkeys(reachable(linked, [number]), number)
+    return aliases
