@@ -20,7 +20,8 @@ class _Group:
     def distance(self, pointer: AccessPath, base: AccessPath) -> Distance:
         target = self.targets[pointer]
         typed = target.size == self.unit and target.is_compatible(self.targets[base])
-        return Distance(pointer, base, self.unit, typed and not target.is_void)
+        chars = target.is_char, self.targets[base].is_char
+        return Distance(pointer, base, self.unit, typed and not target.is_void, chars=chars)
 
 
 class Cursors:

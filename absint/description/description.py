@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 from absint.description.fixpoints import LocalFixpoints
@@ -9,6 +10,7 @@ from absint.description.places import Copy, Places
 from absint.description.points import places_by_point
 from absint.description.templates import Detail
 from absint.domains.forms import Form
+from absint.domains.polyhedron import Polyhedron
 from absint.fixpoint.iterator import dependents
 from absint.fixpoint.policy import PolicyIteration
 from absint.fixpoint.state import Plan
@@ -20,8 +22,10 @@ from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import Loop
 from absint.frontend.order import Component, nodes, weak_topological_order
 from absint.frontend.passes import Simplified, observing
+from absint.frontend.passes.flow.access import size
+from absint.frontend.passes.transforms.coarsening import coarsened
 from absint.frontend.system import Cutpoint, TransitionSystem
-from absint.proof.facts import Fact, Facts
+from absint.proof.facts import Fact, Facts, known_ranges
 from absint.templates.hints import Role
 from absint.templates.index import HintIndex
 from absint.templates.mining import mine
@@ -32,9 +36,11 @@ WORK_PER_COPY = 25
 """What a copy takes at least. Points are chosen so that this fits into the budget."""
 GENEROSITY = 4
 """A nest may take this many times its equal share of the work that is left."""
+EXACT_SIZE = 500
+"""Statements. A larger program is described without its arrays, floats and bit operations."""
 MOST_CARRIED = 16
 MOST_MINED = 8
-FEW_FORMS = 6
+SMALL_NEST = 2  # loops
 
 Item = Cutpoint | Component[Cutpoint]
 
@@ -79,6 +85,8 @@ class Description:
             variables = [copy.variables[name] for name in dict.fromkeys(names)]
             observed[copy.site.procedure][copy.site.label] = variables
         with meter.phase("pre-pass"):
+            if sum(size(p.blocks.values()) for p in whole.program.procedures.values()) > EXACT_SIZE:
+                whole = replace(whole, program=coarsened(whole.program))
             sliced = observing(whole, observed, meter.deadline)
         yield
         with meter.phase("encoding"):
@@ -99,9 +107,27 @@ class Description:
             while solver.solved:
                 cutpoints, is_best = solver.solved.pop()
                 for cutpoint in filter(copies.__contains__, cutpoints):
-                    self.facts[copies[cutpoint]] = cutpoint, solver.fixpoints.facts[cutpoint]
+                    self.facts[copies[cutpoint]] = (
+                        cutpoint,
+                        self._readable(solver.fixpoints, cutpoint),
+                    )
                     self.finished.update([copies[cutpoint]] if is_best else [])
             yield
+
+    def _readable(self, fixpoints: LocalFixpoints, cutpoint: Cutpoint) -> Fact:
+        """In passing, a relation that only cuts a corner off the ranges is not worth its text."""
+        fact = fixpoints.facts[cutpoint]
+        if self.detail.thorough or self.detail.requested:
+            return fact
+        ranges = Polyhedron.box(known_ranges(cutpoint)).meet(fact.convex).ranges()
+        bounds = {
+            form: bound
+            for form, bound in fact.convex.bounds.items()
+            if not form.terms[1:]
+            or abs(bound.value) <= 1
+            or form.ceiling(ranges) != bound.value + 1
+        }
+        return replace(fact, convex=replace(fact.convex, bounds=bounds))
 
     def _chosen(self, budget: float) -> Iterator[tuple[Copy, list[Form]]]:
         """Copies with their flat templates. A point needs all its copies, so few come first."""
@@ -163,34 +189,48 @@ class _Solver:
         left = self._limit - meter.spent
         share = left * len(members) / max(self._left, len(members))
         allowance = min(GENEROSITY * share, (left + share) / 2)
-        attempts = [(False, allowance * 0.55), (True, allowance * 0.3)]
-        for sparse, work in attempts if allowance > WORK_PER_COPY * len(members) else ():
-            quick = Widening(delay=0)
+        limit, solved = meter.spent + allowance, False
+        for sampled, part in self._attempts(len(members)):
+            work = (limit - meter.spent) * part
+            if work < WORK_PER_COPY * len(members) * (0.5 if sampled else 1) or (
+                solved and sampled
+            ):
+                continue
             best = Widening() if self.widening else PolicyIteration(meter)
-            plan = partial(self._plan, members, sparse)
-            if (yield from self.fixpoints.attempt(members, plan, quick if sparse else best, work)):
-                self.solved.append((members, is_outermost and not sparse))
-                self._left -= len(members)
+            plan = partial(self._plan, members, sampled)
+            if (yield from self.fixpoints.attempt(members, plan, None if sampled else best, work)):
+                self.solved.append((members, is_outermost and not sampled))
+                solved = True
                 yield
-                return
+            elif sampled:
+                break
+        if solved:
+            self._left -= len(members)
+            return
         self._left -= 1
         for inner in item.body if isinstance(item, Component) else ():
             yield from self._solve(inner, is_outermost=False)
 
-    def _plan(self, nest: Sequence[Cutpoint], sparse: bool, here: Cutpoint, facts: Facts) -> Plan:
+    def _attempts(self, size: int) -> list[tuple[bool, float]]:
+        """Whether each is by samples, and its part of what is left of the allowance."""
+        if size == 1:
+            return [(False, 0.7), (True, 1)]
+        return (
+            [(True, 0.7), (False, 1)]
+            if self._detail.thorough or size <= SMALL_NEST
+            else [(True, 0.7)]
+        )
+
+    def _plan(self, nest: Sequence[Cutpoint], sampled: bool, here: Cutpoint, facts: Facts) -> Plan:
         detail, scope = self._detail, Scope(here, self._index, facts, set(nest))
         names = set(scope.names)
         own = list(self._forms.get(here, ()))
         mined = scope.mined(Role.GUARD)[:MOST_MINED] if detail.affine else []
         carried = [form for form in self._carried(nest, here) if names.issuperset(form.names)]
-        if sparse:
-            pairs = [form for form in own if len(form.terms) > 1]
-            forms = [*mined[:FEW_FORMS], *pairs[:FEW_FORMS]]
-        else:
-            carried = [form for form in _distinct(carried) if form not in own]
-            forms = [*own, *mined, *carried[: MOST_CARRIED * (1 + 3 * detail.thorough)]]
-            if here not in self._forms:
-                forms += [Form.variable(name) for name in scope.names]
+        carried = [form for form in _distinct(carried) if form not in own]
+        forms = [*own, *mined, *carried[: MOST_CARRIED * (1 + 3 * detail.thorough)]]
+        if here not in self._forms and not sampled:
+            forms += [Form.variable(name) for name in scope.names]
         present = {variable.name for variable in here.variables if variable.term.is_int()}
         related = {name for form in mined for name in form.names}
         return scope.plan(

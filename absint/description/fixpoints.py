@@ -8,7 +8,9 @@ from absint.domains.polyhedron import Polyhedron
 from absint.fixpoint.edges import Transformers
 from absint.fixpoint.extrapolation import Extrapolation
 from absint.fixpoint.iterator import Iteration
+from absint.fixpoint.sampling import SampledIteration
 from absint.fixpoint.state import Plan
+from absint.fixpoint.widening import Widening
 from absint.frontend.system import Cutpoint, Fragment, TransitionSystem
 from absint.proof.facts import Fact, Facts, Invariants, Spaces
 from absint.proof.recheck import recheck
@@ -31,16 +33,20 @@ class LocalFixpoints:
         self,
         members: Sequence[Cutpoint],
         plan: Callable[[Cutpoint, Facts], Plan],
-        extrapolation: Extrapolation,
+        extrapolation: Extrapolation | None,
         allowance: float,
     ) -> Steps[bool]:
-        """Whether these cutpoints got their invariants within the allowance."""
+        """Whether these cutpoints got their invariants within the allowance.
+
+        Without an extrapolation, bounds come from samples and thresholds.
+        """
         facts = Facts(self._around(members), self._spaces, self.facts)
         done: list[Invariants] = []
 
         def solve() -> Steps[None]:
             plans = {cutpoint: plan(cutpoint, facts) for cutpoint in members}
-            iteration = Iteration(facts, plans, extrapolation, Transformers(meter), meter)
+            kind = Iteration if extrapolation else SampledIteration
+            iteration = kind(facts, plans, extrapolation or Widening(), Transformers(meter), meter)
             invariants = yield from iteration.run()
             done.append(invariants)
 

@@ -15,6 +15,7 @@ from absint.frontend.passes import LoopRanges
 from absint.frontend.passes.flow.access import FlatBlock, size, statements, written
 from absint.frontend.passes.flow.graph import block_order
 from absint.frontend.passes.ranges.evaluation import range_of
+from absint.frontend.passes.transforms.coarsening import mixes
 
 _WIDE = 2**31 - 1
 
@@ -62,24 +63,16 @@ def _is_wide(variable: e.Var, copy: LoopRanges) -> bool:
 
 def _mixed(blocks: list[FlatBlock]) -> set[Place]:
     """What the blocks compute from `^` or `|`, or from a product of variables."""
-    feeds: dict[Place | None, list[Place | None]] = defaultdict(list)
+    feeds: dict[Place, list[Place]] = defaultdict(list)
+    mixed: list[Place] = []
     for block in blocks:
         for statement in block.statements:
             targets = writes(statement)
             for source in reads(statement):
                 feeds[source] += targets
-            if isinstance(statement, s.Assign) and any(
-                map(_mixes, subexpressions(statement.value))
-            ):
-                feeds[None] += targets
-    return {place for place in reachable(feeds, [None]) if place}
-
-
-def _mixes(expr: e.Expr) -> bool:
-    if not isinstance(expr, e.Binary):
-        return False
-    has_constant = isinstance(expr.left, e.Const) or isinstance(expr.right, e.Const)
-    return expr.op in ("^", "|") or (expr.op == "*" and not has_constant)
+            if isinstance(statement, s.Assign) and any(map(mixes, subexpressions(statement.value))):
+                mixed += targets
+    return reachable(feeds, mixed)
 
 
 def _aliases(procedure: Procedure, copies: Collection[LoopRanges]) -> dict[e.Var, e.Var]:

@@ -61,6 +61,7 @@ class Distance:
     unit: int
     typed: bool = True  # both lead to one type of `unit` bytes, so C can subtract them as they are
     addressed: bool = False  # it is measured from `&base`
+    chars: tuple[bool, bool] = (False, False)  # which of the two lead to `char`, so need no cast
 
     @property
     def needs(self) -> tuple[Declaration, ...]:
@@ -74,7 +75,8 @@ class Distance:
     def operands(self) -> tuple[str, str]:
         """The two pointers, as C can compare them."""
         cast = "" if self.typed else f"({_TYPE_OF_SIZE.get(self.unit, 'char')} *)"
-        return cast + self.pointer.text, cast + "&" * self.addressed + self.base.text
+        first, second = ("" if is_char else cast for is_char in self.chars)
+        return first + self.pointer.text, second + "&" * self.addressed + self.base.text
 
     @property
     def text(self) -> str:

@@ -41,6 +41,9 @@ class SourceType(Protocol):
     @property
     def is_void(self) -> bool: ...
 
+    @property
+    def is_char(self) -> bool: ...
+
     def is_compatible(self, other: object) -> bool:
         """Whether C can subtract pointers to the two."""
 

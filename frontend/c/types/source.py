@@ -46,6 +46,10 @@ class DeclaredType:
     def is_void(self) -> bool:
         return isinstance(self.type, t.Void | t.Signature)
 
+    @property
+    def is_char(self) -> bool:
+        return isinstance(self.type, t.Integer) and self.type.name == "char"
+
     def is_compatible(self, other: object) -> bool:
         if not isinstance(other, DeclaredType) or self.type != other.type:
             return False
