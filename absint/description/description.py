@@ -36,8 +36,10 @@ WORK_PER_COPY = 25
 """What a copy takes at least. Points are chosen so that this fits into the budget."""
 GENEROSITY = 4
 """A nest may take this many times its equal share of the work that is left."""
+LEAST_ALLOWANCE = 120
 EXACT_SIZE = 500
 """Statements. A larger program is described without its arrays, floats and bit operations."""
+FEW_COPIES = 12
 MOST_CARRIED = 16
 MOST_MINED = 8
 SMALL_NEST = 2  # loops
@@ -137,9 +139,17 @@ class Description:
             relates = bool(self.detail.tracked(places)[1:])
             return point.keyword in ("entry", "return"), not relates, len(places.copies)
 
+        is_crowded = sum(len(each.copies) for each in self.places.values()) > FEW_COPIES
         lines = sorted(self.places.items(), key=urgency)
         for _, places in sorted(lines, key=lambda pair: pair[0].keyword != "line"):
             forms = self.detail.forms(places)
+            if (
+                is_crowded
+                and not self.detail.thorough
+                and not forms[1:]
+                and not self.detail.requested
+            ):
+                continue  # the pre-pass has its range, and nothing is there to relate
             flat = {copy: _distinct(map(copy.flat, forms)) for copy in places.copies}
             needed = {copy: found for copy, found in flat.items() if found or copy.premises}
             self.finished.update(flat.keys() - needed.keys())
@@ -188,9 +198,9 @@ class _Solver:
             return
         left = self._limit - meter.spent
         share = left * len(members) / max(self._left, len(members))
-        allowance = min(GENEROSITY * share, (left + share) / 2)
+        allowance = min(max(GENEROSITY * share, LEAST_ALLOWANCE), (left + share) / 2)
         limit, solved = meter.spent + allowance, False
-        for sampled, part in self._attempts(len(members)):
+        for sampled, part in self._attempts(len(members), share):
             work = (limit - meter.spent) * part
             if work < WORK_PER_COPY * len(members) * (0.5 if sampled else 1) or (
                 solved and sampled
@@ -211,8 +221,10 @@ class _Solver:
         for inner in item.body if isinstance(item, Component) else ():
             yield from self._solve(inner, is_outermost=False)
 
-    def _attempts(self, size: int) -> list[tuple[bool, float]]:
+    def _attempts(self, size: int, share: float) -> list[tuple[bool, float]]:
         """Whether each is by samples, and its part of what is left of the allowance."""
+        if share < 3 * WORK_PER_COPY * size:
+            return [(True, 1 if size == 1 else 0.7)]
         if size == 1:
             return [(False, 0.7), (True, 1)]
         return (

@@ -1,4 +1,4 @@
-"""The source with its loop invariants as ACSL annotations, for Frama-C.
+"""The source with its invariants as ACSL annotations, for Frama-C.
 
 ACSL computes with mathematical integers, so constraints need none of the casts of their C text.
 """
@@ -9,19 +9,34 @@ from collections.abc import Iterator, Sequence
 
 from absint.frontend.text import decode, read_bytes
 from absint.reports.listing import Anchor, Listing, Position
+from absint.reports.macros import Macros
 from absint.results import Constraint, Invariant
 
 _LINE_END = re.compile(r"(\r\n|\r|\n)")
-_RESERVED = re.compile(r"\b(?:integer|real|boolean)\b")
+_RESERVED = {"integer", "real", "boolean"}
+_WORD = re.compile(r"[\w$]+")
+_CONTRACT = {"entry": "requires", "return": "ensures"}
 
 
-def annotate(file: str, invariants: Sequence[Invariant]) -> tuple[bytes, list[Invariant]]:
+def annotate(
+    file: str, invariants: Sequence[Invariant], include_dirs: Sequence[str] = ()
+) -> tuple[bytes, list[Invariant]]:
     """The annotated file, and the invariants of loops that come from macros."""
     text = _faithful_text(read_bytes(file))
     anchors, others = Listing(_LINE_END.sub("\n", text)).anchors(invariants)
     parts = _LINE_END.split(text)
     lines, ends = parts[::2], [*parts[1::2], ""]
-    insertions = [_insertion(anchor, lines, ends[0] or "\n") for anchor in anchors]
+    macros, newline = Macros(file, include_dirs), ends[0] or "\n"
+    clauses: dict[tuple[Position, bool], tuple[Anchor, list[str]]] = {}
+    for anchor in anchors:
+        predicates = list(_predicates(anchor.invariant, macros.at(anchor.statement[0]) | _RESERVED))
+        if anchor.keyword not in _CONTRACT or predicates:
+            word = _CONTRACT.get(anchor.keyword, "loop invariant")
+            if anchor.label_end or anchor.keyword == "line":
+                word, predicates = "assert", [" && ".join(predicates) or "\\true"]
+            found = clauses.setdefault((anchor.statement, word == "assert"), (anchor, []))[1]
+            found += (f"{word} {predicate};" for predicate in predicates or ["\\true"])
+    insertions = [_insertion(anchor, found, lines, newline) for anchor, found in clauses.values()]
     # From the end, so that the columns that are still to come stay as they are.
     for (line, column), comment in sorted(insertions, reverse=True):
         lines[line - 1] = lines[line - 1][: column - 1] + comment + lines[line - 1][column - 1 :]
@@ -36,11 +51,11 @@ def _faithful_text(data: bytes) -> str:
     return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a").decode(errors="surrogateescape")
 
 
-def _insertion(anchor: Anchor, lines: Sequence[str], newline: str) -> tuple[Position, str]:
-    predicates = list(_predicates(anchor.invariant)) or ["\\true"]
+def _insertion(
+    anchor: Anchor, clauses: list[str], lines: Sequence[str], newline: str
+) -> tuple[Position, str]:
     if anchor.label_end:
-        return anchor.label_end, f" /*@ assert {' && '.join(predicates)}; */"
-    clauses = [f"loop invariant {predicate};" for predicate in predicates]
+        return anchor.label_end, f" /*@ {clauses[0]} */"
     if anchor.annotation:  # a loop may have only one
         return anchor.annotation, " " + " ".join(clauses)
     line, column = anchor.statement
@@ -50,10 +65,14 @@ def _insertion(anchor: Anchor, lines: Sequence[str], newline: str) -> tuple[Posi
     return anchor.statement, f"/*@ {f'{newline}{indent}    '.join(clauses)} */{newline}{indent}"
 
 
-def _predicates(invariant: Invariant) -> Iterator[str]:
-    """Leaving out a constraint, here one over a word that ACSL reserves, only weakens a case."""
+def _predicates(invariant: Invariant, taken: set[str]) -> Iterator[str]:
+    """Leaving out a constraint, here one with a word that is `taken`, only weakens a case."""
     cases = [
-        [_constraint(each) for each in case if not any(_RESERVED.search(n) for n, _ in each.terms)]
+        [
+            _constraint(each)
+            for each in case
+            if all(taken.isdisjoint(_WORD.findall(n)) for n, _ in each.terms)
+        ]
         for case in invariant.cases
     ]
     if not cases:

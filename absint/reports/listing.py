@@ -15,7 +15,9 @@ _STATEMENT = re.compile(r"\b(?:for|while|do|goto)\b|;")
 _LABEL = re.compile(r"[\w$]+\s*:")
 _JUMP_TARGET = re.compile(r"case(?![\w$])|[\w$]+\s*:")
 _DIRECTIVE = re.compile(r"^[ \t]*#(?:\\\n|.)*", re.MULTILINE)
-_LOOP_ANNOTATION = re.compile(r"/[*/]@(?=[\s@]*loop\b)")
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
+_LOOP_ANNOTATION = re.compile(r"/[*/]@(?=(?:[\s@]|//[^\n]*\n)*loop\b)")
+_BOUNDARY = re.compile(r"[;{}:]|\b(?:else|do)\b")
 
 Position = tuple[int, int]
 """A line and a column."""
@@ -27,7 +29,7 @@ class Anchor:
 
     invariant: Invariant
     statement: Position
-    keyword: str  # "for", "while", "do" or "goto"
+    keyword: str  # "for", "while", "do" or "goto"; else the invariant's kind
     label_end: Position | None = None
     annotation: Position | None = None  # inside the ACSL annotation that the loop already has
     first: Position | None = None
@@ -43,12 +45,14 @@ class Listing:
 
     def anchors(self, invariants: Sequence[Invariant]) -> tuple[list[Anchor], list[Invariant]]:
         """The invariants that have a place in the text, and those whose loops come from macros."""
-        copies = Counter((each.line, each.column) for each in invariants)
+        copies = Counter((each.line, each.column, each.kind) for each in invariants)
         enclosed = list(self._parentheses())
         anchors, others = [], []
         for each in invariants:
             start = self._starts[min(each.line, len(self._starts)) - 1] + each.column - 1
-            is_plain = copies[each.line, each.column] == 1 and not any(start in r for r in enclosed)
+            is_plain = copies[each.line, each.column, each.kind] == 1 and not any(
+                start in r for r in enclosed
+            )
             if anchor := is_plain and self._anchor(each, start):
                 anchors.append(anchor)
             else:
@@ -56,8 +60,31 @@ class Listing:
         return anchors, others
 
     def _anchor(self, invariant: Invariant, start: int) -> Anchor | None:
+        if invariant.kind == "line":
+            line_start = self._starts[invariant.line - 1]
+            ends = (each.end() for each in _BOUNDARY.finditer(self._code, line_start, start))
+            at = self._token_after(max(ends, default=line_start))
+            before = self._code[:at].rstrip()
+            is_whole = at <= start and before.endswith((*";{}:)", "else", "do"))
+            return (
+                Anchor(invariant, self._position(at), "line", first=self._position(at))
+                if is_whole
+                else None
+            )
+        if invariant.kind != "loop":
+            at = self._token_after(max(self._code.rfind(end, 0, start) for end in ";}") + 1)
+            is_plain = self._code.startswith(invariant.function, start) and not _DIRECTIVE.search(
+                self._text, at, start
+            )
+            has_contract = any(comment[0][2:3] == "@" for comment in self._comments(at))
+            return (
+                Anchor(invariant, self._position(at), invariant.kind)
+                if is_plain and not has_contract
+                else None
+            )
         if keyword := _KEYWORD.match(self._code, start):
-            found = _LOOP_ANNOTATION.search(self._text, len(self._code[:start].rstrip()), start)
+            matches = (_LOOP_ANNOTATION.match(self._text, *c.span()) for c in self._comments(start))
+            found = next(filter(None, matches), None)
             annotation = self._position(found.end()) if found else None
             first = self._first_statement(keyword.end()) if keyword[0] == "do" else None
             return Anchor(invariant, self._position(start), keyword[0], None, annotation, first)
@@ -65,6 +92,14 @@ class Listing:
             end, first = self._position(label.end()), self._first_statement(label.end())
             return Anchor(invariant, self._position(start), "goto", end, first=first)
         return None
+
+    def _comments(self, offset: int) -> Iterator[re.Match[str]]:
+        """Those between the offset and the code before it."""
+        return _COMMENT.finditer(self._text, len(self._code[:offset].rstrip()), offset)
+
+    def _token_after(self, offset: int) -> int:
+        token = TOKEN.search(self._code, offset)
+        return token.start() if token else offset
 
     def _first_statement(self, offset: int) -> Position | None:
         """The next statement, or the first within it if that is a block."""

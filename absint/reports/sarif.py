@@ -11,14 +11,15 @@ from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run.trace import Trace, TraceFold, TraceStep
 from absint.frontend.source import Location
 from absint.reports.report import Report, counts, origins_text
-from absint.reports.text import cause_text, input_text, ranges_text, step_text
-from absint.results import Caller, Check, Context, Status
+from absint.reports.text import POINTS, cause_text, input_text, ranges_text, step_text
+from absint.results import Caller, Check, Context, Invariant, Status
 
 SCHEMA = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 )
 _ROOT = "SRCROOT"
 _MOST_INPUTS = 10
+_INVARIANT = {"id": "invariant", "shortDescription": {"text": "What holds at this point"}}
 _LEVELS = {Status.VIOLATED: "error", Status.UNKNOWN: "warning"}
 _RULES = {
     CheckKind.ASSERT: ("Assertion failure", "An assertion fails or an error function is called."),
@@ -58,7 +59,25 @@ def render(report: Report) -> str:
             "undefinedFunctions": analysis.undefined_functions,
         },
     }
+    if report.invariants_only:
+        run["tool"] = {
+            "driver": {"name": "absint", "version": version("absint"), "rules": [_INVARIANT]}
+        }
+        run["results"] = list(map(_invariant, (*analysis.invariants, *analysis.functions)))
+        run["properties"] = {"assumptions": analysis.assumptions}
     return json.dumps({"$schema": SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
+
+
+def _invariant(invariant: Invariant) -> dict[str, Any]:
+    place = {"artifactLocation": _artifact(invariant.file), "region": {"startLine": invariant.line}}
+    text = f"{POINTS[invariant.kind]} {invariant.function}: {invariant.expression}"
+    return {
+        "ruleId": _INVARIANT["id"],
+        "kind": "informational",
+        "level": "none",
+        "message": {"text": text.replace("[", "\\[").replace("]", "\\]")},
+        "locations": [{"physicalLocation": place}],
+    }
 
 
 def _rules() -> list[dict[str, Any]]:

@@ -87,21 +87,23 @@ def _into_folder(arguments: argparse.Namespace, sources: Sequence[str]) -> bool:
 def _write_annotated(analysis: Analysis, arguments: argparse.Namespace, files: Files) -> None:
     from absint.reports.acsl import annotate
 
-    sources = list(dict.fromkeys([*analysis.files, *(each.file for each in analysis.invariants)]))
+    described = (*analysis.invariants, *analysis.functions)
+    sources = list(dict.fromkeys([*analysis.files, *(each.file for each in described)]))
     targets: dict[str, str | None] = {analysis.files[0]: arguments.output}
     if _into_folder(arguments, analysis.files):
         targets = {f: _mirrored(f, sources, arguments.output) for f in sources if os.path.isfile(f)}
         for target in targets.values():
             files.reserve(target)
     for file in sources:
-        invariants = [each for each in analysis.invariants if each.file == file]
+        invariants = [each for each in described if each.file == file]
         reason = "headers are written only with -o FOLDER/"
         if file in targets:
-            source, invariants = annotate(file, invariants)
+            source, invariants = annotate(file, invariants, arguments.include_dirs)
             files.write(source, targets[file])
             reason = "it comes from a macro"
-        for line in dict.fromkeys(each.line for each in invariants):
-            complain(f"{file}:{line}: a loop is not annotated: {reason}")
+        for line, kind in dict.fromkeys((each.line, each.kind) for each in invariants):
+            if kind in ("loop", "line"):
+                complain(f"{file}:{line}: a {kind} is not annotated: {reason}")
 
 
 def _mirrored(file: str, sources: Sequence[str], folder: str) -> str:

@@ -39,7 +39,8 @@ def render(report: Report) -> str:
     findings_at, loops_at = defaultdict(list), defaultdict(list)
     for finding in findings:
         findings_at[finding.at].append(finding)
-    for position, invariant in enumerate(analysis.invariants):
+    described = (*analysis.invariants, *analysis.functions)
+    for position, invariant in enumerate(described):
         loops_at[sources.anchor(invariant.file, invariant.line)].append((position, invariant))
     alarms = [each for each in findings if each.tone in ("violated", "unknown")]
     groups: dict[str | None, list[_Finding]] = {None: []}
@@ -51,6 +52,7 @@ def render(report: Report) -> str:
         ("trace.js", "polygon.js", "plot.js", "alarms.js"),
         analysis=analysis,
         jobs=report.jobs,
+        has_verdict=not report.invariants_only,
         files=sources.files,
         counts={tone: sum(each.tone == tone for each in findings) for tone in _WORST_FIRST},
         kinds=sorted({each.check.kind for each in findings}),
@@ -64,7 +66,7 @@ def render(report: Report) -> str:
         tally=tally,
         data={
             "traces": traces,
-            "loops": [_loop(each) for each in analysis.invariants],
+            "loops": [_loop(each) for each in described],
             "first": alarms[0].at if alarms else next(iter(findings_at or loops_at), None),
         },
     )
