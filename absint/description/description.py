@@ -126,7 +126,7 @@ class Description:
             form: bound
             for form, bound in fact.convex.bounds.items()
             if not form.terms[1:]
-            or abs(bound.value) <= 1
+            or -1 <= bound.value <= 1
             or form.ceiling(ranges) != bound.value + 1
         }
         return replace(fact, convex=replace(fact.convex, bounds=bounds))
