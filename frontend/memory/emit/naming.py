@@ -92,12 +92,16 @@ class SourceNames:
     def renewed(self) -> set[Region]:
         """The regions whose object may end or be replaced while its function runs."""
         analysis, found = self.state.analysis, set[Region | None]()
+        allocated: set[Region] = set()
         for task in analysis.tasks:
             here, statement = task.activation, task.statement
             if isinstance(statement, s.Expire):
                 found.update(analysis.regions.get((here, each)) for each in statement.objects)
-            elif isinstance(statement, s.Allocate) and (task.looping or here.repeated):
-                found.add(analysis.region(here, statement.object))
+            elif isinstance(statement, s.Allocate):
+                region = analysis.region(here, statement.object)
+                if task.looping or here.repeated or region in allocated:
+                    found.add(region)
+                allocated.add(region)
             elif isinstance(statement, s.Free):
                 targets = analysis.targets(here, statement.pointer)
                 found.update(region for region in targets if region.kind is Kind.FOREIGN)
