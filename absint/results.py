@@ -62,6 +62,7 @@ class Invariant:
     best: bool = field(
         default=False, compare=False
     )  # False if a limit on work or time cut it short
+    floats: tuple[str, ...] = ()  # bounds in C, which `expression` has and `cases` lack
 
     @property
     def variables(self) -> tuple[str, ...]:

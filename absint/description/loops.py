@@ -7,6 +7,7 @@ from functools import reduce
 
 from absint.description.c_text import Printer
 from absint.description.description import Description
+from absint.description.floats import conjoined, floating_conditions
 from absint.description.places import Copy, Places
 from absint.description.points import ptrdiff_type, reported
 from absint.description.polyhedra import closed, joined, project
@@ -38,12 +39,14 @@ def point_invariants(
                 proved[key].append((cutpoint, facts[cutpoint]))
 
     def described(point: Loop, description: Description) -> Invariant:
-        places, known = description.places[point], {}
+        places, known, convex = description.places[point], {}, []
         for copy in places.copies:
             found = list(proved[point, (copy.site.procedure, copy.site.calls)])
             found += [description.facts[copy]] if copy in description.facts else []
             if not any(fact.unreachable for _, fact in found):
                 known[copy] = [(at, _of_integers(at, fact)) for at, fact in found]
+                parts = (fact.convex for _, fact in found)
+                convex.append((copy.site, reduce(Polyhedron.meet, parts, Polyhedron())))
         finished = description.finished.issuperset(known)
         if len(known) < len(places.copies):  # without the others, more may have a name
             copies = [Copy(copy.site, copy.usage) for copy in known]
@@ -53,7 +56,9 @@ def point_invariants(
         for copy, found in known.items():
             meter.deadline.poll()
             summary.add(copy, found)
-        return replace(summary.invariant(point, program), best=finished)
+        whole, floats = summary.invariant(point, program), floating_conditions(convex)
+        expression = conjoined(whole.expression, floats)
+        return replace(whole, expression=expression, floats=floats, best=finished)
 
     def invariant(point: Loop) -> Invariant:
         try:

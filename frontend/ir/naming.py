@@ -32,9 +32,11 @@ class Names:
 
     integers: dict[AccessPath, Var] = field(default_factory=dict)
     pointers: dict[AccessPath, NamedPointer] = field(default_factory=dict)
+    floats: dict[AccessPath, tuple[Var, int]] = field(default_factory=dict)  # with their sizes
 
     @property
     def variables(self) -> list[Var]:
+        """Those of the integers and pointers."""
         parts = (part for each in self.pointers.values() for part in (each.object, each.steps))
         return [*self.integers.values(), *(part for part in parts if isinstance(part, Var))]
 

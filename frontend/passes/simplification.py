@@ -205,6 +205,7 @@ def _loop_ranges(
                 names = Names()
                 if namer and label in roots[name]:
                     names = namer.names(name, label, roots[name][label], state)
+                places += (variable for variable, _ in names.floats.values())
                 ranges = {p: range_of(p, state) for p in (*places, *names.variables)}
                 copies.append(LoopRanges(block.loop, name, block.calls, ranges, label, names))
     return tuple(copies)

@@ -7,7 +7,7 @@ import pytest
 from absint.frontend.c.options import COptions
 from absint.frontend.target import DATA_MODELS
 from support.claims import analyse, proofs_alone
-from support.float_programs import MACHINES, refuted_program, wrong_proofs
+from support.float_programs import MACHINES, broken_invariants, refuted_program, wrong_proofs
 from support.gcc import require_gcc
 
 
@@ -22,3 +22,4 @@ def test_refuted_claims_are_not_proved(seed, tmp_path):
     assert "// false" in source
     assert not analysis.internal_errors
     assert not wrong_proofs(source, analysis), source
+    assert not broken_invariants(source, analysis.invariants, machine, tmp_path), source

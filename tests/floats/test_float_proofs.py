@@ -91,3 +91,17 @@ def test_solver_finds_a_floating_input():
         verdict("assert(!(x > 1234.5f && x < 1234.75f) || x < 1234.6f || x > 1234.7f);") != "safe"
     )
     assert verdict("assert(x != 1234.5f);") == "unsafe"
+
+
+@pytest.mark.parametrize(
+    ("body", "bounds"),
+    [
+        (SAFE["low pass"], {"0.0 <= y", "y <= 1.0"}),
+        ("for (y = -0.1f; y < 2; y += 0.5f) g = y;", {"-0.100001 <= y", "y <= 2.5"}),
+        ("y = x * x; for (;;) g = y;", {"!(y < 0.0)"}),
+    ],
+)
+def test_invariant_bounds_floating_variables(body, bounds):
+    (invariant,) = analyse(f"{PRELUDE}{body}\n}}").invariants
+    assert bounds <= set(invariant.floats)
+    assert all(bound in invariant.expression for bound in bounds)

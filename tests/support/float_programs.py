@@ -143,12 +143,8 @@ class Generator:
 
 def refuted_program(seed, machine, folder):
     """The source. Each assertion marked `false` fails in some native run."""
-    generator, (flags, _) = Generator(seed), MACHINES[machine]
-    (folder / "driver.c").write_text(DRIVER)
-    (folder / "run.c").write_text(generator.source(lambda n, value: f"probe({n}, {value});"))
-    command = ["gcc", "-w", *flags, "driver.c", "run.c", "-lm"]
-    subprocess.run(command, cwd=folder, check=True, timeout=60)
-    output = subprocess.check_output(["./a.out"], cwd=folder, text=True, timeout=60)
+    generator = Generator(seed)
+    output = _run(generator.source(lambda n, value: f"probe({n}, {value});"), machine, folder)
     rows = [line.replace("inf", "INFINITY").split() for line in output.splitlines()]
 
     def claims(n, value):
@@ -160,6 +156,25 @@ def refuted_program(seed, machine, folder):
 
     mode = "fesetround(__VERIFIER_nondet_int());" * (machine == "modes")
     return generator.source(claims) + f"int main(void) {{ {mode} run(); }}\n"
+
+
+def broken_invariants(source, invariants, machine, folder):
+    """The lines of the loops at whose head a native run finds the invariant false."""
+    lines = source.split("\n")
+    for each in (each for each in invariants if each.function == "run"):
+        test = f'({each.expression}) || printf("broken {each.line}\\n"), i <'
+        lines[each.line - 1] = lines[each.line - 1].replace("i <", test, 1)
+    kept = (line for line in lines if "assert(" not in line and "int main" not in line)
+    output = _run("int printf(const char *, ...);\n" + "\n".join(kept), machine, folder)
+    return {line for line in output.splitlines() if line.startswith("broken")}
+
+
+def _run(source, machine, folder):
+    (folder / "driver.c").write_text(DRIVER)
+    (folder / "run.c").write_text(source)
+    command = ["gcc", "-w", *MACHINES[machine][0], "driver.c", "run.c", "-lm"]
+    subprocess.run(command, cwd=folder, check=True, timeout=60)
+    return subprocess.check_output(["./a.out"], cwd=folder, text=True, timeout=60)
 
 
 def wrong_proofs(source, analysis):

@@ -13,7 +13,7 @@ from absint.frontend.ir.operands import Instruction, Place, assigned, reads
 from absint.frontend.ir.paths import AccessPath, Deref, Element, Field, Selectors
 from absint.frontend.ir.program import Function
 from absint.frontend.ir.sites import Declaration, SourceType
-from absint.frontend.ir.types import ArrayShape, IntType, RecordShape, Shape
+from absint.frontend.ir.types import ArrayShape, FloatType, IntType, RecordShape, Shape
 from absint.frontend.memory.analysis.facts import is_pointer
 from absint.frontend.memory.analysis.inlining import Activation
 from absint.frontend.memory.analysis.regions import Kind, Region, objects
@@ -199,6 +199,8 @@ class _Walk:
             return
         if isinstance(holder.type, IntType):
             self.names.integers[path] = parts[0]
+        elif isinstance(holder.type, FloatType):
+            self.names.floats[path] = parts[0], holder.type.size
         elif type_.pointee and isinstance(pointer := _decoded(holder, parts), Pointer):
             self._pointer(path, type_.pointee, pointer, live)
 
