@@ -8,8 +8,8 @@ import z3
 from absint.frontend.horn.clauses import Clause
 from absint.frontend.system import Product
 from absint.optimizer.deadline import Deadline
-from absint.optimizer.terms.build import all_of
-from absint.optimizer.terms.walk import subterms
+from absint.optimizer.terms.build import all_of, fresh_like, substitute
+from absint.optimizer.terms.walk import constants, subterms
 
 _LINEAR = frozenset(
     getattr(z3, f"Z3_OP_{name}")
@@ -88,7 +88,10 @@ def _solve_equalities(
         raise KeyboardInterrupt from None  # nothing else stops these tactics
     if result.inconsistent():
         return None
-    whole = z3.substitute(z3.And(*result, context), *zip(pinned, arguments, strict=True))
+    whole = z3.And(*result, context)
+    # z3's models leave out the constants that its tactics make up, such as a quotient.
+    made_up = [(c, fresh_like(c)) for c in constants(whole) if c.get_id() not in clause.names]
+    whole = substitute(whole, [*made_up, *zip(pinned, arguments, strict=True)])
     conjuncts = whole.children()
     (last,) = [part for part in conjuncts if part.decl().eq(head)]
     return [all_of(context, [part for part in conjuncts if part is not last]), *last.children()[1:]]
