@@ -7,6 +7,7 @@ import z3
 from absint.analysis.request import Request
 from absint.domains.forms import Form
 from absint.frontend.horn import HornProblem
+from absint.frontend.horn.problem import Derivation
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.system import Cutpoint
 from absint.horn.formulas import readable_formulas
@@ -39,6 +40,7 @@ class Session:
         self.by_invariants = CheckTable(problem.sites, [CheckKind.ASSERT])
         self.by_search = CheckTable(problem.sites, [CheckKind.ASSERT])
         self.violated: dict[CheckSite, str] = {}
+        self.derivations: dict[CheckSite, Derivation] = {}
         self._request = request
         self._meter = meter
         self._schedule = Schedule(meter, progress)
@@ -107,8 +109,10 @@ class Session:
 
     def _confirm(self, candidate: Candidate, method: str) -> bool:
         site = candidate.site
-        if not self.problem.confirms(site, candidate.readings, self._meter.deadline):
+        derivation = self.problem.derivation(site, candidate.readings, self._meter.deadline)
+        if derivation is None:
             return False
+        self.derivations.setdefault(site, derivation)
         self.violated.setdefault(site, method)
         for table in (self.by_invariants, self.by_search):
             table.open.pop(site, None)

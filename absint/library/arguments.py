@@ -39,15 +39,16 @@ def constants_in(
     return tuple(found.values())
 
 
-def numbers_in(
-    context: z3.Context | None, terms: Iterable[z3.ArithRef], what: str
-) -> tuple[z3.ArithRef, ...]:
+def state_in(
+    context: z3.Context | None, terms: Iterable[z3.ExprRef], what: str
+) -> tuple[z3.ExprRef, ...]:
     found = constants_in(context, terms, what)
     if not found:
         raise InputError(f"{what} must not be empty")
     for term in found:
-        if not z3.is_arith(term):
-            raise TypeError(f"{what} must be Int or Real, and {term} is {term.sort()}")
+        if not isinstance(term, z3.ArithRef | z3.BoolRef | z3.BitVecRef | z3.ArrayRef):
+            sorts = "Int or Real, Bool, bit-vectors or arrays"
+            raise TypeError(f"{what} must be {sorts}, and {term} is {term.sort()}")
     return found
 
 

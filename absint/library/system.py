@@ -1,10 +1,10 @@
 """Transition systems that are built by hand. They are solved as Horn clauses."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from types import MappingProxyType
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import z3
 
@@ -17,14 +17,22 @@ from absint.frontend.source import InputError, Location
 from absint.frontend.system import Cutpoint
 from absint.horn.session import Session
 from absint.library import arguments
+from absint.library.reuse import Findings, Step
 from absint.library.templates import TemplateGenerator, generated_forms
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.terms.build import all_of
+from absint.optimizer.terms.walk import constants
 from absint.results import Status, Verdict
 from absint.stopping import Stop
 from absint.validation import check_timeout, shown
 from absint.work import Meter
 
 Value: TypeAlias = z3.ExprRef | int | Fraction
+
+
+class State(NamedTuple):
+    location: str
+    values: tuple[z3.ExprRef, ...]  # of the location's variables
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -34,6 +42,7 @@ class Solution:
     properties: Mapping[str, Status]  # by name
     interrupted: bool = False  # by the timeout or Ctrl-C
     internal_errors: tuple[str, ...] = ()  # faults of absint's own; no result rests on them
+    paths: Mapping[str, tuple[State, ...]] = field(default_factory=dict)  # to each violation
 
 
 class TransitionSystem:
@@ -48,8 +57,10 @@ class TransitionSystem:
         self._context = ctx
         self._locations: dict[str, z3.BoolRef] = {}  # a predicate, applied to the variables
         self._declarations: list[Declaration] = []
-        self._steps: list[Clause] = []
-        self._queries: dict[str, Clause] = {}
+        self._steps: list[Step] = []
+        self._queries: dict[str, Step] = {}
+        self._lemmas: dict[str, list[z3.BoolRef]] = {}
+        self._findings: dict[object, Findings] = {}  # by the options of `solve`
 
     def location(self, name: str, variables: Iterable[z3.ExprRef]) -> None:
         """The variables are Int, Real, Bool or array constants. Locations may share them."""
@@ -65,11 +76,12 @@ class TransitionSystem:
         self._context = context
         self._declarations.append(declaration)
         self._locations[name] = function(*own)
+        self._lemmas[name] = []
 
     def initial(self, location: str, formula: z3.BoolRef | bool = True) -> None:
         """Executions may start at the location, in the states that satisfy the formula."""
         place = f"initial states of {location!r}"
-        self._steps.append(self._clause(None, formula, self._atom(location), place))
+        self._steps.append(self._step(None, formula, location, self._atom(location), place))
 
     def transition(
         self,
@@ -85,28 +97,38 @@ class TransitionSystem:
         place, head = f"transition from {source!r} to {target!r}", self._atom(target)
         if values is not None:
             head = head.decl()(*self._values(head.children(), values, place))
-        self._steps.append(self._clause(self._atom(source), guard, head, place))
+        self._steps.append(self._step(source, guard, target, head, place))
 
     def require(self, name: str, location: str, formula: z3.BoolRef | bool) -> None:
         """Adds a property: the formula holds in every state that is reached at the location."""
         if name in self._queries:
             raise InputError(f"there is already a property {name!r}")
-        body, place = self._atom(location), f"property {name!r}"
-        broken = z3.Not(arguments.formula_in(self._context, formula, f"the {place}"))
-        self._queries[name] = self._clause(body, broken, None, place)
+        self._atom(location)
+        broken = z3.Not(arguments.formula_in(self._context, formula, f"the property {name!r}"))
+        self._queries[name] = self._step(location, broken, None, None, f"property {name!r}")
+
+    def assume(self, location: str, lemma: z3.BoolRef | bool) -> None:
+        """Takes on trust that the lemma holds in every state that is reached at the location."""
+        own = {term.get_id() for term in self._atom(location).children()}
+        formula = self._step(location, lemma, None, None, f"lemma at {location!r}").guard
+        for stranger in (term for term in constants(formula) if term.get_id() not in own):
+            raise InputError(f"a lemma at {location!r} mentions {stranger}, no variable of it")
+        self._lemmas[location].append(formula)
+        for findings in self._findings.values():
+            findings.forget_paths()
 
     def solve(
         self,
         domain: str | TemplateGenerator = "auto",
-        *,
         fixpoint: str = "auto",
         timeout: float | None = None,
     ) -> Solution:
-        """An invariant for each location and a status for each property."""
+        """An invariant for each location and a status for each property.
+
+        What still holds of an earlier call with the same `domain` and `fixpoint` is kept.
+        """
         check_timeout(timeout)
-        if self._context is None or not self._locations:
-            raise InputError("the system has no location")
-        meter = Meter(self._context, Deadline.after(timeout))
+        meter = Meter(self._context or z3.main_ctx(), Deadline.after(timeout))
         plans: dict[Cutpoint, list[Form]] = {}
         request = Request(
             ("<system>",),
@@ -115,16 +137,28 @@ class TransitionSystem:
             timeout=timeout,
             generator=plans.__getitem__ if callable(domain) else None,
         )
-        session = None
+        key = domain if isinstance(domain, Hashable) else object(), fixpoint
+        earlier, session = self._findings.get(key, Findings()), None
+        findings, queries = Findings(paths=dict(earlier.paths)), dict[str, Step]()
         with Stop() as stop:
-            clauses = [*self._steps, *self._queries.values()]
-            problem = horn_problem(self._declarations, clauses, meter.context, meter.deadline)
-            if callable(domain):
-                plans |= self._plans(domain, problem)
-            session = Session(request, problem, meter)
-            session.describe()
-            session.decide(every_query=True)
-        return self._solution(session, meter, stop.reason is not None)
+            findings = earlier.updated(self._locations, self._steps, self._lemmas, self._queries, meter)
+            decided = findings.proved | findings.paths.keys()
+            queries = {name: step for name, step in self._queries.items() if name not in decided}
+            if queries or not findings.described:
+                steps = [*self._steps, *queries.values()]
+                clauses = [self._clause(step, findings.known(step, self._lemmas)) for step in steps]
+                problem = horn_problem(self._declarations, clauses, meter.context, meter.deadline)
+                if callable(domain):
+                    plans |= self._plans(domain, problem)
+                session = Session(request, problem, meter)
+                if not findings.described:
+                    session.describe()
+                    findings.described = True
+                session.decide(every_query=True)
+        if session is not None:
+            self._remember(findings, session, queries)
+        self._findings[key] = findings
+        return self._solution(findings, meter, stop.reason is not None)
 
     def _plans(
         self, generator: TemplateGenerator, problem: HornProblem
@@ -137,21 +171,32 @@ class TransitionSystem:
             plans[predicate.cutpoint] = generated_forms(generator, named) if named else []
         return plans
 
-    def _solution(self, session: Session | None, meter: Meter, interrupted: bool) -> Solution:
-        invariants = dict.fromkeys(self._locations, z3.BoolVal(True, meter.context))
+    def _remember(self, findings: Findings, session: Session, queries: Iterable[str]) -> None:
+        problem, found = session.problem, session.invariants()
+        names = dict(zip(problem.predicates, self._locations, strict=True))
+        for predicate, name in names.items():
+            variables = self._locations[name].children()
+            findings.learn(name, predicate.readable(found[predicate.cutpoint], variables))
+        for name, site in zip(queries, problem.sites, strict=True):
+            if site in session.derivations:
+                findings.paths[name] = [(names[p], values) for p, values in session.derivations[site]]
+            elif session.status(site)[0] is Status.PROVED:
+                findings.proved.add(name)
+
+    def _solution(self, findings: Findings, meter: Meter, interrupted: bool) -> Solution:
+        rows = {name: findings.invariants.get(name, ()) for name in self._locations}
         statuses = dict.fromkeys(self._queries, Status.UNKNOWN)
-        if session is not None:
-            problem, found = session.problem, session.invariants()
-            for p, (name, atom) in zip(problem.predicates, self._locations.items(), strict=True):
-                invariants[name] = p.readable(found[p.cutpoint], atom.children())
-            for name, site in zip(self._queries, problem.sites, strict=True):
-                statuses[name], _ = session.status(site)
+        statuses |= dict.fromkeys(findings.proved, Status.PROVED)
+        statuses |= dict.fromkeys(findings.paths, Status.VIOLATED)
+        settled = Verdict.UNKNOWN if Status.UNKNOWN in statuses.values() else Verdict.SAFE
+        paths = {name: tuple(map(State._make, path)) for name, path in findings.paths.items()}
         return Solution(
-            Verdict.UNKNOWN if session is None else session.verdict,
-            MappingProxyType(invariants),
+            Verdict.UNSAFE if paths else settled,
+            MappingProxyType({name: all_of(meter.context, own) for name, own in rows.items()}),
             MappingProxyType(statuses),
             interrupted,
             tuple(meter.faults),
+            MappingProxyType(paths),
         )
 
     def _atom(self, location: str) -> z3.BoolRef:
@@ -171,11 +216,23 @@ class TransitionSystem:
             for variable, value in zip(variables, values, strict=True)
         ]
 
-    def _clause(
-        self, body: z3.BoolRef | None, guard: object, head: z3.BoolRef | None, place: str
-    ) -> Clause:
+    def _step(
+        self,
+        source: str | None,
+        guard: object,
+        target: str | None,
+        head: z3.BoolRef | None,
+        place: str,
+    ) -> Step:
         formula = arguments.formula_in(self._context, guard, f"the formula of the {place}")
-        return clause_of(body, formula, head, Location(place))
+        step = Step(source, formula, target, head, place)
+        self._clause(step, ())  # refuses at once what `solve` could not take
+        return step
+
+    def _clause(self, step: Step, known: Iterable[z3.BoolRef]) -> Clause:
+        body = None if step.source is None else self._atom(step.source)
+        guard = all_of(step.guard.ctx, [*known, step.guard])
+        return clause_of(body, guard, step.head, Location(step.place))
 
 
 def _fitted(value: Value, variable: z3.ExprRef, place: str) -> z3.ExprRef:

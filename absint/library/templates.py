@@ -8,9 +8,10 @@ import z3
 
 from absint.domains import templates
 from absint.domains.forms import Form
-from absint.domains.space import Space
 from absint.frontend.source import InputError
-from absint.library.arguments import require_context
+from absint.library.arguments import is_constant, require_context
+from absint.optimizer.linear import Number
+from absint.optimizer.terms.build import fresh_like, substitute
 from absint.optimizer.terms.operators import linear_operation
 from absint.optimizer.terms.values import number_of
 from absint.optimizer.terms.walk import subterms
@@ -20,23 +21,21 @@ TemplateGenerator: TypeAlias = Callable[[Sequence[z3.ArithRef]], Iterable[z3.Ari
 """Gives linear terms over these variables. Each is bounded from above and from below."""
 
 
-def template_terms(
-    domain: str | TemplateGenerator, variables: Sequence[z3.ArithRef]
-) -> list[z3.ArithRef]:
-    """The terms that a domain bounds, each once."""
-    if callable(domain):
-        return [term for term, _ in _generated(domain, numbered(variables))]
-    if not isinstance(domain, str):
-        raise TypeError(f"a domain is a name or a template generator, not {shown(domain)}")
-    require_choice("domain", domain, templates.DOMAINS)
-    terms = numbered(variables)
-    space = Space(variables[0].ctx, terms)
-    return [_written(form, space) for form in templates.DOMAINS[domain](list(terms))]
-
-
-def numbered(terms: Sequence[z3.ArithRef]) -> dict[str, z3.ArithRef]:
-    """Under names that sort in the order of the list."""
-    return {f"{position:08}": term for position, term in enumerate(terms)}
+def template_forms(
+    domain: str | TemplateGenerator, numbers: Mapping[str, z3.ArithRef]
+) -> dict[Form, z3.ArithRef]:
+    """What a domain bounds, as forms over these names and as terms."""
+    if not callable(domain):
+        if not isinstance(domain, str):
+            raise TypeError(f"a domain is a name or a template generator, not {shown(domain)}")
+        require_choice("domain", domain, templates.DOMAINS)
+        forms = templates.DOMAINS[domain](list(numbers))
+        return {form: written(form, numbers, next(iter(numbers.values())).ctx) for form in forms}
+    # A generator is promised constants, so one stands in for the number of a Bool or bit-vector.
+    constants = {name: t if is_constant(t) else fresh_like(t, name) for name, t in numbers.items()}
+    pairs = list(zip(constants.values(), numbers.values(), strict=True))
+    found = _generated(domain, constants) if constants else []
+    return {form: substitute(term, pairs) for term, form in found}
 
 
 def generated_forms(generator: TemplateGenerator, named: Mapping[str, z3.ArithRef]) -> list[Form]:
@@ -44,12 +43,24 @@ def generated_forms(generator: TemplateGenerator, named: Mapping[str, z3.ArithRe
     return [Form.primitive(form.coefficients)[0] for _, form in _generated(generator, named)]
 
 
-def _written(form: Form, space: Space) -> z3.ArithRef:
-    """As people write it: `x - y`. The first coefficient is 1, and the others are 1 or -1."""
-    term = space.terms[form.terms[0][0]]
-    for name, k in form.terms[1:]:
-        term = term + space.terms[name] if k > 0 else term - space.terms[name]
-    return term
+def written(form: Form, numbers: Mapping[str, z3.ArithRef], context: z3.Context) -> z3.ArithRef:
+    """As people write it, in the order of `numbers`: `x - 2*y`."""
+
+    def numeral(value: Number) -> z3.ArithRef:
+        return (z3.IntVal if value.denominator == 1 else z3.RealVal)(str(value), context)
+
+    coefficients = form.coefficients
+    parts = [(coefficients[name], term) for name, term in numbers.items() if name in coefficients]
+    total = None
+    for k, term in parts:
+        part = term if abs(k) == 1 else numeral(abs(k)) * term
+        if total is None:
+            total = part if k > 0 else -part
+        else:
+            total = total + part if k > 0 else total - part
+    if total is None:
+        return numeral(form.constant)
+    return total + numeral(form.constant) if form.constant else total
 
 
 def _generated(

@@ -19,6 +19,8 @@ from absint.optimizer.terms.walk import subterms
 LONGEST_DERIVATION = 5000
 _EFFORT = 100_000_000  # z3's resource limit for one check
 Invariants = Mapping[Cutpoint, z3.BoolRef]
+Derivation = Sequence[tuple[Predicate, tuple[z3.ExprRef, ...]]]
+"""The facts that lead to a query, each a predicate with the values of its arguments."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ class HornProblem:
         Invariants that prove the queries only by k-induction or unrolling do not.
         """
         refutations = self.refutations(invariants)
-        return all(self._check(parts, deadline) == z3.unsat for _, _, parts in refutations)
+        return all(self._check(parts, deadline)[0] == z3.unsat for _, _, parts in refutations)
 
     def without_queries(self, invariants: Invariants) -> Invariants:
         """Also excludes each query that speaks only of its predicate's arguments.
@@ -75,15 +77,17 @@ class HornProblem:
                 parts.append(z3.Not(self._applied(edge.target, invariants, clause.head)))
             yield clause, edge.target if isinstance(edge.target, CheckSite) else None, parts
 
-    def confirms(self, site: CheckSite, readings: Sequence[Reading], deadline: Deadline) -> bool:
-        """Whether z3 derives the query from the original clauses along a candidate's path."""
+    def derivation(
+        self, site: CheckSite, readings: Sequence[Reading], deadline: Deadline
+    ) -> Derivation | None:
+        """How z3 derives the query from the original clauses along a candidate's path, if so."""
         if sum(reading.repeat for reading in readings) > LONGEST_DERIVATION:
-            return False
+            return None
         path = [reading.origin for reading in readings for _ in range(reading.repeat)]
         between: dict[object, list[Clause]] = defaultdict(list)
         for edge in self._edges:
             between[edge.source, edge.target].append(edge.clause)
-        steps, before = [], list[z3.ExprRef]()
+        steps, states, before = [], [], list[z3.ExprRef]()
         for source, target in zip([None, *path[1:]], [*path[1:], site], strict=True):
             deadline.poll()
             after = list(
@@ -93,8 +97,13 @@ class HornProblem:
                 _instance(clause, before, after, self.system) for clause in between[source, target]
             )
             steps.append(any_of(self.system.context, ways))
+            states += [(target, after)] if isinstance(target, Predicate) else []
             before = after
-        return bool(self._check([*steps, *_divisors_are_not_zero(steps)], deadline) == z3.sat)
+        answer, solver = self._check([*steps, *_divisors_are_not_zero(steps)], deadline)
+        if answer != z3.sat:
+            return None
+        model = solver.model()
+        return [(p, tuple(model.eval(term, True) for term in terms)) for p, terms in states]
 
     def _invariant(self, predicate: Predicate, invariants: Invariants) -> z3.BoolRef:
         return invariants.get(predicate.cutpoint, z3.BoolVal(True, self.system.context))
@@ -104,7 +113,7 @@ class HornProblem:
     ) -> z3.BoolRef:
         return predicate.applied(self._invariant(predicate, invariants), atom.children())
 
-    def _check(self, formulas: Sequence[z3.BoolRef], deadline: Deadline) -> z3.CheckSatResult:
+    def _check(self, formulas: Sequence[z3.BoolRef], deadline: Deadline) -> tuple[z3.CheckSatResult, z3.Solver]:
         deadline.poll()
         solver = z3.SimpleSolver(ctx=self.system.context)
         solver.set("rlimit", _EFFORT)
@@ -115,7 +124,7 @@ class HornProblem:
             deadline.poll()
             if "keyboard" in solver.reason_unknown():
                 raise KeyboardInterrupt
-        return answer
+        return answer, solver
 
 
 def read_horn(text: str, name: str, context: z3.Context, deadline: Deadline) -> HornProblem:
