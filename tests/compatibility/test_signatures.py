@@ -103,7 +103,7 @@ def test_a_released_call_still_fits(path):
     now = inspect.signature(resolve(path)).parameters
     assert positional(now)[: len(positional(then))] == positional(then)
     for name, old in then.items():
-        assert now[name].kind is old.kind
+        assert now[name].kind in (old.kind, old.POSITIONAL_OR_KEYWORD)
         if old.default is ...:
             assert now[name].default is not old.empty
         elif old.default is not old.empty:

@@ -76,7 +76,7 @@ def test_forms_of_clauses(clause, derivable):
     problem = horn(f"{P}(assert (p 5))(assert {clause})")
     (found,) = findings(bounded_search, problem.system)
     assert isinstance(found, Candidate if derivable else Proof)
-    assert not derivable or problem.confirms(found.site, found.readings, Deadline())
+    assert not derivable or problem.derivation(found.site, found.readings, Deadline()) is not None
 
 
 @pytest.mark.parametrize(("value", "kind"), [(2, Candidate), (3, Proof)])
@@ -95,9 +95,9 @@ def test_only_a_true_derivation_is_confirmed():
     problem = loop("(= x y 0)", "(and (= X (+ x 1)) (= Y y))", "(= x 300)", "(= (div 1 y) 7)")
     by_line = {c.site.location.line: c for c in findings(accelerated_search, problem.system)}
     deep, undefined = by_line[4], by_line[5]
-    assert problem.confirms(deep.site, deep.readings, Deadline())
-    assert not problem.confirms(deep.site, deep.readings[:-1], Deadline())
-    assert not problem.confirms(undefined.site, undefined.readings, Deadline())
+    assert problem.derivation(deep.site, deep.readings, Deadline()) is not None
+    assert problem.derivation(deep.site, deep.readings[:-1], Deadline()) is None
+    assert problem.derivation(undefined.site, undefined.readings, Deadline()) is None
 
 
 @pytest.mark.parametrize(

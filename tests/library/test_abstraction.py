@@ -137,7 +137,7 @@ FOREIGN = z3.Int("x", z3.Context())
         (lambda: absint.abstract(X, [X]), TypeError, "must be a z3 formula"),
         (lambda: absint.abstract(X > 0, X), TypeError, "must be a list"),
         (lambda: absint.abstract(X > 0, [X + 1]), TypeError, "x + 1 is not one"),
-        (lambda: absint.abstract(X > 0, [z3.Bool("b")]), TypeError, "Int or Real"),
+        (lambda: absint.abstract(X > 0, [z3.String("s")]), TypeError, "Int or Real"),
         (lambda: absint.abstract(X > 0, [X], 3), TypeError, "a domain is"),
         (lambda: absint.abstract(X > 0, [X], timeout="1"), TypeError, "seconds"),
         (lambda: absint.abstract(X > 0, []), absint.InputError, "empty"),

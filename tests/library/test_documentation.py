@@ -1,5 +1,6 @@
 """Every Python example in the documentation runs. Those of one page share their names."""
 
+import inspect
 import re
 from pathlib import Path
 
@@ -37,3 +38,22 @@ def test_the_horn_example_is_satisfiable():
     (clauses,) = blocks(ROOT / "docs/horn-clauses.md", "smt2")
     model = absint.analyze("double.smt2", source=clauses).model
     assert model.startswith("(define-fun inv ((x Int) (y Int)) Bool")
+
+
+def test_each_signature_is_the_real_one():
+    text = (ROOT / "docs/library.md").read_text()
+    owners = (absint, absint.Abstraction, absint.Transformer, absint.TransitionSystem)
+    written = re.findall(r"`(?:\w+\.)?(\w+)\(([^`]*)\)`", text)
+    compared = 0
+    for name, parameters in written:
+        real = next((getattr(o, name) for o in (*owners, absint.Invariant) if hasattr(o, name)), 0)
+        if not real:
+            continue
+        stated = list(inspect.signature(eval(f"lambda {parameters}: 0")).parameters.values())
+        actual = [p for p in inspect.signature(real).parameters.values() if p.name != "self"]
+        if stated[-1].kind is stated[-1].VAR_KEYWORD:
+            assert all(p.kind is p.KEYWORD_ONLY for p in actual[len(stated) - 1 :]), name
+            stated, actual = stated[:-1], actual[: len(stated) - 1]
+        assert [p.replace(annotation=p.empty) for p in actual] == stated, name
+        compared += 1
+    assert compared >= 18

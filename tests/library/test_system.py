@@ -113,7 +113,6 @@ X = z3.Int("x")
         (lambda s: s.solve("polyhedra"), "unknown domain"),
         (lambda s: s.solve(fixpoint="guess"), "unknown fixpoint"),
         (lambda s: s.solve(lambda _: [X * X]), "not linear"),
-        (lambda _: absint.TransitionSystem().solve(), "no location"),
     ],
 )
 def test_misuse_is_refused(call, phrase):

@@ -102,7 +102,7 @@ def test_accelerations_over_the_reals():
     step = "(and (= X (+ x 0.25)) (= Y y))"
     problem = loop("(= x y 0.0)", step, "(= x 100.0)", sort="Real")
     (found,) = findings(accelerated_search, problem.system, steps=20)
-    assert problem.confirms(found.site, found.readings, Deadline())
+    assert problem.derivation(found.site, found.readings, Deadline()) is not None
 
 
 def test_induction_reports_its_depth():
