@@ -15,10 +15,12 @@ if TYPE_CHECKING:
     from absint.cost.api import worst_case
     from absint.cost.results import Cost, CostAnalysis, Execution, LineCost, LoopBound
     from absint.frontend.source import InputError
-    from absint.library.abstraction import Abstraction, Bounds, Transformer, abstract
+    from absint.library.abstraction import Abstraction, Bounds, abstract
+    from absint.library.fragments import ProgramSystem, transition_system
     from absint.library.programs import analyze, invariants
     from absint.library.system import Solution, TransitionSystem
     from absint.library.templates import TemplateGenerator
+    from absint.library.transformer import Transformer
     from absint.results import (
         Analysis,
         Caller,
@@ -45,6 +47,7 @@ __all__ = [
     "Invariant",
     "LineCost",
     "LoopBound",
+    "ProgramSystem",
     "Solution",
     "Status",
     "TemplateGenerator",
@@ -54,6 +57,7 @@ __all__ = [
     "abstract",
     "analyze",
     "invariants",
+    "transition_system",
     "worst_case",
 ]
 
@@ -61,10 +65,12 @@ _HOMES = {
     "cost.api": ("worst_case",),
     "cost.results": ("Cost", "CostAnalysis", "Execution", "LineCost", "LoopBound"),
     "frontend.source": ("InputError",),
-    "library.abstraction": ("Abstraction", "Bounds", "Transformer", "abstract"),
+    "library.abstraction": ("Abstraction", "Bounds", "abstract"),
+    "library.fragments": ("ProgramSystem", "transition_system"),
     "library.programs": ("analyze", "invariants"),
     "library.system": ("Solution", "TransitionSystem"),
     "library.templates": ("TemplateGenerator",),
+    "library.transformer": ("Transformer",),
     "results": (
         "Analysis",
         "Caller",

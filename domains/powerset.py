@@ -26,7 +26,9 @@ class Case(NamedTuple):
             new = larger.box.bounds.get(form)
             if new is not None:
                 signed = steps if form.terms[0][1] > 0 else [-step for step in reversed(steps)]
-                wider = old if new <= old else next((b for b in map(Bound, signed) if new <= b), None)
+                wider = (
+                    old if new <= old else next((b for b in map(Bound, signed) if new <= b), None)
+                )
                 if wider is not None:
                     bounds[form] = wider
         return Case(Polyhedron(bounds), larger.grid)
@@ -36,7 +38,8 @@ def distance(a: Case, b: Case) -> tuple[Number, Number | float]:
     """How much a join would add: the gaps between the ranges, then how far the bounds differ."""
     ours, theirs = a.box.bounds, b.box.bounds
     gaps = [-bound.value - theirs[-form].value for form, bound in ours.items() if -form in theirs]
-    apart = sum(abs(ours[form].value - theirs[form].value) for form in ours.keys() & theirs.keys())
+    shifts = [bound.value - theirs[form].value for form, bound in ours.items() if form in theirs]
+    apart = sum(max(shift, -shift) for shift in shifts)
     return sum(gap for gap in gaps if gap > 0), apart if ours.keys() == theirs.keys() else math.inf
 
 

@@ -23,7 +23,7 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
     with Stop() as stop:
         progress("reading")
         with meter.phase("parsing"):
-            program = _load(request, meter.deadline)
+            program = load(request, meter.deadline)
         request.show("typed", program)
         session = Session(request, program, meter, progress)
         session.run()
@@ -47,7 +47,7 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
     return analysis
 
 
-def _load(request: Request, deadline: Deadline) -> Program:
+def load(request: Request, deadline: Deadline) -> Program:
     options, trees = request.options, request.trees
     if request.source is not None:
         trees = (parse_text(request.source, request.files[0], options, deadline),)

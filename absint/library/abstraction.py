@@ -69,7 +69,7 @@ class Abstraction:
         return self <= other and not other <= self
 
     def __eq__(self, other: object) -> bool:
-        return self <= other <= self if isinstance(other, Abstraction) else NotImplemented
+        return isinstance(other, Abstraction) and self <= other <= self
 
     def __hash__(self) -> int:
         """Of the ranges of the numeric variables, which no choice of domain changes."""
@@ -96,7 +96,9 @@ class Abstraction:
         cases = [case for formula in formulas for case in covering.case([formula])]
         return value_of(covering.domain, cases, self.best and other.best)
 
-    def widen(self, other: "Abstraction", thresholds: Iterable[int | Fraction] = ()) -> "Abstraction":
+    def widen(
+        self, other: "Abstraction", thresholds: Iterable[int | Fraction] = ()
+    ) -> "Abstraction":
         """An upper bound of both, such that each chain of widenings becomes constant.
 
         A bound that grows moves out to the next of `thresholds`, or goes.
@@ -209,7 +211,9 @@ def value_of(domain: Domain, cases: Sequence[Case], best: bool) -> Abstraction:
 
     def conjunction(case: Case) -> z3.BoolRef:
         rows = [row for each in listed(case.box) for row in _rows(each)]
-        more = {f: bound for f, bound in case.grid.bounds.items() if case.box.bounds.get(f) != bound}
+        more = {
+            f: bound for f, bound in case.grid.bounds.items() if case.box.bounds.get(f) != bound
+        }
         return all_of(context, rows + domain.space.conjuncts(replace(case.grid, bounds=more)))
 
     formula = any_of(context, map(conjunction, cases))

@@ -85,7 +85,7 @@ class Covering:
         return whole
 
     def reduced(self, cases: Iterable[Case]) -> list[Case]:
-        """Without those that others cover, and with the nearest joined until few enough are left."""
+        """Drops those that others cover, and joins the nearest until few enough are left."""
         kept = list(cases)
         while True:
             for index in reversed(range(len(kept))):
@@ -102,7 +102,7 @@ class Covering:
 
     def _grid(self, assumptions: Sequence[z3.BoolRef]) -> Polyhedron:
         names = [name for name, term in self._space.terms.items() if term.is_int()]
-        hull, grid, outside = None, Polyhedron(), []
+        hull, grid, outside = None, Polyhedron(), list[z3.BoolRef]()
         while True:
             model, known = self._model([*assumptions, *outside])
             if model is None:

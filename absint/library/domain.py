@@ -23,7 +23,7 @@ def name_of(variable: z3.ExprRef) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """A Bool counts as 0 or 1, and a bit-vector as its number. Arrays are carried without bounds."""
+    """A Bool counts as 0 or 1, and a bit-vector as its number. Arrays have no bounds."""
 
     variables: Mapping[str, z3.ExprRef]  # by name
     signed: frozenset[str]

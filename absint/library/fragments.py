@@ -85,8 +85,8 @@ def _fragment(fragment: system.Fragment, names: Mapping[system.Cutpoint, str]) -
     return Fragment(
         (*(variable.term for variable in real), *source.arrays),
         {variable.text: variable.term for variable in real if variable.text},
-        loop and loop.location.line,
-        loop and loop.location.file,
+        loop.location.line if loop else None,
+        loop.location.file if loop else None,
         all_of(fragment.formula.ctx, [fragment.formula, *fragment.exact]),
         tuple(
             Arrival(names[e.target], e.guard, (*_without_ghosts(e.target, e.values), *e.arrays))

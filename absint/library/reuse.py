@@ -60,7 +60,9 @@ class Findings:
         """What holds of the system as it is now. A path stays one, since no step is taken away."""
         rows = {name: list(self.invariants.get(name, ())) for name in locations}
         grown = len(steps) > self.steps
-        now = Findings(rows, set() if grown else set(self.proved), dict(self.paths), steps=len(steps))
+        now = Findings(
+            rows, set() if grown else set(self.proved), dict(self.paths), steps=len(steps)
+        )
         is_intact = not grown or now._keep_inductive(locations, steps, lemmas, meter)
         now.described = self.described and is_intact and rows.keys() == self.invariants.keys()
         for name, query in queries.items():
@@ -80,7 +82,9 @@ class Findings:
             pairs = list(zip(locations[step.target].children(), step.head.children(), strict=True))
             rows, known = self.invariants[step.target], self.known(step, lemmas)
             broken = (z3.Not(substitute(row, pairs)) for row in rows)
-            kept = [r for r, b in zip(rows, broken, strict=True) if _excluded(step, [*known, b], meter)]
+            kept = [
+                r for r, b in zip(rows, broken, strict=True) if _excluded(step, [*known, b], meter)
+            ]
             if len(kept) < len(rows):
                 self.invariants[step.target], is_intact = kept, False
                 pending += [each for each in steps if each.source == step.target]

@@ -141,7 +141,9 @@ class TransitionSystem:
         earlier, session = self._findings.get(key, Findings()), None
         findings, queries = Findings(paths=dict(earlier.paths)), dict[str, Step]()
         with Stop() as stop:
-            findings = earlier.updated(self._locations, self._steps, self._lemmas, self._queries, meter)
+            findings = earlier.updated(
+                self._locations, self._steps, self._lemmas, self._queries, meter
+            )
             decided = findings.proved | findings.paths.keys()
             queries = {name: step for name, step in self._queries.items() if name not in decided}
             if queries or not findings.described:
@@ -179,7 +181,9 @@ class TransitionSystem:
             findings.learn(name, predicate.readable(found[predicate.cutpoint], variables))
         for name, site in zip(queries, problem.sites, strict=True):
             if site in session.derivations:
-                findings.paths[name] = [(names[p], values) for p, values in session.derivations[site]]
+                findings.paths[name] = [
+                    (names[p], values) for p, values in session.derivations[site]
+                ]
             elif session.status(site)[0] is Status.PROVED:
                 findings.proved.add(name)
 

@@ -53,7 +53,7 @@ def written(form: Form, numbers: Mapping[str, z3.ArithRef], context: z3.Context)
     parts = [(coefficients[name], term) for name, term in numbers.items() if name in coefficients]
     total = None
     for k, term in parts:
-        part = term if abs(k) == 1 else numeral(abs(k)) * term
+        part = term if abs(k) == 1 else numeral(max(k, -k)) * term
         if total is None:
             total = part if k > 0 else -part
         else:

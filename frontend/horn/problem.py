@@ -113,7 +113,9 @@ class HornProblem:
     ) -> z3.BoolRef:
         return predicate.applied(self._invariant(predicate, invariants), atom.children())
 
-    def _check(self, formulas: Sequence[z3.BoolRef], deadline: Deadline) -> tuple[z3.CheckSatResult, z3.Solver]:
+    def _check(
+        self, formulas: Sequence[z3.BoolRef], deadline: Deadline
+    ) -> tuple[z3.CheckSatResult, z3.Solver]:
         deadline.poll()
         solver = z3.SimpleSolver(ctx=self.system.context)
         solver.set("rlimit", _EFFORT)

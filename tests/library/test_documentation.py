@@ -46,8 +46,8 @@ def test_each_signature_is_the_real_one():
     written = re.findall(r"`(?:\w+\.)?(\w+)\(([^`]*)\)`", text)
     compared = 0
     for name, parameters in written:
-        real = next((getattr(o, name) for o in (*owners, absint.Invariant) if hasattr(o, name)), 0)
-        if not real:
+        members = (getattr(owner, name, None) for owner in (*owners, absint.Invariant))
+        if (real := next(filter(callable, members), None)) is None:
             continue
         stated = list(inspect.signature(eval(f"lambda {parameters}: 0")).parameters.values())
         actual = [p for p in inspect.signature(real).parameters.values() if p.name != "self"]

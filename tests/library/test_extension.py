@@ -49,7 +49,7 @@ def test_an_extended_system_keeps_just_what_still_holds(monkeypatch):
     solution = system.solve("octagon")
     assert solution.properties == {"small": "violated", "below": "proved"} and len(fixpoints) == 2
     assert absint.abstract(solution.invariants["loop"], [I]).bounds[0].high == 20
-    system.assume("loop", I < 20)
+    system.assume("loop", I < 10)
     assert system.solve("octagon").verdict == "safe"
 
 

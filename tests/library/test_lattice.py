@@ -19,7 +19,7 @@ POINTS = st.lists(st.tuples(st.integers(-4, 4), st.integers(-4, 4)), max_size=3)
 
 
 def holding(points, **options):
-    return absint.abstract(z3.Or([z3.And(X == x, Y == y) for x, y in points]), [X, Y], **options)
+    return absint.abstract(z3.Or([z3.And(x == X, y == Y) for x, y in points]), [X, Y], **options)
 
 
 def ranges(value):
@@ -51,7 +51,9 @@ def test_widening_ends_in_an_invariant(options):
     for _ in range(12):
         value = value.widen(step.post(value))
     assert step.post(value) <= value and value.bounds_of(X).low == 0
-    assert (value <= absint.abstract(X % 2 == 0, [X], congruences=True)) == ("congruences" in options)
+    assert (value <= absint.abstract(X % 2 == 0, [X], congruences=True)) == (
+        "congruences" in options
+    )
 
 
 def test_thresholds_stop_both_ends():
@@ -102,7 +104,7 @@ def test_state_of_every_sort():
     b, b1 = z3.Bools("b b1")
     v, v1 = z3.BitVecs("v v1", 8)
     a, a1 = (z3.Array(name, z3.IntSort(), z3.IntSort()) for name in ("a", "a1"))
-    relation = z3.And(b1 == z3.Not(b), v1 == v - 1, a1 == a, X1 == a[0])
+    relation = z3.And(b1 == z3.Not(b), v1 == v - 1, a1 == a, a[0] == X1)
     state = z3.And(b, v == 0, a[0] == 7)
     for signed, number in ((False, 255), (True, -1), ([v], -1)):
         step = absint.Transformer(relation, [b, v, a, X], [b1, v1, a1, X1], signed=signed)
@@ -146,7 +148,7 @@ def test_post_and_fixpoint_agree_with_enumeration(seed):
     box = z3.And(X >= -3, X <= 3, Y >= -3, Y <= 3)
     taken = [p for p in itertools.product(range(-3, 4), repeat=2) if value_at(guard, *p) % 2 == 0]
     images = [(value_at(f, *p), value_at(g, *p)) for p in taken]
-    relation = z3.And(guard % 2 == 0, X1 == f, Y1 == g)
+    relation = z3.And(guard % 2 == 0, f == X1, g == Y1)
     after = absint.Transformer(relation, [X, Y], [X1, Y1], "octagon").post(box)
     columns = zip(*((x, y, x - y, x + y) for x, y in images), strict=True)
     assert [(b.low, b.high) for b in after.bounds] == [(min(c), max(c)) for c in columns]
