@@ -2,19 +2,24 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import z3
 
 from absint.optimizer.deadline import Deadline
 from absint.optimizer.terms.build import implies
-from absint.optimizer.terms.values import resources_used
+from absint.optimizer.terms.values import resources_used, statistics_of
 
 _TIMEOUT_SLACK = 0.2  # setting a solver's timeout is costly, so it may be this stale, in seconds
+_RESOURCE_PER_CELL = 2  # of the tableau, in a pivot
+_RESOURCE_PER_AXIOM = 1.5  # of the theory of arrays, in a final check
 
 
 class Solver:
-    """An incremental solver. `effort` is z3's resource limit for each call; 0 is none."""
+    """An incremental solver. `effort` is z3's resource limit for each call; 0 is none.
+
+    `surcharge` is told of work, in the same unit, that z3 leaves out of its own count.
+    """
 
     def __init__(
         self,
@@ -23,7 +28,10 @@ class Solver:
         effort: int = 0,
         linear: bool = True,
         counts: Counter[str] | None = None,
+        surcharge: Callable[[float], None] = lambda _: None,
     ) -> None:
+        self._surcharge = surcharge
+        self._cells = self._final_checks = 0
         self._counts = Counter() if counts is None else counts
         self._deadline = deadline
         self._timeout = math.inf
@@ -57,8 +65,11 @@ class Solver:
             solver.set("timeout", min(math.ceil(remaining * 1000) + 1, 2**32 - 1))
         self._counts["smt_calls"] += 1
         array = (z3.Ast * len(assumptions))(*(self._literal(f).ast for f in assumptions))
-        limit = resources_used(self._probe) + (self._effort or math.inf)
+        before = resources_used(self._probe)
+        limit = before + (self._effort or math.inf)
         answer = z3.Z3_solver_check_assumptions(solver.ctx.ref(), solver.solver, len(array), array)
+        if not self._linear:
+            self._surcharge(max(0, self._estimate() - (resources_used(self._probe) - before)))
         if answer != z3.Z3_L_UNDEF:
             return bool(answer == z3.Z3_L_TRUE)
         self._deadline.poll()
@@ -93,6 +104,15 @@ class Solver:
 
     def model(self) -> z3.ModelRef:
         return self._solver.model()
+
+    def _estimate(self) -> float:
+        """The work of the last call on dense tableaux and long chains of stores."""
+        keys = ("arith-pivot-cells", "final checks", "array exp ax2")
+        cells, final_checks, axioms = statistics_of(self._solver, keys)
+        work = _RESOURCE_PER_CELL * (cells - self._cells)
+        rechecked = _RESOURCE_PER_AXIOM * axioms * (final_checks - self._final_checks)
+        self._cells, self._final_checks = cells, final_checks
+        return work + rechecked
 
     def _literal(self, formula: z3.BoolRef) -> z3.BoolRef:
         """Names an assumption once. z3 would name it anew in every call, and keep all the names."""

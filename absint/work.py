@@ -71,7 +71,10 @@ class Meter:
     def solver(self, work: float = 0, linear: bool = True) -> Solver:
         """`work` limits each call; 0 does not."""
         effort = int(work * RESOURCE_PER_UNIT)
-        return Solver(self.context, self.deadline, effort, linear, self.counts)
+        return Solver(self.context, self.deadline, effort, linear, self.counts, self._surcharge)
+
+    def _surcharge(self, resources: float) -> None:
+        self.charge(resources / RESOURCE_PER_UNIT)
 
     def optimizer(self, work: float) -> Optimizer:
         # The default strategy prepares for long searches, and most of ours are a round or two.

@@ -45,11 +45,18 @@ def holds(model: z3.ModelRef, formula: z3.BoolRef) -> bool:
 
 def resources_used(solver: z3.Solver) -> int:
     """z3's deterministic count of all work in the solver's context, in the unit of `rlimit`."""
-    statistics = solver.statistics()
+    return statistics_of(solver, ("rlimit count",))[0]
+
+
+def statistics_of(solver: z3.Solver, keys: tuple[str, ...]) -> list[int]:
+    """The solver's counts with these names; 0 for one that it lacks."""
+    statistics, found = solver.statistics(), {}
     handles = statistics.ctx.ref(), statistics.stats  # indexing them is several times slower
     for index in reversed(range(z3.Z3_stats_size(*handles))):
-        if z3.Z3_stats_get_key(*handles, index) == "rlimit count":
-            if z3.Z3_stats_is_uint(*handles, index):
-                return int(z3.Z3_stats_get_uint_value(*handles, index))
-            return int(z3.Z3_stats_get_double_value(*handles, index))
-    return 0
+        if (key := z3.Z3_stats_get_key(*handles, index)) in keys:
+            is_whole = z3.Z3_stats_is_uint(*handles, index)
+            read = z3.Z3_stats_get_uint_value if is_whole else z3.Z3_stats_get_double_value
+            found[key] = int(read(*handles, index))
+            if len(found) == len(keys):
+                break
+    return [found.get(key, 0) for key in keys]
