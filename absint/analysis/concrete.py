@@ -14,6 +14,7 @@ from absint.work import FUEL_PER_UNIT, Meter, Steps
 
 FIRST_FUEL = 100_000
 SLICE_FUEL = 1_000_000
+LONG_RUN = 10_000_000
 FIRST_REPLAY_FUEL = 2_000_000
 
 
@@ -25,6 +26,8 @@ class Runs:
         """The program's only execution, once it is known to be that and has ended."""
         self.executions: tuple[Outcome, ...] = ()
         """All of the program's executions, if there are several and each has been run."""
+        self.closed = False
+        """Whether more runs may soon give `only` or `executions`."""
         self._program = program
         self._kinds = kinds
         self._table = table
@@ -44,6 +47,7 @@ class Runs:
             self.only, self.executions = findings.only, findings.executions
             # While no input has mattered, each step starts the one run anew and must get further.
             fuel = 3 * fuel if runs <= steps else min(2 * fuel, SLICE_FUEL)
+            self.closed = findings.closed and fuel <= LONG_RUN
             yield
 
     def confirm(self, candidate: Candidate, method: str) -> bool:
@@ -62,6 +66,12 @@ class Runs:
             recorded = self._machine.replay(outcome.choices, self._meter.deadline, record=True)
             if recorded.site is site:
                 self._table.violate(site, method, recorded)
+
+    def decide_all(self) -> bool:
+        """Whether the runs leave no check open."""
+        if (only := self.only) is None:
+            return bool(self.executions) and self.always_passed() == self._table.open.keys()
+        return not only.undecided
 
     def always_passed(self) -> set[CheckSite]:
         """The open checks that none of `executions` fails, unless one has an unchecked fault."""

@@ -14,6 +14,7 @@ from absint.analysis.vacuity.hazards import certainty, never_passed
 from absint.analysis.variants import Variants, size
 from absint.description.description import Description
 from absint.frontend.ir.program import Program
+from absint.frontend.memory.flattening import DEFAULT_BUDGET
 from absint.frontend.passes import Simplified
 from absint.portfolio.portfolio import Portfolio
 from absint.portfolio.prover import Prover
@@ -31,11 +32,14 @@ OVERRUN = 1.5
 WORK_FOR_ALARMS = 500
 WORK_PER_LOOP = 150
 REACHABILITY_DELAY = 200
+MOST_FIRST_RUNS = 3_000
+LEAST_INLINING = 2_000  # statements
+INLINING_PER_UNIT = 10
 
 
 def _work_for(base: Simplified) -> float:
-    """What a large program needs for even its cheapest proofs."""
-    return WORK_PER_LOOP * len(base.loops) + size(base.program) / 2
+    """What a large program needs for even its cheapest proofs. A loop's copies count as one."""
+    return WORK_PER_LOOP * len({copy.loop for copy in base.loops}) + size(base.program) / 2
 
 
 class Cut(Enum):
@@ -77,9 +81,9 @@ class Session:
         table, schedule, meter = self.table, self._schedule, self._meter
         has_checks = bool(table.checks)
         if has_checks and "concrete runs" not in self._request.without:
-            schedule.add("concrete runs", self._runs.explore(), share=0.5).step(meter)
+            self._run_first(schedule.add("concrete runs", self._runs.explore(), share=0.5))
         self._progress("pre-pass")
-        self.variants = variants = Variants(self._request, self._program, meter)
+        self.variants = variants = Variants(self._request, self._program, meter, self._inlining())
         self.alarms.variants = variants
         if variants.trap is not None:
             table.objection = f"{variants.trap.location}: {certainty(variants.trap)}"
@@ -107,7 +111,7 @@ class Session:
         budget = self._request.effort or max(self._request.budget, _work_for(variants.base))
         self._decide(portfolio, max(DEFAULT_WORK, _work_for(variants.base)))
         if is_small or not (has_checks or self._request.points):
-            schedule.run_alone(description, DESCRIPTION_LAST if has_checks else budget)
+            schedule.run_alone(description, min(DESCRIPTION_LAST, budget) if has_checks else budget)
         whole = self._whole_prover if description.finished else None
         schedule.run_alone(Task("invariants", describe(self._request, self.description, whole)))
         schedule.run_alone(Task("alarms", self.alarms.sharpen(table.open, meter)), WORK_FOR_ALARMS)
@@ -126,6 +130,23 @@ class Session:
         task = Task(shapes.NAME, shapes.prove_by_shapes(self._program, self.table, self._meter))
         self._schedule.run_alone(task, 0 if request.certify else shapes.FIRST_WORK)
         return task
+
+    def _run_first(self, runs: Task) -> None:
+        """A closed program gets about as much for its runs as its pre-pass would take."""
+        functions = self._program.functions.values()
+        statements = sum(len(b.statements) for f in functions for b in f.blocks.values())
+        allowance = min(statements, MOST_FIRST_RUNS, self._request.budget)
+        runs.step(self._meter)
+        self._schedule.run(lambda: self._runs.closed and runs.spent < allowance, only=runs)
+
+    def _inlining(self) -> int:
+        """Once runs have decided every check, the rest is only for the invariants in the report."""
+        request = self._request
+        wants_more = request.certify or request.templates or not request.selection.automatic
+        if self._runs.decide_all() and not wants_more:
+            return LEAST_INLINING
+        affordable = INLINING_PER_UNIT * request.budget
+        return int(min(max(affordable, LEAST_INLINING), DEFAULT_BUDGET))
 
     def _decide(self, portfolio: Portfolio, usual: float) -> None:
         """`usual` is the work that the program gets without a timeout or an effort."""

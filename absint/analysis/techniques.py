@@ -4,7 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from absint.analysis.variants import STATEMENTS_PER_UNIT, Variants, size
+from absint.frontend.graphs import on_cycles
 from absint.frontend.passes import Simplified
+from absint.frontend.passes.flow.access import invoked
 from absint.frontend.system import NEWEST
 from absint.portfolio.domains import ARRAYS, BLOCKS, GUARDS
 from absint.portfolio.portfolio import Portfolio
@@ -60,7 +62,7 @@ class Techniques:
                 cost = (budget / 4 + size(sliced.program)) / STATEMENTS_PER_UNIT
                 portfolio.add_finite("unrolling", self._unroll(sliced, budget), 0.3, cost)
         portfolio.add_refutations(prover, 0.5, whole)
-        if len(sliced.program.procedures) > 1:
+        if on_cycles({name: invoked(p) for name, p in sliced.program.procedures.items()}):
             portfolio.add_finite("bounded recursion", self._deepen(), 0.5)
 
     def _prover(self, simplified: Simplified) -> Prover:

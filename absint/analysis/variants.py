@@ -13,6 +13,7 @@ from absint.frontend.ir.sites import CheckKind
 from absint.frontend.ir.statements import Assign, FlatStatement, Havoc
 from absint.frontend.ir.types import FLOAT_CODE
 from absint.frontend.memory import flatten
+from absint.frontend.memory.flattening import DEFAULT_BUDGET
 from absint.frontend.passes import Simplified, simplify, unroll
 from absint.frontend.passes.flow.access import map_statements, statements
 from absint.frontend.system import TransitionSystem
@@ -31,12 +32,16 @@ def size(flat: FlatProgram) -> int:
 class Variants:
     """`base` is the program after the pre-pass, with all of the user's variables."""
 
-    def __init__(self, request: Request, program: Program, meter: Meter) -> None:
+    def __init__(
+        self, request: Request, program: Program, meter: Meter, inlining: int = DEFAULT_BUDGET
+    ) -> None:
+        """`inlining` is how many statements may be duplicated."""
+        self._inlining = inlining
         self._program = program
         self._kinds = request.kinds
         self._meter = meter
         with meter.phase("memory"):
-            flat = flatten(program, meter.deadline)
+            flat = flatten(program, meter.deadline, budget=inlining)
         request.show("flat", flat)
         with meter.phase("pre-pass"):
             named = roots(request.templates)
@@ -92,13 +97,13 @@ class Variants:
     def deepened(self, depth: int, budget: int) -> Simplified:
         """With recursion inlined to this depth. It lacks the sites of certain faults."""
         with self._meter.phase("memory"):
-            flat = flatten(self._program, self._meter.deadline, depth, budget)
+            flat = flatten(self._program, self._meter.deadline, depth, min(budget, self._inlining))
         return self._slice(flat, self._kinds)
 
     def obstacles_of(self, program: Program) -> Simplified:
         """Of an instrumented copy of the program, only what its unsupported sites depend on."""
         with self._meter.phase("memory"):
-            flat = flatten(program, self._meter.deadline)
+            flat = flatten(program, self._meter.deadline, budget=self._inlining)
         return self._slice(flat, ())
 
     def system(self, simplified: Simplified) -> TransitionSystem:

@@ -26,3 +26,23 @@ def test_long_running_totals_cancel_without_a_solver():
     steps = "if (input()) x++; else y--;\n" * 200
     analysis = analyse(f"{START}int x = n, y = n;\n{steps}assert(x >= y); }}", effort=500)
     assert analysis.verdict == "safe"
+
+
+def test_program_with_one_execution_is_not_inlined_to_be_decided():
+    scan = "int scan(const char *s) { int n = 0; while (s[n]) n++; return n; }\n"
+    tests = 'assert(scan("abc") == 3);\n' * 400
+    analysis = analyse(f"{scan}int main(void) {{ {tests} }}", effort=100)
+    assert analysis.verdict == "safe"
+    assert {check.reason for check in analysis.checks} == {"ranges", "the only execution"}
+
+
+def test_long_executions_that_differ_only_in_allocations_are_all_run():
+    source = """#include <stdlib.h>
+    int main(void) {
+        unsigned h = 1, *p = malloc(sizeof *p);
+        if (!p) return 0;
+        for (*p = 0; *p < 30000; ++*p) h = h * 31 ^ *p;
+        assert(h != 12345);
+    }"""
+    (check,) = analyse(source, checks=("assert",)).checks
+    assert (check.status, check.reason) == ("proved", "every execution")

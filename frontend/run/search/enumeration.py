@@ -18,7 +18,9 @@ _COMPLETE = (Ending.FINISHED, Ending.ASSUMPTION_FAILED, Ending.CHECK_FAILED)
 
 
 def is_enumerable(outcome: Outcome) -> bool:
-    """Whether the run is a whole execution, and may depend on nothing but decisions and orders."""
+    """Whether the run, as far as it went, may depend on nothing but decisions and orders."""
+    if outcome.ending is Ending.OUT_OF_FUEL and outcome.fuel < _FUEL_PER_RUN:
+        outcome = replace(outcome, ending=Ending.FINISHED)
     return _has_only_decisions(outcome) and (not outcome.partial or bool(outcome.orders))
 
 

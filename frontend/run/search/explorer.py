@@ -8,7 +8,7 @@ from functools import cached_property
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.run.machine import Image
-from absint.frontend.run.outcome import Outcome
+from absint.frontend.run.outcome import Ending, Outcome
 from absint.frontend.run.search.enumeration import Enumeration, is_enumerable
 from absint.frontend.run.search.fuzzer import SHORT_RUN, Fuzzer, is_cut_short
 from absint.frontend.run.search.shrink import Shrinker, drawbacks, effort
@@ -17,6 +17,7 @@ from absint.frontend.run.translate.unit import Probes
 from absint.optimizer.deadline import Deadline
 
 SHRINK_FUEL = 1_000_000
+FUZZ_EVERY = 4  # runs, while the executions may yet be enumerated
 PATIENCE = 1_500_000
 """How long to look for a violation without drawbacks, once there is one with them."""
 _NO_DEADLINE = Deadline()
@@ -31,6 +32,7 @@ class Findings:
     runs: int
     fuel: int
     executions: tuple[Outcome, ...] = ()  # all that there are, if several have been enumerated
+    closed: bool = False  # whether more fuel may still give `only` or `executions`
 
 
 class Explorer:
@@ -67,13 +69,17 @@ class Explorer:
                 break
             if enumeration.executions:
                 break
-            if is_closed and not enumeration.is_over and self._runs % 2:
+            if is_closed and not enumeration.is_over and self._runs % FUZZ_EVERY:
                 self._account(enumeration.run_next(deadline), deadline)
             else:
                 self._account(self._fuzzer.run(stop - self._spent, deadline), deadline)
         only = zeros if zeros.exhaustive else None
+        if zeros.choices:
+            is_closed &= not enumeration.is_over
+        else:
+            is_closed = zeros.ending is Ending.OUT_OF_FUEL and not zeros.partial
         return Findings(
-            dict(self._violations), only, self._runs, self._spent, enumeration.executions
+            dict(self._violations), only, self._runs, self._spent, enumeration.executions, is_closed
         )
 
     def _run_on_zeros(self, fuel: float, deadline: Deadline) -> Outcome:
