@@ -11,6 +11,8 @@ from absint.frontend.target import target_of
 Path = str | os.PathLike[str]
 GLOBALS = ("initial", "arbitrary")
 """What mutable variables of static storage may hold at the entry."""
+DEFAULT_MEMORY = 2048
+"""The MiB by which one analysis may make its process grow."""
 
 
 def require_choice(what: str, name: str, known: Collection[str]) -> None:
@@ -45,6 +47,13 @@ def check_timeout(timeout: float | None) -> None:
         raise TypeError(f"the timeout must be a number of seconds, not {shown(timeout)}")
     if timeout is not None and not 0 < timeout < math.inf:
         raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
+
+
+def check_memory(memory: int) -> None:
+    if not isinstance(memory, int):
+        raise TypeError(f"the memory must be a whole number of MiB, not {shown(memory)}")
+    if memory < 1:
+        raise InputError(f"the memory must be a positive number of MiB, not {memory}")
 
 
 def shown(value: object) -> str:

@@ -1,9 +1,23 @@
-"""The time limit that every long phase polls."""
+"""The limits on time and memory that every long phase polls."""
 
 import math
+import resource
+import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
+
+_MEMORY_INTERVAL = 0.05  # seconds between two measurements
+
+
+def resident_memory() -> int:
+    """In bytes: of this process now, or where the system does not tell, at its peak."""
+    try:
+        return int(Path("/proc/self/statm").read_bytes().split()[1]) * resource.getpagesize()
+    except OSError:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return peak if sys.platform == "darwin" else peak << 10
 
 
 class Interrupted(Exception):
@@ -21,14 +35,20 @@ class Deadline:
     at: float = math.inf
     stop_work: Callable[[], None] | None = None
     """How to stop a running call into z3, which does not poll."""
+    ceiling: float = math.inf
+    """It also passes once the process holds more bytes than this."""
+    _measure_at: float = field(default=0, init=False)
+    _exceeded: bool = field(default=False, init=False)
 
     @classmethod
-    def after(cls, seconds: float | None) -> "Deadline":
-        return cls() if seconds is None else cls(time.monotonic() + seconds)
+    def after(cls, seconds: float | None, memory: int | None = None) -> "Deadline":
+        """`memory` is the number of MiB by which the process may grow."""
+        at = math.inf if seconds is None else time.monotonic() + seconds
+        return cls(at, ceiling=math.inf if memory is None else resident_memory() + (memory << 20))
 
     def within(self, seconds: float | None) -> "Deadline":
         """A new deadline: `seconds` from now, or this one's moment if that is sooner."""
-        return Deadline(min(self.at, Deadline.after(seconds).at))
+        return Deadline(min(self.at, Deadline.after(seconds).at), ceiling=self.ceiling)
 
     @property
     def remaining(self) -> float | None:
@@ -37,11 +57,16 @@ class Deadline:
 
     @property
     def passed(self) -> bool:
-        return time.monotonic() >= self.at
+        now = time.monotonic()
+        if now >= self._measure_at:
+            is_limited = self.ceiling < math.inf
+            self._measure_at = now + _MEMORY_INTERVAL if is_limited else math.inf
+            self._exceeded |= is_limited and resident_memory() > self.ceiling
+        return now >= self.at or self._exceeded
 
     def poll(self) -> None:
         if self.passed:
-            raise OutOfTime
+            raise MemoryError if self._exceeded else OutOfTime
 
     def expire(self) -> None:
         """Bring the deadline forward to now. Safe in a signal handler or another thread."""

@@ -13,6 +13,6 @@ def start_meter(request: Request) -> tuple[Meter, Deadline]:
     """A meter for the searches, and the deadline of the whole request, which may be later."""
     timeout = request.timeout
     searching = timeout * SHARE_BEFORE_CERTIFICATE if timeout and request.certify else timeout
-    meter = Meter(z3.Context(), Deadline.after(searching))
+    meter = Meter(z3.Context(), Deadline.after(searching, request.memory))
     meter.on_query = request.on_query
     return meter, Deadline.after(timeout)

@@ -15,7 +15,7 @@ from absint.frontend.source import InputError
 from absint.frontend.system import Cutpoint
 from absint.portfolio.domains import Selection
 from absint.templates.parse import parse_template
-from absint.validation import GLOBALS, check_timeout, require_choice
+from absint.validation import DEFAULT_MEMORY, GLOBALS, check_memory, check_timeout, require_choice
 from absint.work import QueryObserver
 
 CHECKS = tuple(kind.value for kind in CheckKind if kind is not CheckKind.UNSUPPORTED)
@@ -55,6 +55,7 @@ class Request:
     dump_ir: Callable[[str], object] | None = None  # is given the text of the IR at each level
     keep_going: bool = False  # a violation does not end the search for others
     points: Points | None = None  # if given, invariants are all that is wanted, here and at loops
+    memory: int = DEFAULT_MEMORY
 
     def __post_init__(self) -> None:
         if not self.files:
@@ -67,6 +68,7 @@ class Request:
         check_timeout(self.timeout)
         if self.effort is not None and (type(self.effort) is not int or self.effort <= 0):
             raise InputError(f"effort must be a positive whole number, not {self.effort!r}")
+        check_memory(self.memory)
         for template in self.templates:
             parse_template(template)
 

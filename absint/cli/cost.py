@@ -56,6 +56,7 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
             include_dirs=arguments.include_dirs,
             defines=arguments.defines,
             timeout=arguments.timeout,
+            memory=arguments.memory,
             progress=show,
         )
     files.write(_render(analysis, arguments), arguments.output)

@@ -7,7 +7,7 @@ from absint.cost.request import Request
 from absint.cost.results import CostAnalysis
 from absint.cost.run import run
 from absint.frontend.source import InputError
-from absint.validation import Path, c_options, file_names
+from absint.validation import DEFAULT_MEMORY, Path, c_options, file_names
 
 
 def worst_case(
@@ -30,6 +30,7 @@ def worst_case(
     defines: Sequence[str] = (),
     timeout: float | None = None,
     progress: Callable[[str], None] = lambda _: None,
+    memory: int = DEFAULT_MEMORY,
 ) -> CostAnalysis:
     """Bounds the cost of the C files, or of the text `source`. docs/cost.md has the options.
 
@@ -59,6 +60,7 @@ def worst_case(
         annotations=loop_annotations,
         always_trace=always_trace,
         timeout=timeout,
+        memory=memory,
         globals=globals,
     )
     return run(request, progress)

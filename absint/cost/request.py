@@ -6,7 +6,7 @@ from absint.cost.program.model import DEFAULT_MODEL, CostModel
 from absint.frontend.c.options import COptions
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.source import InputError
-from absint.validation import GLOBALS, check_timeout, require_choice
+from absint.validation import DEFAULT_MEMORY, GLOBALS, check_memory, check_timeout, require_choice
 
 ORDERS = ("each", "lexicographic", "pareto")
 
@@ -28,6 +28,7 @@ class Request:
     always_trace: bool = False  # however long the execution is
     timeout: float | None = None
     globals: str = "initial"
+    memory: int = DEFAULT_MEMORY
 
     def __post_init__(self) -> None:
         if not self.files:
@@ -35,6 +36,7 @@ class Request:
         require_choice("order", self.order, ORDERS)
         require_choice("value of globals", self.globals, GLOBALS)
         check_timeout(self.timeout)
+        check_memory(self.memory)
         if self.expression is not None and (self.peak or self.counterexample):
             raise InputError("an expression at the exit has no peak and no counterexample")
         if self.budget is not None and self.best:

@@ -22,7 +22,7 @@ from absint.work import Meter
 
 
 def run(request: Request, progress: Callable[[str], None]) -> CostAnalysis:
-    meter = Meter(z3.Context(), Deadline.after(request.timeout))
+    meter = Meter(z3.Context(), Deadline.after(request.timeout, request.memory))
     session = None
     with Stop() as stop:
         progress("reading")

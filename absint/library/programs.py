@@ -12,7 +12,7 @@ from absint.domains.forms import Form
 from absint.frontend.system import Cutpoint
 from absint.library.templates import TemplateGenerator, generated_forms
 from absint.results import Analysis
-from absint.validation import Path, c_options, file_names, strings
+from absint.validation import DEFAULT_MEMORY, Path, c_options, file_names, strings
 
 
 def analyze(
@@ -32,6 +32,7 @@ def analyze(
     dump_ir: TextIO | None = None,
     keep_going: bool = False,
     effort: int | None = None,
+    memory: int = DEFAULT_MEMORY,
 ) -> Analysis:
     """Analyses the C files, or the text `source`, for which one file may give the name.
 
@@ -54,6 +55,7 @@ def analyze(
         dump_ir=None if dump_ir is None else dump_ir.write,
         keep_going=keep_going,
         effort=effort,
+        memory=memory,
     )
     if horn.is_meant(request.files):
         from absint.horn.run import run

@@ -11,6 +11,7 @@ import pytest
 import z3
 
 from absint.optimizer.deadline import Deadline
+from support import extremes
 from support.examples import analyse, condition
 
 # The second assertion fails when n is 77, and the first never does.
@@ -88,3 +89,13 @@ def test_ctrl_c_is_not_lost_within_z3(tmp_path, function):
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     assert result.stderr == ""
     assert json.loads(result.stdout)["interrupted"]
+
+
+def test_run_that_outgrows_its_memory_reports_that(tmp_path):
+    (path := tmp_path / "program.c").write_text(extremes.range_initialiser(1_000_000))
+    command = [sys.executable, "-c", "from absint.cli.main import main; main()", "analyze", path]
+    result = subprocess.run(
+        [*command, "--no-config", "--memory=1"], capture_output=True, text=True, check=False
+    )
+    assert result.returncode == 3
+    assert "memory ran out" in result.stdout

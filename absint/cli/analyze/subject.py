@@ -85,6 +85,7 @@ def request_for(subject: Subject, arguments: argparse.Namespace) -> Request:
         templates=tuple(arguments.templates),
         fixpoint=arguments.fixpoint,
         timeout=arguments.timeout,
+        memory=arguments.memory,
         globals=arguments.globals or "initial",
         effort=arguments.effort,
         certify=arguments.certificate is not None,

@@ -21,6 +21,7 @@ SHARED_KEYS = (
     "defines",
     "data-model",
     "timeout",
+    "memory",
     "stats",
 )
 """Keys that may stand before any table, for all commands."""

@@ -2,9 +2,9 @@
 
 import argparse
 
-from absint.cli.options.parser import seconds
+from absint.cli.options.parser import count, seconds
 from absint.frontend.target import DATA_MODELS
-from absint.validation import GLOBALS
+from absint.validation import DEFAULT_MEMORY, GLOBALS
 
 
 def add_program_arguments(parser: argparse.ArgumentParser, harness: bool = True) -> None:
@@ -19,6 +19,13 @@ def add_program_arguments(parser: argparse.ArgumentParser, harness: bool = True)
     add("-D", dest="defines", action="append", default=[], metavar="NAME[=VALUE]", help="as for cc")
     add("--data-model", choices=DATA_MODELS, default="LP64", help="sizes of types (default: LP64)")
     add("--timeout", type=seconds, metavar="SECONDS", help="report what is known by then")
+    add(
+        "--memory",
+        type=count,
+        default=DEFAULT_MEMORY,
+        metavar="MIB",
+        help=f"report what is known once this much is in use (default: {DEFAULT_MEMORY})",
+    )
     add("--stats", action="store_true", help="show SMT calls, pivots and time by phase")
     if harness:
         add("--harness", metavar="FILE.c", help="write C that reproduces the reported execution")
