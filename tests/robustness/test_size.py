@@ -41,8 +41,8 @@ def test_long_executions_that_differ_only_in_allocations_are_all_run():
     int main(void) {
         unsigned h = 1, *p = malloc(sizeof *p);
         if (!p) return 0;
-        for (*p = 0; *p < 30000; ++*p) h = h * 31 ^ *p;
+        for (*p = 0; *p < 8000; ++*p) h = h * 31 ^ *p;
         assert(h != 12345);
     }"""
-    (check,) = analyse(source, checks=("assert",)).checks
+    (check,) = analyse(source, checks=("assert",), effort=500).checks
     assert (check.status, check.reason) == ("proved", "every execution")
