@@ -46,3 +46,12 @@ def test_long_executions_that_differ_only_in_allocations_are_all_run():
     }"""
     (check,) = analyse(source, checks=("assert",), effort=500).checks
     assert (check.status, check.reason) == ("proved", "every execution")
+
+
+def test_distant_element_of_an_initialiser_is_known_without_those_before_it():
+    table = "char a[100000000000] = {3, [99999999999] = 7};\nlong pick(void);\n"
+    body = "long i = pick(); if (i >= 0 && i < sizeof a) { assert(a[i] <= 7); assert(a[i] < 7); }"
+    source = f"{table}int main(void) {{ {body} }}"
+    first, second = analyse(source, checks=("assert",), effort=300).checks
+    assert first.status == "proved"
+    assert second.status != "proved"

@@ -9,18 +9,23 @@ from absint.frontend.ir.types import FloatType, IntType
 from absint.frontend.memory.analysis.views import View, access_size
 
 _IEEE_SIZES = (4, 8)
+_DENSE_BYTES = 1 << 20
+_BYTES_PER_VALUE = 32
 
 
 class Image:
-    """Holds the constant numbers. All else is in `rest`, to be stored over them."""
+    """Holds the constant numbers, unless far apart. All else is in `rest`, to be stored later."""
 
     def __init__(self, static: Static) -> None:
         self.object = static.object
         self.arbitrary = static.arbitrary
         self.rest: list[Initial] = []
         self._bytes = bytearray()
+        dense = _DENSE_BYTES + _BYTES_PER_VALUE * len(static.contents)
         for initial in static.contents:
-            if isinstance(initial.type, IntType) and isinstance(initial.value, Const):
+            if initial.offset > dense:
+                self.rest.append(initial)
+            elif isinstance(initial.type, IntType) and isinstance(initial.value, Const):
                 self._write(initial.offset, initial.type, initial.bit, initial.value.value)
             elif (bits := _float_bits(initial.value)) is not None:
                 self._write(initial.offset, IntType(8 * initial.type.size, False), None, bits)
