@@ -20,6 +20,7 @@ RECURSION_DEPTHS = {2: 1_000, 8: 3_000, 32: 10_000}  # and the statements that e
 WORK_PER_DEPTH = 500
 WORK_WITHOUT_FLOATS = 1_000
 SIMILAR_SIZE = 2
+LARGE_SLICE = 500  # statements
 BLOCKS_SHARE = 4
 
 
@@ -60,6 +61,9 @@ class Techniques:
                 portfolio.add_finite(BLOCKS.name, portfolio.refine(prover, [BLOCKS]), BLOCKS_SHARE)
             for budget in UNROLLING_BUDGETS:
                 cost = (budget / 4 + size(sliced.program)) / STATEMENTS_PER_UNIT
+                # In a large program, one round of a fixpoint costs more than a short unrolling.
+                if budget == UNROLLING_BUDGETS[0] and size(sliced.program) > LARGE_SLICE:
+                    cost = 0
                 portfolio.add_finite("unrolling", self._unroll(sliced, budget), 0.3, cost)
         portfolio.add_refutations(prover, 0.5, whole)
         if on_cycles({name: invoked(p) for name, p in sliced.program.procedures.items()}):
