@@ -79,6 +79,7 @@ def invariants(
     defines: Iterable[str] = (),
     effort: int | None = None,
     timeout: float | None = None,
+    memory: int = DEFAULT_MEMORY,
 ) -> Analysis:
     """Describes every loop of the C files, each line in `at`, and each function's two ends.
 
@@ -100,6 +101,7 @@ def invariants(
         timeout,
         globals=globals,
         effort=effort,
+        memory=memory,
         points=points_at(lines, names, functions),
     )
     missing_lines(lines, names, analysis := run(request))

@@ -33,6 +33,7 @@ class OpenInvoke:
     callee: Activation
     arguments: tuple[Expr, ...]
     results: tuple[Var, ...]
+    origin: tuple[Activation, s.Call] | None = None  # None for a callback of undefined code
 
 
 @dataclass(slots=True)

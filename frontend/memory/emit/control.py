@@ -291,7 +291,8 @@ class Translation:
         out.enter(after)
 
     def _invoke(self, frame: _Frame, call: s.Call, callee: Activation) -> None:
-        result = self._emit_invoke(callee, self._arguments(frame.values, call, callee))
+        arguments = self._arguments(frame.values, call, callee)
+        result = self._emit_invoke(callee, arguments, origin=(frame.values.activation, call))
         if call.result:
             value = (
                 frame.values.read(result) if result and (result.slots or result.encoding) else None
@@ -305,6 +306,7 @@ class Translation:
         callee: Activation,
         arguments: list[tuple[Holder, Value | None]],
         reason: str = _MISMATCH,
+        origin: tuple[Activation, s.Call] | None = None,
     ) -> Holder | None:
         out, parts = self.out, list[e.Expr]()
         for holder, value in arguments:
@@ -315,7 +317,7 @@ class Translation:
         result = self._result(callee, out.root)
         results = tuple(map(out.variable_to_write, result.slots)) if result else ()
         out.invoked[callee] = None
-        out.emit(OpenInvoke(callee, tuple(parts), results))
+        out.emit(OpenInvoke(callee, tuple(parts), results, origin))
         return result
 
     def _call_unknown(self, frame: _Frame, call: s.Call) -> None:

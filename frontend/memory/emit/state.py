@@ -183,6 +183,18 @@ class State:
             self._attributes[region, name] = slot
         return self._attributes[region, name]
 
+    def homes(self) -> dict[Slot, tuple[Region, bool]]:
+        """The region of each slot that only accesses to it change, and whether it is a view's.
+
+        An allocation anywhere may renumber the pointers to the heap, so those are left out.
+        """
+        found = {slot: (region, False) for (region, _), slot in self._attributes.items()}
+        for (region, _), holder in self._views.items():
+            targets = holder.encoding.targets if holder.encoding else {}
+            if not any(target.storage is Storage.HEAP or target.summary for target in targets):
+                found |= dict.fromkeys(holder.slots, (region, True))
+        return found
+
 
 def _owner(region: Region) -> Activation | None:
     return region.activation.root if region.activation else None
