@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Draw a cactus plot from the output of run_queries.py. Needs matplotlib.
+"""Draw a cactus plot from the output of run_queries.py or run_in_process.py. Needs matplotlib.
 
 run_queries.py QUERY.smt2... | tee times.txt
 cactus.py times.txt cactus.png
@@ -26,7 +26,7 @@ def main() -> None:
     axes = figure.subplots()
     for (tool, times), marker in zip(solved.items(), "os", strict=False):
         axes.plot(range(1, len(times) + 1), sorted(times), marker=marker, markersize=4, label=tool)
-    axes.set(xlabel="queries answered", ylabel="seconds for each, whole process", yscale="log")
+    axes.set(xlabel="queries answered", ylabel="seconds for each", yscale="log")
     axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
     axes.grid(alpha=0.3)
     axes.legend()

@@ -29,8 +29,8 @@ LIMIT = 5  # seconds for one problem
 # A kind and how often it is drawn. The long ones reach the slices and the sub-sums.
 KINDS = {"closed": 30, "real": 30, "int": 30, "mixed": 25, "definitions": 40, "theories": 20}
 KINDS |= {"soft": 8, "lexicographic": 8, "minmax": 4, "pareto": 2, "sum": 2, "block": 1}
-KINDS |= {"differences": 8, "copies": 12}
-AUTO_ONLY = ("sum", "block", "differences")  # only `auto` treats these specially
+KINDS |= {"differences": 8, "copies": 12, "knapsack": 4}
+AUTO_ONLY = ("sum", "block", "differences", "knapsack")  # only `auto` treats these specially
 SORTS = {"closed": "RRR", "real": "RRR", "int": "III", "theories": "III", "mixed": "IRIR"}
 THEORIES = """(declare-fun f (Int) Int) (declare-fun g (Int Bool) Int)
 (declare-const a (Array Int Int)) (declare-const w (_ BitVec 3))"""
@@ -119,6 +119,26 @@ class Writer:
         self.lines.append(f"(assert (or {' '.join(arms)}))")
         self.numbers.append(fresh)
 
+    def knapsack(self) -> tuple[list[str], list[str]]:
+        """Weighted sums of conditions, under pseudo-Boolean constraints and clauses."""
+        rng = self.rng
+        items = [self.declare("Bool") for _ in range(12)] + [self.formula(1), self.formula(0)]
+        items = [rng.choice([item, item, f"(not {item})"]) for item in items]
+
+        def total() -> str:
+            parts = (f"(ite {i} {num(rng.randint(-2, 9))} {rng.choice([0, 0, 1])})" for i in items)
+            return f"(+ {' '.join(parts)} {rng.choice(['0', '0', self.numbers[0]])})"
+
+        self.lines.append(f"(assert (<= (- 5) {self.numbers[0]} 5))")
+        self.lines.append(f"(assert ({rng.choice(['<=', '<', '=', '>='])} {total()} 25))")
+        for _ in range(rng.randint(0, 4)):
+            some, k = " ".join(rng.sample(items, 4)), rng.randint(1, 3)
+            weights = " ".join(str(rng.randint(1, 3)) for _ in range(4))
+            heads = [f"(_ {name} {k + 1} {weights})" for name in ("pble", "pbge", "pbeq")]
+            atom = f"({rng.choice([*heads, f'(_ at-most {k})', f'(_ at-least {k})', 'or'])} {some})"
+            self.lines.append(f"(assert {rng.choice([atom, atom, f'(not {atom})'])})")
+        return self.lines, [total()]
+
     def problem(self) -> tuple[list[str], list[str]]:
         """The commands, and the terms to optimise."""
         rng, kind = self.rng, self.kind
@@ -129,8 +149,21 @@ class Writer:
         if kind == "differences":
             sort = "Int" if self.sorts == "III" else "Real"
             self.numbers += [self.declare(sort) for _ in range(rng.choice([0, 2, 9]))]
-            pairs = ((self.formula(1), self.formula(1)) for _ in range(16))
+            pairs = ((self.formula(1), self.formula(1)) for _ in range(rng.choice([8, 16])))
             self.lines += [f"(assert (or {a} {b}))" for a, b in pairs]
+            for _ in range(rng.choice([0, 20])):
+                gap, low = f"(- {' '.join(rng.sample(self.numbers[:4], 2))})", rng.randint(-9, 9)
+                below, above = rng.choice(["<", "<="]), rng.choice([">", ">="])
+                high = num(low + rng.randint(0, 3))
+                self.lines.append(
+                    f"(assert (or ({below} {gap} {num(low)}) ({above} {gap} {high})))"
+                )
+            for _ in range(rng.randint(0, 2)):
+                x, y = rng.sample(self.numbers, 2)
+                other = rng.choice([y, y, y, "0", f"(* 2 {y})", f"(ite {self.flags[0]} {y} 1)"])
+                self.lines.append(f"(assert (= {x} (+ {other} {rng.randint(0, 2)})))")
+        if kind == "knapsack":
+            return self.knapsack()
         for v in self.numbers:
             bounds = (f"(>= {v} {num(rng.randint(-12, 0))})", f"(<= {v} {rng.randint(0, 12)})")
             always = kind in ("pareto", "lexicographic")

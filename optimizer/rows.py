@@ -1,6 +1,6 @@
 """Linear forms and constraints over variables that are named by integers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from enum import Enum
 from typing import NamedTuple
 
@@ -29,6 +29,30 @@ class Row(NamedTuple):
     constant: Rational
     assumption: int | None = None
     """In an implicant, the index of the assumption that needs the row, if no assertion does."""
+
+
+ORIGIN = 0
+"""Stands for the number zero in a difference. No variable has this id."""
+
+
+class Difference(NamedTuple):
+    """The sum `factor * (head - tail)`, with a positive factor."""
+
+    head: int
+    tail: int
+    factor: Rational
+
+
+def difference_of(terms: Iterable[tuple[int, Rational]]) -> Difference | None:
+    """A multiple of `x` or of `x - y`; None for any other sum."""
+    match tuple(terms):
+        case [(x, a)]:
+            y = ORIGIN
+        case [(x, a), (y, b)] if a == -b:
+            pass
+        case _:
+            return None
+    return Difference(x, y, a) if a > 0 else Difference(y, x, -a)
 
 
 def holds(left: Rational, relation: Relation, right: Rational) -> bool:

@@ -10,6 +10,7 @@ import z3
 from absint.optimizer.deadline import Deadline
 from absint.optimizer.formula.arithmetic import Arithmetic
 from absint.optimizer.formula.graph import FALSE, TRUE, Graph, Kind, Node
+from absint.optimizer.rationals import quotient, rational
 from absint.optimizer.rows import Linear, Relation
 from absint.optimizer.terms.native import pointer
 from absint.optimizer.terms.values import rational_of
@@ -22,6 +23,13 @@ _COMPARISONS = {
     z3.Z3_OP_LT: (Relation.LT, False),
     z3.Z3_OP_GE: (Relation.LE, True),
     z3.Z3_OP_GT: (Relation.LT, True),
+}
+_PSEUDO_BOOLEAN = {
+    z3.Z3_OP_PB_AT_MOST: (Relation.LE, 1),
+    z3.Z3_OP_PB_AT_LEAST: (Relation.LE, -1),
+    z3.Z3_OP_PB_LE: (Relation.LE, 1),
+    z3.Z3_OP_PB_GE: (Relation.LE, -1),
+    z3.Z3_OP_PB_EQ: (Relation.EQ, 1),
 }
 
 
@@ -81,6 +89,8 @@ class Compiler:
         result: Linear | int | None
         if not values:
             result = self._leaf(ast, decl, operator)
+        elif operator in _PSEUDO_BOOLEAN:
+            result = self._pseudo_boolean(wrap(ast, self.graph.ctx), operator)
         elif type(values[-1]) is not Linear:
             result = self._connective(operator, pointer(parts[-1]), values)
         elif (result := self._comparison(operator, values)) is None:
@@ -117,6 +127,15 @@ class Compiler:
             case z3.Z3_OP_ITE, _:
                 return graph.add(Node(Kind.ITE, tuple(values)))
         return None
+
+    def _pseudo_boolean(self, formula: z3.ExprRef, operator: int) -> int:
+        """A row over `ite(member, 1, 0)` for each member."""
+        relation, sign = _PSEUDO_BOOLEAN[operator]
+        bound, *weights = [quotient(rational(str(p)), -sign) for p in formula.decl().params()]
+        one, zero = z3.IntVal(1, formula.ctx), z3.IntVal(0, formula.ctx)
+        members = [self._compile(z3.If(member, one, zero)) for member in formula.children()]
+        total = Linear.combination(zip(members, weights or [-sign] * len(members), strict=True))
+        return self._arithmetic.compare(Linear.number(bound), relation, total)
 
     def _comparison(self, operator: int, forms: list[Linear]) -> int | None:
         compare = self._arithmetic.compare

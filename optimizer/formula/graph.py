@@ -4,7 +4,7 @@ Every node has a positive id. A literal is the id of a Boolean node, or its nega
 numeric node is its variable in rows and forms.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -169,6 +169,16 @@ class Graph:
         )
         self.nodes[variable] = Node(Kind.FLOOR, bounds, (operand,), dividend, None, divisor)
         return variable
+
+    def reachable(self, roots: Iterable[int]) -> set[int]:
+        """The nodes of `roots`, and all below them."""
+        found: set[int] = set()
+        pending = list(roots)
+        for literal in pending:
+            if abs(literal) not in found:
+                found.add(abs(literal))
+                pending += self.nodes[abs(literal)].children
+        return found
 
     def conjuncts(self, literal: int) -> Iterator[int]:
         """The literals whose conjunction is `literal`, none of them a conjunction itself."""

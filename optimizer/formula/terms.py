@@ -1,6 +1,7 @@
 """From the graph back to z3 terms."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import z3
 
@@ -67,3 +68,41 @@ def formula_of(graph: Graph, row: Row) -> z3.BoolRef:
     integer = is_integral(graph, row.coefficients) and row.constant.denominator == 1
     left = sum_of(graph, row.coefficients, integer)
     return build.compared(left, row.relation.value, row.constant)
+
+
+class Formulas:
+    """Builds the formulas of literals from the graph alone, with `atom` for those of atoms."""
+
+    def __init__(self, graph: Graph, atom: Callable[[int], z3.BoolRef] | None = None) -> None:
+        self._graph = graph
+        self._atom = atom or partial(literal_of, graph)
+        self._formulas: dict[int, z3.BoolRef] = {}
+
+    def of(self, root: int) -> z3.BoolRef:
+        formulas, nodes, pending = self._formulas, self._graph.nodes, [root]
+        while pending:
+            literal = pending.pop()
+            if literal not in formulas:
+                node = nodes[abs(literal)]
+                parts = () if node.kind is Kind.ATOM else node.children
+                if node.kind is Kind.AND and literal < 0:
+                    parts = tuple(-part for part in parts)
+                if missing := [part for part in parts if part not in formulas]:
+                    pending += [literal, *missing]
+                else:
+                    formulas[literal] = self._joined(literal, [formulas[part] for part in parts])
+        return formulas[root]
+
+    def _joined(self, literal: int, parts: list[z3.BoolRef]) -> z3.BoolRef:
+        match self._graph.nodes[abs(literal)].kind:
+            case Kind.ATOM:
+                return self._atom(literal)
+            case Kind.AND:
+                return (build.all_of if literal > 0 else build.any_of)(self._graph.ctx, parts)
+            case Kind.IFF:
+                formula = build.equal(*parts)
+            case Kind.ITE:
+                formula = z3.If(*parts)
+            case _:
+                formula = term_of(self._graph, abs(literal))
+        return formula if literal > 0 else z3.Not(formula)

@@ -3,6 +3,7 @@
 z3 decides it on a graph, faster than by simplex, and faster again if all weights are whole.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import lcm
 from typing import NamedTuple
@@ -12,26 +13,20 @@ import z3
 from absint.optimizer.deadline import Deadline, Interrupted
 from absint.optimizer.formula.compiler import Compiler
 from absint.optimizer.formula.graph import Graph, Kind
-from absint.optimizer.formula.terms import interpret, literal_of, term_of
+from absint.optimizer.formula.terms import Formulas, interpret, literal_of, term_of
 from absint.optimizer.formula.valuation import ModelValuation
 from absint.optimizer.rationals import Rational, quotient
-from absint.optimizer.rows import Linear, Relation
+from absint.optimizer.rows import ORIGIN, Relation, difference_of
 from absint.optimizer.search.oracle import Oracle
+from absint.optimizer.search.reduction import Reduction
 from absint.optimizer.terms import build
 from absint.optimizer.terms.values import holds, rational_of
 
 BELLMAN_FORD, _FLOYD_WARSHALL = 1, 3
-_ORIGIN = 0  # No node has this id.
-_LARGEST_SCALE = 10**6
+_LARGEST_SCALE = 10**18
+# z3 keeps a number below this in a machine word, and sums of weights should stay there.
+_SMALL = 2**31 // 64
 _CONNECTIVES = (Kind.FLAG, Kind.AND, Kind.IFF, Kind.ITE)
-
-
-class Edge(NamedTuple):
-    """The form `factor * (head - tail)`, with a positive factor."""
-
-    head: int
-    tail: int
-    factor: Rational
 
 
 class Network(NamedTuple):
@@ -45,17 +40,6 @@ class Network(NamedTuple):
     """Makes every weight whole."""
 
 
-def edge_of(form: Linear) -> Edge | None:
-    match form.terms:
-        case [(x, a)]:
-            y = _ORIGIN
-        case [(x, a), (y, b)] if a == -b:
-            pass
-        case _:
-            return None
-    return Edge(x, y, a) if a > 0 else Edge(y, x, -a)
-
-
 def network_of(graph: Graph, cone: Iterable[int]) -> Network | None:
     """The cone as difference logic, if it is. With an equality, the simplex does better."""
     variables, flags, denominators = [], [], []
@@ -67,7 +51,7 @@ def network_of(graph: Graph, cone: Iterable[int]) -> Network | None:
             flags.append(index)
         elif kind is Kind.ATOM:
             row = graph.rows[index]
-            edge = edge_of(Linear.of(row.coefficients))
+            edge = difference_of(row.coefficients.items())
             if edge is None or row.relation is Relation.EQ:
                 return None
             denominators.append(int(quotient(row.constant, edge.factor).denominator))
@@ -95,25 +79,30 @@ def as_differences(
 
 
 class DifferenceOracle(Oracle):
-    """A solver for formulas over one network. z3 sees them with scaled variables."""
+    """A solver for conjuncts whose reduction is a network. z3 sees that, with scaled variables."""
 
     def __init__(
-        self, like: Oracle, compiler: Compiler, network: Network, conjuncts: Sequence[int]
+        self,
+        like: Oracle,
+        compiler: Compiler,
+        network: Network,
+        conjuncts: Sequence[int],
+        reduction: Reduction,
     ) -> None:
-        # A matrix of all distances pays once there are more atoms than it has cells.
-        dense = network.atoms > len(network.variables) ** 2
+        # A matrix of distances pays if it has fewer cells than there are atoms, and short ones.
+        dense = network.atoms > len(network.variables) ** 2 and network.scale < _SMALL
         method = _FLOYD_WARSHALL if dense else BELLMAN_FORD
         super().__init__(like.ctx, like.statistics, like.effort, linear=False)
         self.solver.set("arith.solver", method, "relevancy", 0)
         self._compiler, self._graph, self._network = compiler, compiler.graph, network
         self._origin = (z3.FreshInt if network.integer else z3.FreshReal)("origin", self.ctx)
         self._terms = {v: term_of(self._graph, v) for v in network.variables}
-        self._terms[_ORIGIN] = self._origin
+        self._terms[ORIGIN] = self._origin
         self._differences: dict[tuple[int, int], z3.ArithRef] = {}
-        self._formulas: dict[int, z3.BoolRef] = {}
+        self._reduction, self._formula = reduction, Formulas(self._graph, self._atom).of
         self._stated = build.all_of(self.ctx, [literal_of(self._graph, c) for c in conjuncts])
         self._asked: list[z3.BoolRef] = []
-        self.add([self._formula(conjunct) for conjunct in conjuncts])
+        self.add([self._formula(conjunct) for conjunct in reduction.conjuncts])
 
     def check(self, guards: Sequence[z3.BoolRef], deadline: Deadline) -> bool:
         asked = {guard.ast.value for guard in guards}
@@ -126,8 +115,11 @@ class DifferenceOracle(Oracle):
         origin = scaled.model.eval(self._origin, model_completion=True)
         offset = rational_of(origin.ast, self.ctx)
         model = z3.Model(self.ctx)
+        values: defaultdict[int, Rational] = defaultdict(int)
         for variable in self._network.variables:
-            value = quotient(scaled[variable] - offset, self._network.scale)
+            values[variable] = quotient(scaled[variable] - offset, self._network.scale)
+        values |= {variable: form.at(values) for variable, form in self._reduction.solved.items()}
+        for variable, value in values.items():
             interpret(model, graph, variable, value)
         for flag in self._network.flags:
             interpret(model, graph, flag, scaled[flag])
@@ -137,41 +129,13 @@ class DifferenceOracle(Oracle):
         return model
 
     def _fresh_guard(self, formula: z3.BoolRef) -> z3.BoolRef:
-        return super()._fresh_guard(self._formula(self._compiler.literal(formula)))
-
-    def _formula(self, root: int) -> z3.BoolRef:
-        formulas, nodes, pending = self._formulas, self._graph.nodes, [root]
-        while pending:
-            literal = pending.pop()
-            if literal not in formulas:
-                node = nodes[abs(literal)]
-                parts = () if node.kind is Kind.ATOM else node.children
-                if node.kind is Kind.AND and literal < 0:
-                    parts = tuple(-part for part in parts)
-                if missing := [part for part in parts if part not in formulas]:
-                    pending += [literal, *missing]
-                else:
-                    formulas[literal] = self._joined(literal, [formulas[part] for part in parts])
-        return formulas[root]
-
-    def _joined(self, literal: int, parts: list[z3.BoolRef]) -> z3.BoolRef:
-        match self._graph.nodes[abs(literal)].kind:
-            case Kind.ATOM:
-                return self._atom(literal)
-            case Kind.AND:
-                return (build.all_of if literal > 0 else build.any_of)(self.ctx, parts)
-            case Kind.IFF:
-                formula = parts[0] == parts[1]
-            case Kind.ITE:
-                formula = z3.If(*parts)
-            case _:
-                formula = term_of(self._graph, abs(literal))
-        return formula if literal > 0 else z3.Not(formula)
+        literal = self._reduction.literal(self._compiler.literal(formula))
+        return super()._fresh_guard(self._formula(literal))
 
     def _atom(self, literal: int) -> z3.BoolRef:
         coefficients, relation, constant, _ = self._graph.rows[literal]
-        edge = edge_of(Linear.of(coefficients))
-        if edge is None:
+        edge = difference_of(coefficients.items())
+        if edge is None or not self._terms.keys() >= set(edge[:2]):
             raise Interrupted
         ends = edge.head, edge.tail
         if ends not in self._differences:

@@ -8,18 +8,12 @@ from collections import defaultdict
 from collections.abc import Callable, Container, Iterator, Sequence
 from typing import NamedTuple
 
+from absint.optimizer.lp.bound import Bound, is_integer
 from absint.optimizer.lp.delta import Delta
 from absint.optimizer.lp.presolve import Sum
 from absint.optimizer.partition import Partition
 from absint.optimizer.rationals import Rational
-
-
-class Bound(NamedTuple):
-    """`terms <= value` if `upper`, else `terms >= value`."""
-
-    terms: Sum
-    upper: bool
-    value: Delta
+from absint.optimizer.rows import difference_of
 
 
 class Edge(NamedTuple):
@@ -49,9 +43,6 @@ class OrderEncoding:
         self._thresholds: dict[Sum, list[Delta]] = {}
         self._members: dict[Sum, list[Sum]] = {}
         self._edges: defaultdict[Sum, list[Edge]] = defaultdict(list)
-
-    def is_integer(self, terms: Sum) -> bool:
-        return terms[0][0] in self._integers and all(v in self._integers for v, _ in terms)
 
     def declare(self, literal: int, bound: Bound) -> None:
         """Let `literal` stand for `bound`. Call `close` after the last one."""
@@ -125,15 +116,12 @@ class OrderEncoding:
         thresholds = self._thresholds.get(terms, [])
         if upper:
             return thresholds[::-1]
-        whole = self.is_integer(terms)
+        whole = is_integer(terms, self._integers)
         return [(c + 1, 0) if whole else (c, k + 1) for c, k in thresholds]
 
     def _threshold(self, bound: Bound) -> tuple[int, Delta]:
         """A lower bound is the negation of an upper one."""
-        terms, upper, (c, k) = bound
-        if upper:
-            return 1, (c, k)
-        return -1, (c - 1, 0) if self.is_integer(terms) else (c, k - 1)
+        return (1, bound.value) if bound.upper else (-1, bound.negated(self._integers).value)
 
     def _fresh(self) -> int:
         self.variables += 1
@@ -183,7 +171,7 @@ class OrderEncoding:
 def edge_of(bound: Bound, unless: tuple[int, ...]) -> Edge | None:
     """The bound as an edge, if it is on the difference of two variables."""
     terms, upper, (c, k) = bound
-    if len(terms) != 2 or not terms[0][1] == 1 == -terms[1][1]:
+    if len(terms) != 2 or not (difference := difference_of(terms)):
         return None
-    x, y = (terms[0],), ((terms[1][0], 1),)
+    x, y = ((difference.head, 1),), ((difference.tail, 1),)
     return Edge(unless, x, y, (c, k)) if upper else Edge(unless, y, x, (-c, -k))

@@ -6,12 +6,13 @@ from time import perf_counter
 from absint.optimizer.deadline import Deadline, Interrupted
 from absint.optimizer.formula.graph import TRUE, Graph, Kind
 from absint.optimizer.formula.valuation import Valuation
+from absint.optimizer.lp.bound import Bound
 from absint.optimizer.lp.delta import Delta, divide
-from absint.optimizer.lp.presolve import normalised, scaled_bound
+from absint.optimizer.lp.presolve import normalised
 from absint.optimizer.rationals import Rational, quotient
 from absint.optimizer.results import Statistics
 from absint.optimizer.rows import Relation
-from absint.optimizer.skeleton.bounds import Bound, Edge, OrderEncoding, edge_of
+from absint.optimizer.skeleton.bounds import Edge, OrderEncoding, edge_of
 from absint.optimizer.skeleton.theory import Conflict
 
 _FLAG, _ATOM, _AND, _IFF, _ITE, _, _CHOICE, _FLOOR, _ = Kind
@@ -81,12 +82,6 @@ class Skeleton:
 
     def close(self) -> None:
         self._solver.delete()
-
-    def bound(self, terms: Mapping[int, Rational], most: Delta) -> Bound:
-        """The bound `terms <= most`."""
-        key, divisor = normalised(terms)
-        c, k = scaled_bound(most, divisor, self._order.is_integer(key))
-        return Bound(key, divisor > 0, (c, (k > 0) - (k < 0)))
 
     def levels(self, terms: Mapping[int, Rational]) -> list[Delta]:
         """The lower bounds on `terms` that have a literal, in rising order."""
@@ -173,9 +168,7 @@ class Skeleton:
             self._order.declare_equal(atom, terms, value)
             self.bounds[atom] = Bound(terms, True, (value, 0)), Bound(terms, False, (value, 0))
             return
-        bound = self.bound(coefficients, (constant, -1 if relation is Relation.LT else 0))
+        integers = self._graph.integers
+        bound = Bound.of_inequality(self._graph.rows[atom], integers)
         self._order.declare(atom, bound)
-        terms, upper, (c, k) = bound
-        step = 1 if upper else -1
-        beyond = (c + step, 0) if self._order.is_integer(terms) else (c, k + step)
-        self.bounds[atom], self.bounds[-atom] = (bound,), (Bound(terms, not upper, beyond),)
+        self.bounds[atom], self.bounds[-atom] = (bound,), (bound.negated(integers),)

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
 from absint.optimizer.deadline import Deadline
+from absint.optimizer.lp.bound import Bound
 from absint.optimizer.lp.delta import Delta
 from absint.optimizer.lp.presolve import Sum
 from absint.optimizer.lp.simplex import Simplex
 from absint.optimizer.partition import Partition
 from absint.optimizer.results import Statistics
 from absint.optimizer.rows import Relation, Row
-from absint.optimizer.skeleton.bounds import Bound
 
 Conflict = list[tuple[Bound, int]]
 """Bounds that contradict each other, with their literals."""
@@ -47,10 +47,8 @@ class Conjunction:
             if terms in lower and lower[terms][0] == value:
                 equalities.add(terms)
             else:
-                rows.append(Row(dict(terms), Relation.LT if value[1] else Relation.LE, value[0]))
-        for terms, ((c, k), _) in lower.items():
-            if terms not in equalities:
-                rows.append(Row({v: -a for v, a in terms}, Relation.LT if k else Relation.LE, -c))
+                rows.append(Bound(terms, True, value).row())
+        rows += [Bound(s, False, low).row() for s, (low, _) in lower.items() if s not in equalities]
         for terms in sorted(equalities, key=lambda terms: terms[-1]):
             rows.append(Row(dict(terms), Relation.EQ, upper[terms][0][0]))
         return rows

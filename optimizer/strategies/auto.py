@@ -10,7 +10,7 @@ from absint.optimizer.lp.delta import BOTTOM, TOP, Delta
 from absint.optimizer.rationals import Rational
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.state import Search
-from absint.optimizer.strategies import guided, lazy, single, slices, subsums
+from absint.optimizer.strategies import guided, lazy, relaxation, single, slices, subsums
 
 # What the plain search may spend on long sums before their parts are bounded.
 _TRIAL_EFFORT, _TRIAL_EFFORT_PER_NODE = 20_000, 25
@@ -26,12 +26,17 @@ def run(search: Search, objectives: Sequence[Objective]) -> None:
     if lazy.suits(search, pending):
         lazy.attempt(search, pending)
         pending = [objective for objective in pending if objective.open]
+    if len(pending) == 1 and search.problem.pure:
+        relaxation.run(search, pending[0])
+        pending = [objective for objective in pending if objective.open]
     sums = [o for o in pending if len(o.form.terms) >= subsums.SHORTEST]
     if sums and search.problem.pure:
         _solve_sums(search, sums, pending)
         pending = [objective for objective in pending if objective.open]
     if not pending:
         return
+    if len(pending) == 1:
+        search = single.prepared(search)
     unexplored = len(pending) > 1 and all(objective.demand is BOTTOM for objective in pending)
     # One question about all of them settles a call in which nothing beats `beyond`.
     if not (unexplored and slices.start_small(search, pending)):

@@ -17,21 +17,21 @@ from absint.optimizer.deadline import Interrupted
 from absint.optimizer.formula.graph import TRUE, Kind
 from absint.optimizer.formula.implicant import Selection
 from absint.optimizer.formula.terms import interpret
+from absint.optimizer.lp.bound import Bound
 from absint.optimizer.lp.delta import BOTTOM, Delta, Point
 from absint.optimizer.lp.polyhedron import Polyhedron
 from absint.optimizer.lp.presolve import Empty
 from absint.optimizer.results import Implicant
-from absint.optimizer.rows import Linear
+from absint.optimizer.rows import Linear, difference_of
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.problem import Problem, Region
 from absint.optimizer.search.state import Search
-from absint.optimizer.skeleton.bounds import Bound
 from absint.optimizer.skeleton.clauses import Skeleton, without_atoms
 from absint.optimizer.skeleton.theory import Conjunction
 from absint.optimizer.strategies import guided
 
 _FEWEST_OBJECTIVES, _FEWEST_NODES = 4, 400
-# The share of atoms over several variables that may be other than comparisons of two.
+# The share of atoms that may be neither a bound on a variable nor a comparison of two.
 _MOST_ARITHMETIC = 0.1
 # Rounds in a row that may go by without an objective being solved.
 _PATIENCE = 12
@@ -53,7 +53,7 @@ def suits(search: Search, objectives: Sequence[Objective]) -> bool:
     if len(objectives) < _FEWEST_OBJECTIVES or any(len(o.form.terms) > 1 for o in objectives):
         return False
     others = sum(
-        len(terms) > 2 or constant != 0 or sum(terms.values()) != 0
+        constant != 0 or not difference_of(terms.items())
         for terms, _, constant, _ in graph.rows.values()
         if len(terms) > 1
     )
@@ -136,7 +136,8 @@ class _Descent:
         if level is BOTTOM or not objective.coefficients:
             return _Aim(objective, level, None, TRUE)
         opposite = {v: -c for v, c in objective.form.terms}
-        bound = self._skeleton.bound(opposite, (offset - level[0], -level[1]))
+        integers = self._search.problem.compiler.graph.integers
+        bound = Bound.of(opposite, (offset - level[0], -level[1]), integers)
         return _Aim(objective, level, bound, self._skeleton.literal(bound))
 
     def _reachable(self) -> list[_Aim]:

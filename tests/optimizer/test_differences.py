@@ -47,6 +47,20 @@ def test_another_atom_keeps_the_problem_on_the_simplex(graph_calls):
     assert optimum.value == Value.of(32) and not graph_calls
 
 
+def test_a_defined_goal_and_long_decimals_stay_on_the_graph(graph_calls):
+    formulas, goal = queue(z3.Real, [z3.Q(n * 10**9 + 1, 10**10) for n in range(1, 7)])
+    cost = z3.Real("cost")
+    (optimum,) = solve([*formulas, cost == 2 * goal.term + 1], [Minimize(cost)])
+    assert str(optimum.value) == "13000000003/2500000000" and graph_calls
+
+
+def test_gaps_that_meet_are_joined_and_a_single_point_between_two_is_kept():
+    x, y = z3.Reals("x y")
+    gaps = [z3.Or(x - y <= n, x - y >= n + 2) for n in [*range(20), *range(21, 40)]]
+    (optimum,) = solve([*gaps, x - y > 0], [Minimize(x - y)])
+    assert optimum.value == Value.of(21)
+
+
 def test_a_wrong_model_is_not_believed(monkeypatch, graph_calls):
     interpret = differences.interpret
     monkeypatch.setattr(differences, "interpret", lambda *given: interpret(*given[:3], 0))
