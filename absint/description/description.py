@@ -37,7 +37,7 @@ WORK_PER_COPY = 25
 GENEROSITY = 4
 """A nest may take this many times its equal share of the work that is left."""
 LEAST_ALLOWANCE = 120
-EXACT_SIZE = 500
+EXACT_SIZE = 150
 """Statements. A larger program is described without its arrays, floats and bit operations."""
 FEW_COPIES = 12
 MOST_CARRIED = 16
@@ -87,7 +87,10 @@ class Description:
             variables = [copy.variables[name] for name in dict.fromkeys(names)]
             observed[copy.site.procedure][copy.site.label] = variables
         with meter.phase("pre-pass"):
-            if sum(size(p.blocks.values()) for p in whole.program.procedures.values()) > EXACT_SIZE:
+            statements = sum(
+                size(each.blocks.values()) for each in whole.program.procedures.values()
+            )
+            if statements > EXACT_SIZE:
                 whole = replace(whole, program=coarsened(whole.program))
             sliced = observing(whole, observed, meter.deadline)
         yield
@@ -102,7 +105,10 @@ class Description:
                 copies[found] = copy
         index = HintIndex((yield from mine(system, (), meter)))
         forms_at = {cutpoint: chosen[copy] for cutpoint, copy in copies.items()}
-        tracked = {v.name for found in observed.values() for each in found.values() for v in each}
+        tracked = {
+            at: [v.name for v in observed[c.site.procedure][c.site.label]]
+            for at, c in copies.items()
+        }
         solver = _Solver(system, forms_at, tracked, index, self.detail, meter)
         solver.widening, solver.reserve = widening, reserve
         for _ in solver.run(meter.spent + budget):
@@ -172,14 +178,14 @@ class _Solver:
         self,
         system: TransitionSystem,
         forms: Mapping[Cutpoint, Sequence[Form]],
-        tracked: Collection[str],
+        observed: Mapping[Cutpoint, Collection[str]],
         index: HintIndex,
         detail: Detail,
         meter: Meter,
     ) -> None:
         self.fixpoints = LocalFixpoints(system, meter)
         self.solved: list[tuple[Sequence[Cutpoint], bool]] = []  # each with whether it is the best
-        self._system, self._forms, self._tracked = system, forms, tracked
+        self._system, self._forms, self._observed = system, forms, observed
         self._index, self._detail, self._meter = index, detail, meter
         self._graph = dependents(system)
         self._relevant = reachable(self._graph, forms, backwards=True) - {system.entry}
@@ -244,15 +250,14 @@ class _Solver:
         if here not in self._forms and not sampled:
             forms += [Form.variable(name) for name in scope.names]
         present = {variable.name for variable in here.variables if variable.term.is_int()}
-        related = {name for form in mined for name in form.names}
+        related = {name for form in (*forms, *carried) for name in form.names}
+        related.update(self._observed.get(here, ()))
         return scope.plan(
             [form for form in forms if present.issuperset(form.names)],
             [
                 name
                 for name in scope.names
-                if detail.affine
-                and name in present
-                and (name in self._tracked or name in related or detail.thorough)
+                if detail.affine and name in present and (name in related or detail.thorough)
             ],
         )
 

@@ -28,9 +28,8 @@ class Detail:
 
     def tracked(self, places: Places) -> list[str]:
         small = all(copy.usage.size <= LARGE_LOOP for copy in places.copies)
-        if self.thorough and small:
-            return places.varying
-        return [text for text in places.varying if text not in places.scrambled]
+        left_out = places.scrambled - places.used if self.thorough and small else places.scrambled
+        return [text for text in places.varying if text not in left_out]
 
     def forms(self, places: Places) -> list[Form]:
         names = self.tracked(places)

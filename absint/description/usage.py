@@ -1,7 +1,7 @@
 """What each copy of a loop reads and writes."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from absint.frontend.graphs import reachable
@@ -26,8 +26,8 @@ class Usage:
 
     written: Collection[e.Var] | None = None
     used: Collection[e.Var] | None = None
-    scrambled: Collection[e.Var] = ()  # wide variables that it computes by bit operations
-    size: int = 0  # statements
+    scrambled: Collection[e.Var] = ()  # wide variables that come from bit operations
+    size: int = 0  # statements of the loop, or else of the procedure
     aliases: Mapping[e.Var, e.Var] = field(default_factory=dict)
     """For pointers' object numbers that may be copies of each other, one of them."""
 
@@ -36,20 +36,21 @@ def usages(procedure: Procedure, copies: Collection[LoopRanges]) -> dict[int, Us
     """By label, for the copies in this procedure."""
     loops = {loop.head: loop for loop in components(block_order(procedure.blocks))}
     aliases = _aliases(procedure, copies)
+    mixed, whole = _mixed(procedure.blocks.values()), size(procedure.blocks.values())
     found = {}
     for copy in copies:
+        scrambled = {v for v in copy.names.integers.values() if v in mixed and _is_wide(v, copy)}
         if copy.label not in loops:
-            found[copy.label] = Usage(aliases=aliases)
+            found[copy.label] = Usage(None, None, scrambled, whole, aliases)
             continue
         blocks = [procedure.blocks[label] for label in loops[copy.label].members]
         changed = written(blocks)
         read = {place for block in blocks for item in block.instructions for place in reads(item)}
         named = copy.names.variables
-        mixed = _mixed(blocks)
         found[copy.label] = Usage(
             {variable for variable in named if variable in changed},
             {variable for variable in named if variable in changed or variable in read},
-            {v for v in copy.names.integers.values() if v in mixed and _is_wide(v, copy)},
+            scrambled,
             size(blocks),
             aliases,
         )
@@ -61,7 +62,7 @@ def _is_wide(variable: e.Var, copy: LoopRanges) -> bool:
     return high - low >= _WIDE
 
 
-def _mixed(blocks: list[FlatBlock]) -> set[Place]:
+def _mixed(blocks: Iterable[FlatBlock]) -> set[Place]:
     """What the blocks compute from `^` or `|`, or from a product of variables."""
     feeds: dict[Place, list[Place]] = defaultdict(list)
     mixed: list[Place] = []
