@@ -10,6 +10,9 @@ from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.run.trace import Trace
 from absint.optimizer.terms.build import all_of, any_of
 
+NOT_NULL = " != 0"
+"""A constraint's term `(p != 0)` is 1 if the pointer is not null."""
+
 
 class Verdict(StrEnum):
     SAFE = "safe"

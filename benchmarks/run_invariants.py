@@ -35,7 +35,8 @@ unsigned __VERIFIER_nondet_uint(void) { return draw() % 4 ? draw() % 300 : draw(
 float __VERIFIER_nondet_float(void) { return (int)(draw() % 2001 - 1000) / 8.0f; }
 unsigned char __VERIFIER_nondet_uchar(void) {
   static const char likely[] = "{}[]\"\":,,0123 \n\\u=;%%%dsx-.\0\xf0\x0f";
-  return draw() % 4 ? likely[draw() % sizeof likely] : draw();
+  unsigned kind = draw() % 8;
+  return kind == 0 ? draw() : kind == 1 ? draw() % 5 : likely[draw() % sizeof likely];
 }
 """
 COMPILE = ["gcc", "-w", "-g", "-fsanitize=address,undefined,pointer-compare,pointer-subtract"]

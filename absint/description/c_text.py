@@ -9,7 +9,7 @@ from absint.domains.forms import Form
 from absint.domains.polyhedron import Polyhedron
 from absint.domains.values.intervals import Interval
 from absint.frontend.ir.types import IntType
-from absint.results import Constraint
+from absint.results import NOT_NULL, Constraint
 
 Terms = Sequence[tuple[str, int]]
 Cases = Sequence[Sequence[Constraint]]
@@ -126,6 +126,8 @@ class Printer:
             if not limit or relation == "<=":
                 text = f"{lesser} {'<' if limit else relation} {greater}"
                 return _Conjunct(text, lesser, greater, is_relation=False)
+        if not others and name.endswith(f"{NOT_NULL})") and (relation, k, limit) == ("==", 1, 1):
+            return _Conjunct(name[1:-1], None, None, is_relation=False)
         layouts = list(_layouts(terms, relation, limit))
         for symbol, *sides in (*layouts, *self._with_casts(layouts[0])):
             if self._is_faithful(sides, ranges):

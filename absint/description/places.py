@@ -15,6 +15,7 @@ from absint.frontend.ir.paths import AccessPath, Element
 from absint.frontend.ir.types import IntType
 from absint.frontend.passes import LoopRanges
 from absint.frontend.passes.ranges.evaluation import type_range
+from absint.results import NOT_NULL
 
 MOST_UNUSED_ELEMENTS = 2
 """If a loop leaves more array elements than this alone, its invariant does not list them."""
@@ -81,6 +82,10 @@ class Places:
                 )
         for group, unit in self._groups():
             self._measure(group, unit, ptrdiff)
+        for path in self._lone_cursors():
+            self.types[text := f"({path.text}{NOT_NULL})"] = (0, 1)
+            for copy in copies:
+                copy.definitions[text] = Form.number(1)
 
     @cached_property
     def varying(self) -> list[str]:
@@ -164,6 +169,15 @@ class Places:
                 rest = [path for path in rest if self._size(path) == 1]
             if rest[1:]:
                 yield rest, 1
+
+    def _lone_cursors(self) -> Iterator[AccessPath]:
+        """The pointers that the loop moves within an object, with nothing to measure them from."""
+        for path in self._shared(copy.site.names.pointers for copy in self.copies):
+            pairs = list(self._pointers(path))
+            moves = any(p.steps in (c.usage.written or ()) for c, p in pairs)
+            numbers = (c.value(p.object).ceiling(c.ranges) or 0 for c, p in pairs)
+            if moves and path.text not in self.cursors and all(n < 0 for n in numbers):
+                yield path
 
     def _size(self, path: AccessPath) -> int:
         return self._first(path).target.size or 1

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from absint.frontend.text import decode, read_bytes
 from absint.reports.listing import Anchor, Listing, Position
 from absint.reports.macros import Macros
-from absint.results import Constraint, Invariant
+from absint.results import NOT_NULL, Constraint, Invariant
 
 _LINE_END = re.compile(r"(\r\n|\r|\n)")
 _RESERVED = {"integer", "real", "boolean"}
@@ -87,6 +87,8 @@ def _predicates(invariant: Invariant, taken: set[str]) -> Iterator[str]:
 
 def _constraint(constraint: Constraint) -> str:
     terms, low, high = constraint.terms, constraint.low, constraint.high
+    if (name := terms[0][0]).endswith(f"{NOT_NULL})"):
+        return name[1:].removesuffix(f"{NOT_NULL})") + " != \\null"
     if constraint.modulus is not None:  # the remainder of a negative number is negative
         total = _sum(terms, -(low or 0))
         return f"{f'({total})' if ' ' in total else total} % {constraint.modulus} == 0"

@@ -156,3 +156,11 @@ def test_frama_c_reads_places_contracts_and_awkward_text(shell):
     done = subprocess.run(["frama-c", "out.c", "-print"], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
     assert done.stdout.count("loop invariant") == annotated.count("loop invariant")
+
+
+def test_a_cursor_with_no_anchor_is_not_null(shell):
+    source = """const char *skip(const char *s) { while (*s == ' ') s++; return s; }
+        int main(void) { char a[] = "  x"; return *skip(a); }"""
+    assert loops(source) == ["s != 0"]
+    shell.write({"p.c": source})
+    assert b"loop invariant s != \\null;" in shell.analyze("p.c", "--format", "acsl").data
