@@ -1,6 +1,7 @@
 """The questions that a fixpoint asks of one exit of a fragment."""
 
 from collections.abc import Mapping, Sequence
+from weakref import WeakKeyDictionary
 
 import z3
 
@@ -16,7 +17,8 @@ from absint.work import GaveUp, Meter
 
 WORK_PER_CALL = 400
 ROUNDS_PER_GOAL = 20
-MOST_OPTIMIZERS = 100
+WORK_PER_DROP = 5
+MOST_OPTIMIZERS = MOST_SOLVERS = 100
 """Each takes a megabyte or more, so beyond these the one least recently used is dropped."""
 
 
@@ -26,6 +28,7 @@ class Transformers:
     def __init__(self, meter: Meter) -> None:
         self._meter = meter
         self._optimizers: dict[Fragment, Optimizer] = {}
+        self._solving: WeakKeyDictionary[Outgoing, None] = WeakKeyDictionary()
 
     def __getitem__(self, fragment: Fragment) -> Optimizer:
         optimizer = self._optimizers.pop(fragment, None)
@@ -36,6 +39,15 @@ class Transformers:
         if len(self._optimizers) > MOST_OPTIMIZERS:
             del self._optimizers[next(iter(self._optimizers))]
         return optimizer
+
+    def note_use(self, outgoing: "Outgoing") -> None:
+        """Of its solver. A cycle through many fragments must not keep one for each."""
+        self._solving.pop(outgoing, None)
+        self._solving[outgoing] = None
+        if len(self._solving) > MOST_SOLVERS:
+            del self._solving[oldest := next(iter(self._solving))]
+            oldest.drop_solver()
+            self._meter.charge(WORK_PER_DROP)
 
 
 class Outgoing:
@@ -62,9 +74,16 @@ class Outgoing:
             if premise.cutpoint in states and (of_arrays or premise.cutpoint is not fragment.source)
         ]
         self._solver: Solver | None = None
+        self.excluded: dict[Exit, int] = {}
+        """For each exit, how many of its target's changes the solver knows."""
+
+    def drop_solver(self) -> None:
+        self._solver = None
+        self.excluded.clear()
 
     @property
     def solver(self) -> Solver:
+        self.transformers.note_use(self)
         if self._solver is None:
             self._solver = self.meter.solver(WORK_PER_CALL)
             self._solver.add(self.fragment.formula, self.facts.assumed(self.fragment))
@@ -87,7 +106,6 @@ class Edge:
         self.space = outgoing.facts.spaces[exit]
         self._exit = exit
         self._escaping = z3.FreshBool("escaping", self.space.context)
-        self._excluded = 0  # how many of the target's changes the solver knows
         self._followed = 0  # how many of the source's changes were taken
         self._premise_changes = 0
 
@@ -104,11 +122,12 @@ class Edge:
     def escape(self, source: Sequence[z3.BoolRef]) -> Point | None:
         """A successor of `source` that the target does not yet contain."""
         # Values only grow, so what was once excluded can stay so.
-        for part in dict.fromkeys(self.target.changes[self._excluded :]):
+        excluded = self.outgoing.excluded
+        for part in dict.fromkeys(self.target.changes[excluded.get(self._exit, 0) :]):
             if part.key.iterated == self.iterated:
                 inside = self.space.formula(part.polyhedron)
                 self.outgoing.solver.add(z3.Implies(self._escaping, z3.Not(inside)))
-        self._excluded = len(self.target.changes)
+        excluded[self._exit] = len(self.target.changes)
         return self.successor([*source, self._escaping])
 
     def successor(self, assumptions: Sequence[z3.BoolRef]) -> Point | None:
