@@ -40,3 +40,11 @@ def test_call_keeps_the_objects_of_other_calls():
 )
 def test_call_changes_what_it_reaches(call):
     assert not is_proved(f"a.value = 5; {call} assert(a.value == 5);")
+
+
+def test_loop_at_the_bottom_of_a_large_call_tree_is_analysed_once():
+    leaf = "int f0(int x) { int s = 0; while (s < x) s++; return s; }\n"
+    tree = "".join(f"int f{n + 1}(int x) {{ return f{n}(f{n}(x)); }}\n" for n in range(19))
+    flat = flatten(lowered(f"{leaf}{tree}int main(void) {{ return f19(3); }}"), Deadline())
+    blocks = (block for each in flat.procedures.values() for block in each.blocks.values())
+    assert sum(block.loop is not None for block in blocks) == 1

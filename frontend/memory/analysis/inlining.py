@@ -12,6 +12,8 @@ from absint.frontend.memory.analysis.facts import Facts, gather, scan_expression
 from absint.frontend.order import postorder
 from absint.optimizer.deadline import Deadline
 
+_MOST_LOOP_COPIES = 128
+
 UNDEFINED_CODE = "(undefined code)"
 """A procedure that runs any number of callbacks, so that not every caller has to list them."""
 
@@ -138,7 +140,10 @@ class CallTree:
         rank = {name: n for n, name in enumerate(postorder(roots, graph.__getitem__))}
         recursive = {g for f in graph for g in graph[f] if rank[g] >= rank[f]}  # by back edges
         sizes = {name: self._facts[name].size for name in graph}
-        closed = _too_costly(graph, sizes, set(roots), recursive, self._budget, self._deadline)
+        looping = {name for name in graph if _has_loop(self._functions[name])}
+        closed = _too_costly(
+            graph, sizes, set(roots), recursive, looping, self._budget, self._deadline
+        )
         return recursive, closed
 
 
@@ -149,15 +154,24 @@ def _undefined_code(program: Program) -> Function:
     return Function(UNDEFINED_CODE, name, location, (), None, (), {ENTRY: body}, internal=True)
 
 
+def _has_loop(function: Function) -> bool:
+    return any(block.loop and not block.loop.internal for block in function.blocks.values())
+
+
 def _too_costly(
     graph: dict[str, Counter[str]],
     sizes: dict[str, int],
     roots: set[str],
     recursive: set[str],
+    looping: set[str],
     budget: int,
     deadline: Deadline,
 ) -> set[str]:
-    """Greedily closes the function whose copies, with all inlined into them, cost most."""
+    """Greedily closes the function whose copies, with all inlined into them, cost most.
+
+    Where that is needed at all, it also closes those whose loops are still copied very often:
+    a fixpoint goes through every copy, and would never end.
+    """
     edges = {f: {g: n for g, n in graph[f].items() if g not in recursive} for f in graph}
     callees_first = postorder(edges, edges.__getitem__)
     closed: set[str] = set()
@@ -168,7 +182,8 @@ def _too_costly(
             for callee, count in edges[caller].items():
                 copies[callee] += 0 if callee in closed else count * copies[caller]
         if sum((copies[f] - 1) * sizes[f] for f in graph) <= max(budget, 0):
-            return closed
+            crowded = {f for f in looping if copies[f] > _MOST_LOOP_COPIES}
+            return closed | crowded if closed else closed
         inlined: dict[str, int] = {}
         for f in callees_first:
             inlined[f] = sizes[f] + sum(
