@@ -4,15 +4,18 @@
     compare_strategies.py OUT/interval-30-real-a.smt2 OUT/interval-60-real-a.smt2 --timeout 5
 
 Each strategy solves the objectives in three ways: one at a time with a new optimizer for each,
-one at a time on one optimizer, and all at once. A cell has the seconds and the SMT calls, without
-start-up and parsing, or the objectives solved in time. Exits 1 if two runs disagree on an optimum.
+one at a time on one optimizer, and all at once. A cell has the processor seconds and SMT calls
+for all queries, without start-up and parsing, or the objectives solved in time. Exits 1 if two runs
+disagree on an optimum.
 """
 
 import argparse
 import re
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -33,7 +36,7 @@ class Query:
 
     @staticmethod
     def read(path: Path) -> "Query":
-        """Reads what make_queries.py writes: one command a line, objectives after assertions."""
+        """Reads what make_queries.py and public_queries.py write: one objective a line."""
         text = COMMAND.sub("", path.read_text())
         senses = [Maximize if m[1] == "maximize" else Minimize for m in OBJECTIVE.finditer(text)]
         if not senses:
@@ -71,25 +74,48 @@ WAYS: dict[str, Callable[[Query, str], Batches]] = {
 }
 
 
-def measure(batches: Batches, count: int, limit: float, known: dict[int, Value]) -> str:
-    """One cell. `known` collects the optima, by the objective's position."""
-    started = time.perf_counter()
-    calls, results = 0, []
-    for optimizer, goals in batches:
-        remaining = started + limit - time.perf_counter()
-        if remaining <= 0:
-            break
-        calls -= optimizer.statistics.smt_calls
-        results += optimizer.optimize(goals, timeout=remaining)
-        calls += optimizer.statistics.smt_calls
-    seconds = time.perf_counter() - started
-    solved = {i: r.value for i, r in enumerate(results) if r.status is not Status.INTERRUPTED}
-    for index, value in solved.items():
-        if known.setdefault(index, value) != value:
-            sys.exit(f"objective {index + 1} is {known[index]} in one run and {value} in another")
-    if len(solved) < count:
-        return f"{len(solved)} of {count} in {limit:g} s"
-    return f"{seconds:.2f} s, {calls} calls"
+@dataclass
+class Cell:
+    """The totals of one strategy in one way."""
+
+    objectives: int = 0
+    solved: int = 0
+    seconds: float = 0
+    calls: int = 0
+
+    def __str__(self) -> str:
+        if self.solved < self.objectives:
+            return f"{self.solved} of {self.objectives} in {self.seconds:.1f} s"
+        return f"{self.seconds:.2f} s, {self.calls} calls"
+
+    def measure(self, batches: Batches, count: int, limit: float, known: dict[int, Value]) -> None:
+        """Add one query. `known` collects its optima, by the objective's position."""
+        started, results = time.process_time(), []
+        for optimizer, goals in batches:
+            self.calls -= optimizer.statistics.smt_calls
+            with interrupting(optimizer, started + limit - time.process_time()):
+                results += optimizer.optimize(goals)
+            self.calls += optimizer.statistics.smt_calls
+            if time.process_time() >= started + limit:
+                break
+        self.seconds += time.process_time() - started
+        solved = {i: r.value for i, r in enumerate(results) if r.status is not Status.INTERRUPTED}
+        for index, value in solved.items():
+            if known.setdefault(index, value) != value:
+                sys.exit(f"objective {index + 1} is {known[index]} in one run, {value} in another")
+        self.objectives += count
+        self.solved += len(solved)
+
+
+@contextmanager
+def interrupting(optimizer: Optimizer, seconds: float) -> Iterator[None]:
+    """Stop the optimizer after so much processor time, which other load does not change."""
+    signal.signal(signal.SIGPROF, lambda *_: optimizer.interrupt())
+    signal.setitimer(signal.ITIMER_PROF, max(seconds, 0.001), 0.05)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
 
 
 def main() -> None:
@@ -97,19 +123,19 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("queries", nargs="+", type=Path)
-    parser.add_argument("--timeout", type=float, default=5, help="seconds for each cell")
+    parser.add_argument("--timeout", type=float, default=5, help="processor seconds for each run")
     parser.add_argument("--strategy", action="append", choices=STRATEGIES, help="default: all")
     args = parser.parse_args()
-    print("| Query | Strategy |", " | ".join(WAYS), "|")
-    print("|---" * (2 + len(WAYS)) + "|")
-    for path in args.queries:
-        known: dict[int, Value] = {}
-        for strategy in args.strategy or STRATEGIES:
-            cells = []
-            for way in WAYS.values():
+    print("| Strategy |", " | ".join(WAYS), "|")
+    print("|---" * (1 + len(WAYS)) + "|")
+    known: dict[Path, dict[int, Value]] = {path: {} for path in args.queries}
+    for strategy in args.strategy or STRATEGIES:
+        cells = [Cell() for _ in WAYS]
+        for cell, way in zip(cells, WAYS.values(), strict=True):
+            for path in args.queries:
                 query = Query.read(path)  # In a new context, so that no run helps the next.
-                cells.append(measure(way(query, strategy), len(query.goals), args.timeout, known))
-            print(f"| {path.stem} | `{strategy}` |", " | ".join(cells), "|", flush=True)
+                cell.measure(way(query, strategy), len(query.goals), args.timeout, known[path])
+        print(f"| `{strategy}` |", " | ".join(map(str, cells)), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ from absint.optimizer.lp.delta import BOTTOM, Delta, Point
 from absint.optimizer.lp.polyhedron import Polyhedron
 from absint.optimizer.lp.presolve import Empty
 from absint.optimizer.results import Implicant
-from absint.optimizer.rows import Linear, difference_of
+from absint.optimizer.rows import Linear, Relation, difference_of
 from absint.optimizer.search.objective import Objective
 from absint.optimizer.search.problem import Problem, Region
 from absint.optimizer.search.state import Search
@@ -31,8 +31,9 @@ from absint.optimizer.skeleton.theory import Conjunction
 from absint.optimizer.strategies import guided
 
 _FEWEST_OBJECTIVES, _FEWEST_NODES = 4, 400
-# The share of atoms that may be neither a bound on a variable nor a comparison of two.
-_MOST_ARITHMETIC = 0.1
+# Clauses follow bounds and copies, but mostly not what other atoms compute. These are the greatest
+# shares of such atoms among all atoms, and of such equalities among all nodes.
+_MOST_ARITHMETIC, _MOST_ASSIGNMENTS = 0.1, 0.012
 # Rounds in a row that may go by without an objective being solved.
 _PATIENCE = 12
 # Improvements after which an objective aims at the best that the clauses may allow.
@@ -52,12 +53,13 @@ def suits(search: Search, objectives: Sequence[Objective]) -> bool:
         return False
     if len(objectives) < _FEWEST_OBJECTIVES or any(len(o.form.terms) > 1 for o in objectives):
         return False
-    others = sum(
-        constant != 0 or not difference_of(terms.items())
-        for terms, _, constant, _ in graph.rows.values()
-        if len(terms) > 1
-    )
-    return others <= _MOST_ARITHMETIC * len(graph.rows)
+    others = [
+        relation
+        for terms, relation, constant, _ in graph.rows.values()
+        if len(terms) > 1 and (constant or not difference_of(terms.items()))
+    ]
+    few = others.count(Relation.EQ) <= _MOST_ASSIGNMENTS * len(graph.nodes)
+    return few and len(others) <= _MOST_ARITHMETIC * len(graph.rows)
 
 
 def attempt(search: Search, objectives: Sequence[Objective]) -> None:
