@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable
 from absint.frontend.c.options import COptions
 from absint.frontend.source import InputError
 from absint.frontend.target import target_of
+from absint.frontend.target_file import read_target, with_registers
 
 Path = str | os.PathLike[str]
 GLOBALS = ("initial", "arbitrary")
@@ -61,6 +62,17 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
-def c_options(data_model: str, include_dirs: Iterable[Path], defines: Iterable[str]) -> COptions:
-    target = target_of(data_model)
-    return COptions(target, strings(include_dirs, "include_dirs"), strings(defines, "defines"))
+def c_options(
+    data_model: str,
+    include_dirs: Iterable[Path],
+    defines: Iterable[str],
+    target: Path | None = None,
+    registers: Iterable[str] = (),
+) -> COptions:
+    machine = target_of(data_model)
+    if target is not None:
+        machine = read_target(*strings([target], "the targets"))
+        if data_model not in ("LP64", machine.data_model):
+            raise InputError(f"the target {machine.name} does not have the data model {data_model}")
+    machine = with_registers(machine, strings(registers, "registers"))
+    return COptions(machine, strings(include_dirs, "include_dirs"), strings(defines, "defines"))

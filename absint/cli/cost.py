@@ -53,6 +53,8 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
             loop_annotations=not arguments.ignore_loop_annotations,
             always_trace=arguments.harness is not None,
             data_model=arguments.data_model,
+            target=arguments.target,
+            registers=arguments.registers,
             include_dirs=arguments.include_dirs,
             defines=arguments.defines,
             timeout=arguments.timeout,

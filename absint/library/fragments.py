@@ -58,12 +58,15 @@ def transition_system(
     globals: str = "initial",
     checks: Iterable[str] = DEFAULT_CHECKS,
     data_model: str = "LP64",
+    target: Path | None = None,
+    registers: Iterable[str] = (),
     include_dirs: Iterable[Path] = (),
     defines: Iterable[str] = (),
     ctx: z3.Context | None = None,
 ) -> ProgramSystem:
     """The arguments are those of `analyze`. Raises `InputError`."""
-    options, kinds = c_options(data_model, include_dirs, defines), strings(checks, "checks")
+    options = c_options(data_model, include_dirs, defines, target, registers)
+    kinds = strings(checks, "checks")
     request = Request(file_names(files, source), source, entry, options, kinds, globals=globals)
     meter = Meter(ctx or z3.main_ctx(), Deadline())
     program = load(request, meter.deadline)

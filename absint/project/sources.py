@@ -20,8 +20,8 @@ def linked(request: Request, sources: Sequence[Source]) -> Request:
     for source in sources:
         if source.options.target != first.options.target:
             raise InputError(
-                f"cannot link {first.file} ({first.options.target.data_model}) with "
-                f"{source.file} ({source.options.target.data_model}): "
+                f"cannot link {first.file} ({first.options.target.name}) with "
+                f"{source.file} ({source.options.target.name}): "
                 "name the files of one program, or use --each-file"
             )
     return replace(

@@ -10,7 +10,7 @@ from absint.frontend.c.command.invocation import Invocation
 from absint.frontend.c.command.settings import read_settings
 from absint.frontend.c.syntax.preprocess.headers import SHIPPED_ROOT, system_has_library
 from absint.frontend.c.syntax.preprocess.predefined import predefined_macros
-from absint.frontend.target import target_of
+from absint.frontend.target import X86_64, target_of
 from support.syntax import find, initial_value, parse
 
 STANDARD = """assert complex ctype errno fenv float inttypes iso646 limits locale math setjmp signal
@@ -20,7 +20,7 @@ POSIX = "pthread sys/stat fcntl sys/socket netinet/in sys/time sys/mman dirent p
 MODELS = {"LP64": "-m64", "ILP32": "-m32"}
 
 models = pytest.mark.parametrize("model", MODELS)
-needs_library = pytest.mark.skipif(not system_has_library(), reason="no system headers")
+needs_library = pytest.mark.skipif(not system_has_library(X86_64), reason="no system headers")
 
 
 def includes(names):

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from absint.analysis.request import CHECKS, Request
 from absint.frontend.c.options import COptions
 from absint.frontend.source import InputError
-from absint.frontend.target import Target, target_of
+from absint.frontend.target import Target
 from absint.project.sources import Source
 from absint.results import Analysis, Verdict
+from absint.validation import c_options
 
 _TASK_SUFFIXES = (".yml", ".yaml")
 
@@ -31,10 +32,14 @@ class Subject:
 
 def read_subject(arguments: argparse.Namespace) -> Subject:
     files = list(dict.fromkeys(arguments.files))
-    options = COptions(
-        target_of(arguments.data_model), tuple(arguments.include_dirs), tuple(arguments.defines)
+    options = c_options(
+        arguments.data_model,
+        arguments.include_dirs,
+        arguments.defines,
+        arguments.target,
+        arguments.registers,
     )
-    target = options.target if "data_model" in arguments.given else None
+    target = options.target if "data_model" in arguments.given or arguments.target else None
     if any(file.lower().endswith(_TASK_SUFFIXES) for file in files):
         if files[1:] or arguments.compile_commands:
             raise InputError("an SV-COMP task must be the only input")
@@ -58,7 +63,8 @@ def _of_task(
     from absint.project.inputs.task import choose, read_task
 
     task = read_task(path)
-    options = replace(options, target=target or task.target or options.target)
+    if task.target and not target:
+        options = replace(options, target=replace(task.target, registers=options.target.registers))
     sources = tuple(Source(file, options) for file in task.files)
     if "checks" in arguments.given and arguments.property is None:
         return Subject(sources, arguments.entry, arguments.checks)

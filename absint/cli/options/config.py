@@ -20,6 +20,8 @@ SHARED_KEYS = (
     "include-dirs",
     "defines",
     "data-model",
+    "target",
+    "registers",
     "timeout",
     "memory",
     "stats",
@@ -141,7 +143,7 @@ def _converted(config: Config, key: str, action: argparse.Action, text: str) -> 
         raise ValueError(f"expected a whole number, not {text!r}")
     if key == "at" and os.path.isfile(beside(config.path, text.rpartition(":")[0])):
         return shortest(beside(config.path, text))
-    if key in _PATHS:
+    if key in _PATHS or (key == "target" and text.endswith(".toml")):
         path = beside(config.path, text)
         is_inside = os.path.realpath(path).startswith(beside(config.path, ""))
         if key in _OUTPUTS and not (is_inside or config.trusted):

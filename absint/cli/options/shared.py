@@ -3,7 +3,7 @@
 import argparse
 
 from absint.cli.options.parser import count, seconds
-from absint.frontend.target import DATA_MODELS
+from absint.frontend.target import DATA_MODELS, TARGETS
 from absint.validation import DEFAULT_MEMORY, GLOBALS
 
 
@@ -18,6 +18,14 @@ def add_program_arguments(parser: argparse.ArgumentParser, harness: bool = True)
     add("-I", dest="include_dirs", action="append", default=[], metavar="DIR", help="as for cc")
     add("-D", dest="defines", action="append", default=[], metavar="NAME[=VALUE]", help="as for cc")
     add("--data-model", choices=DATA_MODELS, default="LP64", help="sizes of types (default: LP64)")
+    add("--target", metavar="NAME", help=f"the machine: {', '.join(TARGETS)}, or a FILE.toml")
+    add(
+        "--registers",
+        action="append",
+        default=[],
+        metavar="LO-HI",
+        help="these addresses are device registers; repeatable",
+    )
     add("--timeout", type=seconds, metavar="SECONDS", help="report what is known by then")
     add(
         "--memory",

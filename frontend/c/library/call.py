@@ -7,7 +7,7 @@ from absint.frontend.ir.library import Argument
 from absint.frontend.target import Target
 
 MISMATCH = "an argument that does not match the format"
-_INTEGERS = {"hh": "char", "h": "short", "": "int", "l": "long", "z": "long", "t": "long"}
+_INTEGERS = {"hh": "char", "h": "short", "": "int", "l": "long"}
 
 
 @dataclass(slots=True)
@@ -37,8 +37,8 @@ class LibraryCall:
         """Parameters for all the arguments that are left. Gives those that may be addresses."""
         names = []
         while argument := self.upcoming:
-            name = self.take("void *" if argument.kind == "pointer" else "long")
-            if argument.kind == "pointer" or argument.size == self.target.long_size:
+            name = self.take("void *" if argument.kind == "pointer" else self.target.size_type)
+            if argument.kind == "pointer" or argument.size == self.target.pointer_size:
                 names.append(name)
         return names
 
@@ -51,7 +51,8 @@ class LibraryCall:
     def integer(self, modifier: str) -> tuple[str, int]:
         """The type that a format's length modifier names, and its size."""
         name = _INTEGERS.get(modifier, "long long")
-        return name, {"char": 1, "short": 2, "int": 4, "long": self.target.long_size}.get(name, 8)
+        name = self.target.size_type if modifier in ("z", "t") else name
+        return name, self.target.integer_size(name)
 
 
 def string_read(call: LibraryCall, name: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from absint.frontend.c.library import MODEL_PREFIX
 from absint.frontend.c.lower.calls import models, targets, verifier
 from absint.frontend.c.lower.linker import Linker
-from absint.frontend.c.lower.symbols import IMPLICIT, FunctionName, Global, Routine
+from absint.frontend.c.lower.symbols import FunctionName, Global, Routine
 from absint.frontend.c.types.layout import shape_of
 from absint.frontend.c.types.model import VOID
 from absint.frontend.ir.program import External
@@ -39,7 +39,7 @@ def externals(linker: Linker) -> Iterator[External]:
 
 
 def _is_missing(linker: Linker, routine: Routine) -> bool:
-    if targets.resolved(linker, FunctionName(routine, IMPLICIT)).routine.definition:
+    if targets.resolved(linker, FunctionName(routine, linker.model.implicit)).routine.definition:
         return False
     if targets.is_namesake(routine):
         return True

@@ -11,7 +11,6 @@ from absint.frontend.c.lower.operations import integers
 from absint.frontend.c.lower.symbols import Definition, FunctionName
 from absint.frontend.c.lower.values import Value, number
 from absint.frontend.c.types import kinds as t
-from absint.frontend.c.types.model import INT
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import InputKind
@@ -63,7 +62,7 @@ def call_entry(cx: Context, entry: FunctionName) -> None:
 def _arguments(cx: Context, definition: Definition) -> list[Value]:
     values: list[Value] = []
     declarations, types = units.parameters(definition.node), definition.type.parameters or ()
-    is_main = cx.linker.entry == "main" and types[:1] == (INT,)
+    is_main = cx.linker.entry == "main" and types[:1] == (cx.model.signed,)
     for node, type in zip(declarations, types, strict=False):
         if is_main and len(values) == 1 and isinstance(type, t.Pointer):
             used = node.name in definition.usage.mentioned

@@ -10,13 +10,11 @@ from pycparser import c_ast
 from absint.frontend.c.lower.usage import Usage
 from absint.frontend.c.lower.values import Value
 from absint.frontend.c.types import kinds as t
-from absint.frontend.c.types.model import INT
 from absint.frontend.c.types.source import DeclaredType
 from absint.frontend.ir.expressions import Object, Var
 from absint.frontend.ir.sites import CheckKind, Declaration
 from absint.frontend.source import Location
 
-IMPLICIT = t.Signature(INT, None)
 """The type of a function that is called without a declaration."""
 
 

@@ -52,7 +52,7 @@ def parse_text(
     """
     job = Job.of(normalise(text), name, options, deadline)
     with recursion_room():
-        if not system_has_library():
+        if not system_has_library(job.target):
             return _parse(job, preprocess(job, Headers.SHIPPED))[0]
         tree, is_complete = _with_shipped_headers(job)
         if tree is not None and is_complete:

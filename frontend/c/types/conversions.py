@@ -3,38 +3,49 @@
 from dataclasses import replace
 
 from absint.frontend.c.types import kinds as t
-from absint.frontend.c.types.model import DOUBLE, FLOAT, INT, UNSIGNED, DataModel
+from absint.frontend.c.types.model import FLOAT, INT, DataModel
 from absint.frontend.ir.types import IntType
 
+_FLOAT_RANKS = {"double": 1, "long double": 2}  # among types of one size
 
-def promoted(type: t.Integer) -> t.Integer:
+
+def promoted(type: t.Integer, model: DataModel) -> t.Integer:
     """As in gcc, a bit-field wider than `int` computes in its own width."""
-    if type.ir.bits < INT.ir.bits:
-        return INT
+    least = model.signed
+    if type.ir.bits < least.ir.bits or type == INT:
+        return least
+    if type.rank < least.rank:  # a `short` that is as wide as `int`
+        return least if type.ir.signed else model.unsigned
     return (replace(type, enumeration=None) if type.enumeration else type).unqualified()
 
 
-def promoted_argument(type: t.CType) -> t.CType:
+def promoted_argument(type: t.CType, model: DataModel) -> t.CType:
     """The type in which an argument travels when no prototype covers it."""
     if not isinstance(type, t.Integer):
-        return DOUBLE if type == FLOAT else type
-    if type.ir.bits % 32:
-        type = replace(type, ir=IntType(64, type.ir.signed)) if type.ir.bits > 32 else INT
-    return type
+        return model.double if type == FLOAT else type
+    return full_width(type, model) if type.ir.bits >= model.signed.ir.bits else model.signed
 
 
-def bit_field_value(type: t.Integer) -> t.Integer:
+def full_width(type: t.Integer, model: DataModel) -> t.Integer:
+    """Arithmetic on a bit-field wider than `int` takes up the room of a whole type."""
+    if type.ir.bits <= model.signed.ir.bits:
+        return type
+    bits = 1 << (type.ir.bits - 1).bit_length()
+    return type if bits == type.ir.bits else replace(type, ir=IntType(bits, type.ir.signed))
+
+
+def bit_field_value(type: t.Integer, model: DataModel) -> t.Integer:
     """The type of a value read from a bit-field: one as wide as `int` is an `int`."""
-    if type.ir.bits == INT.ir.bits:
-        return INT if type.ir.signed else UNSIGNED
+    if type.ir.bits == model.signed.ir.bits:
+        return model.signed if type.ir.signed else model.unsigned
     return type
 
 
-def common_type(left: t.Arithmetic, right: t.Arithmetic) -> t.Arithmetic:
+def common_type(left: t.Arithmetic, right: t.Arithmetic, model: DataModel) -> t.Arithmetic:
     if isinstance(left, t.Integer) and isinstance(right, t.Integer):
-        return _common_integer(promoted(left), promoted(right))
+        return _common_integer(promoted(left, model), promoted(right, model))
     floats = [type for type in (left, right) if isinstance(type, t.Floating)]
-    return max(floats, key=lambda type: type.ir.size).unqualified()
+    return max(floats, key=lambda f: (f.ir.size, _FLOAT_RANKS.get(f.name, 0))).unqualified()
 
 
 def _common_integer(left: t.Integer, right: t.Integer) -> t.Integer:

@@ -1,4 +1,4 @@
-"""Sizes, alignments and record layout, after the System V psABIs for i386 and x86-64."""
+"""Sizes, alignments and record layout, after the System V psABIs and Arm's AAPCS."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -47,7 +47,7 @@ def alignment_of(type: t.CType, model: DataModel, preferred: bool = False) -> in
     match type:
         case t.Integer() | t.Floating() | t.Pointer():
             size = type.ir.size
-            is_natural = size == 16 or (preferred and size == 8)
+            is_natural = size == 16 or (preferred and size == 8 and model.target.is_x86)
             return size if is_natural else min(size, model.target.scalar_alignment)
         case t.Array(element):
             return alignment_of(element, model, preferred)
@@ -74,13 +74,17 @@ def lay_out(
             fields.append(t.Field(member.name, member.type, start // 8, None, alignment))
             end = max(end, start + 8 * (size_of(member.type) or 0))
         else:
-            start = _bit_position(member, start, 8 * natural, pack)
+            rule = model.target.bit_fields
+            start = _bit_position(member, start, 8 * natural, pack, rule == "packed")
             end = max(end, start + member.width)
-            if not member.name:
+            if not member.name and rule != "aapcs":
                 continue  # padding, which does not align the record either
+            if not member.width:
+                alignment = natural
             if pack:  # it overrides `packed` here
                 alignment = max(alignment, min(natural, pack))
-            fields.append(t.Field(member.name, _narrowed(member), *divmod(start, 8)))
+            if member.name:
+                fields.append(t.Field(member.name, _narrowed(member), *divmod(start, 8)))
         aligned = max(aligned, alignment)
     count = sum(1 + _members_within(field.type) for field in fields)
     return t.Layout(tuple(fields), round_up(end, 8 * aligned) // 8, aligned, count)
@@ -92,13 +96,13 @@ def _members_within(type: t.CType) -> int:
     return type.tag.layout.members if isinstance(type, t.Record) and type.tag.layout else 0
 
 
-def _bit_position(member: Member, start: int, unit: int, pack: int | None) -> int:
+def _bit_position(member: Member, start: int, unit: int, pack: int | None, dense: bool) -> int:
     if not member.width:
         return round_up(start, unit)
     if member.aligned:
         start = round_up(start, 8 * min(member.aligned, pack or member.aligned))
     straddles = start % unit + member.width > 8 * (size_of(member.type) or 0)
-    return round_up(start, unit) if straddles and not (member.packed or pack) else start
+    return round_up(start, unit) if straddles and not (member.packed or pack or dense) else start
 
 
 def _narrowed(member: Member) -> t.Integer:

@@ -6,7 +6,7 @@ import struct
 from fractions import Fraction
 
 from absint.frontend.c.types.kinds import Integer
-from absint.frontend.c.types.model import INT, UNSIGNED, DataModel
+from absint.frontend.c.types.model import DataModel
 
 _INTEGER = re.compile(r"(0x[0-9a-f]+|0b[01]+|0[0-7]*|[1-9][0-9]*)(u?l{0,2}|l{1,2}u)")
 _HEX_FLOAT = re.compile(r"0x([0-9a-f]*)\.?([0-9a-f]*)p([-+]?\d+)")
@@ -84,14 +84,15 @@ def character_literal(text: str, model: DataModel) -> tuple[int, Integer]:
         type = model.integer("char", False) if prefix == "u8" else type
         return type.ir.wrap(units[-1]), type
     if len(units) == 1:
-        return units[0], INT
-    return INT.ir.wrap(int.from_bytes(bytes(unit & 0xFF for unit in units), "big")), INT
+        return units[0], model.signed
+    joined = int.from_bytes(bytes(unit & 0xFF for unit in units), "big")
+    return model.signed.ir.wrap(joined), model.signed
 
 
 def _element_type(prefix: str, model: DataModel) -> Integer:
     if prefix == "u":
-        return model.integer("short", False)
-    return model.wchar_t if prefix == "L" else UNSIGNED if prefix == "U" else model.char
+        return model.unsigned_of(2)
+    return model.wchar_t if prefix == "L" else model.unsigned_of(4) if prefix == "U" else model.char
 
 
 def _units(body: str, type: Integer) -> list[int]:

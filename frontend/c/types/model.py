@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from absint.frontend.c.types.kinds import CType, Floating, Integer, Opaque, Pointer, Void
+from absint.frontend.c.types.kinds import CType, Floating, Integer, Opaque, Pointer, Signature, Void
 from absint.frontend.ir import types as ir
 from absint.frontend.target import Target
 
@@ -12,13 +12,12 @@ NULLPTR_TARGET = Opaque("nullptr", 1, 1)
 """`nullptr_t` is a pointer to this, which keeps it apart from other types."""
 BOOL = Integer("_Bool", ir.BOOL, 0)
 INT = Integer("int", ir.IntType(32, True), 3)
-UNSIGNED = Integer("unsigned int", ir.IntType(32, False), 3)
+"""Of the lowering's own numbers and truth values. In an expression it is the target's `int`."""
 FLOAT = Floating("float", ir.FloatType(4))
-DOUBLE = Floating("double", ir.FloatType(8))
 
 RANKS = {"char": 1, "short": 2, "int": 3, "long": 4, "long long": 5, "__int128": 6}
 _FLOAT_SIZES = {
-    **{"float": 4, "double": 8, "_Float16": 2, "_Float32": 4, "_Float64": 8, "_Float32x": 8},
+    **{"float": 4, "_Float16": 2, "_Float32": 4, "_Float64": 8, "_Float32x": 8},
     **{"_Float128": 16, "__float128": 16},
 }
 _EXTENDED = ("long double", "_Float64x", "__float80")
@@ -48,7 +47,33 @@ class DataModel:
 
     @property
     def wchar_t(self) -> Integer:
-        return self.integer(self.target.wchar_type, True)
+        name = self.target.wchar_type
+        return self.integer(name.removeprefix("unsigned "), not name.startswith("unsigned "))
+
+    @property
+    def signed(self) -> Integer:
+        """`int`."""
+        return INT if self.target.int_size == INT.ir.size else self.integer("int", True)
+
+    @property
+    def unsigned(self) -> Integer:
+        return self.integer("int", False)
+
+    @property
+    def double(self) -> Floating:
+        return Floating("double", ir.FloatType(self.target.double_size))
+
+    @property
+    def implicit(self) -> Signature:
+        """The type of a function that is called without a declaration."""
+        return Signature(self.signed, None)
+
+    def unsigned_of(self, size: int) -> Integer:
+        """The type behind `uint16_t`, or another of its kind."""
+        if size == 4:
+            return self.integer(self.target.int32_type, False)
+        fitting = [type for type in self.integers(False) if type.ir.size == size]
+        return fitting[-1] if size == 2 and self.target.architecture == "avr" else fitting[0]
 
     def pointer(self, target: CType) -> Pointer:
         return Pointer(target, ir.PointerType(self.word))
@@ -64,6 +89,8 @@ class DataModel:
         return [self.integer(name, signed) for name in RANKS]
 
     def floating(self, name: str) -> Floating | Opaque | None:
+        if name == "double":
+            return self.double
         if name.startswith("_Decimal"):
             size = int(name.removeprefix("_Decimal")) // 8
             return Opaque(name, size, size)

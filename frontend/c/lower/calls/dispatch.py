@@ -14,7 +14,7 @@ from absint.frontend.c.lower.calls import (
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.declarations import units
 from absint.frontend.c.lower.operations import access, casts, ordering
-from absint.frontend.c.lower.symbols import IMPLICIT, FunctionName
+from absint.frontend.c.lower.symbols import FunctionName
 from absint.frontend.c.lower.values import Value
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import promoted_argument
@@ -43,7 +43,7 @@ def call(cx: Context, node: c_ast.FuncCall) -> Value:
             return special
     # The file scope is complete by now, so it may hold a prototype that this call precedes.
     too_late = name in cx.frame.unprototyped and symbol is cx.scope.file.names.get(name)
-    values = arguments(cx, node, IMPLICIT if too_late else symbol.type)
+    values = arguments(cx, node, cx.model.implicit if too_late else symbol.type)
     if not cx.library:
         cx.count("call")
         known = tuple(v.expr if isinstance(v.type, t.Integer) else None for v in values)
@@ -79,7 +79,7 @@ def arguments(cx: Context, node: c_ast.FuncCall, type: t.Signature) -> list[Valu
             if isinstance(value.type, t.Scalar):
                 cx.saved(value)  # an argument is a use, even if a model ignores it
     types = [*(type.parameters or ())]
-    types += [promoted_argument(value.type) for value in values[len(types) :]]
+    types += [promoted_argument(value.type, cx.model) for value in values[len(types) :]]
     return [
         value if _is_transparent(value, wanted) else casts.convert(cx, value, wanted, node)
         for value, wanted in zip(values, types, strict=True)

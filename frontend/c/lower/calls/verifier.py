@@ -12,7 +12,7 @@ from absint.frontend.c.lower.symbols import FunctionName
 from absint.frontend.c.lower.text import describe
 from absint.frontend.c.lower.values import NOTHING, Value, number
 from absint.frontend.c.types import kinds as t
-from absint.frontend.c.types.model import INT, DataModel
+from absint.frontend.c.types.model import DataModel
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import CheckKind, InputKind
@@ -49,7 +49,7 @@ def is_namesake(name: str, type: t.Signature | None) -> bool:
 def implicit_result(name: str, model: DataModel) -> t.CType:
     """`int`, unless the name of an undeclared source of inputs says that it gives less."""
     words = _NARROW.get(name.removeprefix(_NONDET), "int") if role(name) == "nondet" else "int"
-    return model.basic(words.split()) or INT
+    return model.basic(words.split()) or model.signed
 
 
 def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:

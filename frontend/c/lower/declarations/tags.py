@@ -11,7 +11,6 @@ from absint.frontend.c.lower.operations import constants
 from absint.frontend.c.lower.symbols import Constant
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import Member, lay_out, size_of
-from absint.frontend.c.types.model import INT, UNSIGNED
 
 _FOREIGN_LAYOUTS = ("ms_struct", "scalar_storage_order")
 
@@ -22,7 +21,7 @@ def resolve(cx: Context, node: c_ast.Node, alone: bool) -> t.CType:
         return cx.scope.bodies[node]
     if isinstance(node, c_ast.Enum):
         if node.values is None and node.underlying_type is None:
-            return cx.scope.find_tag(node.name) or UNSIGNED
+            return cx.scope.find_tag(node.name) or cx.model.unsigned
         type: t.CType = _enumeration(cx, node)
     else:
         type = _record(cx, node, alone)
@@ -52,7 +51,7 @@ def _layout(cx: Context, node: c_ast.Node, is_union: bool) -> t.Layout:
     for name in _FOREIGN_LAYOUTS:
         if attributes.find(node, name):
             raise Unsupported(f"the attribute {name}", cx.at(node))
-    packed = attributes.find(node, "packed") is not None
+    packed = cx.model.target.packs_records or attributes.find(node, "packed") is not None
     members: list[Member] = []
     names = set()
     for declaration in node.decls:
@@ -63,7 +62,7 @@ def _layout(cx: Context, node: c_ast.Node, is_union: bool) -> t.Layout:
                 raise cx.error(f"the member '{member.name}' is declared twice", declaration)
             names.add(member.name)
             members.append(member)
-    pack = attributes.number(cx, node, "pack", 0) or None
+    pack = attributes.number(cx, node, "pack", 0) or cx.model.target.pack
     layout = lay_out(members, is_union, cx.model, pack, attributes.alignment(cx, node) or 1)
     if layout.members > MAX_MEMBERS:
         raise cx.error(f"this type has more than the limit of {MAX_MEMBERS:,} members", node)
@@ -94,7 +93,7 @@ def _enumeration(cx: Context, node: c_ast.Enum) -> t.Integer:
     tag = (isinstance(earlier, t.Integer) and earlier.enumeration) or t.Tag("enum", node.name)
     fixed = _fixed_type(cx, node.underlying_type, tag) if node.underlying_type else None
     enumerators: dict[str, Constant] = {}
-    following = Constant(0, INT)
+    following = Constant(0, cx.model.signed)
     for item in node.values.enumerators if node.values else ():
         if isinstance(item, c_ast.Enumerator):
             if item.name in cx.scope.names:
@@ -108,7 +107,7 @@ def _enumeration(cx: Context, node: c_ast.Enum) -> t.Integer:
     values = [constant.value for constant in enumerators.values()]
     type = fixed or replace(_underlying(cx, node, values), enumeration=tag)
     for name, constant in enumerators.items():
-        if INT.ir.wrap(constant.value) != constant.value:
+        if cx.model.signed.ir.wrap(constant.value) != constant.value:
             cx.scope.names[name] = Constant(constant.value, type, constant.faults)
     if node.name:
         cx.scope.tags[node.name] = type
@@ -123,14 +122,14 @@ def _fixed_type(cx: Context, node: c_ast.Typename, tag: t.Tag) -> t.Integer:
 
 def _enumerator(cx: Context, node: c_ast.Node) -> Constant:
     constant = constants.folded(cx, node)
-    return (
-        replace(constant, type=INT) if INT.ir.wrap(constant.value) == constant.value else constant
-    )
+    fits = cx.model.signed.ir.wrap(constant.value) == constant.value
+    return replace(constant, type=cx.model.signed) if fits else constant
 
 
 def _underlying(cx: Context, node: c_ast.Enum, values: list[int]) -> t.Integer:
     low, high = min(values, default=0), max(values, default=0)
-    least_rank = 0 if attributes.find(node, "packed") else INT.rank
+    is_short = cx.model.target.short_enums or attributes.find(node, "packed")
+    least_rank = 0 if is_short else cx.model.signed.rank
     for type in cx.model.integers(signed=low < 0):
         if type.rank >= least_rank and type.ir.low <= low and high <= type.ir.high:
             return type

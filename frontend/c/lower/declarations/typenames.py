@@ -14,7 +14,7 @@ from absint.frontend.c.lower.values import any_of, number
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import decayed
 from absint.frontend.c.types.layout import alignment_of, size_of
-from absint.frontend.c.types.model import INT, NULLPTR_TARGET, VOID, DataModel
+from absint.frontend.c.types.model import NULLPTR_TARGET, VOID, DataModel
 from absint.frontend.c.types.va_list import va_list
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
@@ -165,7 +165,7 @@ def prototype(cx: Context, declarations: list[c_ast.Node]) -> tuple[t.CType, ...
 def parameter_type(cx: Context, node: c_ast.Node) -> t.CType:
     """The `ID` of an old-style parameter that has no declaration is an `int`."""
     if isinstance(node, c_ast.ID):
-        return INT
+        return cx.model.signed
     if isinstance(outer := node.type, c_ast.ArrayDecl):
         # The outermost length means nothing, so it may well be zero.
         pointer = c_ast.PtrDecl(outer.dim_quals, outer.type, outer.coord)

@@ -1,6 +1,7 @@
 """The declarations of a translation unit, and their linkage. Function bodies wait until needed."""
 
 from dataclasses import replace
+from functools import partial
 
 from pycparser import c_ast
 
@@ -8,7 +9,6 @@ from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.declarations import attributes, statics, typenames
 from absint.frontend.c.lower.operations import constants
 from absint.frontend.c.lower.symbols import (
-    IMPLICIT,
     Definition,
     FunctionName,
     Global,
@@ -78,7 +78,7 @@ def declare_implicitly(cx: Context, node: c_ast.ID) -> FunctionName:
     routine = cx.linker.externals.setdefault(node.name, Routine(node.name))
     if not isinstance(routine, Routine):
         raise cx.error(f"'{node.name}' is a variable in another file", node)
-    return FunctionName(routine, IMPLICIT, implicit=True)
+    return FunctionName(routine, cx.model.implicit, implicit=True)
 
 
 def _linked(cx: Context, node: c_ast.Decl, fresh: Global | Routine) -> Global | Routine:
@@ -198,7 +198,9 @@ def _read_definition(cx: Context, node: c_ast.FuncDef) -> Definition:
         raise cx.error(f"'{node.decl.name}' has a body but is not a function", node.decl)
     if type.parameters is None:
         types = typenames.prototype(cx, parameters(node))
-        type = replace(type, parameters=tuple(map(promoted_argument, types)))
+        type = replace(
+            type, parameters=tuple(map(partial(promoted_argument, model=cx.model), types))
+        )
     cx.linker.note(usage := usage_in(node.body))
     own = {node.decl.name, *usage.declared, *(each.name for each in parameters(node))}
     callees = {name: cx.scope.find(name) for name in usage.called - own}

@@ -24,9 +24,9 @@ from absint.frontend.c.lower.values import NOTHING, Memory, Place, Value, number
 from absint.frontend.c.syntax import nodes
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types import literals
-from absint.frontend.c.types.conversions import compatible, promoted_argument
+from absint.frontend.c.types.conversions import compatible, full_width
 from absint.frontend.c.types.layout import alignment_of, size_of
-from absint.frontend.c.types.model import BOOL, NULLPTR_TARGET
+from absint.frontend.c.types.model import BOOL, INT, NULLPTR_TARGET
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.sites import CheckKind
 
@@ -43,6 +43,8 @@ def operand(cx: Context, node: c_ast.Node) -> Memory | Value:
         if isinstance(node, c_ast.ID) and (known := constants.variable(cx, node)):
             return known
         found = _designated(cx, node, one_past=False) or _compute(cx, node)
+        if found.type is INT and isinstance(found, Value) and cx.model.signed is not INT:
+            return replace(found, type=cx.model.signed)
         is_array = isinstance(found.type, t.Array)
         if isinstance(found, Value) or (isinstance(found, Memory) and is_array):
             return found
@@ -200,8 +202,9 @@ def _unary(cx: Context, node: c_ast.UnaryOp) -> Value:
         case "++" | "--" | "p++" | "p--":
             return assignments.increment(cx, node, keep_old=node.op[0] == "p")
         case "sizeof":
-            size = operators.byte_size(cx, _full_width(type_of(cx, node.expr)), node)
-            return integers.wrapped(size, cx.model.size_t)
+            type = type_of(cx, node.expr)
+            type = full_width(type, cx.model) if isinstance(type, t.Integer) else type
+            return integers.wrapped(operators.byte_size(cx, type, node), cx.model.size_t)
         case "_Alignof" | "__alignof__":
             return number(_alignment(cx, node.expr, node.op == "__alignof__"), cx.model.size_t)
         case "__real__" | "__imag__":
@@ -224,11 +227,6 @@ def _alignment(cx: Context, node: c_ast.Node, preferred: bool) -> int:
     variable = symbol.variable if isinstance(symbol, symbols.GlobalName) else symbol
     asked = variable.aligned if isinstance(variable, symbols.Local | symbols.Global) else None
     return asked or alignment_of(place.type, cx.model, preferred=True)
-
-
-def _full_width(type: t.CType) -> t.CType:
-    """The type of arithmetic on a bit-field wider than `int` takes up a whole `long long`."""
-    return promoted_argument(type) if isinstance(type, t.Integer) and type.ir.bits > 32 else type
 
 
 def _cast(cx: Context, node: c_ast.Cast) -> Value:

@@ -93,7 +93,7 @@ def read(cx: Context, place: Place, node: c_ast.Node) -> Value:
     if isinstance(type, t.Scalar) and cx.wants(CheckKind.UNINITIALISED):
         _check_read(cx, place, node)
     if isinstance(type, t.Integer) and isinstance(place, Memory) and place.bit is not None:
-        type = bit_field_value(type)
+        type = bit_field_value(type, cx.model)
     if place.type.volatile and not _is_private(cx, place):
         # The arbitrary value may well be a pointer that the program stored there.
         if isinstance(place, Memory):

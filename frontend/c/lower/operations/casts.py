@@ -73,9 +73,9 @@ def _address_of(pointer: Value, type: t.Integer) -> Value:
     return any_of(e.ToInteger(pointer.expr), type, pointer.depth + 1)
 
 
-def promote(value: Value) -> Value:
+def promote(cx: Context, value: Value) -> Value:
     if isinstance(value.type, t.Integer):
-        return integers.wrapped(value, promoted(value.type))
+        return integers.wrapped(value, promoted(value.type, cx.model))
     return value
 
 

@@ -168,7 +168,7 @@ def _emits_nothing(cx: Context, arm: _Arm) -> bool:
 def _result_type(cx: Context, then: Value, otherwise: Value, node: c_ast.Node) -> t.CType:
     match then.type, otherwise.type:
         case (t.Integer() | t.Floating()) as a, (t.Integer() | t.Floating()) as b:
-            return common_type(a, b)
+            return common_type(a, b, cx.model)
         case (t.Void(), _) | (_, t.Void()):
             return VOID
         case t.Pointer(first), t.Pointer(second):

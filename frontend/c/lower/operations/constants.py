@@ -13,7 +13,6 @@ from absint.frontend.c.lower.usage import usage_in
 from absint.frontend.c.lower.values import Value, number
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types import literals
-from absint.frontend.c.types.model import INT
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.statements import Check
 
@@ -24,7 +23,7 @@ _BIT_COUNTS: dict[str, Callable[[int, int], int]] = {
     "ctz": lambda n, _: (n & -n).bit_length() - 1,
     "ffs": lambda n, _: (n & -n).bit_length(),
 }
-_SWAPPED = {"bswap16": "short", "bswap32": "int", "bswap64": "long long"}
+_SWAPPED = {"bswap16": 2, "bswap32": 4, "bswap64": 8}
 
 
 def variable(cx: Context, node: c_ast.ID) -> Value | None:
@@ -59,13 +58,13 @@ def builtin(cx: Context, name: str, values: list[Value]) -> Value | None:
             element, text = cx.linker.texts[home]
             return number(text.index(0), cx.model.size_t) if element.size == 1 else None
         case [e.Const(n)] if stem != name and stem in _SWAPPED:
-            type = cx.model.integer(_SWAPPED[stem], False)
+            type = cx.model.unsigned_of(_SWAPPED[stem])
             data = type.ir.wrap(n).to_bytes(type.ir.size, "little")
             return number(int.from_bytes(data, "big"), type)
         case [e.Const(n)] if stem != name and (count := _BIT_COUNTS.get(stem.rstrip("l"))):
             rank = "long long" if stem.endswith("ll") else "long" if stem.endswith("l") else "int"
             width = cx.model.integer(rank, False).ir
-            return number(count(width.wrap(n), width.bits), INT) if width.wrap(n) else None
+            return number(count(width.wrap(n), width.bits)) if width.wrap(n) else None
     return None
 
 

@@ -31,9 +31,9 @@ def binary(cx: Context, op: str, left: Value, right: Value, node: c_ast.Node) ->
 def _binary(cx: Context, op: str, left: Value, right: Value, node: c_ast.Node) -> Value:
     match left.type, right.type:
         case t.Integer(), t.Integer() if op in ("<<", ">>"):
-            return integers.operate(cx, op, casts.promote(left), right, node)
+            return integers.operate(cx, op, casts.promote(cx, left), right, node)
         case (t.Integer() | t.Floating()) as a, (t.Integer() | t.Floating()) as b:
-            type = common_type(a, b)
+            type = common_type(a, b, cx.model)
             if isinstance(type, t.Integer) or op in _FLOATING:
                 left, right = (casts.convert(cx, side, type, node) for side in (left, right))
                 if isinstance(type, t.Floating):
@@ -54,7 +54,7 @@ def _binary(cx: Context, op: str, left: Value, right: Value, node: c_ast.Node) -
 
 
 def unary(cx: Context, op: str, value: Value, node: c_ast.Node) -> Value:
-    value = casts.promote(value)
+    value = casts.promote(cx, value)
     match op, value.type:
         case "+", t.Integer() | t.Floating():
             return value

@@ -16,7 +16,7 @@ from absint.frontend.c.lower.symbols import Definition, FunctionName, Scope
 from absint.frontend.c.lower.usage import Usage, usage_in
 from absint.frontend.c.lower.values import NOTHING, Value, any_of, number
 from absint.frontend.c.types import kinds as t
-from absint.frontend.c.types.model import INT, VOID
+from absint.frontend.c.types.model import VOID
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir.program import Function
 from absint.frontend.ir.walk import subexpressions
@@ -38,7 +38,8 @@ def lower_definition(cx: Context, key: str, definition: Definition) -> Function:
     parameters = _with_hidden(cx, [_parameter(cx, *pair) for pair in pairs], type)
     points.mark_entry(cx, node.decl, definition.usage)
     blocks.sequence(cx, node.body.block_items)
-    jumps.leave(cx, number(0) if frame.name == "main" and type.result == INT else None, node.decl)
+    returns_zero = frame.name == "main" and type.result == cx.model.signed
+    jumps.leave(cx, number(0) if returns_zero else None, node.decl)
     jumps.resolve(cx)
     return _function(cx, key, cx.at(node.decl), parameters, internal=False)
 

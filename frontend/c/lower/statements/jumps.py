@@ -49,7 +49,7 @@ def label(cx: Context, node: c_ast.Label) -> None:
 def switch(cx: Context, node: c_ast.Switch) -> None:
     value = number(0)
     with step(cx, node.cond, "condition"):
-        value = casts.promote(casts.integer(cx, cx.lower.value(cx, node.cond), node.cond))
+        value = casts.promote(cx, casts.integer(cx, cx.lower.value(cx, node.cond), node.cond))
         value = cx.saved(value) if value.depth else value
         cx.count("compare")
     assert isinstance(value.type, t.Integer)

@@ -25,13 +25,18 @@ def assumptions(job: Job, unit: Preprocessed) -> Iterator[Assumption]:
             yield Assumption(_NOWHERE, f"headers are also searched for along ${variable}")
     if "-march=native" in settings.processor:
         yield Assumption(_NOWHERE, "-march=native means the processor that absint runs on")
-    if unit.fuses_multiplications:
+    if unit.fuses_multiplications or (job.target.fuses_multiplications and _has_floats(unit)):
         yield Assumption(_NOWHERE, "the compiler makes no use of FMA instructions for a * b + c")
     for pattern, doubt in _doubtful_names(job, unit):
         for file, text in unit.sources.items():
             if re.search(pattern, text) and (use := re.search(pattern, blank_comments(text))):
                 place = Location(file, text.count("\n", 0, use.start()) + 1)
                 yield Assumption(place, f"{use[0]} {doubt}")
+
+
+def _has_floats(unit: Preprocessed) -> bool:
+    texts = unit.sources.values() or [unit.text]
+    return any(re.search(r"\b(?:float|double)\b|[0-9]\.", blank_comments(text)) for text in texts)
 
 
 def _doubtful_names(job: Job, unit: Preprocessed) -> Iterator[tuple[str, str]]:

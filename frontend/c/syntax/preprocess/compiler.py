@@ -110,9 +110,10 @@ def _arguments(job: Job, headers: Headers, root: str) -> list[str]:
     standard = _OLDER_NAMES.get(settings.standard, settings.standard)
     arguments = ["-E", "-w", "-undef", sign, "-ftabstop=1", f"-std={standard}"]
     arguments += ["-trigraphs"] * settings.has_trigraphs
+    arguments += ["-nostdinc"] * (not job.target.is_x86)
     for option, path in settings.search:
         arguments += [option, root + path]
-    for directory in headers.directories(has_compiler=True):
+    for directory in headers.directories(job.target, has_compiler=True):
         arguments += ["-isystem", directory]
     if root:
         arguments.append(f"-fmacro-prefix-map={root}=")

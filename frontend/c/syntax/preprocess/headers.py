@@ -3,6 +3,8 @@
 import os
 from enum import Enum
 
+from absint.frontend.target import Target
+
 SHIPPED_ROOT = os.path.realpath(os.path.join(os.path.dirname(__file__), os.pardir, "include"))
 _ALWAYS = os.path.join(SHIPPED_ROOT, "always")
 _COMPILER = os.path.join(SHIPPED_ROOT, "compiler")
@@ -15,16 +17,25 @@ class Headers(Enum):
     SHIPPED = "shipped"
     SYSTEM = "system"
 
-    def directories(self, *, has_compiler: bool) -> list[str]:
+    def directories(self, target: Target, *, has_compiler: bool) -> list[str]:
         """What to search after the user's directories, and before a compiler's own."""
+        if not target.is_x86:
+            library = [_LIBRARY] if self is Headers.SHIPPED else _cross_directories(target)
+            return [_ALWAYS, _COMPILER, *library]
         if self is Headers.SHIPPED:
             shipped = [_ALWAYS, _COMPILER, _LIBRARY]
             return shipped if has_compiler else shipped + _system_directories()
         return [_ALWAYS] if has_compiler else [_ALWAYS, _COMPILER, *_system_directories()]
 
 
-def system_has_library() -> bool:
-    return os.path.isfile("/usr/include/stdio.h")
+def system_has_library(target: Target) -> bool:
+    directories = ["/usr/include"] if target.is_x86 else _cross_directories(target)
+    return any(os.path.isfile(os.path.join(directory, "stdio.h")) for directory in directories)
+
+
+def _cross_directories(target: Target) -> list[str]:
+    """Where distributions install the C library of a cross compiler."""
+    return [f"/usr/{target.name}/include", f"/usr/lib/{target.name}/include"]
 
 
 def _system_directories() -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 
 from absint.frontend.c.command.settings import Settings
+from absint.frontend.c.types.model import DataModel
 from absint.frontend.target import Target
 
 GCC_VERSION = 12
@@ -13,8 +14,8 @@ _COMMON = f"""
     __GXX_ABI_VERSION=1017 __STDC__ __STDC_HOSTED__ __NO_INLINE__ __FINITE_MATH_ONLY__=0
     __GNUC_EXECUTION_CHARSET_NAME="UTF-8" __USER_LABEL_PREFIX__= __REGISTER_PREFIX__=
     __ORDER_LITTLE_ENDIAN__=1234 __ORDER_BIG_ENDIAN__=4321 __ORDER_PDP_ENDIAN__=3412
-    __CHAR_BIT__=8 __SIZEOF_FLOAT__=4 __SIZEOF_DOUBLE__=8 __FLT_RADIX__=2 __DECIMAL_DIG__=21
-    __WCHAR_MIN__=(-__WCHAR_MAX__-1) __WINT_MIN__=0U __SIG_ATOMIC_MIN__=(-__SIG_ATOMIC_MAX__-1)
+    __CHAR_BIT__=8 __SIZEOF_FLOAT__=4 __FLT_RADIX__=2
+    __WINT_MIN__=0U __SIG_ATOMIC_MIN__=(-__SIG_ATOMIC_MAX__-1)
     __ATOMIC_RELAXED=0 __ATOMIC_CONSUME=1 __ATOMIC_ACQUIRE=2 __ATOMIC_RELEASE=3 __ATOMIC_ACQ_REL=4
     __ATOMIC_SEQ_CST=5 __GCC_ATOMIC_TEST_AND_SET_TRUEVAL __GCC_IEC_559=2 __GCC_IEC_559_COMPLEX=2
     __DEC_EVAL_METHOD__=2 __PRAGMA_REDEFINE_EXTNAME __HAVE_SPECULATION_SAFE_VALUE
@@ -61,7 +62,7 @@ def predefined_macros(target: Target, settings: Settings) -> Mapping[str, str]:
     macros["__GNUC_WIDE_EXECUTION_CHARSET_NAME"] = f'"UTF-32{target.byte_order[0].upper()}E"'
     _change(macros, f"{_COMMON} {target.macros} {_of_standard(settings)}".split())
     _change(macros, settings.implied_macros)
-    if macros["__STDC_HOSTED__"] == "1":
+    if macros["__STDC_HOSTED__"] == "1" and target.has_glibc:
         _change(macros, f"{_HOSTED} {_IEEE if macros['__GCC_IEC_559'] != '0' else ''}".split())
     return {n: body for n, body in macros.items() if n.startswith("_") or not settings.is_strict}
 
@@ -89,15 +90,26 @@ def _of_standard(settings: Settings) -> str:
 def _integer_macros(target: Target) -> dict[str, str]:
     word, widest = target.size_type, "long" if target.long_size == 8 else "long long"
     signed = {"INTMAX": widest, "INTPTR": word}
-    for bits, base in {8: "char", 16: "short", 32: "int", 64: widest}.items():
-        fast = word if bits in (16, 32) else base
+    model = DataModel(target)
+    exact = {bits: model.unsigned_of(bits // 8).name.split(" ", 1)[1] for bits in (8, 16, 32, 64)}
+    for bits, base in exact.items():
+        if target.has_glibc:
+            fast = word if bits in (16, 32) else base
+        else:
+            fast = "int" if 8 * target.word_size >= 16 and bits <= 8 * target.int_size else base
         signed |= {f"INT{bits}": base, f"INT_LEAST{bits}": base, f"INT_FAST{bits}": fast}
     unsigned = {f"U{name}": base for name, base in signed.items()}
-    unsigned |= {"SIZE": word, "WINT": "int", "CHAR16": "short", "CHAR32": "int"}
-    signed |= {"PTRDIFF": word, "WCHAR": target.wchar_type, "SIG_ATOMIC": "int"}
+    unsigned |= {"SIZE": word, "WINT": "int", "CHAR16": exact[16], "CHAR32": exact[32]}
+    signed |= {"PTRDIFF": word, "SIG_ATOMIC": "char" if target.word_size == 1 else "int"}
+    wide = model.wchar_t
+    (signed if wide.ir.signed else unsigned)["WCHAR"] = wide.name.removeprefix("unsigned ")
     basic = {"SCHAR": "char", "SHRT": "short", "INT": "int", "LONG": "long"}
     basic |= {"LONG_LONG": "long long"}
     macros = _sizes(target) | {f"__GCC_ATOMIC_{n}_LOCK_FREE": "2" for n in _LOCK_FREE.split()}
+    macros["__WCHAR_MIN__"] = "(-__WCHAR_MAX__-1)" if wide.ir.signed else "0U"
+    if target.architecture in ("arm", "aarch64"):
+        macros["__ARM_SIZEOF_MINIMAL_ENUM"] = "1" if target.short_enums else "4"
+        macros["__ARM_SIZEOF_WCHAR_T"] = str(wide.ir.size)
     if not target.char_is_signed:
         macros["__CHAR_UNSIGNED__"] = "1"
     for name, base in (basic | signed | unsigned).items():
@@ -125,10 +137,12 @@ def _spelling(base: str, is_signed: bool) -> str:
 def _sizes(target: Target) -> dict[str, str]:
     bases = {name.upper().replace(" ", "_"): name for name in ("short", "int", "long", "long long")}
     bases |= {"SIZE_T": target.size_type, "PTRDIFF_T": target.size_type}
-    bases |= {"WCHAR_T": target.wchar_type, "WINT_T": "int"}
+    bases |= {"WCHAR_T": target.wchar_type.removeprefix("unsigned "), "WINT_T": "int"}
     sizes = {name: target.integer_size(base) for name, base in bases.items()}
-    sizes |= {"POINTER": target.pointer_size, "FLOAT128": 16}
-    sizes |= dict.fromkeys(("LONG_DOUBLE", "FLOAT80"), target.long_double_size)
+    sizes |= {"POINTER": target.pointer_size, "DOUBLE": target.double_size}
+    sizes["LONG_DOUBLE"] = target.long_double_size
+    if target.is_x86:
+        sizes |= {"FLOAT80": target.long_double_size, "FLOAT128": 16}
     if target.widest_integer_size == 16:
         sizes["INT128"] = 16
     return {f"__SIZEOF_{name}__": str(size) for name, size in sizes.items()}
@@ -139,10 +153,15 @@ def _floating_macros(target: Target) -> dict[str, str]:
     method = "2" if target.excess_precision else "0"
     macros = dict.fromkeys(("__FLT_EVAL_METHOD__", "__FLT_EVAL_METHOD_TS_18661_3__"), method)
     half = {} if target.excess_precision else {"FLT16": ("F16", 2)}  # the x87 has no `_Float16`
-    for name, (suffix, size) in (_BINARY_TYPES | half).items():
+    types = _BINARY_TYPES | half
+    if not target.is_x86:
+        types = {name: types[name] for name in ("FLT", "FLT32", "FLT64", "FLT32X")}
+        types |= {"DBL": ("", target.double_size), "LDBL": ("L", target.long_double_size)}
+    macros["__DECIMAL_DIG__"] = str(_BINARY_FORMATS[types["LDBL"][1]][3])
+    for name, (suffix, size) in types.items():
         limits = _binary_limits(suffix, *_BINARY_FORMATS[size])
         macros |= {f"__{name}_{key}__": str(value) for key, value in limits.items()}
-    for name, format in _DECIMAL_TYPES.items():
+    for name, format in _DECIMAL_TYPES.items() if target.is_x86 else ():
         macros |= {f"__{name}_{key}__": str(v) for key, v in _decimal_limits(*format).items()}
     return macros
 

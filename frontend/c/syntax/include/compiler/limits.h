@@ -6,14 +6,25 @@
 #define SCHAR_MIN (-128)
 #define SCHAR_MAX 127
 #define UCHAR_MAX 255
+#ifdef __CHAR_UNSIGNED__
+#define CHAR_MIN 0
+#define CHAR_MAX 255
+#else
 #define CHAR_MIN (-128)
 #define CHAR_MAX 127
-#define SHRT_MIN (-32768)
+#endif
+#define SHRT_MIN (-SHRT_MAX - 1)
 #define SHRT_MAX 32767
-#define USHRT_MAX 65535
 #define INT_MIN (-INT_MAX - 1)
+#if __SIZEOF_INT__ == 2
+#define USHRT_MAX 65535U
+#define INT_MAX 32767
+#define UINT_MAX 65535U
+#else
+#define USHRT_MAX 65535
 #define INT_MAX 2147483647
 #define UINT_MAX 4294967295U
+#endif
 #define LONG_MIN (-LONG_MAX - 1L)
 #define LONG_MAX __LONG_MAX__
 #if __SIZEOF_LONG__ == 8
@@ -25,7 +36,7 @@
 #define LLONG_MAX 9223372036854775807LL
 #define ULLONG_MAX 18446744073709551615ULL
 
-#ifndef __STRICT_ANSI__
+#if !defined __STRICT_ANSI__ && defined __linux__
 #define SSIZE_MAX __PTRDIFF_MAX__
 #define PATH_MAX 4096
 #define NAME_MAX 255

@@ -4,10 +4,11 @@
 typedef __SIZE_TYPE__ size_t;
 typedef __PTRDIFF_TYPE__ ptrdiff_t;
 typedef __WCHAR_TYPE__ wchar_t;
-typedef struct {
-    long double __value __attribute__((__aligned__(16)));
-    char __rest[__SIZEOF_LONG__ == 8 ? 16 : 36];
-} max_align_t;
+#ifdef __i386__
+typedef struct { long double __value __attribute__((__aligned__(16))); char __rest[36]; } max_align_t;
+#else
+typedef struct { long long __integer; long double __value; } max_align_t;
+#endif
 
 #undef NULL
 #define NULL ((void *)0)

@@ -1,7 +1,7 @@
 #ifndef __ABSINT_SIGNAL_H
 #define __ABSINT_SIGNAL_H
 
-typedef int sig_atomic_t;
+typedef __SIG_ATOMIC_TYPE__ sig_atomic_t;
 
 #define SIG_DFL ((void (*)(int))0)
 #define SIG_IGN ((void (*)(int))1)

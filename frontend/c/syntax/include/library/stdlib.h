@@ -10,7 +10,11 @@ typedef struct { long long quot, rem; } lldiv_t;
 
 #define EXIT_SUCCESS 0
 #define EXIT_FAILURE 1
+#if __SIZEOF_INT__ == 2
+#define RAND_MAX 32767
+#else
 #define RAND_MAX 2147483647
+#endif
 #define MB_CUR_MAX (__ctype_get_mb_cur_max())
 
 size_t __ctype_get_mb_cur_max(void);

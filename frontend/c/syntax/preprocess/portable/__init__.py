@@ -28,7 +28,7 @@ def run_pcpp(job: Job, headers: Headers) -> Preprocessed:
         message = f"the macros of {job.settings.processor[0]} are not known without a C compiler"
         raise InputError(message, Location(job.name))
     try:
-        return _run(job, Preprocessor(job, headers.directories(has_compiler=False)))
+        return _run(job, Preprocessor(job, headers.directories(job.target, has_compiler=False)))
     except PreprocessingError as error:
         file, line = error.token.source, error.token.lineno
         in_file = Location(job.display_name(file), line, 1)
