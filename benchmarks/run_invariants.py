@@ -40,6 +40,7 @@ unsigned char __VERIFIER_nondet_uchar(void) {
 }
 """
 COMPILE = ["gcc", "-w", "-g", "-fsanitize=address,undefined,pointer-compare,pointer-subtract"]
+COMPILE += ["-no-pie", "-Wl,--unresolved-symbols=ignore-in-object-files"]  # of code that never runs
 _FAULT = re.compile(r"^broken (\d+)$|^invariant\.c:\d+:.*|^ +#[0-2] .* \S*invariant\.c:\d+", re.M)
 
 

@@ -9,7 +9,7 @@ from absint.portfolio.prover import Prover
 from absint.templates.parse import parse_template
 from absint.work import UNITS_PER_SECOND, Meter, Steps
 
-WORK_IN_PASSING = 2_000
+WORK_IN_PASSING = 2_500
 """For the invariants of an analysis that has checks to decide."""
 WORK_ALONE = 10_000
 PAIRS_IN_PASSING = 10

@@ -8,16 +8,18 @@ from absint.frontend.graphs import reachable
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.operands import Place, reads, writes
+from absint.frontend.ir.paths import AccessPath, Element
 from absint.frontend.ir.program import Procedure
 from absint.frontend.ir.walk import subexpressions
 from absint.frontend.order import components
 from absint.frontend.passes import LoopRanges
 from absint.frontend.passes.flow.access import FlatBlock, size, statements, written
 from absint.frontend.passes.flow.graph import block_order
-from absint.frontend.passes.ranges.evaluation import range_of
+from absint.frontend.passes.ranges.evaluation import range_of, type_range
 from absint.frontend.passes.transforms.coarsening import mixes
 
 _WIDE = 2**31 - 1
+_BYTE = 255
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +28,7 @@ class Usage:
 
     written: Collection[e.Var] | None = None
     used: Collection[e.Var] | None = None
-    scrambled: Collection[e.Var] = ()  # wide variables that come from bit operations
+    scrambled: Collection[e.Var] = ()  # results of bit operations, and bytes of data
     size: int = 0  # statements of the loop, or else of the procedure
     aliases: Mapping[e.Var, e.Var] = field(default_factory=dict)
     """For pointers' object numbers that may be copies of each other, one of them."""
@@ -39,7 +41,9 @@ def usages(procedure: Procedure, copies: Collection[LoopRanges]) -> dict[int, Us
     mixed, whole = _mixed(procedure.blocks.values()), size(procedure.blocks.values())
     found = {}
     for copy in copies:
-        scrambled = {v for v in copy.names.integers.values() if v in mixed and _is_wide(v, copy)}
+        scrambled = {
+            v for path, v in copy.names.integers.items() if _is_data(path, v, v in mixed, copy)
+        }
         if copy.label not in loops:
             found[copy.label] = Usage(None, None, scrambled, whole, aliases)
             continue
@@ -57,9 +61,12 @@ def usages(procedure: Procedure, copies: Collection[LoopRanges]) -> dict[int, Us
     return found
 
 
-def _is_wide(variable: e.Var, copy: LoopRanges) -> bool:
-    low, high = range_of(variable, copy.ranges)
-    return high - low >= _WIDE
+def _is_data(path: AccessPath, variable: e.Var, is_mixed: bool, copy: LoopRanges) -> bool:
+    low, high = known = range_of(variable, copy.ranges)
+    is_element = any(isinstance(selector, Element) for selector in path.selectors)
+    if is_element and high - low <= _BYTE and known == type_range(variable):
+        return True
+    return is_mixed and (high - low >= _WIDE or known == type_range(variable))
 
 
 def _mixed(blocks: Iterable[FlatBlock]) -> set[Place]:
