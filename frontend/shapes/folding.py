@@ -103,7 +103,8 @@ def fold(heap: Heap, usage: Usage) -> list[Object]:
     folder = _Folder(heap, usage)
     while [number for number in reversed(order) if number in heap.nodes and folder.step(number)]:
         pass
-    dynamic = [n for n in heap.nodes.values() if isinstance(n, Summary) or n.site.size is None]
+    nodes = heap.nodes.values()
+    dynamic = [n for n in nodes if isinstance(n, Summary) or n.site.storage is Storage.HEAP]
     if len(dynamic) > _MOST_NODES:
         raise UnsupportedError("objects with several owners")
     if any(isinstance(node, Summary) and len(node.grammar) > _MOST_KINDS for node in dynamic):

@@ -153,13 +153,15 @@ int __VERIFIER_nondet_int(void);
 #define ANY (__VERIFIER_nondet_int() > 0)
 static char *kept, *table[20];
 static struct {{ char *block; }} record;
-int main(void) {{
-    char *block = 0, *spare = 0;
-    unsigned size = 0;
+static void work(void) {{
+    {storage} char *block = 0, *spare = 0;
+    {storage} unsigned size = 0;
+    if (block && ANY)
+        block[{first}] = 3;
     while (__VERIFIER_nondet_int() > -2) {{
         unsigned wanted = {size};
         char *made = {allocation};
-        if (!made) return 0;
+        if (!made) exit(0);
         made[wanted - 1] = 0;
         {release}
         if (ANY) {holder} = block;
@@ -168,8 +170,9 @@ int main(void) {{
             {holder}[{index}] = 1;
         block[size - 1] = 2;
     }}
-    return 0;
 }}
+static void nest(void) {{ work(); if (ANY && ANY) nest(); work(); }}
+int main(void) {{ {entry}(); }}
 """
 
 
@@ -179,6 +182,9 @@ def buffer_program(seed):
     allocation = draw.choice(["malloc(wanted)", "calloc(wanted, 1)", "realloc(block, wanted)"])
     releases = ["", "free(block);", "if (ANY) free(block);"]
     return BUFFERS.format(
+        storage=draw.choice(["", "static"]),
+        first=draw.choice(["size - 1", "4"]),
+        entry=draw.choice(["work", "nest"]),
         size=draw.choice(["4", "(__VERIFIER_nondet_int() & 7) + 1"]),
         allocation=allocation,
         release="" if "realloc" in allocation else draw.choice(releases),
