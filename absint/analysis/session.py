@@ -31,6 +31,7 @@ OVERRUN = 1.5
 """Early widening may exceed its allowance by this factor, as a fixpoint cut short is all lost."""
 WORK_FOR_ALARMS = 500
 WORK_PER_LOOP = 150
+MOST_LOOP_COPIES = 1_000
 REACHABILITY_DELAY = 200
 MOST_FIRST_RUNS = 3_000
 LEAST_INLINING = 2_000  # statements
@@ -39,7 +40,10 @@ INLINING_PER_UNIT = 10
 
 def _work_for(base: Simplified) -> float:
     """What a large program needs for even its cheapest proofs. A loop's copies count as one."""
-    return WORK_PER_LOOP * len({copy.loop for copy in base.loops}) + size(base.program) / 2
+    loops = len({copy.loop for copy in base.loops})
+    if len(base.loops) > max(MOST_LOOP_COPIES, 2 * loops):  # no fixpoint would get through them
+        return size(base.program) / 4
+    return WORK_PER_LOOP * loops + size(base.program) / 2
 
 
 class Cut(Enum):

@@ -16,10 +16,13 @@ from absint.frontend.memory import flatten
 from absint.frontend.memory.flattening import DEFAULT_BUDGET
 from absint.frontend.passes import Simplified, simplify, unroll
 from absint.frontend.passes.flow.access import map_statements, statements
+from absint.frontend.passes.simplification import slice_of
 from absint.frontend.system import TransitionSystem
 from absint.work import Meter
 
 STATEMENTS_PER_UNIT = 10
+LARGEST_FOR_SECOND_RANGES = 8_000
+"""Ranges found anew on a simplified program decide a few more checks, at the same cost again."""
 
 
 def size(flat: FlatProgram) -> int:
@@ -60,7 +63,12 @@ class Variants:
 
     def sliced(self) -> Simplified:
         """Only what the checks depend on."""
-        sliced = self._slice(self.base.program, self._kinds)
+        if (statements := size(self.base.program)) <= LARGEST_FOR_SECOND_RANGES:
+            sliced = self._slice(self.base.program, self._kinds)
+        else:
+            self._meter.charge(statements / STATEMENTS_PER_UNIT)
+            with self._meter.phase("pre-pass"):
+                sliced = slice_of(self.base, self._kinds, self._kept, self._meter.deadline)
         self.stages.append(("a slice of the simplified program", sliced.program))
         return sliced
 

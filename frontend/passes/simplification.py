@@ -1,6 +1,6 @@
 """The pre-pass: find ranges, rewrite with them, and remove what is no longer needed."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping
 from dataclasses import replace
 from itertools import compress
 
@@ -19,7 +19,7 @@ from absint.frontend.passes.ranges.evaluation import range_of
 from absint.frontend.passes.ranges.procedures import ProgramRanges
 from absint.frontend.passes.ranges.state import State
 from absint.frontend.passes.ranges.transfer import Results
-from absint.frontend.passes.result import LoopRanges, Simplified
+from absint.frontend.passes.result import LoopRanges, OpenCheck, Simplified
 from absint.frontend.passes.transforms.dead_code import Indices, remove_dead_code
 from absint.frontend.passes.transforms.rewriting import rewrite
 from absint.frontend.passes.transforms.sinks import add_sinks
@@ -83,6 +83,25 @@ def simplify(
         loops,
         {x.site: notes.about(x.site) for x in statements(program) if isinstance(x, Check)},
         whole,
+    )
+
+
+def slice_of(
+    base: Simplified, wanted: Collection[CheckKind], keep: Collection[Place], deadline: Deadline
+) -> Simplified:
+    """As `simplify` with `slice`, but with the ranges that `base` has, and no new ones."""
+    program = slice_program(base.program, wanted, keep, deadline)
+    program = tidy_program(program, deadline, base.ranges)
+    program, results = _shrink(program, {}, keep, base.ranges, deadline)
+    procedures, observed = program.procedures, _observed(program, {}, keep)
+    sites = (x.site for x in statements(program) if isinstance(x, Check))
+    return Simplified(
+        program,
+        {name: base.ranges[name] for name in procedures},
+        {name: _selected(base.results[name], results[name]) for name in procedures},
+        {name: Liveness(p.blocks, deadline, observed[name]) for name, p in procedures.items()},
+        (),
+        {site: base.open_checks.get(site) or OpenCheck({}, (), {}) for site in sites},
     )
 
 
@@ -180,7 +199,7 @@ def _shrink(
     program: FlatProgram,
     shown: Mapping[str, Observed],
     keep: Collection[Place],
-    states: States,
+    states: Mapping[str, Container[int]],
     deadline: Deadline,
 ) -> tuple[FlatProgram, Indices]:
     """The program without dead code, and which of its results are left."""

@@ -13,8 +13,10 @@ from absint.frontend.order import components
 from absint.frontend.passes import simplify, unroll
 from absint.frontend.passes.flow.access import written
 from absint.frontend.passes.flow.graph import block_order
+from absint.frontend.passes.simplification import slice_of
 from absint.frontend.target import X86_64
 from absint.optimizer.deadline import Deadline
+from support.flattening import lowered
 
 
 def flat(body, prelude=""):
@@ -121,3 +123,21 @@ def test_slicing_accepts_an_input_whose_value_is_unused():
     once = simplify(program, list(CheckKind), Deadline())
     twice = simplify(once.program, list(CheckKind), Deadline(), slice=True)
     assert [site.kind for site in twice.open_checks] == [CheckKind.DIVISION]
+
+
+def test_slice_with_the_same_ranges_keeps_the_open_checks_and_drops_the_rest():
+    source = """#include <assert.h>
+    int input(void);
+    int main(void) {
+        int i = 0, j = 0, other = 0;
+        while (i < 100 && input()) { i++; j++; if (input()) other ^= 1; }
+        assert(i == j);
+        return other;
+    }"""
+    kinds, deadline = [CheckKind.ASSERT], Deadline()
+    base = simplify(flatten(lowered(source), deadline), kinds, deadline)
+    sliced = slice_of(base, kinds, (), deadline)
+    assert CheckKind.ASSERT in {site.kind for site in sliced.open_checks}
+    names = {place.name for live in sliced.live.values() for place in live.places}
+    assert any(".j" in name for name in names)
+    assert not any("other" in name for name in names)

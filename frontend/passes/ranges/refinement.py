@@ -90,7 +90,7 @@ class Environment:
         """One side or the other has the truth value `holds`."""
         part = {place: range_of(place, self.state) for place in places([condition])}
         joined, possible = None, []
-        for side in (condition.left, condition.right):
+        for side in _alternatives(condition):
             if (case := Environment(dict(part), self.tables)).assume(side, holds, depth):
                 joined = join(joined, case.state)
                 possible.append(side)
@@ -164,6 +164,17 @@ class Environment:
             if value is not None and not self._narrow(user, self.evaluate(value), depth - 1):
                 return False
         return True
+
+
+def _alternatives(condition: e.Logic) -> list[e.Expr]:
+    """The operands of a chain of one connective. Taking them two by two would be quadratic."""
+    found, pending = [], [condition.right, condition.left]
+    while pending:
+        if isinstance(part := pending.pop(), e.Logic) and part.op == condition.op:
+            pending += part.right, part.left
+        else:
+            found.append(part)
+    return found
 
 
 def _quotients(bounds: Interval, factor: int) -> Interval:

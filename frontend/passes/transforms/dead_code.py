@@ -82,6 +82,14 @@ class _StrongLiveness:
         self._numbers, self._mask = live.numbers, live.known
         self._observed = {label: self._mask(found) for label, found in observed.items()}
         self._masks: dict[int, int] = {}
+        self._written = {
+            label: self._mask(place for _, targets, _ in steps for place in targets)
+            for label, steps in self._steps.items()
+            if not isinstance(procedure.blocks[label].terminator, s.Return)
+            and not any(isinstance(statement, s.Invoke) for statement, _, _ in steps)
+        }
+        """Of the blocks whose needs do not depend on other procedures."""
+        self._needed: dict[tuple[int, int], int] = {}
         self.callees = invoked(procedure)
 
     def solve(self) -> None:
@@ -111,7 +119,13 @@ class _StrongLiveness:
         return end
 
     def _before(self, label: int, after: int) -> int:
-        return self._walk(label, after)[1] | self._observed.get(label, 0)
+        written = self._written.get(label)
+        if written is None:
+            return self._walk(label, after)[1] | self._observed.get(label, 0)
+        # All else passes through, so a block in a large loop is walked only a few times.
+        if (key := (label, after & written)) not in self._needed:
+            self._needed[key] = self._walk(*key)[1] | self._observed.get(label, 0)
+        return self._needed[key] | after & ~written
 
     def _walk(self, label: int, after: int) -> tuple[list[s.FlatStatement], int]:
         """The needed statements, last first, and what is needed before them."""
