@@ -23,6 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     measure("--maximize", metavar="EXPR", help="measure this C expression at the entry's exit")
     measure("--minimize", metavar="EXPR", help="likewise, and find its least value")
     add("--peak", action="store_true", help="measure the highest level reached, not the total")
+    add("--stack", action="store_true", help="measure the most frames that are on the stack")
+    add("--certificate", metavar="FILE.smt2", help="write the formulas' proof obligations")
     add("--best", action="store_true", help="find the cheapest execution")
     add("--order", choices=ORDERS, default="each", help="of several resources (default: each)")
     add("--counterexample", action="store_true", help="count only executions that fail a check")
@@ -35,8 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, files: Files) -> int:
     files.note_input(*arguments.files)
     files.reserve(arguments.output)
-    if arguments.harness is not None:
-        files.reserve(arguments.harness)
+    for path in (arguments.harness, arguments.certificate):
+        if path is not None:
+            files.reserve(path)
     with progress() as show:
         analysis = worst_case(
             *arguments.files,
@@ -47,6 +50,8 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
             minimize=arguments.minimize,
             best=arguments.best,
             peak=arguments.peak,
+            stack=arguments.stack,
+            certificate=arguments.certificate is not None,
             order=arguments.order,
             counterexample=arguments.counterexample,
             budget=arguments.budget,
@@ -68,6 +73,8 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
         execution = analysis.costs[0].execution
         harness = execution.harness if execution else None
         files.write_or_explain(harness, arguments.harness, "no execution was recorded")
+    if arguments.certificate is not None:
+        files.write_or_explain(analysis.certificate, arguments.certificate, "no formula was proved")
     return 0 if arguments.budget is None else BUDGET_STATUS[analysis.within_budget]
 
 

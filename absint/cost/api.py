@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from absint.cost.program.model import DEFAULT_MODEL, Resource, read_model
+from absint.cost.program.model import DEFAULT_MODEL, STACK_MODEL, Resource, read_model
 from absint.cost.request import Request
 from absint.cost.results import CostAnalysis
 from absint.cost.run import run
@@ -20,6 +20,8 @@ def worst_case(
     minimize: str | None = None,
     best: bool = False,
     peak: bool = False,
+    stack: bool = False,
+    certificate: bool = False,
     order: str = "each",
     counterexample: bool = False,
     budget: int | None = None,
@@ -39,7 +41,8 @@ def worst_case(
     Raises `InputError`. A timeout or Ctrl-C gives what is established by then.
     """
     names = file_names(files, source)
-    model = DEFAULT_MODEL if cost_model is None else read_model(cost_model)
+    default = STACK_MODEL if stack else DEFAULT_MODEL
+    model = default if cost_model is None else read_model(cost_model)
     expressions = [text for text in (maximize, minimize) if text is not None]
     if expressions:
         if len(expressions) > 1 or cost_model is not None:
@@ -55,7 +58,8 @@ def worst_case(
         model,
         expression=next(iter(expressions), None),
         best=best or minimize is not None,
-        peak=peak,
+        peak=peak or stack,
+        certify=certificate,
         order=order,
         counterexample=counterexample,
         budget=budget,

@@ -9,11 +9,14 @@ from absint.cost.request import Request
 from absint.cost.results import Cost, CostAnalysis, Execution, LineCost, LoopBound
 from absint.cost.runs import Run
 from absint.cost.session import Session
+from absint.cost.symbolic.certificate import certificate
+from absint.domains.values.formulas import Formula
 from absint.frontend.harness import harness
 from absint.frontend.run import Ending, Outcome, Trace
 from absint.frontend.run.recorder import KEPT_INPUTS
 from absint.frontend.run.spelling import spell_input
 from absint.optimizer.deadline import Deadline
+from absint.stopping import Stop
 from absint.work import InternalError, Meter
 
 _LONGEST_TRACED = 3_000_000  # fuel
@@ -55,6 +58,7 @@ def conclude(session: Session, meter: Meter, stop: str | None) -> CostAnalysis:
         assumptions=tuple(dict.fromkeys(_assumptions(session))),
         undefined_functions=program.undefined,
         interrupted=stop is not None,
+        certificate=_certificate(known, meter),
         statistics=meter.statistics(),
     )
 
@@ -68,10 +72,21 @@ def _cost(resource: int, session: Session, witnesses: "_Witnesses") -> Cost:
     proved = None if known.is_void or bound == math.inf else request.sign * int(bound)
     replayed = None if run is None else request.sign * run.scores[resource]
     lower, upper = (proved, replayed) if request.best else (replayed, proved)
-    formula = None if proved is None else known.formulas.get(resource)
+    formula = None if known.is_void else _spelled(known.symbolic.costs.get(resource))
     return Cost(
         request.model[resource].name, lower, upper, formula, witnesses.of(run) if run else None
     )
+
+
+def _spelled(formula: Formula | None) -> str | None:
+    return str(formula) if formula is not None and formula.terms else None
+
+
+def _certificate(known: Knowledge, meter: Meter) -> str | None:
+    with Stop():
+        if known.request.certify and not known.is_void:
+            return certificate(known.symbolic, known.request, meter)
+    return None
 
 
 def _loops(session: Session) -> Iterator[LoopBound]:
@@ -81,7 +96,7 @@ def _loops(session: Session) -> Iterator[LoopBound]:
         reached, at = session.runs.reached.get(loop, 0), loop.location
         if bound is not None and reached > bound:
             raise InternalError(f"{at}: a replayed execution contradicts a proved loop bound")
-        formula = known.loop_formulas.get(loop) if bound else None
+        formula = _spelled(known.symbolic.loops.get(loop)) if bound else None
         annotated = loop in session.annotations
         yield LoopBound(
             loop.function, at.file, at.line, at.column, bound, reached, formula, annotated
@@ -104,6 +119,9 @@ def _reasons(session: Session, stop: str | None) -> Iterator[str]:
 
 
 def _unbounded(known: Knowledge) -> Iterator[str]:
+    if all(n in known.symbolic.costs for n in range(len(known.bounds))):
+        yield "the formula's greatest value is beyond 2^256"
+        return
     loops = known.unbounded_loops
     for loop in loops:
         yield f"{loop.location}: the loop in {loop.function} has no known bound"

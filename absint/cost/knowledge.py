@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from absint.cost.bounds.execution import Bounds
 from absint.cost.bounds.state.tally import Amount
 from absint.cost.request import Request
+from absint.cost.symbolic.analysis import Formulas
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import Assumption, CheckKind, CheckSite, Loop
 
@@ -20,9 +21,8 @@ class Knowledge:
     program: Program
     wraps: bool  # signed arithmetic does, in this program
     bounds: list[Amount]
-    formulas: dict[int, str] = field(default_factory=dict)  # by resource
+    symbolic: Formulas = field(default_factory=Formulas)
     loops: dict[Loop, int] = field(default_factory=dict)
-    loop_formulas: dict[Loop, str] = field(default_factory=dict)
     ordered: list[int] = field(default_factory=list)  # the bounds under a lexicographic order
     front_complete: bool = False
     unsupported: list[CheckSite] | None = None  # those that may be reached
@@ -56,6 +56,14 @@ class Knowledge:
     def bound_cost(self, resource: int, bound: Amount) -> None:
         self.bounds[resource] = min(self.bounds[resource], bound)
 
+    def learn_formulas(self, found: Formulas) -> None:
+        for resource, formula in found.costs.items():
+            if (most := formula.range[1]) < _ENDLESS:
+                self.bound_cost(resource, most)
+        for loop, limit in found.limits.items():
+            self.bound_loop(loop, limit)
+        self.symbolic = found
+
     def learn(self, found: Bounds) -> None:
         request, observations = self.request, found.observations
         if self.unsupported != []:
@@ -70,11 +78,8 @@ class Knowledge:
             low, high = tally.peak if request.peak else tally.level
             bound = -low if request.best else high
             self.bound_cost(resource, bound if bound < _ENDLESS else math.inf)
-            if (formula := found.formulas[resource]) and not (request.peak or request.best):
-                self.formulas.setdefault(resource, formula)
         for loop in self.user_loops:
             self.bound_loop(loop, observations.iterations.get(loop, 0))
-        self.loop_formulas = {**found.loop_formulas, **self.loop_formulas}
         self.recursive = list(observations.recursive)
 
 

@@ -28,6 +28,7 @@ class Request:
     always_trace: bool = False  # however long the execution is
     timeout: float | None = None
     globals: str = "initial"
+    certify: bool = False
     memory: int = DEFAULT_MEMORY
 
     def __post_init__(self) -> None:

@@ -85,6 +85,7 @@ class CostAnalysis:
     undefined_functions: tuple[str, ...] = ()
     interrupted: bool = False
     statistics: Statistics = field(default_factory=Statistics)
+    certificate: str | None = None  # SMT-LIB for the formulas, if it was asked for
 
     @property
     def lower(self) -> int | None:

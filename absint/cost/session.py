@@ -7,16 +7,19 @@ from itertools import islice
 from absint.cost.bounds.execution import AbstractProgram
 from absint.cost.knowledge import Knowledge
 from absint.cost.program.instrument import Rules
+from absint.cost.program.places import InputNames, with_entry_places
 from absint.cost.program.probes import probed_program
 from absint.cost.request import Request
 from absint.cost.runs import Runs
-from absint.cost.solving.counters import bound_by_invariants
 from absint.cost.solving.regions import Found, PathOptimizer
 from absint.cost.solving.straight import MOST_STATEMENTS, straighten, unrolled_size
+from absint.cost.symbolic.analysis import SymbolicAnalysis
+from absint.cost.symbolic.transitions import HUGE
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import CheckKind, Loop
+from absint.frontend.ir.statements import Choose
 from absint.frontend.passes import Simplified
-from absint.frontend.passes.flow.access import size
+from absint.frontend.passes.flow.access import size, statements
 from absint.frontend.run import Ending, Outcome
 from absint.work import FUEL_PER_UNIT, UNITS_PER_SECOND, Meter, Schedule, Steps, Task
 
@@ -24,7 +27,8 @@ ALLOWANCES = (2_000, 40_000)  # statements that unrolling one loop may take
 SHORT_SEARCH, LONG_SEARCH = 300_000, 6_000_000  # fuel
 SHORT_RUN, LONG_RUN = 30_000_000, 600_000_000  # fuel
 FUEL_PER_STATEMENT = 50_000
-MOST_FOR_INVARIANTS = 1_500  # statements
+MOST_FOR_FORMULAS = 3_000  # statements
+WORK_FOR_FORMULAS = 12_000
 RECURSION_DEPTH = 16
 MOST_POINTS = 100
 
@@ -78,7 +82,7 @@ class Session:
                 held_back = self._bound(abstract, allowance)
                 yield
         if not known.is_void:
-            yield from self._bound_other_loops(abstract.simplified)
+            yield from self._find_formulas(abstract)
         if self._ends or budgeted:
             self._persist(LONG_RUN // 4 if self._ends else SHORT_RUN)
         if not known.is_void:
@@ -119,11 +123,17 @@ class Session:
         return True
 
     def _probed(
-        self, limits: Mapping[Loop, int], checks: Collection[CheckKind], depth: int = 0
+        self,
+        limits: Mapping[Loop, int],
+        checks: Collection[CheckKind],
+        depth: int = 0,
+        program: Program | None = None,
     ) -> Simplified:
         with self._meter.phase("slicing"):
             rules = Rules(self._request.model, limits, self._request.endings)
-            return probed_program(self._program, rules, checks, self._meter.deadline, depth)
+            return probed_program(
+                program or self._program, rules, checks, self._meter.deadline, depth
+            )
 
     def _abstract(self, limits: Mapping[Loop, int]) -> AbstractProgram:
         request = self._request
@@ -138,14 +148,34 @@ class Session:
         self.known.learn(found)
         return found.held_back
 
-    def _bound_other_loops(self, simplified: Simplified) -> Steps[None]:
-        known, flat = self.known, simplified.program
-        unbounded = known.unbounded_loops
-        statements = sum(size(procedure.blocks.values()) for procedure in flat.procedures.values())
-        if not unbounded or statements > MOST_FOR_INVARIANTS:
+    def _find_formulas(self, abstract: AbstractProgram) -> Steps[None]:
+        """They give numbers too, with which abstract execution may then do better."""
+        known, request, meter = self.known, self._request, self._meter
+        simplified, program = abstract.simplified, with_entry_places(self._program)
+        names, flat = InputNames(program), simplified.program
+        loose = [x for x in known.user_loops if known.loops.get(x, HUGE) >= HUGE]
+        inputs = (x for x in statements(flat) if isinstance(x, Choose) and x.target and names(x))
+        is_wanted = request.certify or program is not self._program or any(inputs)
+        if not (is_wanted or loose or known.recursive):
             return
-        if found := (yield from bound_by_invariants(flat, unbounded, self._meter)):
-            abstract = self._abstract({**self.annotations, **found})
+        if sum(size(each.blocks.values()) for each in flat.procedures.values()) > MOST_FOR_FORMULAS:
+            return
+        if program is not self._program:
+            simplified = self._probed(self.annotations, request.endings, program=program)
+        analysis = SymbolicAnalysis(simplified, request, names, loose, self.annotations, meter)
+        earlier = dict(known.loops)
+        for _ in Task("formulas", analysis.run()).advance(meter, WORK_FOR_FORMULAS):
+            known.learn_formulas(analysis.found)
+            yield
+        better = {x: n for x, n in known.loops.items() if n < min(HUGE, earlier.get(x, HUGE))}
+        if better or len(known.loops) > len(earlier):
+            abstract = self._abstract(
+                {
+                    x: known.loops[x]
+                    for x in (*self.annotations, *analysis.found.limits)
+                    if x in known.loops
+                }
+            )
             for allowance in (0, ALLOWANCES[0]):
                 self._bound(abstract, allowance)
 

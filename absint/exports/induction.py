@@ -68,6 +68,10 @@ class Induction:
                     block.add(f"safety of one copy: {described(site)}", [way])
         return shown
 
+    def show(self, fragment: Fragment, label: str, formulas: Sequence[z3.BoolRef]) -> bool:
+        """Whether the formulas are shown to be unsatisfiable on the fragment."""
+        return self._blocks[fragment].add(label, formulas)
+
     def note_pathless(self, sites: Iterable[CheckSite]) -> None:
         """Gives sites without obligations a check-sat too: there is nothing to show."""
         block = Block(self.section, "checks to which the encoder found no path", ())

@@ -5,6 +5,7 @@ result may be returns None for that. Each operation's result contains its value 
 the operands for which it is defined.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar
 
@@ -19,6 +20,7 @@ _Ends = TypeVar("_Ends", Interval, Extended)
 
 NEVER, ALWAYS, MAYBE = (0, 0), (1, 1), (0, 1)
 LONGEST_SHIFT = 127
+_HUGE = 1 << 900  # beyond this a sum counts as infinite, so that it can be added to a float
 
 
 def hull(a: _Ends, b: _Ends) -> _Ends:
@@ -113,6 +115,20 @@ def _without(a: Interval, point: Interval) -> Interval | None:
 
 def add(a: _Ends, b: _Ends) -> _Ends:
     return a[0] + b[0], a[1] + b[1]
+
+
+def maximum(a: Extended, b: Extended) -> Extended:
+    return max(a[0], b[0]), max(a[1], b[1])
+
+
+def repeated(a: Extended, fewest: int, most: float) -> Extended:
+    """The sum of `fewest` to `most` values."""
+
+    def times(count: float, end: float) -> float:
+        product = count * end if count and end else 0
+        return math.inf if product > _HUGE else -math.inf if product < -_HUGE else product
+
+    return times(fewest if a[0] >= 0 else most, a[0]), times(most if a[1] >= 0 else fewest, a[1])
 
 
 def subtract(a: Interval, b: Interval) -> Interval:

@@ -11,6 +11,7 @@ from absint.frontend.ir.types import (
     FloatType,
     PointerType,
     RecordShape,
+    ScalarType,
     Shape,
 )
 from absint.frontend.run.state.floats import from_bits
@@ -45,7 +46,8 @@ def spell_place(pointer: Pointer, store: Store) -> str | None:
     source = region.object
     if source and not source.declaration and source.storage is not Storage.HEAP:
         return None
-    paths = _paths(source.shape, offset, store) if source and source.shape else ()
+    shape = source.shape if source else None
+    paths = scalar_paths(shape, offset, store.type, store.bit) if shape else ()
     path = next((each for each in paths if _ends_with(each, store.fields)), None)
     return f"{_name(region)} at byte {offset}" if path is None else select(_name(region), path)
 
@@ -69,21 +71,23 @@ def _name(region: Region) -> str:
     return "<heap>" if source.storage is Storage.HEAP else "<literal>"
 
 
-def _paths(shape: Shape, offset: int, store: Store) -> Iterator[Selectors]:
+def scalar_paths(
+    shape: Shape, offset: int, type: ScalarType, bit: int | None
+) -> Iterator[Selectors]:
     """The indices and members that lead to a scalar. Through a union there may be several."""
     match shape:
         case ArrayShape(element, stride, length) if stride:
             # A last member of length 0 or 1 may be a flexible array.
             if length is None or length <= 1 or offset // stride < length:
-                for rest in _paths(element, offset % stride, store):
+                for rest in scalar_paths(element, offset % stride, type, bit):
                     yield Element(offset // stride), *rest
         case RecordShape(members, _, is_union):
             for member in members if is_union else reversed(members):
                 nested = isinstance(member.shape, ArrayShape | RecordShape)
-                if member.offset <= offset and (nested or member.bit == store.bit):
-                    for rest in _paths(member.shape, offset - member.offset, store):
+                if member.offset <= offset and (nested or member.bit == bit):
+                    for rest in scalar_paths(member.shape, offset - member.offset, type, bit):
                         yield (Field(member.name), *rest) if member.name else rest
-        case _ if offset == 0 and shape == store.type:
+        case _ if offset == 0 and shape == type:
             yield ()
 
 

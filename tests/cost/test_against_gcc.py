@@ -11,13 +11,9 @@ from absint.cost.program.probes import probed_program
 from absint.frontend.c.load import load
 from absint.frontend.c.options import COptions
 from absint.optimizer.deadline import Deadline
-from support.cost_programs import measured_program
+from support.cost_programs import measured_program, value
 
 CHARGES_ONLY = (Resource("charges", explicit=1),)
-
-
-def value(formula, truth):
-    return eval(formula.replace("/", "//"), {"max": max}, truth.inputs)
 
 
 def check_abstract_execution(seed, folder):
@@ -29,15 +25,13 @@ def check_abstract_execution(seed, folder):
     abstract = AbstractProgram(probed, 1, (), True, Deadline())
     for allowance in (0, 300):
         found = abstract.bounds(allowance, Deadline())
-        (tally,), (formula,) = found.account, found.formulas
+        (tally,) = found.account
         for truth in truths:
             assert tally.level[0] <= truth.total <= tally.level[1]
             assert tally.peak[0] <= truth.peak <= tally.peak[1]
-            assert formula is None or truth.total <= value(formula, truth)
             for loop in program.loops:
                 count = truth.iterations[loop.location.line]
                 assert count <= found.observations.iterations.get(loop, 0)
-                assert count <= value(found.loop_formulas.get(loop, str(count)), truth)
 
 
 def check_analysis(seed, folder):
@@ -50,7 +44,11 @@ def check_analysis(seed, folder):
     assert (found.upper if best else found.lower) in costs
     assert found.lower is None or found.lower <= optimum
     assert found.upper is None or optimum <= found.upper
+    if formula := found.costs[0].formula:
+        assert all(cost <= value(formula, t.inputs) for cost, t in zip(costs, truths, strict=True))
     for loop in found.loops:
+        if loop.formula:
+            assert all(t.iterations[loop.line] <= value(loop.formula, t.inputs) for t in truths)
         most = max(truth.iterations[loop.line] for truth in truths)
         assert loop.reached <= most
         assert loop.bound is None or most <= loop.bound

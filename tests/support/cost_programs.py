@@ -1,6 +1,7 @@
 """Random C programs that charge costs, and their true costs from gcc over all inputs."""
 
 import random
+import re
 import subprocess
 from dataclasses import dataclass
 
@@ -123,6 +124,13 @@ class _Writer:
         self.lines.append("__absint_cost(1);")
         self.block([*names, f"i{number}"] if "unsigned" not in before else names, depth - 1, True)
         self.lines.append(f"{end} }}")
+
+
+def value(formula, inputs):
+    """Of a formula as absint prints it. The keys of `inputs` are texts such as `p->len`."""
+    for text in sorted(inputs, key=len, reverse=True):
+        formula = re.sub(rf"(?<![\w>]){re.escape(text)}(?!\w)", f"({inputs[text]})", formula)
+    return eval(formula.replace("/", "//"), {"log2": lambda x: x.bit_length() - 1})
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Proved bounds on cost and on loops, by abstract execution.
+"""Numbers that bound cost and loops, by abstract execution.
 
 Loops are unrolled while that is affordable, as in abstract execution (Gustafsson, Ermedahl,
 Sandberg and Lisper, RTSS 2006). Otherwise a loop's tests give ranking functions, which bound a

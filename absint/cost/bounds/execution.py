@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from absint.cost.bounds.frames import END, RETURN, Interpreter, Pass, Routine
 from absint.cost.bounds.loops import Loops
 from absint.cost.bounds.recursion import Activation, bind, calls_itself_once
-from absint.cost.bounds.state import formulas, tally
+from absint.cost.bounds.state import tally
 from absint.cost.bounds.state.observations import Observations
 from absint.cost.bounds.state.paths import Path
 from absint.cost.bounds.state.tally import Account, Tally
@@ -20,7 +20,7 @@ from absint.domains.values.intervals import Interval, meet
 from absint.frontend.c.syntax.nesting import recursion_room
 from absint.frontend.graphs import on_cycles, strong_components
 from absint.frontend.ir.program import ENTRY
-from absint.frontend.ir.sites import CheckKind, Loop
+from absint.frontend.ir.sites import CheckKind
 from absint.frontend.ir.statements import Invoke
 from absint.frontend.order import Component
 from absint.frontend.passes import Simplified
@@ -31,7 +31,6 @@ from absint.optimizer.deadline import Deadline
 
 _DEEPEST_CALL = 1500
 _LEAST_WORK = 60_000  # statements, after which calls lose their context and loops stay rolled
-_LARGEST_COEFFICIENT = 2**30  # a formula with a larger one only restates the limits of types
 
 
 class _Call(NamedTuple):
@@ -45,8 +44,6 @@ class _Call(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Bounds:
     account: Account | None  # None if no execution counts
-    formulas: tuple[str | None, ...]  # upper bounds of the totals
-    loop_formulas: Mapping[Loop, str]
     observations: Observations
     held_back: bool  # a larger allowance could give better bounds
 
@@ -128,23 +125,9 @@ class _Execution:
             if (cut := self._effects[key]) and not key.is_trial:
                 observations.include(cut.observations)
         if end is None:
-            return Bounds(None, (), {}, observations, False)
-        totals = [
-            t.enlarged(lambda form: end.facts.eliminate(form, None)).formula for t in end.account
-        ]
-        spelled = tuple(
-            formulas.spell(total, end.facts)
-            if total and all(abs(c) < _LARGEST_COEFFICIENT for c in total.values())
-            else None
-            for total in totals
-        )
-        counts = {
-            loop: formulas.spell(formulas.factor(form), end.facts)
-            for loop, form in observations.forms.items()
-            if form and form.terms and abs(int(form.constant)) < _LARGEST_COEFFICIENT
-        }
+            return Bounds(None, observations, False)
         held_back = self._loops.held_back or self._interpreter.work > self._most_work
-        return Bounds(end.account, spelled, counts, observations, held_back)
+        return Bounds(end.account, observations, held_back)
 
     def loop(self, loop: Component[int], at: Pass) -> None:
         self._loops.run(loop, at)

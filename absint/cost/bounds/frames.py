@@ -147,8 +147,8 @@ class Interpreter:
             return
         found, form = stepper.value(probe.value)
         if isinstance(subject, Loop):
-            at.observations.count(subject, found[1], path.facts.eliminate(form, None))
-        else:
+            at.observations.count(subject, found[1])
+        elif isinstance(subject, int):
             account = list(path.account)
             account[subject] = account[subject].charge(found, form)
             path.account = tuple(account)

@@ -8,12 +8,12 @@ from dataclasses import replace
 from absint.cost.bounds.frames import Interpreter, Pass
 from absint.cost.bounds.ranking import Iteration, Ranking
 from absint.cost.bounds.state import tally
-from absint.cost.bounds.state.forms import Form, Symbol
 from absint.cost.bounds.state.observations import Observations
 from absint.cost.bounds.state.paths import Path, merged
 from absint.cost.bounds.state.tally import Account, Tally
 from absint.cost.program.instrument import GHOST
 from absint.domains.values.intervals import Interval, add, hull, meet, multiply
+from absint.domains.values.symbols import Form, Symbol
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.operands import Place
 from absint.frontend.order import Component
@@ -181,13 +181,13 @@ class _Summary:
 
     def repeat(self, back: list[Path]) -> None:
         if back:
-            self._each = _outside(merged(back), self._first)
+            self._each = _outside(merged(back))
 
     def leave(self, exits: dict[int, list[Path]], number: Form) -> None:
         for label, paths in exits.items():
             path = merged(paths)
             before = self._after(*path.facts.range(number))
-            path.account = tally.then(before, _outside(path, self._first))
+            path.account = tally.then(before, _outside(path))
             path.facts = path.facts.copy(before=self._first)
             self._at.send(label, path)
 
@@ -196,9 +196,8 @@ class _Summary:
         self._at.end(self._entry, self._after(0, 0))
 
     def _after(self, fewest: int, most: int) -> Account:
-        ranking = self._ranking
-        limit, count = (most, ranking.count) if ranking else (math.inf, None)
-        repeats = tuple(each.repeat(fewest, limit, count) for each in self._each)
+        limit = most if self._ranking else math.inf
+        repeats = tuple(each.repeat(fewest, limit) for each in self._each)
         return tally.then(self._entry.account, repeats)
 
 
@@ -261,6 +260,5 @@ def _advance(
     return path
 
 
-def _outside(path: Path, first: int) -> Account:
-    """The path's account, without the symbols from serial `first` on."""
-    return tuple(t.enlarged(lambda form: path.facts.eliminate(form, first)) for t in path.account)
+def _outside(path: Path) -> Account:
+    return tuple(each.alone for each in path.account)

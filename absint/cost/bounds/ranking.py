@@ -10,11 +10,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 
-from absint.cost.bounds.state import formulas
-from absint.cost.bounds.state.forms import Form, Symbol, Terms
-from absint.cost.bounds.state.formulas import Polynomial
 from absint.cost.bounds.state.paths import Path
 from absint.domains.values.intervals import Interval, hull
+from absint.domains.values.symbols import Form, Symbol, Terms
 from absint.frontend.ir.expressions import Var
 from absint.frontend.passes.ranges.evaluation import range_of
 from absint.optimizer.linear import Number
@@ -26,7 +24,6 @@ _MOST_HALVINGS = 400
 class Ranking:
     iterations: int  # that come back to the head
     spent: tuple[Form, ...]  # over the head's symbols: each is negative after that many
-    count: Polynomial | None = None  # a symbolic bound of the same
     steady: bool = False  # every iteration makes the same step, so the bound is likely exact
 
 
@@ -79,10 +76,7 @@ class Iteration:
         found = [self._rank(terms, passed) for terms, passed in self._tests().items()]
         partial = sorted(filter(None, found), key=lambda each: each[1].iterations)
         whole = [ranking for covered, ranking in partial if len(covered) == len(self.returns)]
-        if not whole:
-            return self._sum(partial)
-        count = next((ranking.count for ranking in whole if ranking.count), None)
-        return Ranking(whole[0].iterations, whole[0].spent, count, whole[0].steady)
+        return whole[0] if whole else self._sum(partial)
 
     def _sum(self, partial: list[tuple[set[int], Ranking]]) -> Ranking | None:
         """Each way round the loop uses up one of several rankings."""
@@ -93,10 +87,7 @@ class Iteration:
                 chosen.append(ranking)
         if left:
             return None
-        count = formulas.constant(0)
-        for ranking in chosen:
-            count = formulas.add(count, ranking.count or formulas.constant(ranking.iterations))
-        return Ranking(sum(ranking.iterations for ranking in chosen), (), count)
+        return Ranking(sum(ranking.iterations for ranking in chosen), ())
 
     def _tests(self) -> dict[Terms, dict[int, Number]]:
         """For the terms of each test, its constant on each returning path that passes it."""
@@ -149,10 +140,8 @@ class Iteration:
         ranking = None
         if covered and max(steps) <= 0:
             stride = -max(steps[index] for index in covered)
-            count = self.values(form, self.entry).times(1 / Fraction(stride)).shifted(1)
             steady = all(path.facts.lower(value.plus(form, -1)) == -stride for path, value in paths)
-            symbolic = formulas.factor(count) if count.tracked else None
-            ranking = Ranking(max(0, start // stride + 1), (form,), symbolic, steady)
+            ranking = Ranking(max(0, start // stride + 1), (form,), steady)
         if len(passed) == len(paths) and not (ranking and ranking.steady):
             shrinking = [
                 self._shrinking(form, *each, step) for each, step in zip(paths, steps, strict=True)

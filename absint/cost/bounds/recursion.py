@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 from absint.cost.bounds.ranking import Iteration, Ranking
-from absint.cost.bounds.state import formulas
-from absint.cost.bounds.state.forms import Form, Symbol
 from absint.cost.bounds.state.paths import Path
 from absint.cost.bounds.state.tally import Account
 from absint.cost.bounds.stepper import Stepper
+from absint.domains.values.symbols import Form, Symbol
 from absint.frontend.graphs import reachable
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.program import Procedure
@@ -48,26 +47,23 @@ class Activation:
     start: Path
     heads: dict[Var, Symbol]
     calls: list[Path]
-    serials: tuple[int, int]  # before and after `heads`
+    fresh: int  # the first serial after `heads`
 
     @staticmethod
     def below(entry: Path, parameters: tuple[Var, ...], ranges: Ranges) -> "Activation":
         for parameter in parameters:
             entry.form(parameter)
-        start, first = entry.bare(entry.account), next(entry.serials)
+        start = entry.bare(entry.account)
         heads = {
             p: Symbol(next(entry.serials), range_of(p, ranges), tracked=True) for p in parameters
         }
         for parameter, symbol in heads.items():
             start.ranges[parameter], start.forms[parameter] = symbol.range, Form.variable(symbol)
-        return Activation(entry, start, heads, [], (first, next(entry.serials)))
+        return Activation(entry, start, heads, [], next(entry.serials))
 
     def ranking(self) -> Ranking | None:
-        return Iteration(self.entry, self.heads, self.serials[1], self.calls).ranking()
+        return Iteration(self.entry, self.heads, self.fresh, self.calls).ranking()
 
     def total(self, ranking: Ranking, each: Account) -> Account:
         """Of all activations, given what one costs at most. No charge may be negative."""
-        count = ranking.count and formulas.add(ranking.count, formulas.constant(1))
-        facts, first = self.entry.facts, self.serials[0]
-        costliest = (t.enlarged(lambda form: facts.above(form, first)) for t in each)
-        return tuple(t.repeat(0, ranking.iterations + 1, count) for t in costliest)
+        return tuple(t.repeat(0, ranking.iterations + 1) for t in each)

@@ -3,11 +3,11 @@
 from fractions import Fraction
 from typing import assert_never
 
-from absint.cost.bounds.state.forms import Form, Symbol
 from absint.cost.bounds.state.paths import Path
 from absint.domains.values import intervals
 from absint.domains.values.floats import ONE
 from absint.domains.values.intervals import Interval, meet
+from absint.domains.values.symbols import Form, Symbol
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.operands import places, writes
@@ -53,7 +53,7 @@ class Stepper:
                 site.kind is InputKind.PARAMETER and target.type != FLOAT_CODE
             ):
                 limits = type_range(target)
-                symbol = Symbol(next(path.serials), limits, tracked=True, name=site.name)
+                symbol = Symbol(next(path.serials), limits, tracked=True)
                 path.forms[target] = Form.variable(symbol)
         return True
 

@@ -18,6 +18,7 @@ from absint.optimizer.deadline import Deadline
 
 GHOST = IntType(512, True)
 """The type of costs and counters. No execution is long enough to leave it."""
+COUNTER = "@iterations"
 
 Code = list[s.Statement]
 
@@ -87,6 +88,10 @@ class _Editor:
             code = [new for statement in block.statements for new in self._expand(statement)]
             code += self._settle()
             end = block.terminator
+            if label == ENTRY:
+                code = self._frame(1) + code
+            if isinstance(end, s.Return):
+                code += self._frame(-1)
             if (may_halt and isinstance(end, s.Halt)) or (is_start and isinstance(end, s.Return)):
                 code += self._keeper.finish()
             blocks[label] = Block(tuple(code), end, block.loop)
@@ -109,6 +114,17 @@ class _Editor:
                 elif amount.value:
                     self._owed.append(charge)
 
+    def _frame(self, sign: int) -> Code:
+        """A function takes its frame at its entry, and gives it back when it returns."""
+        function, code = self._function, []
+        for index, resource in enumerate(() if function.internal else self._rules.model):
+            if size := resource.frames.get(function.source_name, resource.prices.get("frame", 0)):
+                charge = Charge(
+                    index, e.Const(sign * size), function.source_name, function.location
+                )
+                code += self._keeper.charge(charge)
+        return code
+
     def _settle(self) -> Code:
         owed, self._owed = self._owed, []
         return self._keeper.charge_together(owed) if owed else []
@@ -116,7 +132,7 @@ class _Editor:
     def _count(self, event: s.LoopEvent) -> Code:
         loop = event.loop
         if loop not in self._counters:
-            name = f"@iterations:{self._function.name}:{len(self._counters)}"
+            name = f"{COUNTER}:{self._function.name}:{len(self._counters)}"
             self._counters[loop] = e.Var(name, GHOST)
         counter = self._counters[loop]
         if event.event == "enter":

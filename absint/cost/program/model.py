@@ -12,7 +12,7 @@ from absint.frontend.text import read_text
 
 PRICED = (
     "statement", "condition", "add", "multiply", "divide", "shift", "bitwise", "compare",
-    "load", "store", "call", "float",
+    "load", "store", "call", "float", "frame",
 )  # fmt: skip
 LARGEST_PRICE = 2**63
 
@@ -31,10 +31,12 @@ class Resource:
     calls: Mapping[str, Term] = field(default_factory=dict)  # by function
     explicit: int = 0  # the weight of `__absint_cost`
     expression: bool = False  # it is the value of the expression to optimise
+    frames: Mapping[str, int] = field(default_factory=dict)  # by function, in place of "frame"
 
 
 CostModel = tuple[Resource, ...]
 DEFAULT_MODEL: CostModel = (Resource("cost", {"statement": 1, "condition": 1}, explicit=1),)
+STACK_MODEL: CostModel = (Resource("stack", {"frame": 1}),)
 
 
 def read_model(path: str | os.PathLike[str]) -> CostModel:
@@ -63,18 +65,20 @@ class _Reader:
     def _resource(self, name: str, table: Any, first: bool) -> Resource:
         if not isinstance(table, dict):
             raise self._error((name,), "must be inside a resource's table, such as [cycles]")
-        calls = table.pop("calls", {})
-        if not isinstance(calls, dict):
-            raise self._error((name, "calls"), "must be a table of functions")
+        calls, frames = table.pop("calls", {}), table.pop("frames", {})
+        for key, functions in (("calls", calls), ("frames", frames)):
+            if not isinstance(functions, dict):
+                raise self._error((name, key), "must be a table of functions")
         for key in table:
             if key not in (*PRICED, "explicit"):
                 raise self._error(
-                    (name, key), f"is not one of {', '.join(PRICED)}, explicit, calls"
+                    (name, key), f"is not one of {', '.join(PRICED)}, explicit, calls, frames"
                 )
         prices = {key: self._price((name, key), value) for key, value in table.items()}
         explicit = prices.pop("explicit", int(first))
         terms = {f: self._term((name, "calls", f), value) for f, value in calls.items()}
-        return Resource(name, prices, terms, explicit)
+        sizes = {f: self._price((name, "frames", f), value) for f, value in frames.items()}
+        return Resource(name, prices, terms, explicit, frames=sizes)
 
     def _price(self, key: tuple[str, ...], value: Any) -> int:
         if type(value) is not int:

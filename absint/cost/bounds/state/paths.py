@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from absint.cost.bounds.state import tally
-from absint.cost.bounds.state.forms import Facts, Form, Symbol
 from absint.cost.bounds.state.tally import Account
 from absint.domains.values.intervals import Interval
+from absint.domains.values.symbols import Facts, Form, Symbol
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.operands import Place
 from absint.frontend.passes.ranges.evaluation import range_of

@@ -1,9 +1,8 @@
-"""Linear forms over symbols, and what is known about them on one path."""
+"""Symbolic values: linear forms over unknowns, and the inequalities known on one path."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 
 from absint.domains.values.intervals import Interval
 from absint.optimizer.linear import LinearForm, Number
@@ -24,7 +23,6 @@ class Symbol:
     below: "Form | None" = None  # over older symbols
     above: "Form | None" = None
     tracked: bool = False  # it is, or is bounded by, a parameter or a value at a loop's head
-    name: str | None = None  # if it is a parameter of the entry
 
 
 class Form(LinearForm[Symbol, Number]):
@@ -135,22 +133,6 @@ class Facts:
         """A form that is no smaller, over symbols older than `before`."""
         while form.newest >= before:
             form = self._expand(form, len(form.terms) - 1)
-        return form
-
-    def eliminate(self, form: Form, before: int | None) -> Form:
-        """Like `above`, but by inequalities where possible. With None, only parameters stay."""
-        while unwanted := [
-            (position, symbol, c)
-            for position, (symbol, c) in enumerate(form.terms)
-            if (symbol.name is None if before is None else symbol.serial >= before)
-        ]:
-            position, symbol, c = unwanted[-1]
-            for terms, constant in self.constants.items():
-                if len(terms) > 1 and terms[-1][0] is symbol and terms[-1][1] * c < 0:
-                    form = form.plus(Form(terms, constant), Fraction(-c, terms[-1][1]))
-                    break
-            else:
-                form = self._expand(form, position)
         return form
 
     def common_above(self, mine: Form, other: "Facts", theirs: Form) -> Form:

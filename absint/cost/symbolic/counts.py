@@ -1,0 +1,297 @@
+"""How often each transition runs, and how large a value gets, as formulas."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import reduce
+
+from absint.cost.symbolic.potentials import (
+    DOUBLING,
+    HALVING,
+    Count,
+    Demand,
+    Potential,
+    Problem,
+    Search,
+)
+from absint.cost.symbolic.transitions import Graph, Link, Transition, integer_term, is_modest
+from absint.domains.forms import Form
+from absint.domains.values.formulas import Formula, Parameter
+from absint.frontend.graphs import on_cycles, strong_components
+from absint.frontend.order import components, postorder, predecessors, weak_topological_order
+from absint.frontend.system import Cutpoint
+from absint.optimizer.formula.graph import Kind
+from absint.optimizer.linear import Number
+from absint.work import Steps
+
+ZERO, ONE = Formula(), Formula.number(1)
+Group = Sequence[Transition]
+
+
+def smallest(formulas: Iterable[Formula | None]) -> Formula | None:
+    found = [formula for formula in formulas if formula is not None]
+    return min(found, key=lambda f: (f.degree, f.size, f.constant), default=None)
+
+
+def _unit(form: Form) -> int:
+    """The least factor that makes it integral."""
+    return math.lcm(form.constant.denominator, *(c.denominator for _, c in form.terms))
+
+
+class Counts:
+    """`counters` are the variables that only count iterations, of which a ranking needs none."""
+
+    def __init__(
+        self, graph: Graph, parameters: Mapping[str, Parameter], counters: Collection[str]
+    ) -> None:
+        self.graph, self._parameters, self._counters = graph, parameters, counters
+        self.known: dict[Transition, Count] = {}
+        self.phases = strong_components(graph.starts, graph.successors.__getitem__)[::-1]
+        """The strong components, each before those that it leads to."""
+        self._sources = predecessors(graph.successors)
+        self._cyclic = on_cycles(graph.successors)
+        following: dict[Cutpoint, list[Cutpoint]] = defaultdict(list)
+        for each in graph.successors:
+            following[each.fragment.source] += (x.target for x in each.links if x.target)
+        order = weak_topological_order(graph.checker.facts.system.entry, following.__getitem__)
+        self._loops = {loop.head: set(loop.members) for loop in components(order)}
+
+    def run(self) -> Steps[None]:
+        for phase in self.phases:
+            if phase[0] not in self._cyclic and not self.graph.is_tree:
+                self.known[phase[0]] = Count(tuple(phase), ONE)
+                continue
+            while (yield from self._advance(phase)):
+                pass
+
+    def _advance(self, phase: Group) -> Steps[bool]:
+        """Finds one more count. One that multiplies others is the last resort."""
+        grouped = defaultdict(list)
+        for each in phase:
+            if each not in self.known:
+                source = each.fragment.source
+                stays = any(link.target in self._loops.get(source, ()) for link in each.links)
+                grouped[source, stays].append(each)
+        groups = list(grouped.values())
+        groups += [[each] for group in groups if group[1:] for each in group]
+        for method in (self._by_flow, self._by_ratio, self._overall, self._by_entries):
+            for group in groups:
+                if (formula := (yield from method(group))) is not None:
+                    self.known |= dict.fromkeys(group, Count(tuple(group), formula))
+                    return True
+        return False
+
+    def _by_flow(self, group: Group) -> Steps[Formula | None]:
+        """As a loop is left no more often than it is entered."""
+        if not self._unknown_cycles().isdisjoint(group) and any(
+            link.target is each.fragment.source for each in group for link in each.links
+        ):
+            return None
+        problem = Problem(self._before(group), group, counts=self.known, is_flat=True)
+        found = yield from self._at_entry(problem)
+        if found is None or found.degree <= 1:
+            return found
+        return smallest([found, (yield from self._overall(group))])
+
+    def _overall(self, group: Group) -> Steps[Formula | None]:
+        """By one ranking function from the entry on."""
+        problem = Problem(self._before(group), group, counts=self.known, hidden=self._counters)
+        return (yield from self._at_entry(problem))
+
+    def _by_ratio(self, group: Group) -> Steps[Formula | None]:
+        """By a value that halves or doubles."""
+        if not (any(map(self._scales, group)) and self._unknown_cycles().issuperset(group)):
+            return None
+        for ratio in (HALVING, DOUBLING):
+            if (found := (yield from self._local(group, ratio))) is not None:
+                return found
+        return None
+
+    def _by_entries(self, group: Group) -> Steps[Formula | None]:
+        """By a ranking function that each transition with a count may set anew."""
+        scope = self._before(group, only_unknown=True)
+        if len(scope) > len(group) or not self._unknown_cycles().isdisjoint(group):
+            return (yield from self._local(group, 1))
+        return None if self._starts(scope) else self._arrivals(self._entries(scope))
+
+    def _local(self, group: Group, ratio: Number) -> Steps[Formula | None]:
+        graph, scope = self.graph, self._before(group, only_unknown=True)
+        forks = (sum(graph.condition(t, x, scope) is not None for x in t.links) for t in scope)
+        if self._starts(scope) or (ratio != 1 and max(forks) > 1):
+            return None
+        problem = Problem(scope, group, ratio, hidden=self._counters, is_local=True)
+        if (potential := (yield from Search(problem, graph).run())) is None:
+            return None
+        entries, total = self._entries(scope), ZERO
+        if ratio == DOUBLING:
+            size = yield from self.size(
+                Demand(t, Link(t.guard, t.terms), -potential.functions[t.fragment.source])
+                for t in group
+            )
+            return None if size is None else self._arrivals(entries).product(size.bits())
+        for count, links in entries.items():
+            demands = [
+                Demand(t, x, potential.functions[x.target], graph.condition(t, x, scope) or ())
+                for t, x in links
+            ]
+            if (size := (yield from self.size(demands))) is None:
+                return None
+            part = self._arrivals({count: links}).product(size if ratio == 1 else size.bits())
+            if ratio == 1 and size.terms and count.formula.terms and not graph.is_tree:
+                part = smallest([part, (yield from self._triangle(count, demands, size))]) or part
+            total = total.plus(part)
+        return total
+
+    def _triangle(
+        self, count: Count, demands: list[Demand], size: Formula
+    ) -> Steps[Formula | None]:
+        """The sum of a value that rises or falls by 1 with each of the count's steps."""
+        problem = self._size_problem(demands)
+        others = {t: c for t, c in problem.counts.items() if c is not count}
+        steps = dict.fromkeys(count.members, 1)
+        rising = replace(problem, counts=others, steps=steps, is_constant=True)
+        first = yield from self._at_entry(rising)
+        if first is not None and not first.terms:
+            return count.formula.triangle().plus(count.formula, first.constant - 1)
+        if size.bare.terms != count.formula.bare.terms:
+            return None
+        falling = replace(problem, counts=others, steps=dict.fromkeys(count.members, -1))
+        first = yield from self._at_entry(falling)
+        return None if first is None else first.triangle()
+
+    def size(
+        self, demands: Iterable[Demand], shown: Collection[str] = (), is_constant: bool = False
+    ) -> Steps[Formula | None]:
+        """A count that is at least each demand. It may rest on the counters that are `shown`."""
+        problem = self._size_problem(list(demands))
+        hidden = [name for name in self._counters if name not in shown]
+        if is_constant:
+            counts = {t: count for t, count in self.known.items() if not count.formula.terms}
+            problem = replace(problem, counts=counts, is_constant=True)
+        return (yield from self._at_entry(replace(problem, hidden=hidden)))
+
+    def iterations(
+        self, demands: Sequence[Demand], counters: Collection[str]
+    ) -> Steps[Formula | None]:
+        """The size of a loop's counter, by a potential that is set anew each time it is entered."""
+        graph = self.graph
+
+        def is_inside(each: Transition) -> bool:
+            return any(name in each.terms for name in counters)
+
+        scope = postorder(
+            [demand.transition for demand in demands], lambda t: filter(is_inside, self._sources[t])
+        )
+        if all(map(is_inside, scope)):
+            hidden = [name for name in self._counters if name not in counters]
+            problem = Problem(scope, demands=demands, hidden=hidden, is_local=True)
+            if (potential := (yield from Search(problem, graph).run())) is not None:
+                first = [
+                    Demand(each, link, potential.functions[link.target], condition)
+                    for each, link in graph.after
+                    if each not in scope
+                    and (condition := graph.condition(each, link, scope)) is not None
+                ]
+                if (found := (yield from self.size(first))) is not None:
+                    return found
+        return (yield from self.size(demands, counters))
+
+    def _size_problem(self, demands: Sequence[Demand]) -> Problem:
+        scope = self._before([demand.transition for demand in demands])
+        return Problem(scope, demands=demands, counts=self.known, hidden=self._counters)
+
+    def _at_entry(self, problem: Problem) -> Steps[Formula | None]:
+        """The potential's first value, with all that is added to it."""
+        if (potential := (yield from Search(problem, self.graph).run())) is None:
+            return None
+        first = {t: potential.functions[t] for t in self._starts(problem.scope)}
+        # Where the program tests `n > 99`, n / 10 is a small bound of 10, but a poor one.
+        if any(form.terms for form in first.values()) and self._at_least(first, 2):
+            fixed = yield from self._at_entry(replace(problem, is_constant=True))
+            if fixed is not None and not fixed.terms and self._at_least(first, fixed.constant):
+                return fixed
+        if not all(
+            map(is_modest, (*first.values(), *map(Form.number, potential.increments.values())))
+        ):
+            return None
+        return reduce(Formula.join, (self._raised(f, potential) for f in first.values()), ZERO)
+
+    def _raised(self, form: Form, potential: Potential) -> Formula:
+        start = Formula.of({(self._parameters[n],): c for n, c in form.terms}, form.constant)
+        added = Formula.combination((c.formula, x) for c, x in potential.increments.items())
+        if self.graph.is_tree and added != ZERO:  # a branch with a debt cannot pay for another
+            start = start.shifted(1 - Fraction(1, _unit(form))).positive()
+        return start.plus(added).positive()
+
+    def _at_least(self, functions: Mapping[Transition, Form], least: Number) -> bool:
+        checker = self.graph.checker
+        for each, form in functions.items():
+            whole = form.shifted(-least)
+            whole = whole.times(_unit(whole))
+            parts = [(c, each.terms[name]) for name, c in whole.terms]
+            below = integer_term(checker.meter.context, parts, whole.constant) < 0
+            if checker.model(each.fragment, each.guard, below) is not None:
+                return False
+        return True
+
+    def _before(self, group: Group, only_unknown: bool = False) -> list[Transition]:
+        """The group, and what leads to it."""
+
+        def sources(each: Transition) -> list[Transition]:
+            return [t for t in self._sources[each] if not (only_unknown and t in self.known)]
+
+        return postorder(group, sources)
+
+    def _starts(self, scope: Group) -> list[Transition]:
+        return [each for each in self.graph.starts if each in scope]
+
+    def _unknown_cycles(self) -> set[Transition]:
+        following = self.graph.successors.items()
+        return on_cycles({each: later for each, later in following if each not in self.known})
+
+    def _entries(self, scope: Group) -> dict[Count, list[tuple[Transition, Link]]]:
+        entries = defaultdict(list)
+        for (each, link), later in self.graph.after.items():
+            if each not in scope and any(other in scope for other in later):
+                entries[self.known[each]].append((each, link))
+        return entries
+
+    @staticmethod
+    def _arrivals(entries: Mapping[Count, list[tuple[Transition, Link]]]) -> Formula:
+        return Formula.combination(
+            (count.formula, max(Counter(each for each, _ in links).values()))
+            for count, links in entries.items()
+        )
+
+    def _scales(self, transition: Transition) -> bool:
+        """Whether it may multiply or divide a value."""
+        compiler = self.graph.checker.compiler
+        return any(
+            abs(c) != 1 or compiler.graph.nodes[variable].kind is not Kind.VARIABLE
+            for link in transition.links
+            for term in link.values.values()
+            for variable, c in compiler.linear(term).terms
+        )
+
+    def total(self, weights: Mapping[Transition, Formula | None]) -> Formula | None:
+        """Of the weights of an execution's steps. None stands for no bound."""
+        onward: dict[Transition, Formula] = {}
+        everything = ZERO
+        for phase in reversed(self.phases):
+            heaviest: dict[Count, Formula] = {}
+            for each in phase:
+                if (weight := weights.get(each, ZERO)) != ZERO:
+                    if weight is None or (count := self.known.get(each)) is None:
+                        return None
+                    heaviest[count] = weight.join(heaviest.get(count, ZERO))
+            own = Formula.combination((c.formula.product(w), 1) for c, w in heaviest.items())
+            later = (
+                onward[t] for each in phase for t in self.graph.successors[each] if t in onward
+            )
+            onward |= dict.fromkeys(phase, own.plus(reduce(Formula.join, later, ZERO)))
+            everything = everything.plus(own)
+        if self.graph.is_tree:
+            return everything
+        return reduce(Formula.join, (onward[each] for each in self.graph.starts), ZERO)
