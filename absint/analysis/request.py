@@ -56,6 +56,7 @@ class Request:
     keep_going: bool = False  # a violation does not end the search for others
     points: Points | None = None  # if given, invariants are all that is wanted, here and at loops
     memory: int = DEFAULT_MEMORY
+    interrupts: tuple[str, ...] = ()  # functions that may run between any two accesses
 
     def __post_init__(self) -> None:
         if not self.files:

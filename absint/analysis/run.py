@@ -63,4 +63,5 @@ def load(request: Request, deadline: Deadline) -> Program:
         entry_in_first=request.entry_in_first,
         kinds=request.kinds,
         points=request.points,
+        interrupts=request.interrupts,
     )

@@ -96,4 +96,5 @@ def trace_document(trace: Trace) -> dict[str, Any]:
 def _step(step: TraceStep | TraceFold) -> dict[str, Any]:
     if isinstance(step, TraceFold):
         return {"folded_steps": step.steps, "iterations": step.iterations} | _place(step.location)
-    return _place(step.location) | {"function": step.function, "assigned": dict(step.assigned)}
+    fields = _place(step.location) | {"function": step.function, "assigned": dict(step.assigned)}
+    return fields | ({"interrupts": _place(step.interrupts)} if step.interrupts else {})

@@ -196,7 +196,7 @@ def _flow(trace: Trace) -> list[dict[str, Any]]:
         if last is not None:
             function = step.function if isinstance(step, TraceStep) else None
             text = step_text(step) or f"in {function}"
-            is_telling = isinstance(step, TraceFold) or step.assigned
+            is_telling = isinstance(step, TraceFold) or step.assigned or step.interrupts
             importance = "important" if is_telling else "unimportant"
             steps.append({"location": _location(last, function, text), "importance": importance})
     return steps

@@ -131,7 +131,12 @@ def input_text(each: TraceInput) -> str:
 
 def step_text(step: TraceStep | TraceFold) -> str:
     if isinstance(step, TraceStep):
-        return ", ".join(f"{name} = {value}" for name, value in step.assigned)
+        parts = [f"{name} = {value}" for name, value in step.assigned]
+        if step.interrupts == step.location:
+            parts.insert(0, "interrupts the start")
+        elif step.interrupts:
+            parts.insert(0, f"interrupts {step.interrupts.file}:{step.interrupts.line}")
+        return ", ".join(parts)
     if step.iterations and step.location:
         return f"{step.iterations} more iterations of the loop at line {step.location.line}"
     return f"{step.steps} more steps"

@@ -43,6 +43,9 @@ class Function:
     objects: tuple[Object, ...]  # its automatic objects
     blocks: Mapping[int, Block[Statement]]
     internal: bool = False  # start-up code, a library model or the stub of an undefined function
+    copy_of: str | None = None  # if it runs within a handler, the function whose variables it has
+    is_handler: bool = False  # an interrupt or a signal starts it
+    summarised: bool = False  # never inlined
 
     def statements(self) -> Iterator[Statement]:
         return (each for block in self.blocks.values() for each in block.statements)

@@ -117,6 +117,7 @@ class InputKind(StrEnum):
     UNMODELLED = "unmodelled"  # bytes that a library function computes, which no run knows
     PADDING = "padding"  # that a compiler may or may not write, so that no run can know it
     GLOBAL = "global"  # declared and never defined, or left arbitrary on request
+    INTERRUPT = "interrupt"  # whether a handler runs here
     ORDER = "order"  # the compiler's choice, which no run reports as an input
 
 

@@ -31,12 +31,13 @@ def verify(program: Program | FlatProgram) -> None:
     owners: dict[str, tuple[Place, str | None]] = {}
     for name, routine in routines.items():
         _require(routine.name == name and ENTRY in routine.blocks, f"{name} has no entry")
+        original = (routine.copy_of if isinstance(routine, Function) else None) or name
         for label, block in routine.blocks.items():
             for item in block.instructions:
                 try:
                     _check_instruction(program, routine, item)
                     for place in (*routine.parameters, *reads(item), *writes(item)):
-                        owner = place, None if place in shared else name
+                        owner = place, None if place in shared else original
                         is_own = owners.setdefault(place.name, owner) == owner
                         _require(is_own, f"{place.name} is also the name of another place")
                 except BrokenIR as error:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from absint.frontend.ir.accesses import Access, Subscript, object_name
 from absint.frontend.ir.expressions import Var
 from absint.frontend.ir.program import Function
-from absint.frontend.ir.sites import Choice, InputSite
+from absint.frontend.ir.sites import Choice, InputKind, InputSite
 from absint.frontend.ir.statements import Step, Store
 from absint.frontend.run.outcome import Event, Overwrite, Reading, Repeat
 from absint.frontend.run.spelling import spell_input, spell_place, spell_value
@@ -28,6 +28,7 @@ class _Entry:
     function: str
     steps: int  # 0 for the entry to a function, or the rest of a statement after a call
     assigned: list[tuple[Var | tuple[Pointer, Store], Value]]
+    interrupts: Location | None = None
 
 
 @dataclass(slots=True)
@@ -55,7 +56,9 @@ class Recorder:
         self._begin(_Entry(step.location, function.source_name, 1, []))
 
     def enter(self, function: Function) -> None:
-        self._begin(_Entry(function.location, function.source_name, 0, []))
+        before = self.current.location if self.current else function.location
+        interrupts = before if function.is_handler else None
+        self._begin(_Entry(function.location, function.source_name, 0, [], interrupts))
 
     def call(self, site: int) -> _Entry | None:
         """Returns what `resume` needs afterwards."""
@@ -80,7 +83,9 @@ class Recorder:
 
     def resume(self, caller: _Entry | None) -> None:
         self.calls.pop()
-        if caller is not None and caller is not self.current:
+        if caller is None:
+            self.current = None
+        elif caller is not self.current:
             self._begin(_Entry(caller.location, caller.function, 0, []))
 
     def assign(self, variable: Var, value: Value) -> None:
@@ -149,10 +154,11 @@ class Recorder:
         self._entries = [
             entry
             for entry in self._entries
-            if entry.steps or (isinstance(entry, _Entry) and entry.assigned)
+            if entry.steps or (isinstance(entry, _Entry) and (entry.assigned or entry.interrupts))
         ]
         self._cut_middle()
         steps = tuple(e if isinstance(e, TraceFold) else _spell(e) for e in self._entries)
+        choices = tuple(each for each in choices if each.site.kind is not InputKind.INTERRUPT)
         inputs = tuple(map(spell_input, choices[:KEPT_INPUTS]))
         return Trace(inputs, steps, len(choices) - len(inputs))
 
@@ -166,4 +172,4 @@ def _spell(entry: _Entry) -> TraceStep:
             name = spell_place(*target)
         if name is not None:
             assigned.append((name, spell_value(value)))
-    return TraceStep(entry.location, entry.function, tuple(assigned))
+    return TraceStep(entry.location, entry.function, tuple(assigned), entry.interrupts)

@@ -23,6 +23,7 @@ class TraceStep:
     location: Location
     function: str
     assigned: tuple[tuple[str, str], ...] = ()
+    interrupts: Location | None = None  # at a handler's start, the last statement before it
 
 
 @dataclass(frozen=True, slots=True)

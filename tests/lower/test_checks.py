@@ -41,7 +41,7 @@ FAULTS = {
     ],
     "unsupported": [
         *('asm("nop");', 'asm("" : "=r"(one));', "void *p = &&l; goto *p; l:;", "setjmp(a);"),
-        *("longjmp(a, 1);", "pthread_create(0, 0, 0, 0);", "signal(2, main);", "2.0i;"),
+        *("longjmp(a, 1);", "pthread_create(0, 0, 0, 0);", "sigset(2, main);", "2.0i;"),
         *("int inner(void) { return 1; }", "_Complex double z = 1;", "__builtin_frame_address(0);"),
         "typedef int v4 __attribute__((vector_size(16))); v4 v; v + v;",
         "static const int t[] = {1}; static int k = t[0]; return k;",

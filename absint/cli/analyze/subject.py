@@ -93,6 +93,7 @@ def request_for(subject: Subject, arguments: argparse.Namespace) -> Request:
         timeout=arguments.timeout,
         memory=arguments.memory,
         globals=arguments.globals or "initial",
+        interrupts=tuple(arguments.interrupts),
         effort=arguments.effort,
         certify=arguments.certificate is not None,
         keep_going=arguments.keep_going,

@@ -22,6 +22,8 @@ SHARED_KEYS = (
     "data-model",
     "target",
     "registers",
+    "interrupt",
+    "interrupts",
     "timeout",
     "memory",
     "stats",

@@ -26,6 +26,14 @@ def add_program_arguments(parser: argparse.ArgumentParser, harness: bool = True)
         metavar="LO-HI",
         help="these addresses are device registers; repeatable",
     )
+    add(
+        "--interrupt",
+        dest="interrupts",
+        action="append",
+        default=[],
+        metavar="FUNCTION",
+        help="this handler may run between any two accesses; repeatable",
+    )
     add("--timeout", type=seconds, metavar="SECONDS", help="report what is known by then")
     add(
         "--memory",

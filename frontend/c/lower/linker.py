@@ -8,6 +8,7 @@ from pycparser import c_ast
 
 from absint.frontend.c.lower.evaluations import Evaluation, Orders
 from absint.frontend.c.lower.graph import Graph
+from absint.frontend.c.lower.preemptible import INSTALLERS, Preemptible
 from absint.frontend.c.lower.symbols import FunctionName, Global, Routine, Scope
 from absint.frontend.c.lower.usage import Usage
 from absint.frontend.c.types.model import DataModel
@@ -34,6 +35,8 @@ class Linker:
     lends_volatile: bool = False  # whether a pointer may lead to a volatile local
     orders: dict[c_ast.Node, Orders] = field(default_factory=dict)  # where they are known to matter
     points: Points = field(default_factory=Points)
+    interrupts: tuple[str, ...] = ()  # the names of the handlers
+    contested: frozenset[tuple[str, str]] = frozenset()  # uses of globals that a handler writes
 
     externals: dict[str, Global | Routine] = field(default_factory=dict)
     definitions: list[FunctionName] = field(default_factory=list)
@@ -66,12 +69,18 @@ class Linker:
     standard_streams: list[Expr] = field(default_factory=list)
     assumptions: set[Assumption] = field(default_factory=set)
 
+    preemptible: Preemptible = field(default_factory=Preemptible)
+
     call_sites: "count[int]" = field(default_factory=count)
     _names: Counter[str] = field(default_factory=Counter)
 
     @property
     def rounding_may_change(self) -> bool:
         return not self.usage.mentioned.isdisjoint(_ROUNDING_SETTERS)
+
+    @property
+    def may_have_handlers(self) -> bool:
+        return bool(self.interrupts) or not self.usage.mentioned.isdisjoint(INSTALLERS)
 
     def note(self, usage: Usage) -> None:
         self.usage.mentioned.update(usage.mentioned)

@@ -1,5 +1,6 @@
 """A whole program: the units are linked, and all that the entry may reach is lowered."""
 
+import difflib
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import fields, replace
 from functools import partial
@@ -10,6 +11,7 @@ from absint.frontend.c.lower import (
     indeterminate,
     interference,
     library_variables,
+    masking,
     startup,
     unordered,
 )
@@ -18,10 +20,12 @@ from absint.frontend.c.lower.context import Context, Frame
 from absint.frontend.c.lower.declarations import statics, units
 from absint.frontend.c.lower.expressions import rvalues
 from absint.frontend.c.lower.externals import externals
+from absint.frontend.c.lower.interrupts.preemption import with_preemption
+from absint.frontend.c.lower.interrupts.sharing import Sharing, with_volatile_reads
 from absint.frontend.c.lower.leaks import with_leak_check
 from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.statements import blocks, functions
-from absint.frontend.c.lower.symbols import FunctionName, Scope
+from absint.frontend.c.lower.symbols import FunctionName, Routine, Scope
 from absint.frontend.c.syntax.nesting import recursion_room
 from absint.frontend.c.types.model import DataModel
 from absint.frontend.ir import expressions as e
@@ -58,6 +62,7 @@ def lower(
     wrapping: bool = False,
     kinds: Collection[CheckKind] = (),
     points: Points | None = None,
+    interrupts: Sequence[str] = (),
 ) -> Program:
     """Raises InputError for invalid C.
 
@@ -66,12 +71,13 @@ def lower(
     With `wrapping`, signed `+`, `-`, `*` and `<<` wrap around, as under `-fwrapv`.
     Checks of the kinds in `ON_REQUEST` are made only if they are among `kinds`.
     With `points`, the program is for its invariants, at those points and at the loops.
+    The functions named in `interrupts` may run between any two accesses.
     The units are never changed.
     """
     model = DataModel(target)
     requested = ON_REQUEST.intersection(kinds)
     new_linker = partial(Linker, model, deadline, entry, arbitrary_globals, wrapping, requested)
-    new_linker = partial(new_linker, points=points or Points())
+    new_linker = partial(new_linker, points=points or Points(), interrupts=tuple(interrupts))
     with recursion_room():
         program = _link(linker := new_linker(), units, entry_in_first)
         if any(name == "atexit" for name, _ in linker.library_calls):
@@ -81,8 +87,16 @@ def lower(
         if linker.volatile_locals:  # reads through pointers may have been lowered without them
             new_linker = partial(new_linker, lends_volatile=True)
             program = _link(linker := new_linker(), units, entry_in_first)
-        if orders := interference.find_orders(linker, program):
-            program = _link(linker := new_linker(orders=orders), units, entry_in_first)
+        sharing = Sharing(linker, program) if linker.may_have_handlers else None
+        orders = interference.find_orders(linker, sharing.program if sharing else program)
+        sharing = sharing and with_volatile_reads(linker, sharing)
+        contested = sharing.contested() if sharing else frozenset()
+        if orders or contested:
+            linker = new_linker(orders=orders, contested=contested)
+            program = _link(linker, units, entry_in_first)
+            sharing = sharing and with_volatile_reads(linker, Sharing(linker, program))
+        if sharing:
+            program = with_preemption(linker, sharing)
         program = replace(indeterminate.completed(linker, program), described=points is not None)
         return with_leak_check(program) if CheckKind.LEAK in requested else program
 
@@ -95,6 +109,10 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
     assert entry.routine.definition
     location = cx.at(entry.routine.definition.node.decl)
     entry_key = linker.require(entry, location)
+    for name in dict.fromkeys(linker.interrupts):
+        handler = _find_handler(linker, name)
+        linker.preemptible.interrupts.append(linker.require(handler, location))
+    masking.declare(cx)
     # The initialisers of statics are appended where the start-up code stands now.
     initialisers, call = linker.start.current, linker.start.open_block()
     startup.call_entry(cx, entry)
@@ -103,6 +121,7 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
     unordered.hide_unused_globals(linker, lowered)
     statics.expose_undefined(cx, location)
     library_variables.expose_streams(cx, location)
+    masking.start(cx)
     linker.start.enter(call)
     start = linker.unique("__absint_start")
     objects, graph = tuple(linker.start.objects), linker.start.finish()
@@ -140,6 +159,20 @@ def _find_entry(linker: Linker, unit: Scope | None) -> FunctionName:
     listed = ", ".join(names[:_LISTED_CANDIDATES]) + (", ..." if names[_LISTED_CANDIDATES:] else "")
     offer = f"choose one of {listed}" if names else "no function is"
     raise InputError(f"the entry function '{linker.entry}' is not defined; {offer}")
+
+
+def _find_handler(linker: Linker, name: str) -> FunctionName:
+    found = [each for each in linker.definitions if each.routine.name == name]
+    if isinstance(external := linker.externals.get(name), Routine) and external.type:
+        symbol = targets.resolved(linker, FunctionName(external, external.type))
+        found = [symbol] if symbol.routine.definition else found
+    if len({each.routine for each in found}) > 1:
+        raise InputError(f"the interrupt handler '{name}' is a static function of several files")
+    if not found:
+        close = difflib.get_close_matches(name, [each.routine.name for each in linker.definitions])
+        offer = f"; did you mean {close[0]}?" if close else ""
+        raise InputError(f"the interrupt handler '{name}' is not defined{offer}")
+    return found[0]
 
 
 def _lower_pending(cx: Context) -> dict[str, Function]:

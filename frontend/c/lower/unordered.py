@@ -4,7 +4,7 @@ In `f() + (g = 1, 2)` gcc sets `g` before the call. A loop in `f` sees the diffe
 never reads `g`, so its invariant must leave `g` out.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 
 from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.symbols import VisibleVariables
@@ -18,10 +18,15 @@ _UNKNOWN = "(any function)"
 
 def hide_unused_globals(linker: Linker, functions: Mapping[str, Function]) -> None:
     """At the loops that may run beside another operand's effects."""
-    affected = _reached(_unordered_calls(linker), functions)
+    show_only_used_globals(linker, functions, _reached(_unordered_calls(linker), functions))
+
+
+def show_only_used_globals(
+    linker: Linker, functions: Mapping[str, Function], affected: Container[str]
+) -> None:
     for symbol in linker.definitions:
         routine = symbol.routine
-        if routine.definition and routine.key in affected:
+        if routine.definition and routine.key and routine.key in affected:
             for block in functions[routine.key].blocks.values():
                 if block.loop and isinstance(block.loop.visible, VisibleVariables):
                     block.loop.visible.keep_globals(routine.definition.usage.mentioned)

@@ -65,8 +65,8 @@ class Effects:
         private: Collection[e.Object],
         deadline: Deadline,
     ) -> None:
-        self._analysis = PointsTo(CallTree(program, deadline, 0, _INLINING_BUDGET))
-        self._analysis.solve(deadline)
+        self.analysis = PointsTo(CallTree(program, deadline, 0, _INLINING_BUDGET))
+        self.analysis.solve(deadline)
         self._stopping, self._private, self._deadline = stopping, private, deadline
         self._cells: list[_Cell] = []
         self._at: dict[Region | e.Var | None, dict[_Cell, int]] = {}
@@ -74,10 +74,10 @@ class Effects:
         self._locals: dict[Activation, int] = {}
         self._summaries: dict[Activation, Footprint] = {}
         self._activations: dict[Function, list[Activation]] = {}
-        for activation in self._analysis.tree.activations:
+        for activation in self.analysis.tree.activations:
             self._activations.setdefault(activation.function, []).append(activation)
-        escaped = [_Cell(region) for region in self._analysis.contents.escaped if region.writable]
-        escaped += map(_Cell, self._analysis.exposed_globals)
+        escaped = [_Cell(region) for region in self.analysis.contents.escaped if region.writable]
+        escaped += map(_Cell, self.analysis.exposed_globals)
         self._escaped = sum(self._bit(cell) for cell in escaped)
 
     def activations(self, function: Function) -> list[Activation]:
@@ -86,7 +86,7 @@ class Effects:
     def of(self, here: Activation, accesses: Iterable[Access]) -> Footprint:
         found = Footprint()
         for access in accesses:
-            found |= self._direct(here, access)
+            found |= self.direct(here, access)
             if isinstance(access, s.Call | s.Escape):
                 found = reduce(or_, map(self._summary, _callees(here, access.site)), found)
         return found
@@ -125,7 +125,7 @@ class Effects:
         return self._summaries[callee]
 
     def _body(self, here: Activation) -> Footprint:
-        globals = self._analysis.tree.globals
+        globals = self.analysis.tree.globals
         accesses: list[Access] = [s.Halt()] if here.function.source_name in self._stopping else []
         for block in here.function.blocks.values():
             for item in (*block.statements, block.terminator):
@@ -136,9 +136,9 @@ class Effects:
                 for statement in block.statements
                 if not isinstance(statement, s.Assign) or assigned(statement) in globals
             )
-        return reduce(or_, (self._direct(here, access) for access in accesses), Footprint())
+        return reduce(or_, (self.direct(here, access) for access in accesses), Footprint())
 
-    def _direct(self, here: Activation, access: Access) -> Footprint:
+    def direct(self, here: Activation, access: Access) -> Footprint:
         """Without what its callees do."""
         match access:
             case e.Var():
@@ -174,15 +174,15 @@ class Effects:
 
     def _bytes(self, here: Activation, pointer: e.Expr, size: e.Expr | None) -> int:
         """Without a size, all from the pointer on."""
-        targets = self._analysis.targets(here, pointer)
-        most = FAR if size is None else self._analysis.estimator.size(here, size).high
+        targets = self.analysis.targets(here, pointer)
+        most = FAR if size is None else self.analysis.estimator.size(here, size).high
         places = objects(targets, 0)
         cells = 0
         for region, span in places:
             if region.object not in self._private:
                 exact = len(places) == 1 and span.low == span.high and not region.summary
                 cells |= self._bit(_Cell(region, span.low, span.high + most, exact))
-        if (foreign := self._analysis.contents.foreign) in targets:
+        if (foreign := self.analysis.contents.foreign) in targets:
             cells |= self._escaped | self._bit(_Cell(foreign))
         return cells
 

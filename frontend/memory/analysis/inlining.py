@@ -96,6 +96,8 @@ class CallTree:
         return on_cycles({p: [each.root for each in some] for p, some in self.callers().items()})
 
     def _inlines(self, caller: Activation, name: str) -> bool:
+        if self._functions[name].summarised:
+            return False
         depth = caller.depth_in(self._functions[name])
         if depth or name in self._recursive:
             unrolls = caller.root is self.start and depth < self._recursion_depth

@@ -22,7 +22,7 @@ def is_forcible(choice: Choice) -> bool:
     """Whether a harness can set this input."""
     if choice.site.kind is InputKind.UNINITIALISED:
         return choice.site.name == ARGUMENTS and not choice.calls
-    return choice.site.kind is not InputKind.VOLATILE
+    return choice.site.kind not in (InputKind.VOLATILE, InputKind.INTERRUPT)
 
 
 class Oracle(Protocol):

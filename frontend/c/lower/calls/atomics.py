@@ -37,11 +37,12 @@ def special_form(cx: Context, name: str, node: c_ast.FuncCall) -> Value | None:
     if name in ("test_and_set", "clear"):
         values[0] = casts.convert(cx, values[0], cx.model.pointer(cx.model.char), node)
     place = access.checked(cx, access.pointee(cx, values[0], node), node)
-    old = access.read(cx, place, node)
-    if update:
-        new = access.write(cx, place, _updated(cx, update[2], old, values[1], node), node)
-        return old if update[1] else new
-    return _transfer(cx, name, place, old, values[1:], node)
+    with access.indivisible(cx):
+        old = access.read(cx, place, node)
+        if update:
+            new = access.write(cx, place, _updated(cx, update[2], old, values[1], node), node)
+            return old if update[1] else new
+        return _transfer(cx, name, place, old, values[1:], node)
 
 
 def _updated(cx: Context, op: str, old: Value, operand: Value, node: c_ast.Node) -> Value:

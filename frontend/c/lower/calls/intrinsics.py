@@ -8,6 +8,7 @@ from pycparser import c_ast
 from absint.frontend.c.lower.calls import passing
 from absint.frontend.c.lower.context import Context, LibraryCall, Unsupported
 from absint.frontend.c.lower.operations import access, casts, integers
+from absint.frontend.c.lower.preemptible import SIGNAL_SET, Installation
 from absint.frontend.c.lower.values import NOTHING, Value, any_of, base_of, number
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.layout import shape_of, size_of
@@ -46,6 +47,7 @@ _WITH_VALUES = (
     *("typically", "overlap", "not_null", "scramble", "scanned"),
     *("input", "opaque", "accessible", "allocate", "require", "copy", "fill", "clobber"),
     *("free", "assume", "escape", "check", "require_writable", "require_freeable", "use"),
+    *("install", "blocked", "block"),
 )
 _WITH_TEXTS = ("note", "unsupported", "check", "allocate", "free", "require_freeable")
 
@@ -127,6 +129,18 @@ def _apply(
             cx.out.emit(s.Free(pointer))
         case "assume", _:
             cx.out.emit(s.Assume(casts.truth(cx, values[0], node).expr))
+        case "install", [signal, handler, blocks, once, may_nest] if cx.evaluated:
+            slot = e.Var(cx.linker.unique("@installed"), cx.model.pointer(VOID).ir)
+            installation = Installation(signal, blocks, once, may_nest != e.FALSE, call.location)
+            cx.linker.preemptible.installations[slot] = installation
+            cx.linker.globals[slot] = None
+            cx.out.emit(s.Assign(slot, handler))
+        case "blocked", _:
+            mask = cx.linker.preemptible.blocked
+            known = mask if mask in cx.linker.globals else e.FloatOp("opaque", SIGNAL_SET, ())
+            return cx.saved(any_of(known, values[0].type))
+        case "block", [signals] if cx.linker.may_have_handlers:
+            cx.out.emit(s.Assign(cx.linker.preemptible.blocked, signals))
         case "escape", _:
             passing.escape(cx, call.name, values, node)
     return NOTHING

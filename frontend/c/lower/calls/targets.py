@@ -3,6 +3,7 @@
 from pycparser import c_ast
 
 from absint.frontend.c import library
+from absint.frontend.c.lower import masking
 from absint.frontend.c.lower.calls import builtins, models, passing, variadic, verifier
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.linker import Linker
@@ -23,11 +24,15 @@ _REFUSED = {
     **dict.fromkeys(("getcontext", "setcontext", "swapcontext"), "a non-local jump"),
     **dict.fromkeys(("pthread_create", "thrd_create", "clone", "timer_create"), "a thread"),
     **dict.fromkeys(
-        ("signal", "sysv_signal", "bsd_signal", "ssignal", "sigset", "sigvec", "sigaction"),
+        ("signal", "sysv_signal", "ssignal", "sigset", "sigvec", "sigaction"),
         "a signal handler",
     ),
     **dict.fromkeys(("on_exit", "at_quick_exit", "cxa_atexit"), "an exit handler"),
 }
+_UNBLOCKING = (
+    *("sigpause", "sigrelse", "sigsetmask", "pselect", "ppoll", "epoll_pwait", "epoll_pwait2"),
+    *("sigprocmask", "pthread_sigmask", "sigsuspend"),  # with other parameters than the library's
+)
 COMPILER_PREFIXES = ("__builtin_", "__atomic_", "__sync_")
 
 
@@ -91,6 +96,8 @@ def _call_known(
         cx.may_stop()
         cx.out.end(s.Halt())
         return NOTHING
+    if masked := masking.call(cx, symbol.routine.name, values, symbol.type.result, node):
+        return masked
     folded = constants.builtin(cx, symbol.routine.name, values)
     return (
         folded or verifier.call(cx, symbol, values, node) or models.call(cx, symbol, values, node)
@@ -136,6 +143,8 @@ def _call_unknown(
     plain = name.removeprefix("__builtin_")
     if (what := _REFUSED.get(plain.lstrip("_"))) and not _sets_no_handler(plain, values):
         raise Unsupported(f"{what} ({name})", cx.at(node))
+    if plain in _UNBLOCKING and cx.linker.may_have_handlers:
+        raise Unsupported(f"a change of the signal mask by {name}", cx.at(node))
     if name.startswith(COMPILER_PREFIXES) and symbol.implicit:
         raise Unsupported(name, cx.at(node))
     if cx.evaluated:

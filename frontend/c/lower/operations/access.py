@@ -1,11 +1,16 @@
 """Reading and writing places, with the checks that this needs."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from pycparser import c_ast
 
+from absint.frontend.c.lower import masking
 from absint.frontend.c.lower.context import Context, Unsupported
+from absint.frontend.c.lower.graph import Mark
 from absint.frontend.c.lower.operations import casts, members, padding
+from absint.frontend.c.lower.preemptible import contest
 from absint.frontend.c.lower.text import describe
 from absint.frontend.c.lower.values import NOTHING, Memory, Place, Register, Value, any_of, base_of
 from absint.frontend.c.types import kinds as t
@@ -84,6 +89,8 @@ def checked(cx: Context, place: Place, node: c_ast.Node) -> Place:
 def read(cx: Context, place: Place, node: c_ast.Node) -> Value:
     type = place.type
     if isinstance(place, Memory):
+        if status := masking.read_register(cx, place, node):
+            return status
         if isinstance(type, t.Array | t.Signature):
             return members.pointer_to(cx, place, decayed(type, cx.model))
         if isinstance(type, t.Void):
@@ -95,23 +102,65 @@ def read(cx: Context, place: Place, node: c_ast.Node) -> Value:
     if isinstance(type, t.Integer) and isinstance(place, Memory) and place.bit is not None:
         type = bit_field_value(type, cx.model)
     if place.type.volatile and not _is_private(cx, place):
-        # The arbitrary value may well be a pointer that the program stored there.
-        if isinstance(place, Memory):
-            cx.expose(place.address.expr)
-        elif isinstance(type, t.Pointer):
-            cx.expose(place.variable)
-        name = place.name if isinstance(place, Register) else describe(node)
-        if isinstance(type, t.Arithmetic) and _may_be_local(cx, place):
-            # Its address may never have left the program, so no violation rests on a change.
-            return cx.saved(any_of(e.FloatOp("opaque", type.ir, ()), type))
-        return cx.arbitrary(type, InputKind.VOLATILE, name, cx.at(node))
+        mark = cx.out.mark()
+        return _shareable(cx, place, _volatile(cx, place, type, node), mark)
     if isinstance(place, Register):
         cx.out.note(place.variable)
-        return any_of(place.variable, type)
+        value = any_of(place.variable, type)
+        return cx.saved(value) if _is_contested(cx, place) else value
     if not isinstance(type, t.Scalar):
         return _record(cx, place, node)
     cx.out.emit(s.Load(variable := cx.temporary(type), place.address.expr, place.bit))
     return any_of(variable, type)
+
+
+def _volatile(cx: Context, place: Place, type: t.CType, node: c_ast.Node) -> Value:
+    # The arbitrary value may well be a pointer that the program stored there.
+    if isinstance(place, Memory):
+        cx.expose(place.address.expr)
+    elif isinstance(type, t.Pointer):
+        cx.expose(place.variable)
+    name = place.name if isinstance(place, Register) else describe(node)
+    if isinstance(type, t.Arithmetic) and _may_be_local(cx, place):
+        # Its address may never have left the program, so no violation rests on a change.
+        return cx.saved(any_of(e.FloatOp("opaque", type.ir, ()), type))
+    return cx.arbitrary(type, InputKind.VOLATILE, name, cx.at(node))
+
+
+def _shareable(cx: Context, place: Place, value: Value, mark: Mark) -> Value:
+    """Puts a plain read for the code since the mark, until it is known what handlers share."""
+    if not (cx.linker.may_have_handlers and cx.evaluated and isinstance(value.expr, e.Var)):
+        return value
+    if isinstance(place, Register):
+        plain: s.Statement = s.Assign(value.expr, place.variable)
+    elif isinstance(base_of(place.address.expr), e.ToPointer) or mark.block != cx.out.current:
+        return value
+    else:
+        plain = s.Load(value.expr, place.address.expr, place.bit)
+    code = cx.out.drafts[mark.block].statements[mark.index :]
+    cx.linker.preemptible.volatile_reads[value.expr] = code
+    cx.out.rewind(mark)
+    cx.out.emit(plain)
+    return value
+
+
+def _is_contested(cx: Context, place: Register) -> bool:
+    """Whether a handler may change it, so that each access in the source must be just one."""
+    contested = cx.linker.contested
+    is_global = bool(contested) and place.variable in cx.linker.globals
+    return is_global and contest(cx.frame.name, place.variable) in contested
+
+
+@contextmanager
+def indivisible(cx: Context) -> Iterator[None]:
+    """No handler runs within the code."""
+    out, mark, first_new = cx.out, cx.out.mark(), len(cx.out.drafts)
+    yield
+    if cx.linker.may_have_handlers and cx.evaluated:
+        code = out.drafts[mark.block].statements[mark.index :]
+        code += (each for draft in out.drafts[first_new:] for each in draft.statements)
+        out.emit(s.Assign(end := cx.temporary(cx.model.char), e.FALSE))
+        cx.linker.preemptible.atomic[end] = code
 
 
 def _is_private(cx: Context, place: Place) -> bool:
@@ -162,7 +211,10 @@ def _volatile_parts(type: t.CType, offset: int = 0) -> list[t.Field]:
 
 def write(cx: Context, place: Place, value: Value, node: c_ast.Node) -> Value:
     """Converts the value, stores it, and gives what was stored."""
-    value, place = casts.convert(cx, value, place.type, node), checked(cx, place, node)
+    value = casts.convert(cx, value, place.type, node)
+    if masking.write_register(cx, place, value):
+        return value
+    place = checked(cx, place, node)
     if isinstance(place, Memory):
         check_writable(cx, place.address.expr, _size(cx, place, node), node)
     return initialise(cx, place, value, node)
@@ -172,10 +224,12 @@ def initialise(cx: Context, place: Place, value: Value, node: c_ast.Node) -> Val
     """As `write`, of a valid place that may be `const`."""
     value = casts.convert(cx, value, place.type, node)
     if isinstance(place, Register):
+        is_shared = _is_contested(cx, place)
+        value = cx.saved(value) if is_shared else value
         cx.out.emit(assignment := s.Assign(place.variable, value.expr))
         cx.out.note(assignment)
         cx.out.writes.append(place.variable)
-        return Value(place.variable, value.type, value.bounds)
+        return value if is_shared else Value(place.variable, value.type, value.bounds)
     cx.count("store")
     _store(cx, place, value, node)
     if isinstance(place.type, t.Record):
