@@ -105,6 +105,12 @@ class Solver:
     def model(self) -> z3.ModelRef:
         return self._solver.model()
 
+    def core(self, assumptions: Sequence[z3.BoolRef]) -> list[z3.BoolRef]:
+        """Those of these that the last call, which found no model, needed."""
+        core, context = self._solver.unsat_core(), self._solver.ctx.ref()
+        blamed = {z3.Z3_ast_vector_get(context, core.vector, i).value for i in range(len(core))}
+        return [formula for formula in assumptions if self._literal(formula).ast.value in blamed]
+
     def _estimate(self) -> float:
         """The work of the last call on dense tableaux and long chains of stores."""
         keys = ("arith-pivot-cells", "final checks", "array exp ax2")

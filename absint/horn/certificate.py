@@ -25,17 +25,19 @@ def certificate(name: str, session: Session, meter: Meter) -> str:
 
 
 def _add_clauses(document: Certificate, session: Session, meter: Meter) -> None:
-    problem, invariants = session.problem, session.invariants()
-    del invariants[problem.system.entry]
+    problem = session.problem
+    invariants = dict(session.model() or session.invariants())
     section = Section("the clauses as they are written.", invariants, document.printer, meter)
     shown = []
     for clause, site, formulas in problem.refutations(section.symbols):
         if site is None or site in document.pending:
-            kind = "safety" if site else "initiation" if clause.body is None else "consecution"
+            kind = "safety" if site else "consecution" if clause.bodies else "initiation"
             block = Block(section, f"the clause at {clause.location}", (), linear=False)
             holds = block.add(kind, formulas)
             if site is None and not holds:
                 return
             shown += [site] if site and holds else []
-    shown += show_by_steps(section, problem.system, session.by_search.evidence)
+    if problem.is_linear:
+        steps = {site: how for site, how in session.by_search.evidence.items() if site not in shown}
+        shown += show_by_steps(section, problem.system, steps)
     document.include(section, shown)

@@ -48,8 +48,8 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
 
 def _templates(request: Request, problem: HornProblem) -> list[Form]:
     forms = [parse_template(text) for text in request.templates]
-    scopes = [{variable.text for variable in c.variables} for c in problem.system.cutpoints]
     for text, form in zip(request.templates, forms, strict=True):
+        scopes = ({variable.text for variable in p.cutpoint.variables} for p in problem.predicates)
         if not any(scope.issuperset(form.names) for scope in scopes):
             names = " and ".join(form.names)
             raise InputError(f"template {text!r}: no predicate has {names} among its parameters")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import z3
 
 from absint.optimizer.terms.build import all_of, substitute
+from absint.optimizer.terms.walk import conjuncts
 from absint.work import Meter
 
 WORK_PER_CHECK = 400
@@ -41,8 +42,7 @@ class Findings:
 
     def learn(self, location: str, invariant: z3.BoolRef) -> None:
         rows = self.invariants.setdefault(location, [])
-        new = invariant.children() if z3.is_and(invariant) else [invariant]
-        rows += [row for row in new if not z3.is_true(row) and not any(map(row.eq, rows))]
+        rows += [row for row in conjuncts(invariant) if not any(map(row.eq, rows))]
 
     def forget_paths(self) -> None:
         """A new lemma may cut a path, and may give stronger invariants."""

@@ -149,7 +149,9 @@ class TransitionSystem:
             if queries or not findings.described:
                 steps = [*self._steps, *queries.values()]
                 clauses = [self._clause(step, findings.known(step, self._lemmas)) for step in steps]
-                problem = horn_problem(self._declarations, clauses, meter.context, meter.deadline)
+                problem = horn_problem(
+                    self._declarations, clauses, meter.context, meter.deadline, may_inline=False
+                )
                 if callable(domain):
                     plans |= self._plans(domain, problem)
                 session = Session(request, problem, meter)

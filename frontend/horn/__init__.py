@@ -1,4 +1,4 @@
-"""Linear constrained Horn clauses, in the SMT-LIB format of CHC-COMP."""
+"""Constrained Horn clauses, in the SMT-LIB format of CHC-COMP."""
 
 from absint.frontend.horn.problem import HornProblem, horn_problem, read_horn
 

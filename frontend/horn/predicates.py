@@ -1,21 +1,65 @@
 """Predicates as cutpoints. A Bool argument is a variable that is 0 or 1."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import z3
 
 from absint.frontend.horn.clauses import Clause
 from absint.frontend.horn.script import Declaration
 from absint.frontend.system import Cutpoint, Exit, Variable
+from absint.optimizer.terms.walk import addresses
+
+_TAKEN = frozenset(
+    re.findall(
+        r"\S+",
+        """! _ as exists forall let match par lambda BINARY DECIMAL HEXADECIMAL NUMERAL STRING
+        assert echo exit pop push reset true false not and or xor => = distinct ite + - * / ^ div
+        mod rem abs <= < >= > to_real to_int is_int select store const root-obj""",
+    )
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Predicate:
+    """Its parts are made on first use, since inlining leaves few of a large script's predicates."""
+
+    number: int
     declaration: Declaration
-    cutpoint: Cutpoint
-    parameters: tuple[z3.ExprRef, ...]  # constants with the script's names and sorts
-    arguments: tuple[z3.ExprRef, ...]  # the same, as terms over the cutpoint
+    uses: Sequence[Clause]  # in which it occurs
+
+    @cached_property
+    def parameters(self) -> tuple[z3.ExprRef, ...]:
+        """Constants with the script's names and sorts."""
+        function = self.declaration.function
+        names = enumerate(_parameter_names(function, self.uses))
+        return tuple(z3.Const(name, function.domain(position)) for position, name in names)
+
+    @cached_property
+    def cutpoint(self) -> Cutpoint:
+        function, variables, arrays = self.declaration.function, [], []
+        for position, parameter in enumerate(self.parameters):
+            name, text = f"{function.name()}#{self.number}.{position}", parameter.decl().name()
+            if isinstance(parameter, z3.BoolRef):
+                variables.append(Variable(name, z3.Int(name, function.ctx), 0, 1, (0, 1), text))
+            elif _is_array(parameter):
+                arrays.append(z3.Const(name, parameter.sort()))
+            else:
+                variables.append(Variable(name, z3.Const(name, parameter.sort()), text=text))
+        return Cutpoint(function.name(), tuple(variables), tuple(arrays))
+
+    @cached_property
+    def arguments(self) -> tuple[z3.ExprRef, ...]:
+        """The parameters as terms over the cutpoint."""
+        scalars = (v.term >= 1 if v.type_range else v.term for v in self.cutpoint.variables)
+        arrays = iter(self.cutpoint.arrays)
+        return tuple(next(arrays if _is_array(each) else scalars) for each in self.parameters)
+
+    def fresh_arguments(self) -> list[z3.ExprRef]:
+        function = self.declaration.function
+        return [z3.FreshConst(function.domain(position)) for position in range(function.arity())]
 
     def exit(self, guard: z3.BoolRef, arguments: Sequence[z3.ExprRef]) -> Exit:
         values = tuple(_as_number(term) for term in arguments if not _is_array(term))
@@ -40,34 +84,22 @@ class Predicate:
         return f"(define-fun {self.declaration.spelling} ({bound}) Bool\n  {_indented(body)})"
 
 
-def to_predicate(number: int, declaration: Declaration, uses: Sequence[Clause]) -> Predicate:
-    """`uses` are the clauses in which it occurs."""
-    function = declaration.function
-    variables, arrays, parameters, arguments = [], [], [], []
-    for position, text in enumerate(_parameter_names(function, uses)):
-        sort, name = function.domain(position), f"{function.name()}#{number}.{position}"
-        parameters.append(z3.Const(text, sort))
-        if sort.kind() == z3.Z3_BOOL_SORT:
-            variables.append(Variable(name, z3.Int(name, sort.ctx), 0, 1, (0, 1), text))
-            arguments.append(variables[-1].term >= 1)
-            continue
-        arguments.append(z3.Const(name, sort))
-        if sort.kind() == z3.Z3_ARRAY_SORT:
-            arrays.append(arguments[-1])
-        else:
-            variables.append(Variable(name, arguments[-1], text=text))
-    cutpoint = Cutpoint(function.name(), tuple(variables), tuple(arrays))
-    return Predicate(declaration, cutpoint, tuple(parameters), tuple(arguments))
-
-
 def _parameter_names(function: z3.FuncDeclRef, uses: Sequence[Clause]) -> Iterable[str]:
     """Those of the first application to distinct variables, preferably in a body."""
-    for clause, atom in [*((c, c.body) for c in uses), *((c, c.head) for c in uses)]:
+    for clause, atom in [
+        *((c, body) for c in uses for body in c.bodies),
+        *((c, c.head) for c in uses),
+    ]:
         if atom is not None and atom.decl().eq(function):
-            names = dict.fromkeys(clause.names.get(term.get_id(), "") for term in atom.children())
-            if len(names) == function.arity() and "" not in names:
+            names = dict.fromkeys(clause.names.get(address, "") for address in addresses(atom))
+            if len(names) == function.arity() and all(map(_is_usable, names)):
                 return names
     return [f"x{position}" for position in range(function.arity())]
+
+
+def _is_usable(name: str) -> bool:
+    """z3 prints a reserved word without its bars, and a parameter would hide an operator."""
+    return bool(name) and name not in _TAKEN and not re.search(r"^[-+]?\d|![0-9]+$|[\\|]", name)
 
 
 def _is_array(term: z3.ExprRef) -> bool:

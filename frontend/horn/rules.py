@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 
 import z3
 
 from absint.frontend.horn.clauses import Clause
 from absint.frontend.system import Product
 from absint.optimizer.deadline import Deadline
-from absint.optimizer.terms.build import all_of, fresh_like, substitute
+from absint.optimizer.terms.build import all_of, apply, equal, fresh_like, predicate, substitute
 from absint.optimizer.terms.walk import constants, subterms
 
 _LINEAR = frozenset(
@@ -25,19 +26,22 @@ DIVISIONS = (z3.Z3_OP_DIV, z3.Z3_OP_IDIV, z3.Z3_OP_MOD)
 class Rule:
     guard: z3.BoolRef
     values: tuple[z3.ExprRef, ...]  # the head's arguments
+    calls: tuple[tuple[z3.ExprRef, ...], ...]  # the arguments of each body but the source
     locals: tuple[z3.ExprRef, ...]
     exact: tuple[z3.BoolRef, ...]
     products: tuple[Product, ...]
 
 
 def to_rule(
-    clause: Clause, arguments: Sequence[z3.ExprRef], context: z3.Context, deadline: Deadline
+    clause: Clause, arguments: Sequence[z3.ExprRef] | None, context: z3.Context, deadline: Deadline
 ) -> Rule | None:
-    """`arguments` stand for those of the body. None if the clause never applies."""
-    solved = _solve_equalities(clause, arguments, context, deadline)
+    """`arguments`, if any, stand for those of the first body. None if the clause never applies."""
+    calls = [atom.children() for atom in clause.bodies[arguments is not None :]]
+    passed: list[list[z3.ExprRef]] = [[] if clause.head is None else clause.head.children(), *calls]
+    solved = _solve_equalities(clause, arguments, list(chain(*passed)), context, deadline)
     if solved is None:
         return None
-    own = {term.get_id() for term, _ in subterms(arguments)}
+    own = {term.get_id() for term, _ in subterms(arguments or ())}
     locals_, exact, products = [], [], []
     linear: dict[int, z3.ExprRef] = {}  # of the terms that change
     for term, parts in subterms(solved):
@@ -54,31 +58,48 @@ def to_rule(
             products += [Product(local, *changed)] if z3.is_mul(term) and len(parts) == 2 else []
             locals_.append(local)
             linear[term.get_id()] = local
-    guard, *values = (linear.get(term.get_id(), term) for term in solved)
-    return Rule(guard, tuple(values), tuple(locals_), tuple(exact), tuple(products))
+    terms = (linear.get(term.get_id(), term) for term in solved)
+    guard = next(terms)
+    values, *called = (tuple(islice(terms, len(each))) for each in passed)
+    return Rule(guard, values, tuple(called), tuple(locals_), tuple(exact), tuple(products))
 
 
 def _solve_equalities(
-    clause: Clause, arguments: Sequence[z3.ExprRef], context: z3.Context, deadline: Deadline
+    clause: Clause,
+    arguments: Sequence[z3.ExprRef] | None,
+    passed: Sequence[z3.ExprRef],
+    context: z3.Context,
+    deadline: Deadline,
 ) -> list[z3.ExprRef] | None:
-    """The guard, then the head's arguments, without the variables that equalities define.
+    """The guard, then `passed`, without the variables that equalities define."""
+    inside = [z3.IntVal(0, context), *passed]
+    carrier = predicate(context, "@passed", inside)  # z3 drops no function
+    given = [] if arguments is None else clause.bodies[0].children()
+    parts = [*map(equal, given, arguments or ()), *clause.constraints, apply(carrier, inside)]
+    conjuncts = without_definitions(parts, arguments or (), context, deadline)
+    if conjuncts is None:
+        return None
+    (last,) = [part for part in conjuncts if part.decl().eq(carrier)]
+    return [all_of(context, [part for part in conjuncts if part is not last]), *last.children()[1:]]
 
-    z3 eliminates only constants, and drops no function. So the body's arguments go in as
-    applications, and the head's arguments inside one.
+
+def without_definitions(
+    parts: Sequence[z3.BoolRef], kept: Sequence[z3.ExprRef], context: z3.Context, deadline: Deadline
+) -> list[z3.BoolRef] | None:
+    """Conjuncts that say the same of the terms in `kept`; None if they are contradictory.
+
+    z3 eliminates only constants, so those terms go in as applications.
     """
-    zero, boolean = z3.IntVal(0, context), z3.BoolSort(context)
+    zero = z3.IntVal(0, context)
     pinned = [
-        z3.Function(f"@argument {position}", zero.sort(), argument.sort())(zero)
-        for position, argument in enumerate(arguments)
+        z3.Function(f"@kept {position}", zero.sort(), term.sort())(zero)
+        for position, term in enumerate(kept)
     ]
-    given = [] if clause.body is None else clause.body.children()
-    passed = [zero, *([] if clause.head is None else clause.head.children())]
-    head = z3.Function("@head", *(value.sort() for value in passed), boolean)
     goal = z3.Goal(ctx=context)
-    goal.add(*(a == b for a, b in zip(given, pinned, strict=True)), *clause.constraints)
-    goal.add(head(*passed))
-    steps = ("simplify", "propagate-values", "solve-eqs", "simplify")
-    tactic = z3.Then(*steps, ctx=context)
+    goal.add(substitute(all_of(context, parts), zip(kept, pinned, strict=True)))
+    # To solve equations under disjunctions takes seconds on merged clauses.
+    solving = z3.With("solve-eqs", context_solve=False, ctx=context)
+    tactic = z3.Then("simplify", "propagate-values", solving, "simplify", ctx=context)
     if (remaining := deadline.remaining) is not None:
         tactic = z3.TryFor(tactic, min(int(remaining * 1000) + 10, 2**32 - 1), context)
     try:
@@ -90,11 +111,8 @@ def _solve_equalities(
         return None
     whole = z3.And(*result, context)
     # z3's models leave out the constants that its tactics make up, such as a quotient.
-    made_up = [(c, fresh_like(c)) for c in constants(whole) if c.get_id() not in clause.names]
-    whole = substitute(whole, [*made_up, *zip(pinned, arguments, strict=True)])
-    conjuncts = whole.children()
-    (last,) = [part for part in conjuncts if part.decl().eq(head)]
-    return [all_of(context, [part for part in conjuncts if part is not last]), *last.children()[1:]]
+    renaming = [(constant, fresh_like(constant)) for constant in constants(whole)]
+    return list(substitute(whole, [*renaming, *zip(pinned, kept, strict=True)]).children())
 
 
 def _is_scalar(term: z3.ExprRef) -> bool:

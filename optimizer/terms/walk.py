@@ -120,3 +120,15 @@ def wrap(ast: Ast, ctx: z3.Context) -> z3.ExprRef:
 def sort_kind(ast: Ast, ctx: z3.Context) -> int:
     kind: int = z3.Z3_get_sort_kind(ctx.ref(), z3.Z3_get_sort(ctx.ref(), ast))
     return kind
+
+
+def conjuncts(formula: z3.BoolRef) -> list[z3.BoolRef]:
+    """The arguments of an outermost `and`, or else the formula; without those that are `true`."""
+    parts = formula.children() if z3.is_and(formula) else [formula]
+    return [part for part in parts if not z3.is_true(part)]
+
+
+def addresses(term: z3.ExprRef) -> list[int]:
+    """Those of an application's arguments."""
+    context, address = term.ctx_ref().value, term.ast.value
+    return [argument(context, address, i) for i in range(arity(context, address))]
