@@ -8,6 +8,7 @@ import z3
 from absint.exports.script import Printer, comment
 from absint.frontend.system import Cutpoint
 from absint.optimizer.terms.build import apply, substitute
+from absint.optimizer.terms.walk import constants
 from absint.smt import Solver
 from absint.work import Meter
 
@@ -43,7 +44,7 @@ class Section:
         self._meanings: list[tuple[z3.FuncDeclRef, z3.BoolRef]] = []
         for cutpoint, body in invariants.items():
             meter.deadline.poll()
-            terms = [variable.term for variable in cutpoint.variables]
+            terms = _parameters(cutpoint, body)
             self.symbols[cutpoint] = printer.call(
                 meter.context, f"invariant.{cutpoint.name}", terms
             )
@@ -64,12 +65,19 @@ class Section:
             self.meter.deadline.poll()
             if cutpoint.loop is not None:
                 lines.append(comment(f"at the loop at {cutpoint.loop.location}"))
-            terms = [variable.term for variable in cutpoint.variables]
+            terms = _parameters(cutpoint, body)
             lines.append(self._printer.definition(function, terms, body))
         for block in self.blocks:
             self.meter.deadline.poll()
             lines += block.lines(self._printer)
         return lines
+
+
+def _parameters(cutpoint: Cutpoint, body: z3.BoolRef) -> list[z3.ExprRef]:
+    """Only the lemmas about a Horn predicate speak of arrays."""
+    mentioned = {term.get_id() for term in constants(body)} if cutpoint.arrays else set()
+    arrays = [array for array in cutpoint.arrays if array.get_id() in mentioned]
+    return [*(variable.term for variable in cutpoint.variables), *arrays]
 
 
 class Block:

@@ -11,7 +11,7 @@ from absint.frontend.horn.problem import LONGEST_DERIVATION, Derivation, divisor
 from absint.frontend.system import Cutpoint
 from absint.horn.frames import Fact, Frames
 from absint.horn.projection import negated, project
-from absint.optimizer.terms.build import all_of, any_of, fresh_like, substitute
+from absint.optimizer.terms.build import all_of, any_of, substitute
 from absint.smt import Solver
 from absint.work import Meter
 
@@ -53,7 +53,7 @@ def completed(
     context, limit, model = meter.context, meter.spent + WORK_FOR_DEFINITIONS, dict(invariants)
     for predicate, edges in reversed(problem.inlined.eliminated):
         cubes = [z3.BoolVal(True, context)] if edges is None else []
-        variables = list(map(fresh_like, predicate.parameters))
+        variables = predicate.fresh_arguments()
         for edge in edges or ():
             parts = [*problem.premises(edge, model), *ties(edge.clause.head, variables)]
             solver, formula = meter.solver(WORK_PER_CALL, linear=False), all_of(context, parts)

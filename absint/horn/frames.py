@@ -78,7 +78,7 @@ class Frames:
     """One solver holds all clauses with this head, and what is known of their bodies."""
 
     def __init__(self, variables: Iterable[z3.ExprRef], meter: Meter) -> None:
-        self.variables = tuple(map(fresh_like, variables))
+        self.variables = tuple(variables)
         self.lemmas: list[Lemma] = []
         self.facts: list[Fact] = []
         self.rules: list[Rule] = []
@@ -102,10 +102,10 @@ class Frames:
             for atom, slot in zip(clause.bodies, slots, strict=True):
                 parts += ties(atom, slot.variables)
             self._meter.charge(0.5 + len(parts) / 30)
-            conjuncts = without_definitions(parts, kept, context, self._meter.deadline)
-            if conjuncts is not None:
-                formula, own = all_of(context, conjuncts), {variable.get_id() for variable in kept}
-                locals_ = tuple(c for c in constants(formula) if c.get_id() not in own)
+            formula = without_definitions(parts, kept, context, self._meter.deadline)
+            if formula is not None:
+                own = {variable.ast.value for variable in kept}
+                locals_ = tuple(c for c in constants(formula) if c.ast.value not in own)
                 self.rules.append(rule := Rule(edge, self._literal(), formula, slots, locals_))
                 needs = [formula, *(slot.used for slot in slots), *[self._inner] * bool(slots)]
                 self._solver.add(implies(rule.taken, all_of(context, needs)))

@@ -19,6 +19,8 @@ def project(model: z3.ModelRef, formula: z3.BoolRef, bound: Sequence[z3.ExprRef]
 
 
 def negated(literal: z3.BoolRef) -> z3.BoolRef:
+    if z3.is_not(literal):
+        return literal.arg(0)
     return z3.BoolRef(z3.Z3_mk_not(literal.ctx_ref(), literal.ast), literal.ctx)
 
 

@@ -99,7 +99,7 @@ class Reachability:
 
     def _frames_of(self, predicate: Predicate) -> Frames:
         if predicate not in self.frames:
-            self.frames[predicate] = Frames(predicate.parameters, self._meter)
+            self.frames[predicate] = Frames(predicate.fresh_arguments(), self._meter)
         return self.frames[predicate]
 
     def _block(self, root: _Goal) -> Steps[Fact | None]:

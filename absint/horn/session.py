@@ -26,7 +26,8 @@ from absint.work import InternalError, Meter, Schedule, Steps, Task
 
 REACHABILITY = "property-directed reachability"
 HEAD_START = 150
-"""On nonlinear clauses the fixpoints wait until their share would have come to this."""
+"""On nonlinear clauses the fixpoints wait until their share would have come to this, and
+longer where the encoding is large."""
 LINEAR_DELAY = 300
 WORK_FOR_MODEL = 3_000
 """What the fixpoints still get once every query is proved, if there is no model yet."""
@@ -76,7 +77,8 @@ class Session:
                 self._portfolio.add(REACHABILITY, self._reach(), 4, LINEAR_DELAY)
         else:
             self._portfolio.add(REACHABILITY, self._reach(), 12)
-            schedule.add("encoding", self._start_portfolio(), 1, HEAD_START)
+            size = sum(len(edge.clause.variables) for edge in self.problem.edges)
+            schedule.add("encoding", self._start_portfolio(), 1, HEAD_START + size / 10)
         limit = meter.spent + self._request.budget
 
         def going() -> bool:

@@ -1,6 +1,6 @@
 """A clause as a guard and values over its source's variables, in linear arithmetic."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 
@@ -10,7 +10,7 @@ from absint.frontend.horn.clauses import Clause
 from absint.frontend.system import Product
 from absint.optimizer.deadline import Deadline
 from absint.optimizer.terms.build import all_of, apply, equal, fresh_like, predicate, substitute
-from absint.optimizer.terms.walk import constants, subterms
+from absint.optimizer.terms.walk import conjuncts, constants, subterms
 
 _LINEAR = frozenset(
     getattr(z3, f"Z3_OP_{name}")
@@ -76,25 +76,22 @@ def _solve_equalities(
     carrier = predicate(context, "@passed", inside)  # z3 drops no function
     given = [] if arguments is None else clause.bodies[0].children()
     parts = [*map(equal, given, arguments or ()), *clause.constraints, apply(carrier, inside)]
-    conjuncts = without_definitions(parts, arguments or (), context, deadline)
-    if conjuncts is None:
+    whole = without_definitions(parts, arguments or (), context, deadline)
+    if whole is None:
         return None
-    (last,) = [part for part in conjuncts if part.decl().eq(carrier)]
-    return [all_of(context, [part for part in conjuncts if part is not last]), *last.children()[1:]]
+    parts = conjuncts(whole)
+    (last,) = [part for part in parts if part.decl().eq(carrier)]
+    return [all_of(context, [part for part in parts if part is not last]), *last.children()[1:]]
 
 
 def without_definitions(
     parts: Sequence[z3.BoolRef], kept: Sequence[z3.ExprRef], context: z3.Context, deadline: Deadline
-) -> list[z3.BoolRef] | None:
-    """Conjuncts that say the same of the terms in `kept`; None if they are contradictory.
+) -> z3.BoolRef | None:
+    """A formula that says the same of the terms in `kept`; None if the parts are contradictory.
 
     z3 eliminates only constants, so those terms go in as applications.
     """
-    zero = z3.IntVal(0, context)
-    pinned = [
-        z3.Function(f"@kept {position}", zero.sort(), term.sort())(zero)
-        for position, term in enumerate(kept)
-    ]
+    pinned = list(_applications(kept, context))
     goal = z3.Goal(ctx=context)
     goal.add(substitute(all_of(context, parts), zip(kept, pinned, strict=True)))
     # To solve equations under disjunctions takes seconds on merged clauses.
@@ -109,10 +106,20 @@ def without_definitions(
         raise KeyboardInterrupt from None  # nothing else stops these tactics
     if result.inconsistent():
         return None
-    whole = z3.And(*result, context)
+    whole = result.as_expr()
     # z3's models leave out the constants that its tactics make up, such as a quotient.
     renaming = [(constant, fresh_like(constant)) for constant in constants(whole)]
-    return list(substitute(whole, [*renaming, *zip(pinned, kept, strict=True)]).children())
+    return substitute(whole, [*renaming, *zip(pinned, kept, strict=True)])
+
+
+def _applications(like: Sequence[z3.ExprRef], context: z3.Context) -> Iterator[z3.ExprRef]:
+    """Distinct terms of these sorts, made without z3's costly Python classes."""
+    ref, zero = context.ref(), z3.IntVal(0, context)
+    integer = zero.sort()
+    domain, arguments = (z3.Sort * 1)(integer.ast), (z3.Ast * 1)(zero.ast)
+    for term in like:
+        function = z3.Z3_mk_fresh_func_decl(ref, "kept", 1, domain, z3.Z3_get_sort(ref, term.ast))
+        yield z3.ExprRef(z3.Z3_mk_app(ref, function, 1, arguments), context)
 
 
 def _is_scalar(term: z3.ExprRef) -> bool:

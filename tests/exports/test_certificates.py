@@ -8,6 +8,8 @@ import pytest
 import absint
 from absint.analysis.request import Request
 from absint.analysis.run import run
+from absint.horn.run import run as run_horn
+from absint.horn.session import REACHABILITY
 from support import clauses
 from support.command import SAFE, UNSAFE
 from support.other_solver import answers
@@ -147,6 +149,11 @@ def test_horn_clauses(name):
     script = accepted(absint.analyze("p.smt2", source=getattr(clauses, name), certificate=True))
     assert "sat" in answers(with_invariants(script, "false"))
     assert "k-induction, k" in script or "sat" in answers(with_invariants(script, "true"))
+
+
+def test_k_induction_on_horn_clauses():
+    request = Request(("p.smt2",), clauses.SWAPPED, certify=True, without=(REACHABILITY,))
+    assert "k-induction, k" in accepted(run_horn(request))
 
 
 def test_names_stay_text():

@@ -4,6 +4,9 @@ import re
 
 import pytest
 
+from absint.analysis.request import Request
+from absint.horn.run import run
+from absint.horn.session import REACHABILITY
 from support import clauses
 from support.other_solver import answers
 
@@ -24,7 +27,9 @@ def assert_model(text, model):
     assert answers(f"(set-logic ALL){model}{checks}") == ["unsat"] * 3
 
 
-@pytest.mark.parametrize("name", ["DOUBLE", "SQUARES", "HALVING", "CREEPING", "TOGGLE", "STORED"])
+@pytest.mark.parametrize(
+    "name", ["DOUBLE", "SQUARES", "HALVING", "CREEPING", "TOGGLE", "STORED", "SWAPPED"]
+)
 def test_sat_comes_with_a_model(solve, name):
     result = solve(text := getattr(clauses, name))
     answer, opening, *model, closing = result.text.splitlines()
@@ -46,10 +51,10 @@ def test_unsat(solve):
     assert (query["line"], query["status"]) == (5, "violated")
 
 
-def test_induction_over_two_steps_prints_no_model(solve):
-    result = solve(clauses.SWAPPED)
-    assert (result.status, result.text) == (0, "sat\n")
-    assert "k-induction" in result.errors
+def test_induction_over_two_steps_gives_no_model():
+    analysis = run(Request(("p.smt2",), clauses.SWAPPED, without=(REACHABILITY,)))
+    assert (analysis.verdict, analysis.model) == ("safe", None)
+    assert analysis.checks[0].reason == "k-induction"
 
 
 def test_a_named_domain_proves_alone_and_takes_templates(solve):
@@ -77,8 +82,6 @@ def test_a_query_without_a_predicate(solve):
 
 
 def test_refusals(solve):
-    nonlinear = clauses.DOUBLE.replace("(< x 100)", "(inv y x)")
-    solve(nonlinear).refused("p.smt2:4", "nonlinear clause")
     solve(clauses.DOUBLE, "--template", "x + z").refused("no predicate has x and z")
     solve(clauses.DOUBLE, "--format", "html").refused("text or json")
     solve(clauses.DOUBLE, "--each-file").refused("--each-file")

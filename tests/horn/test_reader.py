@@ -103,7 +103,6 @@ def test_only_a_true_derivation_is_confirmed():
 @pytest.mark.parametrize(
     ("text", "line", "words"),
     [
-        (P + "(assert (=> (and (p 1) (p 2)) (p 3)))", 2, "nonlinear clause"),
         (P + "(assert (or (p 1) (p 2)))", 2, "2 heads"),
         (P + "(assert (=> (or (p 1) (p 2)) false))", 2, "p occurs inside"),
         (P + "(assert (exists ((x Int)) (p x)))", 2, "quantifier"),
