@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from itertools import islice
 
 from absint.cost.bounds.execution import AbstractProgram
@@ -162,6 +163,7 @@ class Session:
             return
         if program is not self._program:
             simplified = self._probed(self.annotations, request.endings, program=program)
+            known.program = replace(known.program, assumptions=program.assumptions)
         analysis = SymbolicAnalysis(simplified, request, names, loose, self.annotations, meter)
         earlier = dict(known.loops)
         for _ in Task("formulas", analysis.run()).advance(meter, WORK_FOR_FORMULAS):

@@ -138,6 +138,9 @@ class Formula(LinearForm[Monomial, Number]):
 
     def __str__(self) -> str:
         """As C over unbounded integers, with `max`, `pow` and a `log2` that rounds down."""
+        match self:
+            case Formula((((Parameter(name=alone),), 1),), 0):
+                return alone
         divisor = self.denominator
         whole = self.times(divisor)
         summands = [("*".join(map(_text, monomial)), int(c)) for monomial, c in whole.terms]
@@ -181,12 +184,12 @@ def _size(factor: Factor) -> int:
 
 def _enclosed(formula: Formula) -> str:
     is_factor = not formula.constant and [(len(m), c) for m, c in formula.terms] == [(1, 1)]
-    return str(formula) if is_factor else f"({formula})"
+    return _text(formula.terms[0][0][0]) if is_factor else f"({formula})"
 
 
 def _text(factor: Factor) -> str:
     if isinstance(factor, Parameter):
-        return f"({factor.name})" if factor.name.startswith("*") else factor.name
+        return f"({factor.name})" if factor.name[0] == "*" or " " in factor.name else factor.name
     operand = factor.operand
     x = _enclosed(operand) if operand.range[0] >= 0 else f"max(0, {operand})"
     match factor.function:

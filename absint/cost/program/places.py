@@ -1,4 +1,4 @@
-"""Makes integers of what the entry's pointers lead to: `p->len`, `*count` and `strlen(s)`.
+"""Makes integers of what the entry's pointers lead to: `p->len`, `strlen(s)` and `end - p`.
 
 The memory model knows nothing of such memory, so two reads of one field may differ. Here each
 place that is read gets a global variable, which any write that may reach it makes arbitrary.
@@ -13,10 +13,10 @@ from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.operands import assigned, expressions
 from absint.frontend.ir.paths import Deref, Element, Field, Selectors, select
-from absint.frontend.ir.program import Program
-from absint.frontend.ir.sites import InputKind, InputSite, SourceType
+from absint.frontend.ir.program import Block, Function, Program
+from absint.frontend.ir.sites import Assumption, InputKind, InputSite, SourceType
 from absint.frontend.ir.types import IntType, PointerType
-from absint.frontend.ir.walk import subexpressions
+from absint.frontend.ir.walk import map_operands, subexpressions
 from absint.frontend.run.spelling import scalar_paths
 
 _MOST_PLACES = 24
@@ -106,6 +106,14 @@ class _Place(NamedTuple):
     type: IntType
 
 
+class _Gap(NamedTuple):
+    """The distance between two parameters, in elements of `size` bytes."""
+
+    variable: e.Var
+    site: InputSite
+    size: int
+
+
 def with_entry_places(program: Program) -> Program:
     """The program itself if it reads no such place."""
     return _Editor(program).run() if _pointees(program) else program
@@ -124,10 +132,51 @@ class _Editor:
         self._pointees = _pointees(program)
         self._places: dict[_Place, tuple[e.Var, InputSite]] = {}
         self._bases: dict[e.Var, e.Var] = {}
-        for item in (x for function in program.functions.values() for x in function.statements()):
-            if isinstance(item, s.Load):
-                for place in self._read(item):
-                    self._declare(place)
+        self._gaps: dict[tuple[e.Var, e.Var], _Gap] = {}  # by the earlier and the later parameter
+        blocks = (block for f in program.functions.values() for block in f.blocks.values())
+        for item in (each for block in blocks for each in block.instructions):
+            for place in self._read(item) if isinstance(item, s.Load) else ():
+                self._declare(place)
+            for part in (part for value in expressions(item) for part in subexpressions(value)):
+                if isinstance(part, e.PointerDifference) or (
+                    isinstance(part, e.PointerCompare) and part.op not in ("==", "!=")
+                ):
+                    self._relate(part)
+
+    def _parameters(self, pair: e.PointerCompare | e.PointerDifference) -> list[e.Var]:
+        origins = map(self._origins.of, (pair.left, pair.right))
+        return [origin.parameter for origin in origins if isinstance(origin, _From)]
+
+    def _relate(self, pair: e.PointerCompare | e.PointerDifference) -> None:
+        """C orders and subtracts only pointers into one array."""
+        sites = self._origins.sites
+        if len(both := [v for v in sites if v in self._parameters(pair)]) < 2:
+            return
+        first, last = both
+        sizes = {x.size if (x := self._pointees.get(sites[v].name)) else None for v in both}
+        if len(sizes) == 1 and (size := sizes.pop()) and (first, last) not in self._gaps:
+            name = f"{sites[last].name} - {sites[first].name}"
+            variable = e.Var(f"@gap:{len(self._gaps)}", IntType(self._length.bits + 1, True))
+            site = InputSite(InputKind.PARAMETER, name, sites[last].location)
+            self._gaps[first, last] = _Gap(variable, site, size)
+            for each in both:
+                self._bases.setdefault(each, e.Var(f"@base:{sites[each].name}", each.type))
+
+    def _measured(self, value: e.Expr) -> e.Expr:
+        """With integers in place of two related pointers."""
+        if isinstance(value, e.PointerCompare | e.PointerDifference):
+            both = self._parameters(value)
+            for (first, last), gap in self._gaps.items():
+                if {first, last} == set(both):
+                    start = {first: e.FALSE, last: e.Binary("*", gap.variable, e.Const(gap.size))}
+                    left, right = (
+                        e.Binary("+", e.PointerDifference(pointer, self._bases[v]), start[v])
+                        for pointer, v in zip((value.left, value.right), both, strict=True)
+                    )
+                    if isinstance(value, e.PointerCompare):
+                        return e.Compare(value.op, left, right)
+                    return e.Wrap(IntType(self._length.bits + 1, True), e.Binary("-", left, right))
+        return map_operands(value, self._measured) if isinstance(value, e.IntegerCore) else value
 
     def _read(self, load: s.Load) -> Iterator[_Place]:
         origin, type = self._origins.of(load.address), load.target.type
@@ -159,21 +208,45 @@ class _Editor:
 
     def run(self) -> Program:
         program = self._program
-        if not self._places:
+        if not self._bases:
             return program
-        functions = {name: f.rewritten(self._expand) for name, f in program.functions.items()}
-        added = (*self._bases.values(), *(variable for variable, _ in self._places.values()))
-        return replace(program, functions=functions, globals=(*program.globals, *added))
+        functions = {name: self._edit(function) for name, function in program.functions.items()}
+        inputs = (each[0] for each in (*self._places.values(), *self._gaps.values()))
+        notes = (
+            Assumption(gap.site.location, f"{gap.site.name} is defined: both point into one array")
+            for gap in self._gaps.values()
+        )
+        return replace(
+            program,
+            functions=functions,
+            globals=(*program.globals, *self._bases.values(), *inputs),
+            assumptions=(*program.assumptions, *notes),
+        )
+
+    def _edit(self, function: Function) -> Function:
+        blocks: dict[int, Block[s.Statement]] = {}
+        for label, block in function.rewritten(self._expand).blocks.items():
+            if self._gaps and isinstance(end := block.terminator, s.Branch):
+                block = replace(
+                    block, terminator=replace(end, condition=self._measured(end.condition))
+                )
+            blocks[label] = block
+        return replace(function, blocks=blocks)
 
     def _expand(self, item: s.Statement) -> Iterator[s.Statement]:
         if isinstance(item, s.Load):
             yield from self._load(item)
             return
+        if self._gaps and isinstance(item, s.Assign):
+            item = s.Assign(item.target, self._measured(item.value))
         yield item
+        if isinstance(item, s.Input) and item.target in self._bases:
+            yield s.Assign(self._bases[item.target], item.target)
+            gaps = (gap for (_, last), gap in self._gaps.items() if last is item.target)
+            yield from (s.Input(gap.variable, gap.site) for gap in gaps)
         for place, (variable, site) in self._places.items():
             parameter = place.origin.parameter
             if isinstance(item, s.Input) and item.target is parameter:
-                yield s.Assign(self._bases[parameter], parameter)
                 yield s.Input(variable, site)
             elif isinstance(item, s.Store) and self._stored(item) == place:
                 yield s.Assign(variable, item.value)

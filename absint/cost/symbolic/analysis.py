@@ -177,7 +177,7 @@ class SymbolicAnalysis:
                 found.costs[resource] = best
         loops = [loop for loop in self._counters if not loop.internal]
         for loop in loops:
-            if loop not in found.loops:
+            if loop not in found.loops or found.loops[loop].degree > 1:
                 yield from self._bound_loop(loop, counts)
         return all(r in found.costs for r in resources) and all(x in found.loops for x in loops)
 
@@ -218,9 +218,10 @@ class SymbolicAnalysis:
             if formula.terms and loop in self._loose:
                 fixed = yield from counts.size(each, own, is_constant=True)
                 limits[-1] = limits[-1] if fixed is None else min(limits[-1], fixed.range[1])
-        best = smallest([reduce(Formula.join, formulas, ZERO), overall]) or ZERO
-        self.found.loops[loop] = best
-        self.found.limits[loop] = min(best.range[1], max(limits, default=0))
+        found, most = self.found, max(limits, default=0)
+        best = smallest([found.loops.get(loop), reduce(Formula.join, formulas, ZERO), overall])
+        found.loops[loop] = best = best or ZERO
+        found.limits[loop] = min(best.range[1], most, found.limits.get(loop, most))
 
 
 def _of_stack(branch: Counts, stack: Levels) -> Formula | None:

@@ -22,7 +22,6 @@ from absint.domains.values.formulas import Formula, Parameter
 from absint.frontend.graphs import on_cycles, strong_components
 from absint.frontend.order import components, postorder, predecessors, weak_topological_order
 from absint.frontend.system import Cutpoint
-from absint.optimizer.formula.graph import Kind
 from absint.optimizer.linear import Number
 from absint.work import Steps
 
@@ -117,32 +116,50 @@ class Counts:
         return None if self._starts(scope) else self._arrivals(self._entries(scope))
 
     def _local(self, group: Group, ratio: Number) -> Steps[Formula | None]:
-        graph, scope = self.graph, self._before(group, only_unknown=True)
-        forks = (sum(graph.condition(t, x, scope) is not None for x in t.links) for t in scope)
-        if self._starts(scope) or (ratio != 1 and max(forks) > 1):
+        scope = self._before(group, only_unknown=True)
+        if self._starts(scope) or (ranking := (yield from self._rank(scope, group, ratio))) is None:
             return None
-        problem = Problem(scope, group, ratio, hidden=self._counters, is_local=True)
-        if (potential := (yield from Search(problem, graph).run())) is None:
-            return None
-        entries, total = self._entries(scope), ZERO
-        if ratio == DOUBLING:
-            size = yield from self.size(
-                Demand(t, Link(t.guard, t.terms), -potential.functions[t.fragment.source])
-                for t in group
-            )
-            return None if size is None else self._arrivals(entries).product(size.bits())
-        for count, links in entries.items():
-            demands = [
-                Demand(t, x, potential.functions[x.target], graph.condition(t, x, scope) or ())
-                for t, x in links
-            ]
-            if (size := (yield from self.size(demands))) is None:
+        total = ZERO
+        for count, links in self._entries(scope).items():
+            demands = self._first_values(ranking, links, scope)
+            if (most := (yield from self._per_entry(ranking, group, ratio, demands))) is None:
                 return None
-            part = self._arrivals({count: links}).product(size if ratio == 1 else size.bits())
-            if ratio == 1 and size.terms and count.formula.terms and not graph.is_tree:
-                part = smallest([part, (yield from self._triangle(count, demands, size))]) or part
+            part = self._arrivals({count: links}).product(most)
+            if ratio == 1 and most.terms and count.formula.terms and not self.graph.is_tree:
+                part = smallest([part, (yield from self._triangle(count, demands, most))]) or part
             total = total.plus(part)
         return total
+
+    def _rank(self, scope: Group, group: Group, ratio: Number) -> Steps[Potential | None]:
+        graph = self.graph
+        forks = (sum(graph.condition(t, x, scope) is not None for x in t.links) for t in scope)
+        if ratio != 1 and max(forks) > 1:
+            return None
+        problem = Problem(scope, group, ratio, hidden=self._counters, is_local=True)
+        return (yield from Search(problem, graph).run())
+
+    def _first_values(
+        self, potential: Potential, links: Iterable[tuple[Transition, Link]], scope: Group
+    ) -> list[Demand]:
+        """Those that the potential has where the links enter its scope."""
+        return [
+            Demand(each, link, potential.functions[link.target], condition)
+            for each, link in links
+            if each not in scope
+            and (condition := self.graph.condition(each, link, scope)) is not None
+        ]
+
+    def _per_entry(
+        self, ranking: Potential, group: Group, ratio: Number, first: Sequence[Demand]
+    ) -> Steps[Formula | None]:
+        """How often the ranked group runs before its scope is left."""
+        if ratio == DOUBLING:
+            first = [
+                Demand(t, Link(t.guard, t.terms), -ranking.functions[t.fragment.source])
+                for t in group
+            ]
+        size = yield from self.size(first)
+        return size if size is None or ratio == 1 else size.bits()
 
     def _triangle(
         self, count: Count, demands: list[Demand], size: Formula
@@ -176,27 +193,39 @@ class Counts:
         self, demands: Sequence[Demand], counters: Collection[str]
     ) -> Steps[Formula | None]:
         """The size of a loop's counter, by a potential that is set anew each time it is entered."""
-        graph = self.graph
 
         def is_inside(each: Transition) -> bool:
             return any(name in each.terms for name in counters)
 
-        scope = postorder(
-            [demand.transition for demand in demands], lambda t: filter(is_inside, self._sources[t])
-        )
+        counting = [demand.transition for demand in demands]
+        scope = postorder(counting, lambda each: filter(is_inside, self._sources[each]))
         if all(map(is_inside, scope)):
             hidden = [name for name in self._counters if name not in counters]
             problem = Problem(scope, demands=demands, hidden=hidden, is_local=True)
-            if (potential := (yield from Search(problem, graph).run())) is not None:
-                first = [
-                    Demand(each, link, potential.functions[link.target], condition)
-                    for each, link in graph.after
-                    if each not in scope
-                    and (condition := graph.condition(each, link, scope)) is not None
-                ]
-                if (found := (yield from self.size(first))) is not None:
-                    return found
+            cyclic = on_cycles({each: self.graph.successors[each] for each in scope})
+            group = [each for each in counting if each in cyclic]
+            for ratio in (HALVING, DOUBLING) if any(map(self._scales, group)) else ():
+                if (ranking := (yield from self._rank(scope, group, ratio))) is not None:
+                    first = self._first_values(ranking, self.graph.after, scope)
+                    if most := (yield from self._per_entry(ranking, group, ratio, first)):
+                        counts = dict.fromkeys(group, Count(tuple(group), most))
+                        others = {name for t in scope for name in t.terms if name not in counters}
+                        bare = replace(problem, counts=counts, hidden=others)
+                        if found := (yield from self._after_entry(bare)):
+                            return found
+            if found := (yield from self._after_entry(problem)):
+                return found
         return (yield from self.size(demands, counters))
+
+    def _after_entry(self, problem: Problem) -> Steps[Formula | None]:
+        """A local potential's first value, with all that is added to it."""
+        if (potential := (yield from Search(problem, self.graph).run())) is None:
+            return None
+        first = yield from self.size(self._first_values(potential, self.graph.after, problem.scope))
+        added = Formula.combination((c.formula, x) for c, x in potential.increments.items())
+        # The first value was rounded down, which is safe only if the rest is an integer.
+        is_whole = all(x.denominator == 1 for x in potential.increments.values())
+        return first and first.plus(added).shifted(0 if is_whole else 1).positive()
 
     def _size_problem(self, demands: Sequence[Demand]) -> Problem:
         scope = self._before([demand.transition for demand in demands])
@@ -268,12 +297,14 @@ class Counts:
     def _scales(self, transition: Transition) -> bool:
         """Whether it may multiply or divide a value."""
         compiler = self.graph.checker.compiler
-        return any(
-            abs(c) != 1 or compiler.graph.nodes[variable].kind is not Kind.VARIABLE
-            for link in transition.links
-            for term in link.values.values()
-            for variable, c in compiler.linear(term).terms
-        )
+        graph, paths = compiler.graph, transition.paths
+        tested = (v for path in paths for atom in path.atoms for v in graph.rows[atom][0])
+        values = [compiler.linear(x) for link in transition.links for x in link.values.values()]
+        terms = [
+            term for path in paths for x in values for term in path.conjunction.reduced(x).terms
+        ]
+        defined = (*tested, *(variable for x in values for variable, _ in x.terms))
+        return any(abs(c) != 1 for _, c in terms) or any(graph.nodes[v].divisor for v in defined)
 
     def total(self, weights: Mapping[Transition, Formula | None]) -> Formula | None:
         """Of the weights of an execution's steps. None stands for no bound."""

@@ -48,7 +48,10 @@ class Count:
 
 
 class Demand(NamedTuple):
-    """Where the link is reached and meets the condition, the potential is at least `form`."""
+    """Where the link is reached and meets the condition, the potential is at least `form`.
+
+    The step's own increment may be added, since its count includes it.
+    """
 
     transition: Transition
     link: Link
@@ -235,7 +238,7 @@ class Search:
         for source, link, form, condition in problem.demands:
             if source is transition and (more := self._rows(path, link, condition)) is not None:
                 wanted = reduced(self._checker.linear(form, link.values))
-                yield usable(more), [(_ONE, wanted), *value(place, terms, -1)]
+                yield usable(more), [(_ONE, wanted), (increment, -_ONE), *value(place, terms, -1)]
 
     def _change(self, transition: Transition) -> tuple[Number, int]:
         """The factor and the summand that limit the next value, but for an increment."""
@@ -250,7 +253,8 @@ class Search:
         context, count = checker.meter.context, problem.counts.get(transition)
         demands = [demand for demand in problem.demands if demand.transition is transition]
         ratio, fixed = self._change(transition)
-        step = fixed + (potential.increments[count] if count else 0)
+        increment = potential.increments[count] if count else 0
+        step = fixed + increment
         forms = [*potential.functions.values(), *(demand.form for demand in demands)]
         numbers = [step, *(n for f in forms for n in (f.constant, *f.coefficients.values()))]
         unit = ratio.denominator * math.lcm(*(number.denominator for number in numbers))
@@ -270,7 +274,10 @@ class Search:
             for link, condition in self._onward[transition]
         ]
         faults = [
-            z3.And(reached(d.link, d.condition), scaled(d.form, d.link.values) > now)
+            z3.And(
+                reached(d.link, d.condition),
+                scaled(d.form.shifted(-increment), d.link.values) > now,
+            )
             for d in demands
         ]
         if transition in problem.ranked:
