@@ -76,6 +76,10 @@ def write(tmp_path):
         ("void f(struct v *p) { while (p->len > 0) p->tag = p->len--; }", "2*max(0, p->len) + 1"),
         ("void f(struct v w) { while (w.len > 0) w.len--; }", "2*max(0, w.len) + 1"),
         ("void f(const char *t) { while (*t) t++; }", "2*strlen(t) + 1"),
+        (
+            "void f(int a, int b) { for (int n = a > b ? a : b; n > 0; n--); }",
+            "2*max(0, a) + 2*max(0, b) + 2",
+        ),
         (HALVES, "5*max(0, hi - lo - 1) + 2"),
         (FIBONACCI, "max(0, n - 1)*pow(2, max(0, n - 1)) + pow(2, max(0, n - 1))"),
         ("void f(struct v *p, int *q) { while (p->len > 0) p->len--, ++*q; }", "None"),

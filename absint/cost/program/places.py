@@ -131,6 +131,8 @@ class _Editor:
         self._length = IntType(8 * program.target.pointer_size - 1, False)
         self._pointees = _pointees(program)
         self._places: dict[_Place, tuple[e.Var, InputSite]] = {}
+        items = (x for function in program.functions.values() for x in function.statements())
+        self._has_escapes = any(isinstance(item, s.Escape) and item.pointers for item in items)
         self._bases: dict[e.Var, e.Var] = {}
         self._gaps: dict[tuple[e.Var, e.Var], _Gap] = {}  # by the earlier and the later parameter
         blocks = (block for f in program.functions.values() for block in f.blocks.values())
@@ -168,7 +170,8 @@ class _Editor:
             both = self._parameters(value)
             for (first, last), gap in self._gaps.items():
                 if {first, last} == set(both):
-                    start = {first: e.FALSE, last: e.Binary("*", gap.variable, e.Const(gap.size))}
+                    distance = e.Binary("*", gap.variable, e.Const(gap.size))
+                    start: dict[e.Var, e.Expr] = {first: e.FALSE, last: distance}
                     left, right = (
                         e.Binary("+", e.PointerDifference(pointer, self._bases[v]), start[v])
                         for pointer, v in zip((value.left, value.right), both, strict=True)
@@ -211,7 +214,7 @@ class _Editor:
         if not self._bases:
             return program
         functions = {name: self._edit(function) for name, function in program.functions.items()}
-        inputs = (each[0] for each in (*self._places.values(), *self._gaps.values()))
+        inputs = [v for v, _ in self._places.values()] + [g.variable for g in self._gaps.values()]
         notes = (
             Assumption(gap.site.location, f"{gap.site.name} is defined: both point into one array")
             for gap in self._gaps.values()
@@ -272,7 +275,7 @@ class _Editor:
     def _may_change(self, item: s.Statement, place: _Place) -> bool:
         match item:
             case s.Escape():
-                return True
+                return self._has_escapes
             case s.Copy(address) | s.Fill(address) | s.Clobber(address):
                 return self._origins.of(address) != "own"
             case s.Store(address, type, _, bit):

@@ -42,6 +42,7 @@ from absint.work import Meter, Steps, Task
 
 _WORK_PER_DOMAIN = 2_000
 _WORK_PER_OPTIMUM = 1_000
+_DEEPEST_CASES = 4
 _ANY_COST = 2**256
 _VALUE = Form.variable(VALUE)
 Namer = Callable[[s.Choose], str | None]
@@ -95,6 +96,7 @@ class SymbolicAnalysis:
             if read.term is not None and read.term.is_int() and (name := namer(read.origin))
         }
         self._parameters: dict[str, Parameter] = {}
+        self._depth = 0
 
     def run(self) -> Steps[None]:
         meter, prover = self._meter, Prover(self._system, _NoChecks(), self._meter)
@@ -115,16 +117,9 @@ class SymbolicAnalysis:
         transitions = list(feasible(whole, checker))
         if (yield from self._bound(transitions, checker)):
             return
-        entry = self._system.entry
-        parts = [
-            part
-            for each in transitions
-            for part in (
-                cases(each, checker) if each.links and each.fragment.source is not entry else [each]
-            )
-        ]
-        if len(parts) > len(transitions):
-            yield from self._bound(parts, checker)
+        self._depth = _DEEPEST_CASES
+        parts = (cases(each, checker) if each.links else [each] for each in transitions)
+        yield from self._bound([part for each in parts for part in each], checker)
 
     def _ranged(
         self, transitions: Sequence[Transition], checker: Checker
@@ -152,7 +147,7 @@ class SymbolicAnalysis:
         return most if is_proved else limit
 
     def _counted(self, transitions: Sequence[Transition], checker: Checker) -> Steps[Counts]:
-        counts = Counts(Graph(transitions, checker), self._parameters, self._hidden)
+        counts = Counts(Graph(transitions, checker), self._parameters, self._hidden, self._depth)
         yield from counts.run()
         return counts
 

@@ -40,12 +40,20 @@ def _unit(form: Form) -> int:
 
 
 class Counts:
-    """`counters` are the variables that only count iterations, of which a ranking needs none."""
+    """`counters` are the variables that only count iterations, of which a ranking needs none.
+
+    A size may be taken apart into cases `depth` times over.
+    """
 
     def __init__(
-        self, graph: Graph, parameters: Mapping[str, Parameter], counters: Collection[str]
+        self,
+        graph: Graph,
+        parameters: Mapping[str, Parameter],
+        counters: Collection[str],
+        depth: int,
     ) -> None:
         self.graph, self._parameters, self._counters = graph, parameters, counters
+        self._spare_depth = depth
         self.known: dict[Transition, Count] = {}
         self.phases = strong_components(graph.starts, graph.successors.__getitem__)[::-1]
         """The strong components, each before those that it leads to."""
@@ -187,7 +195,47 @@ class Counts:
         if is_constant:
             counts = {t: count for t, count in self.known.items() if not count.formula.terms}
             problem = replace(problem, counts=counts, is_constant=True)
-        return (yield from self._at_entry(replace(problem, hidden=hidden)))
+        found = yield from self._at_entry(replace(problem, hidden=hidden))
+        if found is not None or is_constant or shown or self._spare_depth == 0:
+            return found
+        self._spare_depth -= 1
+        found = yield from self._size_by_cases(problem.demands)
+        self._spare_depth += 1
+        return found
+
+    def _size_by_cases(self, demands: Sequence[Demand]) -> Steps[Formula | None]:
+        """For a value that is one of several, such as `max(a, b)` or one that a loop may reset."""
+        if demands[1:]:
+            largest = ZERO
+            for demand in demands:
+                if (found := (yield from self.size([demand]))) is None:
+                    return None
+                largest = largest.join(found)
+            return largest
+        last = demands[0].transition
+        phase = next(each for each in self.phases if last in each)
+        kept = {each for each in phase if not self._resets(each)}
+        scope = postorder([last], lambda each: filter(kept.__contains__, self._sources[each]))
+        if self._starts(scope):
+            return None
+        problem = replace(self._size_problem(demands), scope=scope, is_local=True)
+        return (yield from self._after_entry(problem))
+
+    def _resets(self, transition: Transition) -> bool:
+        """Whether it gives a variable a value that does not depend on the last one."""
+        linear, reduced = (
+            self.graph.checker.compiler.linear,
+            transition.paths[0].conjunction.reduced,
+        )
+        before = {
+            name: reduced(linear(term)).coefficients for name, term in transition.terms.items()
+        }
+        return any(
+            before[name].keys().isdisjoint(reduced(linear(term)).coefficients)
+            for link in transition.links
+            for name, term in link.values.items()
+            if before.get(name) and name not in self._counters
+        )
 
     def iterations(
         self, demands: Sequence[Demand], counters: Collection[str]
