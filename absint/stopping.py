@@ -8,7 +8,7 @@ from absint.optimizer.deadline import Deadline, OutOfTime
 
 GRACE = 0.4
 """Seconds past the deadline for putting the result together."""
-_INTERRUPTED = "interrupted"
+INTERRUPTED = "interrupted"
 
 
 class Stop:
@@ -19,7 +19,7 @@ class Stop:
     def extended(self, deadline: Deadline) -> Deadline:
         """The time for what follows the block: next to none after Ctrl-C."""
         return (
-            Deadline.after(GRACE) if self.reason == _INTERRUPTED else Deadline(deadline.at + GRACE)
+            Deadline.after(GRACE) if self.reason == INTERRUPTED else Deadline(deadline.at + GRACE)
         )
 
     def __enter__(self) -> Self:
@@ -31,7 +31,7 @@ class Stop:
         if isinstance(error, OutOfTime):
             self.reason = "time ran out"
         elif isinstance(error, KeyboardInterrupt):
-            self.reason = _INTERRUPTED
+            self.reason = INTERRUPTED
         elif isinstance(error, RecursionError):
             self.reason = "the nesting became too deep"
         elif error is not None and is_out_of_memory(error):

@@ -60,6 +60,7 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
             data_model=arguments.data_model,
             target=arguments.target,
             registers=arguments.registers,
+            interrupts=arguments.interrupts,
             include_dirs=arguments.include_dirs,
             defines=arguments.defines,
             timeout=arguments.timeout,

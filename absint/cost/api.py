@@ -7,7 +7,7 @@ from absint.cost.request import Request
 from absint.cost.results import CostAnalysis
 from absint.cost.run import run
 from absint.frontend.source import InputError
-from absint.validation import DEFAULT_MEMORY, Path, c_options, file_names
+from absint.validation import DEFAULT_MEMORY, Path, c_options, file_names, strings
 
 
 def worst_case(
@@ -30,6 +30,7 @@ def worst_case(
     data_model: str = "LP64",
     target: Path | None = None,
     registers: Sequence[str] = (),
+    interrupts: Sequence[str] = (),
     include_dirs: Sequence[Path] = (),
     defines: Sequence[str] = (),
     timeout: float | None = None,
@@ -68,5 +69,6 @@ def worst_case(
         timeout=timeout,
         memory=memory,
         globals=globals,
+        interrupts=strings(interrupts, "interrupts"),
     )
     return run(request, progress)

@@ -30,6 +30,7 @@ class Request:
     globals: str = "initial"
     certify: bool = False
     memory: int = DEFAULT_MEMORY
+    interrupts: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.files:

@@ -86,6 +86,7 @@ class CostAnalysis:
     interrupted: bool = False
     statistics: Statistics = field(default_factory=Statistics)
     certificate: str | None = None  # SMT-LIB for the formulas, if it was asked for
+    handlers: "tuple[CostAnalysis, ...]" = ()  # of one run of each, which is their `entry`
 
     @property
     def lower(self) -> int | None:

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import z3
 from pycparser.c_ast import FileAST
 
 from absint.cost.conclusion import conclude, outline
+from absint.cost.handlers import handler_names, one_activation, without_handlers
 from absint.cost.program.expression import EXPRESSION, charge_at_exit, refuse_reentry
 from absint.cost.request import Request
 from absint.cost.results import CostAnalysis
@@ -17,29 +19,61 @@ from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import Assumption, CheckSite
 from absint.frontend.source import InputError
 from absint.optimizer.deadline import Deadline
-from absint.stopping import Stop
+from absint.stopping import INTERRUPTED, Stop
 from absint.work import Meter
 
 
 def run(request: Request, progress: Callable[[str], None]) -> CostAnalysis:
-    meter = Meter(z3.Context(), Deadline.after(request.timeout, request.memory))
+    deadline = Deadline.after(request.timeout, request.memory)
+    meter, program = Meter(z3.Context(), deadline), None
+    with Stop() as stop, meter.phase("parsing"):
+        progress("reading")
+        units = _parse(request, deadline)
+        program = _lower(request, units, deadline)
+    if program is None:
+        return _unread(request, stop)
+    if request.peak:  # a handler's stack or memory comes on top of what it preempts
+        return _measure(request, units, program, lambda whole: whole, meter, progress)
+    is_plain = request.expression is None and not request.counterexample
+    names, handlers = handler_names(program) if is_plain else [], list[CostAnalysis]()
+    for index, name in enumerate(names):
+        left = deadline.remaining
+        own = Meter(z3.Context(), deadline.within(left and left / (len(names) + 1 - index)))
+        part, unbudgeted = partial(one_activation, handler=name), replace(request, budget=None)
+        found = _measure(unbudgeted, units, program, part, own, progress)
+        handlers.append(replace(found, entry=name))
+        if INTERRUPTED in found.reasons:
+            return replace(
+                outline(request), reasons=(INTERRUPTED,), interrupted=True, handlers=tuple(handlers)
+            )
+    found = _measure(request, units, program, without_handlers, meter, progress)
+    return replace(found, handlers=tuple(handlers))
+
+
+def _measure(
+    request: Request,
+    units: list[FileAST],
+    program: Program,
+    part: Callable[[Program], Program],
+    meter: Meter,
+    progress: Callable[[str], None],
+) -> CostAnalysis:
     session = None
     with Stop() as stop:
-        progress("reading")
         with meter.phase("parsing"):
-            units = _parse(request, meter.deadline)
-            program = _lower(request, units, meter.deadline)
-            session = Session(request, program, meter, progress, wraps=False)
+            session = Session(request, part(program), meter, progress, wraps=False)
         session.run()
         if fault := session.known.needs_wrapping:
             with meter.phase("parsing"):
                 program = _lower(request, units, meter.deadline, fault)
-            session = Session(request, program, meter, progress, wraps=True)
+            session = Session(request, part(program), meter, progress, wraps=True)
             session.run()
-    if session is None:
-        reason = f"{stop.reason} before the program was read"
-        return replace(outline(request), reasons=(reason,), interrupted=True)
-    return conclude(session, meter, stop.reason)
+    return _unread(request, stop) if session is None else conclude(session, meter, stop.reason)
+
+
+def _unread(request: Request, stop: Stop) -> CostAnalysis:
+    reason = f"{stop.reason} before the program was read"
+    return replace(outline(request), reasons=(reason,), interrupted=True)
 
 
 def _parse(request: Request, deadline: Deadline) -> list[FileAST]:
@@ -59,7 +93,13 @@ def _lower(
     target, arbitrary = request.options.target, request.globals == "arbitrary"
     try:
         program = lower(
-            units, request.entry, target, deadline, arbitrary, wrapping=fault is not None
+            units,
+            request.entry,
+            target,
+            deadline,
+            arbitrary,
+            wrapping=fault is not None,
+            interrupts=request.interrupts,
         )
     except InputError as error:
         if error.location is None or error.location.file != EXPRESSION:

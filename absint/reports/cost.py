@@ -15,6 +15,10 @@ _BUDGET = {True: "proved to hold", False: "exceeded", None: "not decided"}
 
 
 def as_json(analysis: CostAnalysis, statistics: bool = False) -> str:
+    return json.dumps(_document(analysis, statistics), indent=2) + "\n"
+
+
+def _document(analysis: CostAnalysis, statistics: bool) -> dict[str, Any]:
     fields = "upper lower exact files entry best peak order front_complete budget within_budget"
     fields += " reasons assumptions undefined_functions interrupted"
     document = {name: getattr(analysis, name) for name in fields.split()}
@@ -23,7 +27,9 @@ def as_json(analysis: CostAnalysis, statistics: bool = False) -> str:
     document["front"] = [_execution(execution) for execution in analysis.front]
     if statistics:
         document["statistics"] = asdict(analysis.statistics)
-    return json.dumps(document, indent=2) + "\n"
+    if analysis.handlers:
+        document["handlers"] = [_document(each, statistics) for each in analysis.handlers]
+    return document
 
 
 def _cost(cost: Cost) -> dict[str, Any]:
@@ -47,8 +53,17 @@ def _execution(execution: Execution) -> dict[str, Any]:
 
 
 def as_text(analysis: CostAnalysis) -> str:
-    basis = notes(analysis.undefined_functions, _UNDEFINED, analysis.assumptions)
-    return paragraphs([_loops(analysis), _executions(analysis), basis, _summary(analysis)])
+    assumed = (text for each in (analysis, *analysis.handlers) for text in each.assumptions)
+    basis = notes(analysis.undefined_functions, _UNDEFINED, tuple(dict.fromkeys(assumed)))
+    handlers = [_handler(each) for each in analysis.handlers]
+    return paragraphs(
+        [_loops(analysis), _executions(analysis), basis, *handlers, _summary(analysis)]
+    )
+
+
+def _handler(analysis: CostAnalysis) -> Iterator[str]:
+    yield f"one run of the handler {analysis.entry}:"
+    yield from (f"    {line}" for line in (*_loops(analysis), *_summary(analysis)))
 
 
 def _loops(analysis: CostAnalysis) -> Iterator[str]:

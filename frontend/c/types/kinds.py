@@ -13,6 +13,7 @@ from absint.frontend.source import Location
 class CType:
     const: bool = field(default=False, compare=False)
     volatile: bool = field(default=False, compare=False)
+    atomic: bool = field(default=False, compare=False)
     aligned: int | None = field(default=None, compare=False)  # from an attribute on a typedef
 
     def qualified(self, const: bool, volatile: bool) -> Self:

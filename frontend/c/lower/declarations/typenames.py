@@ -74,8 +74,9 @@ def define_type(cx: Context, node: c_ast.Typedef) -> None:
 def _qualified(type: t.CType, qualifiers: list[str] | None) -> t.CType:
     if not qualifiers:
         return type
-    if "_Atomic" in qualifiers and (size := size_of(type)) in (2, 4, 8, 16):
-        type = replace(type, aligned=size)
+    if "_Atomic" in qualifiers:
+        size = size_of(type)
+        type = replace(type, atomic=True, aligned=size if size in (2, 4, 8, 16) else type.aligned)
     return type.qualified("const" in qualifiers, "volatile" in qualifiers)
 
 

@@ -22,14 +22,18 @@ def assign(cx: Context, node: c_ast.Assignment) -> Value:
         place = access.lvalue(cx, node.lvalue)
         value = cx.kept(value, mark)
     place = access.checked(cx, place, node.lvalue)
-    if node.op != "=":
-        value = operators.binary(cx, node.op[:-1], access.read(cx, place, node.lvalue), value, node)
-    return access.write(cx, place, value, node)
+    with access.indivisible(cx, place.type.atomic):
+        if node.op != "=":
+            value = operators.binary(
+                cx, node.op[:-1], access.read(cx, place, node.lvalue), value, node
+            )
+        return access.write(cx, place, value, node)
 
 
 def increment(cx: Context, node: c_ast.UnaryOp, keep_old: bool) -> Value:
     place = access.checked(cx, access.lvalue(cx, node.expr), node.expr)
-    old = access.read(cx, place, node.expr)
-    before = cx.saved(old) if keep_old and isinstance(place, Register) else old
-    new = access.write(cx, place, operators.binary(cx, node.op[-1], old, number(1), node), node)
+    with access.indivisible(cx, place.type.atomic):
+        old = access.read(cx, place, node.expr)
+        before = cx.saved(old) if keep_old and isinstance(place, Register) else old
+        new = access.write(cx, place, operators.binary(cx, node.op[-1], old, number(1), node), node)
     return before if keep_old else new

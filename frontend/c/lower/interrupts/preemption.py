@@ -177,7 +177,8 @@ class _Editor:
         elif isinstance(statement, s.Call):
             self._call(statement)
         elif target in marks.atomic and target:
-            if any(map(self._conflicts, marks.atomic[target])):
+            is_outermost = id(statement) not in self._atomic
+            if is_outermost and any(map(self._conflicts, marks.atomic[target])):
                 self._preempt()
         elif isinstance(statement, s.Assume) and isinstance(scan := statement.condition, e.Scanned):
             if not self._conflicts(s.Check(_NO_SITE, e.Accessible(scan.pointer, scan.size))):

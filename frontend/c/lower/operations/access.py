@@ -87,6 +87,13 @@ def checked(cx: Context, place: Place, node: c_ast.Node) -> Place:
 
 
 def read(cx: Context, place: Place, node: c_ast.Node) -> Value:
+    if not place.type.atomic:
+        return _read(cx, place, node)
+    with indivisible(cx):
+        return _read(cx, place, node)
+
+
+def _read(cx: Context, place: Place, node: c_ast.Node) -> Value:
     type = place.type
     if isinstance(place, Memory):
         if status := masking.read_register(cx, place, node):
@@ -152,11 +159,11 @@ def _is_contested(cx: Context, place: Register) -> bool:
 
 
 @contextmanager
-def indivisible(cx: Context) -> Iterator[None]:
+def indivisible(cx: Context, is_atomic: bool = True) -> Iterator[None]:
     """No handler runs within the code."""
     out, mark, first_new = cx.out, cx.out.mark(), len(cx.out.drafts)
     yield
-    if cx.linker.may_have_handlers and cx.evaluated:
+    if is_atomic and cx.linker.may_have_handlers and cx.evaluated and not cx.static:
         code = out.drafts[mark.block].statements[mark.index :]
         code += (each for draft in out.drafts[first_new:] for each in draft.statements)
         out.emit(s.Assign(end := cx.temporary(cx.model.char), e.FALSE))
