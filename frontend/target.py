@@ -50,6 +50,14 @@ class Target:
         sizes = (self.int_size, self.long_size, self.pointer_size)
         return _DATA_MODEL_NAMES.get(sizes) or "I{}L{}P{}".format(*(8 * size for size in sizes))
 
+    @property
+    def biggest_alignment(self) -> int:
+        """What `aligned` without an argument asks for."""
+        return 16 if self.long_double_size > 8 else self.scalar_alignment
+
+    def has_registers_at(self, address: int, size: int) -> bool:
+        return any(low <= address <= high + 1 - size for low, high in self.registers)
+
     def integer_size(self, name: str) -> int:
         """`name` has no sign, as in `long long`."""
         sizes = {"char": 1, "short": 2, "int": self.int_size, "long long": 8, "__int128": 16}
@@ -167,7 +175,7 @@ RISCV32 = replace(
     short_enums=False,
     macros="""
         __riscv __riscv_xlen=32 __riscv_cmodel_medlow __riscv_float_abi_soft __riscv_mul __riscv_div
-        __riscv_muldiv __riscv_atomic __riscv_compressed __ELF__ __ILP32__ _ILP32
+        __riscv_muldiv __riscv_atomic __riscv_compressed __ELF__
         __BIGGEST_ALIGNMENT__=16
     """,
 )
@@ -180,7 +188,7 @@ MSP430 = replace(
     word_size=2,
     long_double_size=8,
     scalar_alignment=2,
-    wchar_type="long",
+    char_is_signed=True,
     fuses_multiplications=False,
     macros="__MSP430__ __ELF__ __BIGGEST_ALIGNMENT__=2",
 )
@@ -190,14 +198,12 @@ AVR = replace(
     architecture="avr",
     word_size=1,
     double_size=4,
-    long_double_size=8,
+    long_double_size=4,
     scalar_alignment=1,
-    char_is_signed=True,
-    wchar_type="int",
     bit_fields="packed",
     macros="""
         __AVR__ __AVR AVR __AVR_ARCH__=2 __AVR_2_BYTE_PC__ __AVR_SFR_OFFSET__=0x20 __ELF__
-        __WITH_AVRLIBC__ __BIGGEST_ALIGNMENT__=1
+        __WITH_AVRLIBC__ __BIGGEST_ALIGNMENT__=1 __FLASH __flash=
     """,
 )
 TARGETS = {target.name: target for target in (X86_64, I386, ARM, AARCH64, RISCV32, AVR, MSP430)}

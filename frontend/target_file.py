@@ -20,7 +20,7 @@ _CHOICES: dict[str, tuple[object, ...]] = {
     "long-double-size": (4, 8, 16),
     "scalar-alignment": (1, 2, 4, 8),
     "char-is-signed": _SWITCH,
-    "byte-order": ("little",),
+    "byte-order": ("little", "big"),
     "size-type": _INTEGERS,
     "wchar-type": tuple(sign + name for name in _INTEGERS[:3] for sign in ("", "unsigned ")),
     "int32-type": ("int", "long"),

@@ -96,6 +96,8 @@ def _instructions(program: Program, outcome: Outcome) -> list[str]:
         "Compile it with the program's files, and run the result:",
         f"    gcc {flags} PROGRAM.c HARNESS.c",
     ]
+    if not program.target.is_x86:
+        lines += ["", f"That must be a compiler for {program.target.name}, or sizes may differ."]
     if (entry := program.functions[program.entry].source_name) != "main":
         lines += [
             f"If {entry} or a global that it reads is static:",

@@ -9,7 +9,15 @@ from typing import Any, Literal, NamedTuple
 from absint.domains.values.floats import Operation
 from absint.frontend.ir.paths import Quantity
 from absint.frontend.ir.sites import Declaration
-from absint.frontend.ir.types import ConstBytes, FloatType, IntType, ScalarType, Shape
+from absint.frontend.ir.types import (
+    ByteOrder,
+    ConstBytes,
+    FloatType,
+    IntType,
+    ScalarType,
+    Shape,
+    bit_shift,
+)
 
 Arithmetic = Literal["+", "-", "*", "/", "%", "div", "mod", "&", "|", "^", "<<", ">>"]
 Relation = Literal["==", "!=", "<", "<=", ">", ">="]
@@ -275,9 +283,11 @@ class BitField(NamedTuple):
     start: int
     width: int
 
-    @property
-    def mask(self) -> int:
-        return (1 << self.width) - 1 << self.start
+    def masks(self, order: ByteOrder) -> bytes:
+        """Its bits in each byte, from the first of the access on."""
+        size = (self.start + self.width + 7) // 8
+        shift = bit_shift(IntType(self.width, False), self.start, order)
+        return ((1 << self.width) - 1 << shift).to_bytes(size, order)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,12 +1,21 @@
 """The types of scalar values, and the layout of objects in memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal
 
 from absint.domains.values.floats import CODE_BITS
 
+ByteOrder = Literal["little", "big"]
+
 
 @dataclass(frozen=True, slots=True)
-class IntType:
+class _Scalar:
+    order: ByteOrder = field(default="little", compare=False, repr=False, kw_only=True)
+    """Only runs set it, on the types of their memory. Elsewhere the target tells."""
+
+
+@dataclass(frozen=True, slots=True)
+class IntType(_Scalar):
     """Any width: `_Bool` is one unsigned bit, and a bit-field has its own."""
 
     bits: int
@@ -33,14 +42,14 @@ class IntType:
 
 
 @dataclass(frozen=True, slots=True)
-class FloatType:
+class FloatType(_Scalar):
     """Size 4 is IEEE binary32 and size 8 binary64; other formats are never evaluated."""
 
     size: int
 
 
 @dataclass(frozen=True, slots=True)
-class PointerType:
+class PointerType(_Scalar):
     size: int
 
 
@@ -48,6 +57,16 @@ ScalarType = IntType | FloatType | PointerType
 BOOL = IntType(1, False)
 FLOAT_CODE = IntType(CODE_BITS, True)
 """What a FlatProgram has for every floating type: the codes of `domains.values.floats`."""
+
+
+def bit_shift(type: IntType, bit: int | None, order: ByteOrder) -> int:
+    """How many bits lie below a bit-field, when the bytes that it touches are read as a number.
+
+    A big-endian machine counts `bit` from the most significant end of the first byte.
+    """
+    if bit is None or order == "little":
+        return bit or 0
+    return -(bit + type.bits) % 8
 
 
 @dataclass(frozen=True, slots=True)

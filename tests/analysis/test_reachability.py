@@ -78,7 +78,7 @@ def test_the_only_execution_shows_what_it_leaves_out():
 
 
 def test_nothing_is_unreachable_behind_what_is_not_modelled():
-    assert analysed('asm("nop; nop");\nassert(x == x);', timeout=0.3).warnings == ()
+    assert analysed('asm("call f");\nassert(x == x);', timeout=0.3).warnings == ()
 
 
 def test_every_report_counts_them_apart(shell):

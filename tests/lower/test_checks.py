@@ -40,7 +40,7 @@ FAULTS = {
         "void reach_error(void); void (*f)(void) = reach_error; f();",
     ],
     "unsupported": [
-        *('asm("nop");', 'asm("" : "=r"(one));', "void *p = &&l; goto *p; l:;", "setjmp(a);"),
+        *('asm("call f");', 'asm("jmp away");', "void *p = &&l; goto *p; l:;", "setjmp(a);"),
         *("longjmp(a, 1);", "pthread_create(0, 0, 0, 0);", "sigset(2, main);", "2.0i;"),
         *("int inner(void) { return 1; }", "_Complex double z = 1;", "__builtin_frame_address(0);"),
         "typedef int v4 __attribute__((vector_size(16))); v4 v; v + v;",
@@ -68,7 +68,7 @@ def test_a_fault_fails_a_check_of_its_kind(kind, body):
         *("zero ? *null : 0;", "max + 1ll;", "min >> 31;", "1.0 / zero;", "signal(2, 0);"),
         "int room[8] = {0}; ((struct s *)room)->last[4];",
         "enum { TOP = 1 << 31 }; return TOP;",
-        'if (zero) asm("nop");',
+        'if (zero) asm("ret");',
         "abort(); reach_error();",
     ],
 )

@@ -52,12 +52,12 @@ def test_named_files_and_folders_select(shell):
 
 
 def test_flags_that_change_the_meaning_are_told(shell):
-    shell.write(database(command("a.c", "-fwrapv")) | {"a.c": "int main(void) {}"})
+    shell.write(database(command("a.c", "-ffast-math")) | {"a.c": "int main(void) {}"})
     result = shell.analyze("-p", "build", "--format", "json")
-    assert "-fwrapv is ignored" in result.errors
-    assert "-fwrapv is ignored" in result.json["assumptions"][0]
-    shell.write(database(command("a.c", "-funsigned-char")))
-    shell.analyze("-p", "build").refused("-funsigned-char")
+    assert "-ffast-math is ignored" in result.errors
+    assert "-ffast-math is ignored" in result.json["assumptions"][0]
+    shell.write(database(command("a.c", "-fms-extensions")))
+    shell.analyze("-p", "build").refused("-fms-extensions")
 
 
 def test_data_models_must_agree_to_link(shell):

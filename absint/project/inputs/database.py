@@ -12,6 +12,7 @@ from absint.frontend.c.command.response_files import with_response_files
 from absint.frontend.c.options import COptions
 from absint.frontend.source import InputError, Location
 from absint.frontend.target import Target
+from absint.frontend.target_file import with_registers
 from absint.frontend.text import read_exact_text
 from absint.project.inputs.paths import beside, shortest
 from absint.project.sources import Source
@@ -50,10 +51,14 @@ def read_database(
         if command.file in sources:
             notes[f"{command.file} is compiled more than once; its first command is used"] = None
             continue
-        if other := invocation.other_machine:
+        machine = target or invocation.target or base.target
+        if other := invocation.other_machine or _other_than(machine, invocation):
             notes[_overridden(other, command.file, target)] = None
             invocation = invocation.without_machine_flags()
-        built = target or invocation.target or base.target
+        elif not machine.is_x86 and machine.name == (own := invocation.target or machine).name:
+            machine = own  # with the ways of its compiler
+        built, invocation = invocation.for_target(machine)
+        built = with_registers(replace(built, registers=base.target.registers), ())
         options = replace(base, target=built, invocation=invocation)
         sources[command.file] = Source(command.file, options)
         notes |= dict.fromkeys((*invocation.caveats(), *command.caveats))
@@ -121,15 +126,22 @@ def _select(commands: list[_Command], wanted: Sequence[str], path: str) -> list[
     return [c for c in commands if not names or any(within(c, name) for name in names)]
 
 
+def _other_than(target: Target, invocation: Invocation) -> str | None:
+    """What makes the command one for another architecture. A plain `gcc` may stand for any."""
+    own = invocation.target
+    return invocation.machine if own and own.architecture != target.architecture else None
+
+
 def _overridden(other_machine: str, file: str, target: Target | None) -> str:
     """The note on a file that is built for another machine. Only an explicit target allows one."""
     if target is None:
         raise InputError(
-            f"{other_machine} is not known to compile for x86 Linux, the only machine that absint "
-            "models; --data-model analyses the file as x86 code all the same",
+            f"{other_machine} is not known to compile for x86 Linux or another machine that absint "
+            "models; --target or --data-model analyses the file for that machine all the same",
             Location(file),
         )
+    name = f"x86 Linux ({target.data_model})" if target.is_x86 else target.name
     return (
         f"{other_machine} is ignored, with the flags for its machine: types and predefined "
-        f"macros are those of x86 Linux ({target.data_model})"
+        f"macros are those of {name}"
     )

@@ -88,8 +88,6 @@ _REFUSED = {
 }
 
 _IGNORED = {
-    r"-fwrapv|-fno-strict-overflow": "signed overflow still ends an execution, so proofs do not "
-    "cover executions that wrap",
     r"-fno-delete-null-pointer-checks": "a null dereference still ends an execution",
     r"-ffreestanding|-fno-hosted|-fno-builtin(?:-\w+)?|-fno-math-errno": "functions of the C "
     "library that the program does not define keep their standard meaning",
@@ -99,6 +97,7 @@ _IGNORED = {
         -freciprocal-math -fno-signed-zeros -mrecip.* -mpc(?:32|64) -mno-ieee-fp
     """): "floating-point arithmetic follows IEEE 754",
     r"-ftrivial-auto-var-init=(?!uninitialized).*": "uninitialised locals are arbitrary",
+    r"-specs (?:nano|nosys|rdimon|picolibc)\.specs": "the C library keeps its standard meaning",
     r"(?:--sysroot|-isysroot) .*|-nostdinc|-m(?:musl|uclibc|bionic)": "this machine's headers "
     "are read",
     r"-include-pch .*": "a precompiled header is not read",
@@ -133,7 +132,8 @@ _HARMLESS_SWITCHES = r"""
 """
 _DEFAULTS = r"""
     signed-char signed-bitfields no-short-enums no-short-wchar no-pack-struct no-ms-extensions
-    no-ms-compatibility no-plan9-extensions no-single-precision-constant no-wrapv strict-overflow
+    no-ms-compatibility no-plan9-extensions no-single-precision-constant
+    (?:no-)?wrapv (?:no-)?strict-overflow
     sso-struct=(?:native|little-endian) (?:exec|input|wide-exec)-charset=.* hosted no-freestanding
     builtin asm delete-null-pointer-checks no-openmp no-fast-math no-unsafe-math-optimizations
     no-associative-math no-reciprocal-math signed-zeros math-errno trapping-math
@@ -199,6 +199,12 @@ def implied_macros(flags: list[Flag]) -> Iterator[str]:
     for pattern, macros in _MACROS.items():
         if any(_is(pattern, flag) for flag in flags):
             yield from macros.split()
+
+
+def wraps(flags: Iterable[Flag]) -> bool:
+    """The last of the flags on signed overflow decides, as in gcc."""
+    on, off = ("-fwrapv", "-fno-strict-overflow"), ("-fno-wrapv", "-fstrict-overflow", "-ftrapv")
+    return [False, *(flag.name in on for flag in flags if flag.name in on + off)][-1]
 
 
 def processor_flags(flags: Iterable[Flag]) -> tuple[str, ...]:

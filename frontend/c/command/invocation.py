@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from absint.frontend.c.command import catalogue
+from absint.frontend.c.command import catalogue, machines
 from absint.frontend.c.command.spelling import Flag, gcc_flags, msvc_flags
-from absint.frontend.target import I386, X86_64, Target
+from absint.frontend.target import X86_64, Target
 
 SEARCH_VARIABLES = {"CPATH": "-I", "C_INCLUDE_PATH": "-isystem"}
 """The environment variables that list directories, and the flag that each directory stands for."""
@@ -18,11 +18,9 @@ _HARMLESS_VARIABLE = re.compile(r"(?:S?CCACHE|DISTCC|ICECC|LC)_\w+|LANG|PWD|PATH
 _COMPILER = re.compile(
     r"(?:(?P<triple>.+)-)?(?P<driver>g?cc|clang|c89|c99|[gc]\+\+|clang\+\+)(?:-?[0-9][0-9.]*)?"
 )
-_X86_LINUX = re.compile(r"(?:(x86_64|amd64)|i[3-6]86)-(?:\w+-)?linux(?:-gnu|-musl)?")
 # These compile for the machine that they run on, with gcc's flags.
 _NATIVE = re.compile(r"musl-(?:gcc|clang)|mpicc|h5cc|afl-[\w-]+|ic[cx]|tcc|[wg](?:llvm|clang)")
 _MSVC = ("cl", "clang-cl")
-_WORD_SIZES = {"-m32": I386, "-m64": X86_64}
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,22 +56,46 @@ class Invocation:
 
     @property
     def target(self) -> Target | None:
-        """The x86 target that the command asks for, if it does."""
-        found = _X86_LINUX.fullmatch(self._triple or "")
-        by_name = (X86_64 if found[1] else I386) if found else None
-        by_flag = [_WORD_SIZES[flag.name] for flag in self.flags if flag.name in _WORD_SIZES]
-        return by_flag[-1] if by_flag else by_name
+        """The known machine that the command names, if it does, before its other flags."""
+        is_clang = "clang" in self.compiler
+        if (triple := self._triple) is not None:
+            named = machines.of_triple(triple, is_clang)
+        else:
+            named = X86_64 if any(flag.name in ("-m32", "-m64") for flag in self.flags) else None
+        return named and machines.with_word_size(named, self.flags)
 
     @property
     def other_machine(self) -> str | None:
-        """The part of the command that is not known to compile for x86 Linux."""
+        """The part of the command that is not known to compile for a machine that absint has."""
         if not _NATIVE.fullmatch(self.compiler) and not _COMPILER.fullmatch(self.compiler):
             return f"the compiler {self.compiler}"
-        if (triple := self._triple) is not None and not _X86_LINUX.fullmatch(triple):
-            is_in_name = self.compiler.startswith(f"{triple}-")
-            return f"the compiler {self.compiler}" if is_in_name else f"the target {triple}"
-        flag = next(filter(catalogue.is_for_another_machine, self.flags), None)
+        if self._triple is not None and self.target is None:
+            return self.machine
+        flag = next(iter(self._unknown_machine_flags(self.target or X86_64)), None)
         return flag and f"the flag {flag}"
+
+    @property
+    def machine(self) -> str:
+        """The part of the command that names the machine."""
+        is_in_name = self._triple is None or self.compiler.startswith(f"{self._triple}-")
+        return f"the compiler {self.compiler}" if is_in_name else f"the target {self._triple}"
+
+    def _unknown_machine_flags(self, target: Target) -> list[Flag]:
+        if target.is_x86:
+            return list(filter(catalogue.is_for_another_machine, self.flags))
+        return [
+            flag
+            for flag in self.flags
+            if flag.name.startswith("-m") or flag.name in ("-arch", "-EB")
+            if machines.effect(target, flag) is None and flag.name != "-mllvm"
+        ]
+
+    def for_target(self, target: Target) -> tuple[Target, "Invocation"]:
+        """The target as the flags change it, and the command without the flags that did."""
+        used = [flag for flag in self.flags if machines.effect(target, flag) is not None]
+        rest = replace(self, flags=tuple(flag for flag in self.flags if flag not in used))
+        rest = rest if target.is_x86 else rest.without_machine_flags()
+        return machines.with_flags(target, used), rest
 
     def without_machine_flags(self) -> "Invocation":
         """Those that change types stay, to be refused."""

@@ -30,6 +30,8 @@ class Settings:
     standard: str
     """As for `-std`."""
     has_trigraphs: bool
+    wraps: bool
+    """Whether signed arithmetic wraps around."""
     implied_macros: tuple[str, ...]
     """Changes to the predefined macros, as `catalogue.implied_macros` spells them."""
     processor: tuple[str, ...]
@@ -70,6 +72,7 @@ def read_settings(
         compiler=invocation.compiler,
         standard=dict(built).get("-std", "gnu17"),
         has_trigraphs=bool(dialects) and not dialects[-1].value.startswith("gnu"),
+        wraps=catalogue.wraps(built),
         implied_macros=tuple(catalogue.implied_macros(built)),
         processor=catalogue.processor_flags(built),
         macros=tuple(macros),

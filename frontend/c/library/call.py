@@ -27,6 +27,17 @@ class LibraryCall:
         """The first argument that has no parameter yet."""
         return next(iter(self.arguments[len(self.parameters) :]), None)
 
+    @property
+    def greatest_int(self) -> int:
+        return (1 << 8 * self.target.int_size - 1) - 1
+
+    @property
+    def wchar_size(self) -> int:
+        return self.target.integer_size(self.target.wchar_type.removeprefix("unsigned "))
+
+    def floating_size(self, is_long: bool) -> int:
+        return self.target.long_double_size if is_long else self.target.double_size
+
     def take(self, c_type: str) -> str:
         """The name of a new parameter for the upcoming argument."""
         name = f"argument{len(self.parameters)}"

@@ -18,7 +18,6 @@ _PIECE = re.compile(
     r"(?:\.(?P<precision>\*|[0-9]{0,9}))?(?P<size>hh|ll|[hlqLjzt]?)(?P<letter>[diouxXcspnmaAeEfFgG])"
 )
 _BASES = {"d": 10, "i": 10, "u": 10, "o": 8, "x": 16, "X": 16}
-_LONGEST_RESULT = 2**31 - 1
 # Without the digits that a precision asks for: a sign, DBL_MAX or LDBL_MAX in full, and a point.
 _LONGEST_FIXED = {False: 311, True: 4935}
 _LONGEST_OTHER = 32
@@ -37,7 +36,7 @@ def statements(call: LibraryCall, clause: str) -> str:
         lines = printer.unknown_format(bool(found["optional"]))
     if size:
         start = f"size_t at = 0, room = {size} ? {size} - 1 : 0;"
-        lines = [start, *lines, printer.finish(f"at > {_LONGEST_RESULT} ? -1 : (int)at")]
+        lines = [start, *lines, printer.finish("at > INT_MAX ? -1 : (int)at")]
     return "\n".join(lines)
 
 
@@ -70,7 +69,7 @@ class _Printer:
         return [
             '__absint_note("an unknown printf format matches its arguments and has no %n");',
             f"{'if (format) ' * is_optional}{'wcslen' if is_wide else 'strlen'}(format);",
-            *([_put("append_unknown", f"{_LONGEST_RESULT + 1}UL")] if self._size else []),
+            *([_put("append_unknown", f"{self._call.greatest_int + 1}UL")] if self._size else []),
         ]
 
     def pieces(self, pieces: list[re.Match[str]]) -> list[str]:
@@ -117,9 +116,10 @@ class _Printer:
         """The statements that read a string argument, and those that then write it."""
         limit = f"{conversion.precision} < 0 ? SIZE_MAX : {conversion.precision}"
         if conversion.size:
-            text = self._parameter("const wchar_t *", "pointer", 4)
+            text = self._parameter("const wchar_t *", "pointer", self._call.wchar_size)
             failure = f"if (unknown(_Bool)) {self.finish('-1')}"
-            return [f"wcsnlen({text}, {limit});"], [*_unknown(conversion, _LONGEST_RESULT), failure]
+            writes = _unknown(conversion, self._call.greatest_int)
+            return [f"wcsnlen({text}, {limit});"], [*writes, failure]
         text = self._parameter("const char *", "pointer", 1)
         length = f"strlen({text})" if conversion.precision == "-1" else f"strnlen({text}, {limit})"
         writes = _padded(conversion, [_put("append_text", f"{text}, length")])
@@ -133,10 +133,10 @@ class _Printer:
     def _scalar(self, conversion: _Conversion) -> list[str]:
         letter, size, argument = conversion.letter, conversion.size, self._call.upcoming
         if letter == "m":
-            return _unknown(conversion, _LONGEST_RESULT)
+            return _unknown(conversion, self._call.greatest_int)
         if letter in "aAeEfFgG":
             is_long = size in ("L", "ll", "q")
-            if argument and argument.size and (argument.size > 8) != is_long:
+            if argument and argument.size and argument.size != self._call.floating_size(is_long):
                 raise _MismatchError
             self._parameter("double", "floating")
             grouping = 2 if "'" in conversion.flags else 1
@@ -148,7 +148,7 @@ class _Printer:
             self._call.take("void *")
             return _unknown(conversion, _LONGEST_OTHER)
         sign = "signed" if letter in "di" else "unsigned"
-        value = self._parameter(f"{sign} {name}", "integer", max(width, 4))
+        value = self._parameter(f"{sign} {name}", "integer", max(width, self._call.target.int_size))
         if letter == "c":
             return self._character(conversion, value)
         if letter not in _BASES or set(conversion.flags) & set("#'") or not self._is_faithful:

@@ -18,7 +18,6 @@ _PIECE = re.compile(
 _FLOATS = {"": ("float", 4), "l": ("double", 8)}
 _BASES = {"d": 10, "u": 10, "o": 8, "x": 16, "X": 16}
 _SPACES = frozenset(b" \t\n\v\f\r")
-_LONGEST_WORD = 2**31 - 2
 _LONGEST_LIMITED = 15  # digits; more may give any value of any type
 _UNROLLED = 8
 
@@ -34,7 +33,7 @@ def statements(call: LibraryCall, clause: str) -> str:
     total = sum(field["letter"] != "n" for field in fields)
     least = _certain_fields(pieces)
     if stream := found["stream"]:
-        choose, longest = "input", str(_LONGEST_WORD)
+        choose, longest = "input", str(call.greatest_int - 1)
         lines = [f"FILE *from = {stream};", "int count = input_ends(from) ? EOF : input(int);"]
         ending = [
             f"if (count >= 0 && count < {total} && (count < {least} || input(_Bool)))",
@@ -93,7 +92,8 @@ def _target_type(call: LibraryCall, field: re.Match[str]) -> tuple[str, int | No
     if letter in "cs[":
         return "char", 1
     if letter in "aAeEfFgG":
-        return _FLOATS.get(field["size"], ("long double", None))
+        name, size = _FLOATS.get(field["size"], ("long double", None))
+        return name, call.target.double_size if name == "double" else size
     name, size = call.integer(field["size"])
     return f"{'signed' if letter in 'din' else 'unsigned'} {name}", size
 

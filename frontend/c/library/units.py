@@ -51,6 +51,7 @@ def model(entry: Entry, arguments: tuple[Argument, ...], target: Target) -> Mode
         return "0" if text is None else f'(sizeof "{text.encode("latin-1").hex()}" > 0)'
 
     body = _KEY.sub(key, _LENGTH.sub(length, body))
+    body = body.replace("IS_BIG_ENDIAN", str(int(target.byte_order == "big")))
     return _model(MODEL_PREFIX + entry.name, entry.result, call.parameters, body)
 
 

@@ -125,6 +125,11 @@ class Context:
     def model(self) -> DataModel:
         return self.linker.model
 
+    @property
+    def wraps(self) -> bool:
+        """Whether signed `+`, `-`, `*` and `<<` wrap around here."""
+        return self.linker.wrapping or self.scope.file.wraps
+
     def outside(self, scope: Scope, function: str | None = None) -> Context:
         """Before the entry is called."""
         linker, frame = self.linker, Frame(function or self.linker.entry)

@@ -120,6 +120,7 @@ class Scope:
     tags: dict[str, t.CType] = field(default_factory=dict)
     bodies: dict[c_ast.Node, t.CType] = field(default_factory=dict)  # declarators share these
     labels: set[str] = field(default_factory=set)  # declared by `__label__`
+    wraps: bool = False  # of a file: whether it is compiled with `-fwrapv`
     _order: list[str] = field(default_factory=list)
     _ranks: dict[str, int] = field(default_factory=dict)
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from pycparser import c_ast
 
+from absint.frontend.c.syntax.nodes import AsmOperand
+
 _STEPS = ("++", "--", "p++", "p--")
 
 
@@ -31,6 +33,8 @@ def usage_in(root: c_ast.Node) -> Usage:
             usage.assigned.update(_designated(node.expr))
         elif kind is c_ast.Assignment:
             usage.assigned.update(_designated(node.lvalue))
+        elif kind is AsmOperand and node.constraint.startswith(("=", "+")):
+            usage.assigned.update(_designated(node.expr))
         elif kind is c_ast.FuncCall:
             usage.called.update(_designated(node.name))
         elif kind is c_ast.Decl and not isinstance(node.type, c_ast.FuncDecl):

@@ -98,5 +98,5 @@ def _may_ask_about_the_library(text: str) -> bool:
 def _parse(job: Job, unit: Preprocessed) -> tuple[FileAST, set[str]]:
     tokens = tokenize(unit, keywords(job.settings.standard), job.deadline)
     tree, undeclared = parse(tokens, job.settings.standard, job.deadline)
-    tree.assumptions = tuple(assumptions(job, unit))
+    tree.assumptions, tree.wraps = tuple(assumptions(job, unit)), job.settings.wraps
     return tree, undeclared

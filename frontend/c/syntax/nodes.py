@@ -59,6 +59,7 @@ class FileAST(c_ast.FileAST):  # type: ignore[misc]
     """A translation unit, and the `-std=` that it is compiled with."""
 
     assumptions: tuple[Assumption, ...] = ()  # what preprocessing took for granted
+    wraps: bool = False  # whether signed arithmetic wraps around, as under `-fwrapv`
 
     def __init__(self, declarations: list[c_ast.Node], standard: str) -> None:
         super().__init__(declarations)

@@ -49,6 +49,7 @@ class Integer(CType):
     ir: IntType
     rank: int
     enumeration: "Tag | None" = field(default=None, compare=False)
+    is_plain: bool = field(default=False, compare=False)  # declared with no word for its sign
 
     def __str__(self) -> str:
         return self.name

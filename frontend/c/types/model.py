@@ -1,7 +1,7 @@
 """The basic types of a target."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from absint.frontend.c.types.kinds import CType, Floating, Integer, Opaque, Pointer, Signature, Void
 from absint.frontend.ir import types as ir
@@ -105,8 +105,9 @@ class DataModel:
             rest.remove("int")
         name = " ".join(rest) or "int"
         if name in RANKS and len(signs) < 2:
-            plain = name == "char" and not signs
-            return self.char if plain else self.integer(name, signs != ["unsigned"])
+            if signs:
+                return self.integer(name, signs == ["signed"])
+            return replace(self.char if name == "char" else self.integer(name, True), is_plain=True)
         if signs:
             return None
         return VOID if name == "void" else BOOL if name == "_Bool" else self.floating(name)

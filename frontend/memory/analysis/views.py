@@ -55,6 +55,13 @@ class View:
     def size(self) -> int:
         return access_size(self.type, self.bit)
 
+    @property
+    def width(self) -> int:
+        """How many bits it takes up."""
+        if self.bit is not None and isinstance(self.type, IntType):
+            return self.type.bits
+        return 8 * self.size
+
     def element(self, offset: int) -> "View":
         index = (offset - self.places.low) // self.places.stride
         return replace(self, places=single(offset), path=self.path and with_index(self.path, index))
@@ -62,6 +69,8 @@ class View:
     def shows(self, type_: ScalarType, bit: int | None) -> bool:
         """Whether it has the same bits as a value of this type, whatever their sign."""
         if isinstance(type_, IntType) and isinstance(self.type, IntType):
+            if type_.bits % 8 and (bit is None) != (self.bit is None):
+                return False  # a `_Bool` is its byte's lowest bit, which may be the first or last
             return type_.bits == self.type.bits and (bit or 0) == (self.bit or 0)
         return type_ == self.type
 

@@ -11,10 +11,10 @@ from absint.frontend.memory.analysis.views import View, access_size, matching
 from absint.frontend.memory.emit.expiry import loaded_from_array
 from absint.frontend.memory.emit.floats import FLOATING_POINT
 from absint.frontend.memory.emit.pointers import Pointer, Value
-from absint.frontend.memory.emit.queries import SUMMARY, UNKNOWN_TARGET
+from absint.frontend.memory.emit.queries import SUMMARY, UNKNOWN_TARGET, in_registers
 from absint.frontend.memory.emit.recency import aged
 from absint.frontend.memory.emit.state import Holder
-from absint.frontend.memory.emit.terms import Linear, all_of, binary, compare, ite, wrap
+from absint.frontend.memory.emit.terms import Linear, all_of, binary, compare, ite, negation, wrap
 from absint.frontend.memory.emit.values import Values
 from absint.frontend.memory.emit.zeros import Zeros
 
@@ -70,16 +70,23 @@ class Access:
         for index in self._out.cases(conditions):
             yield _place(*valid[index], pointer) if index < len(valid) else None
 
-    def written_places(self, pointer: Pointer, size: int) -> Iterator[Place]:
-        """As `places`, with no branch for a target that nothing reads."""
+    def written_places(
+        self, pointer: Pointer, size: int, length: Linear | None = None
+    ) -> Iterator[Place]:
+        """As `places`, with no branch for a target that nothing reads.
+
+        Where the `length` varies, `size` is the least.
+        """
         valid = objects(pointer.targets, size)
         seen = [(region, span) for region, span in valid if region in self._state.layouts]
         conditions = [pointer.is_in(region) for region, _ in seen]
         foreign = pointer.may_be(Kind.FOREIGN)
         forgets = foreign and bool(self._state.escaped or self._state.analysis.exposed_globals)
+        device: Expr = FALSE
         if forgets:
-            conditions.append(pointer.is_foreign)
-        if len(conditions) < len(valid) + foreign:
+            device = in_registers(self._state, pointer, length or Linear.number(size))
+            conditions.append(all_of([pointer.is_foreign, negation(device)]))
+        if len(conditions) < len(valid) + foreign or device != FALSE:
             conditions.append(TRUE)
         for index in self._out.cases(conditions):
             if index < len(seen):
@@ -192,6 +199,8 @@ class Access:
             if value is not None and not isinstance(value, Pointer):
                 width = 8 * type_.size if bit is None else type_.bits
                 shift = (bit or 0) - 8 * start - (view.bit or 0)
+                if self._state.program.target.byte_order == "big":
+                    shift = view.width - width - shift
                 if (type_, shift) != (view.type, 0):
                     value = _spliced(view.type, old, value, shift, width)
         elif isinstance(view.type, FloatType) and isinstance(type_, IntType) and bit is None:

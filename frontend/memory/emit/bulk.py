@@ -7,7 +7,7 @@ from absint.domains.values.strided import FAR, Span
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.expressions import FALSE, TRUE, Array, Const, Expr, Select, Storage, Var
 from absint.frontend.ir.sites import InputSite
-from absint.frontend.ir.types import FLOAT_CODE, FloatType, IntType, PointerType
+from absint.frontend.ir.types import FLOAT_CODE, FloatType, IntType, PointerType, bit_shift
 from absint.frontend.memory.analysis.layout import PIECES_PER_COPY
 from absint.frontend.memory.analysis.regions import Kind, Region, objects
 from absint.frontend.memory.analysis.views import View, matching
@@ -97,7 +97,7 @@ class Bulk:
         pointer, sizes = self._values.pointer(destination), self._sizes(size)
         if sizes.high:
             length = self._values.size(size)
-            for place in self._access.written_places(pointer, sizes.low):
+            for place in self._access.written_places(pointer, sizes.low, length):
                 yield Extent(place, length, sizes)
 
     def fill(self, fill: s.Fill) -> None:
@@ -118,7 +118,8 @@ class Bulk:
         if not isinstance(view.type, IntType):
             return holder.encode(Pointer({}, FALSE, Linear()))
         pattern = binary("*", byte, Const(int.from_bytes(b"\1" * view.size, "little")))
-        return (wrap(view.type, binary("div", pattern, Const(1 << (view.bit or 0)))),)
+        shift = bit_shift(view.type, view.bit, self._state.program.target.byte_order)
+        return (wrap(view.type, binary("div", pattern, Const(1 << shift))),)
 
     def _fill_view(
         self, extent: Extent, view: View, holder: Holder, parts: tuple[Expr, ...]

@@ -5,7 +5,7 @@ import math
 from absint.domains.values.floats import encode, from_bytes, to_bits
 from absint.frontend.ir.expressions import Const, Expr, FloatConst
 from absint.frontend.ir.program import Initial, Static
-from absint.frontend.ir.types import FloatType, IntType
+from absint.frontend.ir.types import ByteOrder, FloatType, IntType, bit_shift
 from absint.frontend.memory.analysis.views import View, access_size
 
 _IEEE_SIZES = (4, 8)
@@ -16,7 +16,8 @@ _BYTES_PER_VALUE = 32
 class Image:
     """Holds the constant numbers, unless far apart. All else is in `rest`, to be stored later."""
 
-    def __init__(self, static: Static) -> None:
+    def __init__(self, static: Static, order: ByteOrder) -> None:
+        self._order = order
         self.object = static.object
         self.arbitrary = static.arbitrary
         self.rest: list[Initial] = []
@@ -34,13 +35,13 @@ class Image:
         self.complete = not self.rest and not self.arbitrary
 
     def value(self, view: View, offset: int) -> int:
+        data = self._bytes[offset : offset + view.size].ljust(view.size, b"\0")
+        raw = int.from_bytes(data, self._order)
         if isinstance(view.type, FloatType) and view.size in _IEEE_SIZES:
-            data = self._bytes[offset : offset + view.size].ljust(view.size, b"\0")
-            return from_bytes(bytes(data))
+            return from_bytes(raw.to_bytes(view.size, "little"))
         if not isinstance(view.type, IntType):
             return 0
-        raw = int.from_bytes(self._bytes[offset : offset + view.size], "little")
-        return view.type.wrap(raw >> (view.bit or 0))
+        return view.type.wrap(raw >> bit_shift(view.type, view.bit, self._order))
 
     def table(self, view: View) -> tuple[int, ...]:
         """An array's elements, up to the last that is not 0."""
@@ -70,10 +71,11 @@ class Image:
     def _write(self, offset: int, type_: IntType, bit: int | None, value: int) -> None:
         size = access_size(type_, bit)
         self._bytes.extend(bytes(max(0, offset + size - len(self._bytes))))
-        mask = ((1 << type_.bits) - 1) << (bit or 0)
-        old = int.from_bytes(self._bytes[offset : offset + size], "little")
-        new = old & ~mask | (value << (bit or 0)) & mask
-        self._bytes[offset : offset + size] = new.to_bytes(size, "little")
+        shift = bit_shift(type_, bit, self._order)
+        mask = ((1 << type_.bits) - 1) << shift
+        old = int.from_bytes(self._bytes[offset : offset + size], self._order)
+        new = old & ~mask | (value << shift) & mask
+        self._bytes[offset : offset + size] = new.to_bytes(size, self._order)
 
 
 def _float_bits(value: Expr) -> int | None:

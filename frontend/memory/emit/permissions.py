@@ -6,7 +6,7 @@ from absint.frontend.ir.types import BOOL
 from absint.frontend.memory.analysis.regions import Kind, Region
 from absint.frontend.memory.emit.builder import Builder
 from absint.frontend.memory.emit.pointers import Pointer
-from absint.frontend.memory.emit.queries import UNKNOWN_TARGET, not_freed
+from absint.frontend.memory.emit.queries import UNKNOWN_TARGET, in_registers, not_freed
 from absint.frontend.memory.emit.state import State
 from absint.frontend.memory.emit.terms import Linear, all_of, any_of, binary, compare, negation
 
@@ -14,12 +14,12 @@ from absint.frontend.memory.emit.terms import Linear, all_of, any_of, binary, co
 def alive(state: State, out: Builder, pointer: Pointer) -> Expr:
     faults = [pointer.is_in(state.lifetimes.expired)]
     if state.lifetimes.escaped_ends:
-        faults.append(_foreign_perhaps(out, pointer))
+        faults.append(_unknown_memory(state, out, pointer))
     return negation(any_of(faults))
 
 
-def writable(out: Builder, pointer: Pointer, size: Linear, sizes: Span) -> Expr:
-    faults = [_foreign_perhaps(out, pointer)]
+def writable(state: State, out: Builder, pointer: Pointer, size: Linear, sizes: Span) -> Expr:
+    faults = [_unknown_memory(state, out, pointer)]
     for region, span in pointer.targets.items():
         meets = _meets_const(region, span, pointer.offset, size, sizes)
         faults.append(all_of([pointer.is_in(region), meets]))
@@ -40,6 +40,12 @@ def _foreign_perhaps(out: Builder, pointer: Pointer) -> Expr:
     if not pointer.may_be(Kind.FOREIGN):
         return FALSE
     return all_of([pointer.is_foreign, out.arbitrary(BOOL, UNKNOWN_TARGET)])
+
+
+def _unknown_memory(state: State, out: Builder, pointer: Pointer) -> Expr:
+    """As `_foreign_perhaps`, and false at a register. `bounds` sees to the rest of an access."""
+    device = in_registers(state, pointer, Linear.number(1))
+    return all_of([_foreign_perhaps(out, pointer), negation(device)])
 
 
 def _meets_const(region: Region, span: Span, offset: Linear, size: Linear, sizes: Span) -> Expr:

@@ -14,6 +14,7 @@ from absint.frontend.memory.emit.state import State
 from absint.frontend.memory.emit.terms import Linear, all_of, any_of, compare, ite, negation, wrap
 
 UNKNOWN_TARGET = "a pointer whose target is not known"
+_UNDECLARED = f"{UNKNOWN_TARGET} (--registers declares the addresses of devices)"
 SUMMARY = "an object that is created more than once"
 ADDRESS = "the address of an object"
 _REUSED = "a pointer to an object whose lifetime has ended"
@@ -35,6 +36,15 @@ def not_freed(state: State, out: Builder, region: Region) -> Expr:
     return out.arbitrary(BOOL, SUMMARY) if region.freed else TRUE
 
 
+def in_registers(state: State, pointer: Pointer, size: Linear) -> Expr:
+    """Of a foreign pointer: whether these bytes are all device registers."""
+    address = Linear.read(pointer.number).plus(pointer.offset)
+    return any_of(
+        all_of([address.compared(">=", low), address.plus(size).compared("<=", high + 1)])
+        for low, high in state.program.target.registers
+    )
+
+
 class Queries:
     def __init__(self, state: State, out: Builder, activation: Activation) -> None:
         self._activation = activation
@@ -48,7 +58,9 @@ class Queries:
                 condition = self._inside(region, span, pointer.offset, size, estimate)
                 alike.setdefault(condition, []).append(region)
             elif region.kind is Kind.FOREIGN:
-                alike[self._out.arbitrary(BOOL, UNKNOWN_TARGET)] = [region]
+                device = in_registers(self._state, pointer, size)
+                reason = _UNDECLARED if self._state.has_constant_addresses else UNKNOWN_TARGET
+                alike[any_of([device, self._out.arbitrary(BOOL, reason)])] = [region]
         return any_of(all_of([pointer.is_among(some), ok]) for ok, some in alike.items())
 
     def _inside(

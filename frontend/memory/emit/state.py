@@ -73,11 +73,12 @@ class State:
         self.number_type = IntType(self.address_type.bits + 1, True)
         self.assumptions: set[Assumption] = set()
         self.checked: set[CheckSite] = set()  # the sites that the flat program has
+        self.has_constant_addresses = False  # whether a pointer has been made from one so far
         self.ways_in = ways_in(analysis.tree)
         self.addresses: dict[Region, Slot] = {}
         self.tables: dict[Slot, tuple[int, ...]] = {}  # the arrays that never change
         self.images = {
-            region: Image(static)
+            region: Image(static, self.program.target.byte_order)
             for static in self.program.statics
             if (region := analysis.region(analysis.tree.start, static.object)) in layouts
         }

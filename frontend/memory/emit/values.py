@@ -146,7 +146,7 @@ class Values:
             case e.Writable(pointer, size):
                 estimate = self.state.analysis.estimator.size(self.activation, size)
                 return permissions.writable(
-                    self.out, self.pointer(pointer), self.size(size), estimate
+                    self.state, self.out, self.pointer(pointer), self.size(size), estimate
                 )
             case e.Freeable(pointer, releaser):
                 return permissions.freeable(self.state, self.out, self.pointer(pointer), releaser)
@@ -212,6 +212,7 @@ class Values:
 
     def _at_address(self, address: Expr) -> Pointer:
         contents = self.state.analysis.contents
+        self.state.has_constant_addresses |= isinstance(address, Const) and address.value > 1
         targets = {contents.null: ZERO} if address == FALSE else contents.arbitrary
         return Pointer(targets, address, Linear())
 

@@ -1,4 +1,4 @@
-"""Values as little-endian bytes."""
+"""Values as bytes, in the order of their types."""
 
 import math
 
@@ -22,7 +22,11 @@ class Piece(Unknown):
 
 
 def encode(cell: Cell) -> list[Value]:
-    type, value = cell
+    data = _least_first(*cell)
+    return data if cell[0].order == "little" else data[::-1]
+
+
+def _least_first(type: ScalarType, value: Value) -> list[Value]:
     size = type.size
     if isinstance(type, PointerType):
         value = to_integer(value, 1 << 8 * size)
@@ -37,7 +41,7 @@ def encode(cell: Cell) -> list[Value]:
 
 
 def decode(data: list[Value], type: ScalarType) -> Value:
-    bits = _join(data)
+    bits = _join(data if type.order == "little" else data[::-1])
     if isinstance(type, PointerType):
         return to_pointer(bits)
     if isinstance(type, FloatType):

@@ -1,6 +1,8 @@
-"""Which bytes of an object have no value, and padding, whose value no run can know."""
+"""Which bytes of an object have no value, and padding, whose value no run can know.
 
-from absint.frontend.ir.expressions import BitField
+A field is given by `BitField.masks`.
+"""
+
 from absint.frontend.run.state import memory
 from absint.frontend.run.state.cells import Background
 from absint.frontend.run.state.inputs import Stream
@@ -11,15 +13,14 @@ from absint.frontend.run.state.values import Unknown, Value, known
 PADDING = Unknown("the contents of padding")
 
 
-def initialised(pointer: Pointer, size: Value, field: BitField | None) -> bool:
+def initialised(pointer: Pointer, size: Value, field: bytes | None) -> bool:
     """Whether no bit of these bytes, or of the field in them, is indeterminate."""
     region, offset = pointer
     cell = region.cells.get(offset)
     if cell is not None and cell[0].size >= size and not isinstance(cell[1], Partial):
         return True
     if field is not None:
-        unset = sum(_unset_bits(region, offset + i) << 8 * i for i in range(size))
-        return not unset & field.mask
+        return not any(_unset_bits(region, offset + i) & mask for i, mask in enumerate(field))
     stop = offset + known(size)
     cells = region.starting_in(offset, stop)
     if any(_unset_bits(region, at) for at in cells if isinstance(region.cells[at][1], Partial)):
@@ -63,7 +64,7 @@ def expose(pointer: Pointer) -> int:
     return visited
 
 
-def blur(pointer: Pointer, size: int, field: BitField | None) -> None:
+def blur(pointer: Pointer, size: int, field: bytes | None) -> None:
     """Makes padding unknown. What is indeterminate stays so."""
     region, offset = pointer
     if field is not None:
@@ -76,15 +77,15 @@ def blur(pointer: Pointer, size: int, field: BitField | None) -> None:
                 memory.fill((region, at), PADDING, 1)
 
 
-def unset_bits(pointer: Pointer, field: BitField, stream: Stream) -> None:
+def unset_bits(pointer: Pointer, field: bytes, stream: Stream) -> None:
     """Makes the padding within one byte indeterminate."""
     _replace_bits(pointer, field, (stream.defer(), pointer[1]))
 
 
-def _replace_bits(pointer: Pointer, field: BitField, rest: Background) -> None:
+def _replace_bits(pointer: Pointer, field: bytes, rest: Background) -> None:
     old = memory.byte_at(*pointer)
     if isinstance(old, int):
         old = Partial(old, 255, rest)
     if isinstance(old, Partial):
         rest = old.rest if isinstance(old.rest, tuple) and old.mask != 255 else rest
-        memory.store_partial(pointer, Partial(old.bits & ~field.mask, old.mask & ~field.mask, rest))
+        memory.store_partial(pointer, Partial(old.bits & ~field[0], old.mask & ~field[0], rest))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from absint.frontend.ir.expressions import Object
-from absint.frontend.ir.types import IntType, ScalarType
+from absint.frontend.ir.types import IntType, ScalarType, bit_shift
 from absint.frontend.run.outcome import inconclusive, undefined
 from absint.frontend.run.state.cells import BYTE, Background, Cells
 from absint.frontend.run.state.encoding import decode, encode, wrap
@@ -60,9 +60,10 @@ def load_field(pointer: Pointer, type: IntType, bit: int) -> Value:
     region, offset = pointer
     size = (bit + type.bits + 7) // 8
     _require(pointer, size)
+    bit = bit_shift(type, bit, type.order)
     field, bits = (1 << type.bits) - 1 << bit, 0
-    for i in range(size):
-        byte = byte_at(region, offset + i)
+    for i, at in enumerate(_least_first(offset, size, type)):
+        byte = byte_at(region, at)
         covered = isinstance(byte, Partial) and not field >> 8 * i & 255 & ~byte.mask
         bits = bits | (byte.bits if covered else _settle(byte)) << 8 * i
     return wrap(bits >> bit, type)
@@ -72,17 +73,23 @@ def store_field(pointer: Pointer, type: IntType, bit: int, value: Value) -> None
     region, offset = pointer
     size = (bit + type.bits + 7) // 8
     _require_writable(pointer, size)
-    for i in range(size):
+    bit = bit_shift(type, bit, type.order)
+    for i, at in enumerate(_least_first(offset, size, type)):
         mask = (1 << type.bits) - 1 << bit >> 8 * i & 255
         bits = value << bit >> 8 * i & mask
-        old = byte_at(region, offset + i)
-        place = (region, offset + i)
+        old = byte_at(region, at)
+        place = (region, at)
         if isinstance(old, int) or isinstance(bits, Unknown):
             store(place, BYTE, old & ~mask | bits if isinstance(old, int) else bits)
         elif isinstance(old, Partial):
             store(place, _PARTIAL, Partial(old.bits & ~mask | bits, old.mask | mask, old.rest))
         else:
             store(place, _PARTIAL, Partial(bits, mask, old))
+
+
+def _least_first(offset: int, size: int, type: IntType) -> range:
+    """The offsets of a bit-field's bytes, by rising weight."""
+    return range(offset, offset + size)[:: 1 if type.order == "little" else -1]
 
 
 def store_partial(pointer: Pointer, byte: Partial) -> None:

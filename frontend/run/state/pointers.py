@@ -114,7 +114,7 @@ class Address(Unknown):
         holds = RELATIONS[op]
         if not isinstance(other, int):
             return holds(difference, 0) if isinstance(difference := self - other, int) else UNPLACED
-        low = self.outer + (PAGE if self.inner <= self.region.size else 0)
+        low = self.outer + (_lowest(self.modulus) if self.inner <= self.region.size else 0)
         high = self.outer + self.modulus - 1
         return holds(low, other) if holds(low, other) == holds(high, other) else UNPLACED
 
@@ -134,6 +134,11 @@ class Address(Unknown):
 
 
 UNPLACED = Unknown(ADDRESS)
+
+
+def _lowest(modulus: int) -> int:
+    """The least address of an object. A 16-bit machine has no page to spare."""
+    return PAGE if modulus > 1 << 16 else 1
 
 
 def is_numeric(region: Region) -> bool:
@@ -164,7 +169,7 @@ def equal(left: Pointer, right: Pointer, modulus: int) -> Value:
     if is_numeric(left[0]):
         left, right = right, left
     if is_numeric(right[0]):
-        near_zero = (right[1] + PAGE) % modulus < 2 * PAGE
+        near_zero = (right[1] + _lowest(modulus)) % modulus < 2 * _lowest(modulus)
         return False if near_zero and 0 <= left[1] <= left[0].size else UNPLACED
     return False if _apart(left, right) else UNPLACED
 

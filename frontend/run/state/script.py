@@ -36,7 +36,7 @@ class Script:
         for start in range(offset - WIDEST + 1, offset + type.size):
             for history in stream.get(start, ()):
                 if choice := _find(history, occurrence)[0]:
-                    bits |= _placed(choice, 8 * (start - offset) + (choice.bit or 0))
+                    bits |= _placed(choice, 8 * (start - offset) + (choice.bit or 0), type)
         return bits % (1 << 8 * type.size), 1
 
 
@@ -49,7 +49,10 @@ def _find(history: list[Choice], occurrence: int) -> tuple[Choice | None, int]:
     return None, gap
 
 
-def _placed(choice: Choice, position: int) -> int:
+def _placed(choice: Choice, position: int, read: ScalarType) -> int:
     width = choice.type.bits if isinstance(choice.type, IntType) else 8 * choice.type.size
     bits = choice.value % (1 << width)
+    if read.order == "big":
+        room = 8 * choice.type.size if choice.bit is None else width
+        position = 8 * read.size - position - room
     return bits << position if position >= 0 else bits >> -position

@@ -1,5 +1,6 @@
 """Expressions as Python source. Python's `bool` serves as 0 and 1."""
 
+from collections.abc import Callable
 from typing import assert_never
 
 from absint.frontend.ir import expressions as e
@@ -24,8 +25,9 @@ class Expressions:
         test = f"{name}.__class__ is {self._symbols.constant(Pending)}"
         return f"(({name} := {name}.draw({type})) if {test} else {name})"
 
-    def call(self, helper: object, *arguments: e.Expr | str) -> str:
+    def call(self, helper: Callable[..., object], *arguments: e.Expr | str) -> str:
         texts = (a if isinstance(a, str) else self.value(a) for a in arguments)
+        helper = self._symbols.devices.version_of(helper)
         return f"{self._symbols.constant(helper)}({', '.join(texts)})"
 
     def value(self, expr: e.Expr) -> str:
@@ -130,7 +132,7 @@ class Expressions:
             case e.WithinMember(pointer, size):
                 return self.call(members.within_member, pointer, size)
             case e.Initialised(pointer, size, field):
-                return self.call(indeterminate.initialised, pointer, size, symbols.constant(field))
+                return self.call(indeterminate.initialised, pointer, size, symbols.field(field))
             case e.NotNull(pointer):
                 return self.call(pointers.not_null, pointer)
             case e.PointerCompare("==" | "!=" as op, left, right):

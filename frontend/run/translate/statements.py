@@ -145,7 +145,7 @@ class Statements:
 
     def _clobber(self, clobber: s.Clobber) -> list[str]:
         destination, stream = clobber.destination, self._stream(clobber.site)
-        field = self._symbols.constant(clobber.field)
+        field = self._symbols.field(clobber.field)
         if clobber.site.kind is InputKind.PADDING:
             return [self._call(indeterminate.blur, destination, clobber.size, field)]
         if clobber.site.kind is InputKind.UNMODELLED:

@@ -1,11 +1,13 @@
 """The namespace that translated code runs in, and the names of things in it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from absint.frontend.ir.expressions import Object, Storage, Var
+from absint.frontend.ir.expressions import BitField, Object, Storage, Var
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.types import ScalarType
+from absint.frontend.run.state.devices import Devices
 from absint.frontend.run.state.pointers import OPEN_SIZE, Pointer, Region, State
 
 
@@ -13,6 +15,7 @@ class Symbols:
     def __init__(self, program: Program) -> None:
         self.program = program
         self.modulus = 1 << 8 * program.pointer.size
+        self.devices = Devices(program.target)
         self.namespace: dict[str, Any] = {}
         self.globals = frozenset(program.globals)
         self.functions = {name: f"f{index}" for index, name in enumerate(program.functions)}
@@ -54,7 +57,12 @@ class Symbols:
 
     def canonical(self, type: ScalarType) -> ScalarType:
         """Memory compares types by identity."""
-        return self._types.setdefault(type, type)
+        if type not in self._types:
+            self._types[type] = replace(type, order=self.program.target.byte_order)
+        return self._types[type]
+
+    def field(self, field: BitField | None) -> str:
+        return repr(field and field.masks(self.program.target.byte_order))
 
     def type(self, type: ScalarType) -> str:
         return self.constant(self.canonical(type))

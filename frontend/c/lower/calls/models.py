@@ -1,5 +1,6 @@
 """Calls to the C library, whose models are inlined."""
 
+import re
 from dataclasses import replace
 from functools import lru_cache
 
@@ -30,12 +31,22 @@ def entry_of(routine: Routine, target: Target) -> library.Entry | None:
         elif label == f"{name}64" and target.long_size < 8:  # its types are wider than the entry's
             return None
     entry = library.find_function(name)
+    if entry and not _fits_target(entry, target):
+        return None
     if entry is None or routine.type is None or routine.type.parameters is None:
         return entry
     declared = routine.type.parameters
     if len(declared) != len(entry.parameters):
         return None
     return entry if all(map(_agrees, declared, entry.parameters)) else None
+
+
+def _fits_target(entry: library.Entry, target: Target) -> bool:
+    """The catalogue has glibc's records and system types, and x86's where machines differ."""
+    if target.is_x86:
+        return True
+    foreign = r"struct stat\b|mutex|mtx" if target.has_glibc else r"struct |\b(?:time|clock|off)_t"
+    return not re.search(foreign, " ".join([entry.result, *entry.parameters]))
 
 
 def _agrees(declared: t.CType, parameter: str) -> bool:

@@ -4,7 +4,7 @@ from pycparser import c_ast
 
 from absint.frontend.c import library
 from absint.frontend.c.lower import masking
-from absint.frontend.c.lower.calls import builtins, models, passing, variadic, verifier
+from absint.frontend.c.lower.calls import builtins, models, passing, processor, variadic, verifier
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.operations import constants
@@ -145,6 +145,8 @@ def _call_unknown(
         raise Unsupported(f"{what} ({name})", cx.at(node))
     if plain in _UNBLOCKING and cx.linker.may_have_handlers:
         raise Unsupported(f"a change of the signal mask by {name}", cx.at(node))
+    if intrinsic := processor.call(cx, symbol, node):
+        return intrinsic
     if name.startswith(COMPILER_PREFIXES) and symbol.implicit:
         raise Unsupported(name, cx.at(node))
     if cx.evaluated:

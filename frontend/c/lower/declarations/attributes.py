@@ -42,7 +42,7 @@ def alignment(cx: Context, node: c_ast.Node, earlier: int | None = None) -> int 
     strictest = earlier or 0
     for argument in arguments:
         if argument is None:
-            asked = _LARGEST_ALIGNMENT
+            asked = cx.model.target.biggest_alignment
         elif isinstance(argument, c_ast.Typename):
             asked = alignment_of(cx.lower.type_of(cx, argument), cx.model)
         elif (asked := constants.constant(cx, argument)) & (asked - 1) or asked < 0:
@@ -60,9 +60,11 @@ def resized(cx: Context, type: t.CType, node: c_ast.Node) -> t.CType:
     if (mode := find(node, "mode")) is None or not mode.args:
         return type
     name = getattr(mode.args[0], "name", "").strip("_")
-    size = cx.model.word if name in ("word", "pointer") else _INTEGER_MODES.get(name)
+    words = {"word": cx.model.target.word_size, "pointer": cx.model.word}
+    size = (_INTEGER_MODES | words).get(name)
     if size and isinstance(type, t.Integer):
-        sized = next(i for i in cx.model.integers(type.ir.signed) if i.ir.size == size)
+        fitting = [each for each in cx.model.integers(type.ir.signed) if each.ir.size == size]
+        sized = next((each for each in fitting if each.rank == cx.model.signed.rank), fitting[0])
         return sized.qualified(type.const, type.volatile)
     if isinstance(type, t.Opaque):
         return type

@@ -76,6 +76,9 @@ def _member(cx: Context, node: c_ast.Decl, packed: bool) -> Member | None:
         width = constants.constant(cx, node.bitsize)
         if not isinstance(type, t.Integer) or not bool(node.name) <= width <= type.ir.bits:
             raise cx.error(f"a bit-field of type {type} cannot have the width {width}", node)
+        if type.is_plain and not cx.model.target.bit_fields_are_signed:
+            unsigned = cx.model.integer(type.name, False)
+            type = unsigned.qualified(type.const, type.volatile)
     elif not node.name:
         if not isinstance(node.type, c_ast.Struct | c_ast.Union) or node.type.name:
             return None  # it declares a tag or nothing

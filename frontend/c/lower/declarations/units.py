@@ -20,6 +20,7 @@ from absint.frontend.c.lower.symbols import (
 )
 from absint.frontend.c.lower.usage import usage_in
 from absint.frontend.c.syntax import nodes
+from absint.frontend.c.syntax.instructions import Template
 from absint.frontend.c.types import kinds as t
 from absint.frontend.c.types.conversions import compatible, composite, promoted_argument
 from absint.frontend.c.types.layout import shape_of
@@ -32,6 +33,7 @@ _CODE_SECTIONS = (".init", ".fini", ".preinit", ".ctors", ".dtors")
 def read_unit(cx: Context, unit: c_ast.FileAST, is_model: bool = False) -> Scope:
     """The functions of a library model are not linked: they are inlined."""
     cx = cx.outside(typenames.builtin_scope(cx.model))
+    cx.scope.wraps = unit.wraps
     for node in unit.ext:
         cx.linker.deadline.poll()
         try:
@@ -60,7 +62,7 @@ def _external_declaration(cx: Context, node: c_ast.Node) -> None:
             _define_function(cx, node)
         case c_ast.StaticAssert():
             constants.static_assert(cx, node)
-        case nodes.Asm():
+        case nodes.Asm() if Template.of(node.template).instructions:
             cx.refuse("assembly outside a function", cx.at(node))
         case c_ast.Pragma() if node.string.split()[:1] in (["weak"], ["redefine_extname"]):
             cx.refuse(f"#pragma {node.string.split()[0]}", cx.at(node))
@@ -119,7 +121,9 @@ def _declare_variable(cx: Context, node: c_ast.Decl, type: t.CType) -> None:
 def _variable_attributes(cx: Context, node: c_ast.Decl, variable: Global) -> None:
     variable.aligned = attributes.alignment(cx, node, variable.aligned)
     for name in ("alias", "weakref", "asm"):
-        if attributes.text(cx, node, name) not in (None, node.name):
+        other = attributes.text(cx, node, name)
+        is_register = name == "asm" and (other or "").startswith("0x")  # in MSP430's headers
+        if other not in (None, node.name) and not (is_register and variable.type.volatile):
             variable.refusal = f"the second name of the variable '{node.name}'"
     if (attributes.text(cx, node, "section") or "").startswith(_CODE_SECTIONS):
         cx.refuse("a section whose contents are run", cx.at(node))

@@ -9,7 +9,7 @@ from pycparser import c_ast
 from absint.frontend.c.lower import masking
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.graph import Mark
-from absint.frontend.c.lower.operations import casts, members, padding
+from absint.frontend.c.lower.operations import casts, devices, members, padding
 from absint.frontend.c.lower.preemptible import contest
 from absint.frontend.c.lower.text import describe
 from absint.frontend.c.lower.values import NOTHING, Memory, Place, Register, Value, any_of, base_of
@@ -19,6 +19,7 @@ from absint.frontend.c.types.layout import size_of
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import CheckKind, InputKind
+from absint.frontend.ir.types import BOOL
 
 
 def check_not_null(cx: Context, pointer: e.Expr, node: c_ast.Node) -> None:
@@ -32,6 +33,10 @@ def check_writable(cx: Context, pointer: e.Expr, size: e.Expr, node: c_ast.Node)
 
 
 def check_access(cx: Context, pointer: e.Expr, size: e.Expr, node: c_ast.Node) -> None:
+    if devices.is_undeclared(cx, pointer):  # no run can tell whether there is memory
+        fault = "access at a constant address that --registers does not declare"
+        cx.check(CheckKind.BOUNDS, e.FloatOp("opaque", BOOL, ()), fault, node)
+        return
     check_not_null(cx, pointer, node)
     if not isinstance(base := base_of(pointer), e.AddressOf | e.FunctionAddress | e.Null):
         cx.check(CheckKind.LIFETIME, e.Alive(base), "access after the end of a lifetime", node)
@@ -47,6 +52,8 @@ def check_use(cx: Context, initialised: e.Expr, node: c_ast.Node) -> None:
 
 def _check_read(cx: Context, place: Place, node: c_ast.Node) -> None:
     """Of a scalar. `indeterminate` gives a variable's flag its values, or removes the check."""
+    if isinstance(place, Memory) and devices.is_register(cx, place):
+        return
     if isinstance(place, Memory):
         field = None
         if place.bit is not None and isinstance(place.type, t.Integer):
@@ -82,7 +89,8 @@ def checked(cx: Context, place: Place, node: c_ast.Node) -> Place:
     size = _size(cx, place, node)
     if place.valid:
         return place
-    check_access(cx, place.address.expr, size, node)
+    if not devices.is_register(cx, place):
+        check_access(cx, place.address.expr, size, node)
     return replace(place, valid=True)
 
 
@@ -104,6 +112,8 @@ def _read(cx: Context, place: Place, node: c_ast.Node) -> Value:
             return NOTHING
         checked(cx, place, node)
         cx.count("load")
+        if isinstance(type, t.Scalar) and devices.is_register(cx, place):
+            place = replace(place, type=type.qualified(False, True))
     if isinstance(type, t.Scalar) and cx.wants(CheckKind.UNINITIALISED):
         _check_read(cx, place, node)
     if isinstance(type, t.Integer) and isinstance(place, Memory) and place.bit is not None:
@@ -222,7 +232,7 @@ def write(cx: Context, place: Place, value: Value, node: c_ast.Node) -> Value:
     if masking.write_register(cx, place, value):
         return value
     place = checked(cx, place, node)
-    if isinstance(place, Memory):
+    if isinstance(place, Memory) and devices.constant_address(place.address.expr) is None:
         check_writable(cx, place.address.expr, _size(cx, place, node), node)
     return initialise(cx, place, value, node)
 
@@ -245,7 +255,10 @@ def initialise(cx: Context, place: Place, value: Value, node: c_ast.Node) -> Val
 
 
 def _store(cx: Context, place: Memory, value: Value, node: c_ast.Node) -> None:
-    if isinstance(place.type, t.Scalar):
+    if isinstance(place.type, t.Scalar) and devices.is_register(cx, place):
+        if isinstance(value.type, t.Pointer):
+            cx.expose(value.expr)
+    elif isinstance(place.type, t.Scalar):
         cx.out.emit(s.Store(place.address.expr, place.type.ir, value.expr, place.bit, place.fields))
     else:
         cx.out.emit(s.Copy(place.address.expr, value.expr, _size(cx, place, node)))

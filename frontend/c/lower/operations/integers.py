@@ -91,7 +91,7 @@ def operate(cx: Context, op: str, left: Value, right: Value, node: c_ast.Node) -
 
 
 def _represented(cx: Context, result: Value, type: t.Integer, node: c_ast.Node) -> Value:
-    if type.ir.signed and not cx.linker.wrapping:
+    if type.ir.signed and not cx.wraps:
         cx.check(CheckKind.OVERFLOW, fits(result, type), "signed overflow", node)
         if result.constant is None:
             return _clipped(result, type.ir.bounds)
@@ -118,7 +118,7 @@ def _shift(
     valid = within(right, number(0), number(most))
     cx.check(CheckKind.SHIFT, valid, f"shift count outside 0..{most}", node)
     result = _represented(cx, exact(op, left, _clipped(right, (0, most))), type, node)
-    if op == "<<" and not cx.linker.wrapping:
+    if op == "<<" and not cx.wraps:
         natural = compare(">=", left, number(0)).expr
         cx.check(CheckKind.SHIFT, natural, "left shift of a negative value", node)
     return result

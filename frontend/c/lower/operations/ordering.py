@@ -49,7 +49,7 @@ def evaluate(cx: Context, node: c_ast.Node, action: Callable[[], _Result]) -> _R
 
 def note_fixed_order(cx: Context, node: c_ast.Node) -> None:
     """Notes that gcc makes the calls within the node's operands in the order of the lowering."""
-    if cx.out.evaluation and cx.out.evaluation.node is node:
+    if cx.out.evaluation and cx.out.evaluation.node is node and cx.model.target.is_x86:
         cx.out.evaluation.in_order = True
 
 

@@ -10,7 +10,7 @@ from absint.frontend.c.lower.declarations import typenames, variables
 from absint.frontend.c.lower.expressions import rvalues
 from absint.frontend.c.lower.lifetimes import extent
 from absint.frontend.c.lower.operations import access, conditions, constants
-from absint.frontend.c.lower.statements import jumps, loops, points
+from absint.frontend.c.lower.statements import assembly, jumps, loops, points
 from absint.frontend.c.lower.steps import step
 from absint.frontend.c.lower.symbols import FunctionName, Routine
 from absint.frontend.c.lower.values import NOTHING, Value
@@ -72,8 +72,7 @@ def statement(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None 
         case nodes.ComputedGoto():
             cx.refuse("a computed goto", cx.at(node))
         case nodes.Asm():
-            if node.template.strip() or node.outputs or node.inputs or node.labels:
-                cx.refuse("inline assembly", cx.at(node))
+            assembly.statement(cx, node)
         case _:
             _declaration(cx, node)
 

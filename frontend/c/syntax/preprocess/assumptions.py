@@ -18,6 +18,9 @@ _OF_THE_COMPILER = (
 
 def assumptions(job: Job, unit: Preprocessed) -> Iterator[Assumption]:
     settings = job.settings
+    for low, high in job.target.registers:
+        text = "are device registers: a read is arbitrary, and a write changes no variable"
+        yield Assumption(_NOWHERE, f"the addresses {low:#x}-{high:#x} {text}")
     if unit.by_pcpp:
         yield Assumption(_NOWHERE, _BY_PCPP)
     if unit.sources:

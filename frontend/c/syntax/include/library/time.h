@@ -3,7 +3,8 @@
 
 #include <bits/absint-types.h>
 
-typedef long time_t, clock_t;
+typedef __time_t time_t;
+typedef long clock_t;
 struct timespec { time_t tv_sec; long tv_nsec; };
 struct tm {
     int tm_sec, tm_min, tm_hour, tm_mday, tm_mon, tm_year, tm_wday, tm_yday, tm_isdst;

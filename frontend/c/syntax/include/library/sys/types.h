@@ -4,7 +4,8 @@
 #include <bits/absint-types.h>
 
 typedef __PTRDIFF_TYPE__ ssize_t;
-typedef long off_t, time_t, clock_t, suseconds_t, blksize_t, blkcnt_t;
+typedef __time_t time_t;
+typedef long off_t, clock_t, suseconds_t, blksize_t, blkcnt_t;
 typedef int pid_t, key_t, clockid_t;
 typedef unsigned uid_t, gid_t, id_t, mode_t, useconds_t;
 typedef unsigned long ino_t;

@@ -1,0 +1,3 @@
+from support.command import shell
+
+__all__ = ["shell"]
