@@ -203,7 +203,7 @@ AVR = replace(
     bit_fields="packed",
     macros="""
         __AVR__ __AVR AVR __AVR_ARCH__=2 __AVR_2_BYTE_PC__ __AVR_SFR_OFFSET__=0x20 __ELF__
-        __WITH_AVRLIBC__ __BIGGEST_ALIGNMENT__=1 __FLASH __flash=
+        __WITH_AVRLIBC__ __BIGGEST_ALIGNMENT__=1 __FLASH __flash= __MEMX __memx=
     """,
 )
 TARGETS = {target.name: target for target in (X86_64, I386, ARM, AARCH64, RISCV32, AVR, MSP430)}

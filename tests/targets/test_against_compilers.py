@@ -39,64 +39,16 @@ INTEGERS = [
     for sign in ("", "unsigned ")
 ]
 SCALARS = [*INTEGERS, "_Bool", "float", "double", "long double", "void *", "enum Small"]
-LITERALS = [
-    "0",
-    "1",
-    "7",
-    "255",
-    "256",
-    "32767",
-    "32768",
-    "65535",
-    "65536",
-    "0x7fff",
-    "0x8000",
-    "0xffff",
-    "0x10000",
-    "1u",
-    "40000u",
-    "2147483647",
-    "2147483648",
-    "0x80000000",
-    "0xffffffff",
-    "1l",
-    "1ul",
-    "5ll",
-    "'a'",
-    "'\\377'",
-    "L'a'",
-    "u'a'",
-    "U'a'",
-    "SMALL",
-    "WIDE",
-    "sizeof(int)",
-]
+LITERALS = """
+    0 1 7 255 256 32767 32768 65535 65536 0x7fff 0x8000 0xffff 0x10000 1u 40000u 2147483647
+    2147483648 0x80000000 0xffffffff 1l 1ul 5ll 'a' '\\377' L'a' u'a' U'a' SMALL WIDE sizeof(int)
+"""
 ENUMERATIONS = "enum Small { SMALL = 200 }; enum Wide { WIDE = 30000, BELOW = -1 };\n"
-OF_HEADERS = [
-    "CHAR_MIN",
-    "CHAR_MAX",
-    "USHRT_MAX",
-    "INT_MIN",
-    "UINT_MAX",
-    "LONG_MAX",
-    "ULONG_MAX",
-    "SIZE_MAX",
-    "PTRDIFF_MAX",
-    "WCHAR_MAX",
-    "UINT16_MAX",
-    "UINT32_MAX",
-    "INTPTR_MAX",
-    "UINT16_C(1)",
-    "UINT32_C(1)",
-    "INT64_C(1)",
-    "DBL_MANT_DIG",
-    "LDBL_MANT_DIG",
-    "sizeof(wchar_t)",
-    "sizeof(max_align_t)",
-    "_Alignof(max_align_t)",
-    'sizeof(L"ab")',
-    "sizeof(1.0+1.0f)",
-]
+OF_HEADERS = """
+    CHAR_MIN CHAR_MAX USHRT_MAX INT_MIN UINT_MAX LONG_MAX ULONG_MAX SIZE_MAX PTRDIFF_MAX WCHAR_MAX
+    UINT16_MAX UINT32_MAX INTPTR_MAX UINT16_C(1) UINT32_C(1) INT64_C(1) DBL_MANT_DIG LDBL_MANT_DIG
+    sizeof(wchar_t) sizeof(max_align_t) _Alignof(max_align_t) sizeof(L"ab") sizeof(1.0+1.0f)
+"""
 CLANG_DEPARTS = "UINT16_|USHRT_MAX|U'a'"  # from the standard, in version 14
 HEADERS = "".join(f"#include <{name}.h>\n" for name in ("stddef", "stdint", "limits", "float"))
 
@@ -136,7 +88,7 @@ def record(rng, name, earlier):
 def expression(rng, depth):
     """Nothing in it can overflow."""
     if not depth:
-        literal = rng.choice(LITERALS)
+        literal = rng.choice(LITERALS.split())
         return f"({rng.choice(INTEGERS)}){literal}" if rng.random() < 0.4 else literal
     left, right = expression(rng, depth - 1), expression(rng, rng.randrange(depth))
     forms = ["{} & {}", "{} ^ {}", "{} < {}", "~{} | {}", "{} >> 3 == {}", "0 ? {} : {}"]
@@ -155,7 +107,7 @@ def questions(seed):
         names.append(name)
         asked += [f"sizeof({name})", f"_Alignof({name})"]
         asked += (f"offsetof({name}, {member})" for member in members)
-    for each in (*LITERALS, *OF_HEADERS, *(expression(rng, 2) for _ in range(60))):
+    for each in (*(LITERALS + OF_HEADERS).split(), *(expression(rng, 2) for _ in range(60))):
         asked += [each, f"sizeof({each})", f"({each}) * 0 - 1 < 0"]
     return text, asked
 

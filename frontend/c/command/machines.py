@@ -93,7 +93,7 @@ _MACHINE_FLAGS: dict[str, dict[str, dict[str, Any]]] = {
 }
 # Each Cortex-M: its architecture's version, the macro that names it, and the optional extensions.
 _M_PROFILES = {
-    r"cortex-m(?:0|0plus|1)\b|v6s?-?m": "__ARM_ARCH=6 __ARM_ARCH_6M__",
+    r"cortex-m(?:0|0plus|1)\b|v6s?-?m": "__ARM_ARCH=6 __ARM_ARCH_6M__ !__ARM_32BIT_STATE",
     r"cortex-m3\b|v7-?m": "__ARM_ARCH=7 __ARM_ARCH_7M__ THUMB2",
     r"cortex-m[47]\b|v7e-?m": "__ARM_ARCH=7 __ARM_ARCH_7EM__ THUMB2 __ARM_FEATURE_DSP",
     r"cortex-m23\b|v8-?m\.base": "__ARM_ARCH=8 __ARM_ARCH_8M_BASE__",
@@ -108,6 +108,9 @@ _OTHER_PROFILES = {
     r"cortex-a(?:[5789]|1[257])\b|v7-?a": "A",
     r"cortex-r[4578]f?\b|v7-?r": "R",
 }
+_ENHANCED_AVR = """
+    __AVR_ENHANCED__ __AVR_HAVE_MUL__ __AVR_HAVE_MOVW__ __AVR_HAVE_LPMX__ __AVR_ARCH__=5
+"""
 
 
 def of_triple(triple: str, is_clang: bool) -> Target | None:
@@ -158,7 +161,7 @@ def with_flags(target: Target, flags: Iterable[Flag]) -> Target:
         case "riscv":
             return _with_macros(target, _riscv_macros(values))
         case "avr" if device := re.fullmatch(r"at(x?mega|tiny|)(\w+)", values.get("-mmcu", "")):
-            family = "" if device[1] == "tiny" else " __AVR_HAVE_MUL__ __AVR_ENHANCED__"
+            family = "" if device[1] == "tiny" else f" {_ENHANCED_AVR}"
             macros = f"__AVR_AT{device[1]}{device[2].upper()}__ __AVR_DEVICE_NAME__={device[0]}"
             if device[1] == "xmega":
                 family += " __AVR_XMEGA__ __AVR_ARCH__=102 __AVR_SFR_OFFSET__=0x0"

@@ -62,6 +62,8 @@ def predefined_macros(target: Target, settings: Settings) -> Mapping[str, str]:
     macros["__GNUC_WIDE_EXECUTION_CHARSET_NAME"] = f'"UTF-32{target.byte_order[0].upper()}E"'
     _change(macros, f"{_COMMON} {target.macros} {_of_standard(settings)}".split())
     _change(macros, settings.implied_macros)
+    if not target.has_glibc:
+        _change(macros, ["__GCC_IEC_559=0", "__GCC_IEC_559_COMPLEX=0"])
     if macros["__STDC_HOSTED__"] == "1" and target.has_glibc:
         _change(macros, f"{_HOSTED} {_IEEE if macros['__GCC_IEC_559'] != '0' else ''}".split())
     return {n: body for n, body in macros.items() if n.startswith("_") or not settings.is_strict}
