@@ -1,6 +1,7 @@
 """`worst_case`: from its arguments to a request."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from absint.cost.program.model import DEFAULT_MODEL, STACK_MODEL, Resource, read_model
 from absint.cost.request import Request
@@ -15,7 +16,7 @@ def worst_case(
     source: str | None = None,
     entry: str = "main",
     globals: str = "initial",
-    cost_model: Path | None = None,
+    cost_model: Path | Mapping[str, Any] | None = None,
     maximize: str | None = None,
     minimize: str | None = None,
     best: bool = False,

@@ -168,16 +168,26 @@ class Escape:
 
 
 @dataclass(frozen=True, slots=True)
+class Copied:
+    """The operation of copying a record, or of clearing an aggregate, of so many bytes."""
+
+    size: int
+
+
+Operation = str | Copied
+
+
+@dataclass(frozen=True, slots=True)
 class Step:
     """Marks the start of one source statement or condition, for traces and cost.
 
     `operations` names each operation that it evaluates: add, multiply, divide, shift, bitwise,
-    compare, load, store, call, float.
+    compare, load, store, call, or a floating one such as float_add or double_convert.
     """
 
     location: Location
     kind: Literal["statement", "condition"]
-    operations: tuple[str, ...] = ()
+    operations: tuple[Operation, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

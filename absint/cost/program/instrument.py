@@ -146,7 +146,7 @@ class _Editor:
 def _price(resource: Resource, marker: s.Step | s.NamedCall | s.Charge) -> e.Expr:
     match marker:
         case s.Step(_, kind, operations):
-            return e.Const(sum(resource.prices.get(name, 0) for name in (kind, *operations)))
+            return e.Const(sum(map(resource.price, (kind, *operations))))
         case s.NamedCall():
             return _evaluate(resource.calls.get(marker.function, {}), marker)
     is_expression = marker.location.file == EXPRESSION

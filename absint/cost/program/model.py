@@ -7,12 +7,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from absint.frontend.ir.statements import Copied, Operation
 from absint.frontend.source import InputError, Location
 from absint.frontend.text import read_text
+from absint.validation import Path, shown
 
+_FLOATING = ("add", "multiply", "divide", "compare", "convert")
+_INHERITED = {
+    **{f"double_{kind}": f"float_{kind}" for kind in _FLOATING},
+    **{f"float_{kind}": "float" for kind in _FLOATING if kind != "convert"},
+}
+"""The key whose price holds for one that a model leaves out."""
 PRICED = (
     "statement", "condition", "add", "multiply", "divide", "shift", "bitwise", "compare",
-    "load", "store", "call", "float", "frame",
+    "load", "store", "call", "copy", "frame", "float", *sorted(_INHERITED),
 )  # fmt: skip
 LARGEST_PRICE = 2**63
 
@@ -33,29 +41,44 @@ class Resource:
     expression: bool = False  # it is the value of the expression to optimise
     frames: Mapping[str, int] = field(default_factory=dict)  # by function, in place of "frame"
 
+    def price(self, operation: Operation) -> int:
+        if isinstance(operation, Copied):
+            return operation.size * self.price("copy")
+        while operation not in self.prices and operation in _INHERITED:
+            operation = _INHERITED[operation]
+        return self.prices.get(operation, 0)
+
 
 CostModel = tuple[Resource, ...]
 DEFAULT_MODEL: CostModel = (Resource("cost", {"statement": 1, "condition": 1}, explicit=1),)
 STACK_MODEL: CostModel = (Resource("stack", {"frame": 1}),)
 
 
-def read_model(path: str | os.PathLike[str]) -> CostModel:
-    """Raises `InputError` with the key and line at fault."""
-    return _Reader(os.fspath(path), read_text(path)).model()
+def read_model(source: Path | Mapping[str, Any]) -> CostModel:
+    """From a TOML file, or from its tables. Raises `InputError` with the key and line at fault."""
+    if isinstance(source, Mapping):
+        return _Reader("<cost model>", "").model(source)
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(f"the cost model must be a path or a mapping, not {shown(source)}")
+    reader = _Reader(os.fspath(source), read_text(source))
+    return reader.model(reader.tables())
 
 
 class _Reader:
     def __init__(self, file: str, text: str) -> None:
         self._file, self._text = file, text
 
-    def model(self) -> CostModel:
+    def tables(self) -> dict[str, Any]:
         try:
-            tables = tomllib.loads(self._text)
+            return tomllib.loads(self._text)
         except (ValueError, RecursionError) as error:
             message, _, place = str(error).partition(" (at ")
             line = re.match(r"line (\d+)", place)
             number = int(line[1]) if line else len(self._text.splitlines())
             raise InputError(f"not valid TOML: {message}", Location(self._file, number)) from error
+
+    def model(self, tables: Mapping[str, Any]) -> CostModel:
+        self._require_names((), tables)
         if not tables:
             raise InputError(
                 "there is no resource: add a table such as [cycles]", Location(self._file)
@@ -63,12 +86,14 @@ class _Reader:
         return tuple(self._resource(*item, first=n == 0) for n, item in enumerate(tables.items()))
 
     def _resource(self, name: str, table: Any, first: bool) -> Resource:
-        if not isinstance(table, dict):
+        if not isinstance(table, Mapping):
             raise self._error((name,), "must be inside a resource's table, such as [cycles]")
+        self._require_names((name,), table := dict(table))
         calls, frames = table.pop("calls", {}), table.pop("frames", {})
         for key, functions in (("calls", calls), ("frames", frames)):
-            if not isinstance(functions, dict):
+            if not isinstance(functions, Mapping):
                 raise self._error((name, key), "must be a table of functions")
+            self._require_names((name, key), functions)
         for key in table:
             if key not in (*PRICED, "explicit"):
                 raise self._error(
@@ -79,6 +104,11 @@ class _Reader:
         terms = {f: self._term((name, "calls", f), value) for f, value in calls.items()}
         sizes = {f: self._price((name, "frames", f), value) for f, value in frames.items()}
         return Resource(name, prices, terms, explicit, frames=sizes)
+
+    def _require_names(self, key: tuple[str, ...], table: Mapping[Any, Any]) -> None:
+        for name in table:
+            if not isinstance(name, str):
+                raise self._error((*key, shown(name)), "must be a string")
 
     def _price(self, key: tuple[str, ...], value: Any) -> int:
         if type(value) is not int:

@@ -161,7 +161,7 @@ class Context:
     def point(self, block: int, node: c_ast.Node) -> Point:
         return Point(block, self.scope.position(), self.loops, self.at(node))
 
-    def count(self, operation: str) -> None:
+    def count(self, operation: s.Operation) -> None:
         if not self.library:
             self.out.operations.append(operation)
 

@@ -52,7 +52,7 @@ class Graph:
         self.objects: list[Object] = []
         self.open_extents: list[Extent] = []  # the innermost last
         self.closed_extents: list[Extent] = []
-        self.operations: list[str] = []  # of the step being lowered
+        self.operations: list[s.Operation] = []  # of the step being lowered
         self.writes: list[Var | None] = []  # variables written so far; None stands for a call
         self.evaluation: Evaluation | None = None  # of the expression being lowered
         self.ready: dict[c_ast.Node, Value] = {}  # its operands that are evaluated already

@@ -6,6 +6,7 @@ from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.operations import access, casts, integers
 from absint.frontend.c.lower.values import Value
 from absint.frontend.c.types import kinds as t
+from absint.frontend.c.types.layout import size_of
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.sites import InputKind
@@ -34,6 +35,7 @@ def evaluate(cx: Context, nodes: list[c_ast.Node]) -> list[Value]:
         if isinstance(value.type, t.Void):
             raise cx.error("an argument cannot be void", node)
         if isinstance(value.type, t.Record):
+            cx.count(s.Copied(size_of(value.type) or 0))
             value = access.copied(cx, value, node)
         marked.append((value, cx.out.mark()))
     return [cx.kept(value, mark) for value, mark in reversed(marked)]

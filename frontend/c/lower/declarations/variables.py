@@ -128,6 +128,7 @@ def _initialise(cx: Context, place: Place, plan: initialisers.Plan, node: c_ast.
         raise cx.error("only a static object can initialise a flexible array member", node)
     written = sum(part.end - part.offset for part, _ in plan.items if part.bit is None)
     if isinstance(place, Memory) and written != plan.size:
+        cx.count(s.Copied(plan.size))
         cx.out.emit(s.Fill(place.address.expr, e.FALSE, e.Const(plan.size)))
     if isinstance(place, Memory) and plan.records:
         padding.after_initialiser(cx, place.address.expr, plan.records, _is_by_member(plan), node)

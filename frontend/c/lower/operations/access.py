@@ -250,6 +250,7 @@ def initialise(cx: Context, place: Place, value: Value, node: c_ast.Node) -> Val
     cx.count("store")
     _store(cx, place, value, node)
     if isinstance(place.type, t.Record):
+        cx.count(s.Copied(size_of(place.type) or 0))
         padding.after_assignment(cx, place.address.expr, place.type, node)
     return value
 

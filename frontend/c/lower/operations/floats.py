@@ -54,7 +54,14 @@ def convert(cx: Context, value: Value, type: t.Arithmetic) -> Value:
             return Value(e.FloatConst(type.ir, value.expr.value), type)  # a zero keeps its sign
         elif folded := _folded(cx, known, type):
             return folded
+    cx.count(operation_name("convert", value.type, type))
     return _symbolic("convert", type, value)
+
+
+def operation_name(kind: str, *types: t.CType) -> str:
+    """As a cost model calls it. The widest floating type among `types` decides."""
+    size = max((type.ir.size for type in types if isinstance(type, t.Floating)), default=0)
+    return kind if not size else f"float_{kind}" if size <= 4 else f"double_{kind}"
 
 
 def negate(value: Value, type: t.Floating) -> Value:

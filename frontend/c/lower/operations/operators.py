@@ -23,8 +23,7 @@ _FLOATING = ("+", "-", "*", "/", *e.RELATIONS)
 def binary(cx: Context, op: str, left: Value, right: Value, node: c_ast.Node) -> Value:
     result = _binary(cx, op, left, right, node)
     if not isinstance(result.expr, e.Const | e.FloatConst):
-        floating = isinstance(left.type, t.Floating) or isinstance(right.type, t.Floating)
-        cx.count("float" if floating else _OPERATIONS[op])
+        cx.count(floats.operation_name(_OPERATIONS[op], left.type, right.type))
     return cx.shallow(result)
 
 
