@@ -141,6 +141,8 @@ class Formula(LinearForm[Monomial, Number]):
         match self:
             case Formula((((Parameter(name=alone),), 1),), 0):
                 return alone
+            case Formula((((Applied("positive", operand),), 1),), 0) if operand.range[0] >= 0:
+                return str(operand)
         divisor = self.denominator
         whole = self.times(divisor)
         summands = [("*".join(map(_text, monomial)), int(c)) for monomial, c in whole.terms]

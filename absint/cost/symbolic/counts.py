@@ -54,6 +54,7 @@ class Counts:
     ) -> None:
         self.graph, self._parameters, self._counters = graph, parameters, counters
         self._spare_depth = depth
+        self._failed: set[tuple[object, ...]] = set()
         self.known: dict[Transition, Count] = {}
         self.phases = strong_components(graph.starts, graph.successors.__getitem__)[::-1]
         """The strong components, each before those that it leads to."""
@@ -83,15 +84,59 @@ class Counts:
                 grouped[source, stays].append(each)
         groups = list(grouped.values())
         groups += [[each] for group in groups if group[1:] for each in group]
-        for method in (self._by_flow, self._by_ratio, self._overall, self._by_entries):
-            for group in groups:
-                if (formula := (yield from method(group))) is not None:
-                    self.known |= dict.fromkeys(group, Count(tuple(group), formula))
-                    return True
+        cheap = self._by_nesting, self._by_constant, self._by_flow, self._by_ratio, self._overall
+        attempts = [(method, group) for group in groups for method in cheap]
+        # What has failed is tried again, but only after all that has not.
+        attempts.sort(key=lambda each: (each[0], *each[1]) in self._failed)
+        for method, group in (*attempts, *((self._by_entries, group) for group in groups)):
+            if (formula := (yield from method(group))) is not None:
+                self.known |= dict.fromkeys(group, Count(tuple(group), formula))
+                return True
+            self._failed.add((method, *group))
         return False
 
+    def _by_nesting(self, group: Group) -> Steps[Formula | None]:
+        """A loop is left no more often than it is entered."""
+        yield
+        loop = self._loops.get(group[0].fragment.source, ())
+        if self.graph.is_tree or any(x.target in loop for each in group for x in each.links):
+            return None
+        inside = [each for each in self.graph.successors if each.fragment.source in loop]
+        outside = (t for each in inside for t in self._sources[each] if t not in inside)
+        if not inside or not all(each in self.known for each in outside):
+            return None
+        found = self._arrivals(self._entries(inside))
+        return found if found.degree <= 1 else None
+
+    def _by_constant(self, group: Group) -> Steps[Formula | None]:
+        """As a loop that runs a fixed number of times whenever it is entered."""
+        scope = self._before(group, only_unknown=True)
+        if self._starts(scope) or any(map(self._scales, group)):
+            return None
+        if self._unknown_cycles().isdisjoint(group):
+            return None
+        if (ranking := (yield from self._rank(scope, group, 1))) is None:
+            return None
+        most = self._fixed(self._first_values(ranking, self.graph.after, scope))
+        return None if most is None else self._arrivals(self._entries(scope)).product(most)
+
+    def _fixed(self, demands: Sequence[Demand]) -> Formula | None:
+        """The size of demands that are constants."""
+        checker, most = self.graph.checker, 0
+        for each, link, form, _ in demands:
+            value = each.paths[0].conjunction.reduced(checker.linear(form, link.values))
+            if value.terms or not is_modest(value):
+                return None
+            limit = math.floor(value.constant)
+            excess = form.shifted(-limit - 1)
+            reached = checker.holds((excess.times(-_unit(excess)),), link.values)
+            if not checker.refutes(each, f"a value is at most {limit}", link.guard, reached):
+                return None
+            most = max(most, int(limit))
+        return Formula.number(most)
+
     def _by_flow(self, group: Group) -> Steps[Formula | None]:
-        """As a loop is left no more often than it is entered."""
+        """By the shape of the graph alone."""
         if not self._unknown_cycles().isdisjoint(group) and any(
             link.target is each.fragment.source for each in group for link in each.links
         ):
@@ -119,7 +164,7 @@ class Counts:
     def _by_entries(self, group: Group) -> Steps[Formula | None]:
         """By a ranking function that each transition with a count may set anew."""
         scope = self._before(group, only_unknown=True)
-        if len(scope) > len(group) or not self._unknown_cycles().isdisjoint(group):
+        if any(later in group for each in scope for later in self.graph.successors[each]):
             return (yield from self._local(group, 1))
         return None if self._starts(scope) else self._arrivals(self._entries(scope))
 
@@ -191,6 +236,8 @@ class Counts:
     ) -> Steps[Formula | None]:
         """A count that is at least each demand. It may rest on the counters that are `shown`."""
         problem = self._size_problem(list(demands))
+        if (fixed := self._fixed(problem.demands)) is not None:
+            return fixed
         hidden = [name for name in self._counters if name not in shown]
         if is_constant:
             counts = {t: count for t, count in self.known.items() if not count.formula.terms}

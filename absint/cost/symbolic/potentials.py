@@ -214,6 +214,9 @@ class Search:
             for name, term in transition.terms.items()
             if name in problem.hidden
         }
+        # An equality may have put a hidden variable in the place of a visible one.
+        visible = (term for name, term in transition.terms.items() if name not in problem.hidden)
+        hidden -= {v for term in visible for v, _ in reduced(compiler.linear(term)).terms}
 
         def usable(more: list[Linear]) -> list[Linear]:
             rows = () if problem.is_flat else dict.fromkeys((*path.conjunction.rows, *more))
