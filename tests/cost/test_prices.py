@@ -5,7 +5,7 @@ import pytest
 from absint.cost import worst_case
 from absint.frontend.source import InputError
 
-FLOATS = "double f(float x, double y, short n) { return (x * x + n < x) ? y / y : y / 3; }"
+FLOATS = "double f(float x, double y, short n) { int less = x * x + n < x; return y / 3; }"
 RECORD = "struct s { int a[25]; } one, two; void g(struct s x) {} struct s h(void) { return one; }"
 
 

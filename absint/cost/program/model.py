@@ -20,7 +20,7 @@ _INHERITED = {
 """The key whose price holds for one that a model leaves out."""
 PRICED = (
     "statement", "condition", "add", "multiply", "divide", "shift", "bitwise", "compare",
-    "load", "store", "call", "copy", "frame", "float", *sorted(_INHERITED),
+    "load", "store", "call", "copy", "frame", "float", "float_convert", *sorted(_INHERITED),
 )  # fmt: skip
 LARGEST_PRICE = 2**63
 
