@@ -5,6 +5,7 @@ from typing import Self
 
 from absint.faults import is_out_of_memory
 from absint.optimizer.deadline import Deadline, OutOfTime
+from absint.signals import acknowledge
 
 GRACE = 0.4
 """Seconds past the deadline for putting the result together."""
@@ -31,6 +32,7 @@ class Stop:
         if isinstance(error, OutOfTime):
             self.reason = "time ran out"
         elif isinstance(error, KeyboardInterrupt):
+            acknowledge()
             self.reason = INTERRUPTED
         elif isinstance(error, RecursionError):
             self.reason = "the nesting became too deep"

@@ -9,8 +9,6 @@ from absint.escapes import visible
 
 BAD_INPUT = 2
 UNKNOWN = 3
-INTERRUPTED = 130  # as a shell reports SIGINT
-BROKEN_PIPE = 141  # and SIGPIPE
 
 
 def complain(message: object) -> None:

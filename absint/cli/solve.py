@@ -2,14 +2,13 @@
 
 import argparse
 import os
-import signal
 import sys
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from absint.cli.console import BAD_INPUT, INTERRUPTED, complain
+from absint.cli.console import BAD_INPUT, complain
 from absint.cli.files import Files
 from absint.cli.options.parser import seconds
 from absint.cli.writing import write, write_diagnostics
@@ -19,8 +18,9 @@ from absint.optimizer.deadline import Deadline
 from absint.optimizer.smtlib import printing
 from absint.optimizer.smtlib.interpreter import Interpreter
 from absint.optimizer.smtlib.settings import DIALECTS, Settings
+from absint.signals import INTERRUPTED, cancel_solver, on_signal
 
-_POLL_SECONDS, _GRACE_SECONDS, _ECHO_SECONDS = 0.05, 0.8, 0.2
+_POLL_SECONDS, _GRACE_SECONDS = 0.05, 0.8
 _PIECE = 2**18
 _INCOMPLETE = bytes(range(0x80, 0x100)) + b"\r"
 
@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
     interpreter = Interpreter(settings, _reply, complain)
     try:
         with (
-            _stopped_by_signals(interpreter),
+            on_signal(lambda: _stop(interpreter)),
             _ended_in_time(interpreter, arguments.timeout, arguments.stats),
         ):
             interpreter.run(_standard_input() if dialogue else _file(Path(arguments.file)))
@@ -101,41 +101,11 @@ def _ended_in_time(
         finished.set()
 
 
-@contextmanager
-def _stopped_by_signals(interpreter: Interpreter) -> Iterator[None]:
-    """During a check z3 takes Ctrl-C for itself, and may drop it. A thread gets it first."""
-    if sys.platform == "win32":
-        yield
-        return
-    stops, finished = {signal.SIGINT, signal.SIGTERM}, threading.Event()
-
-    def watch() -> None:
-        signal.sigwait(stops)
-        if not finished.is_set() and interpreter.interrupt():
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
-            signal.raise_signal(signal.SIGINT)  # for z3's handler, if a check is running
-            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-            echo = Deadline.after(_ECHO_SECONDS)  # `timeout` signals the process and its group.
-            while not finished.is_set():
-                signal.sigwait(stops)
-                if echo.passed:  # A second Ctrl-C does not wait for the bounds.
-                    break
-        if not finished.is_set():
-            os._exit(INTERRUPTED)
-
-    handler = signal.signal(signal.SIGINT, lambda *_: None)
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, stops)
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
-    try:
-        yield
-    finally:
-        finished.set()
-        if watcher.ident and watcher.is_alive():
-            signal.pthread_kill(watcher.ident, signal.SIGINT)
-        watcher.join()
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        signal.signal(signal.SIGINT, handler)
+def _stop(interpreter: Interpreter) -> None:
+    """Between checks there is nothing to report. A second signal does not wait for the bounds."""
+    if interpreter.cancelled or not interpreter.interrupt():
+        os._exit(INTERRUPTED)
+    cancel_solver()
 
 
 def _reply(text: str) -> None:

@@ -1,8 +1,9 @@
 """Splits a project into jobs, one for each file or function, and runs them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from typing import Any
 
 from absint.analysis.request import DEFAULT_WORK, Request
@@ -30,23 +31,27 @@ class Plan:
     workers: int = 1
     scheduler: str | None = None
     globals: str = "arbitrary"  # with `each_function`
+    functions: tuple[str, ...] = ()  # patterns that select among its entries; none selects all
 
 
 def run_jobs(
     request: Request, sources: Sequence[Source], plan: Plan, progress: Progress
 ) -> list[Outcome]:
-    """The order of the outcomes follows the sources alone. Ctrl-C keeps those that are there."""
+    """The order of the outcomes follows the sources alone. Ctrl-C keeps what is established."""
     request = _with_limits(request, plan)
     with ExitStack() as stack:
         pool = stack.enter_context(closing(Pool(plan.workers)))
         cluster = stack.enter_context(closing(Cluster(plan.scheduler))) if plan.scheduler else None
         reads = [Read(source, max(request.timeout or 0, FILE_TIMEOUT)) for source in sources]
-        read = _collect(pool.results(reads), len(reads), "files read", progress)
+        read = _perform(pool, reads, "files read", progress)
         for path in sorted({path for result in read for path in result.inputs}):
             note_read(path)
         tasks = _tasks(request, [unit for unit in read if isinstance(unit, Unit)], plan)
-        arrivals = () if INTERRUPTED in read else (cluster or pool).results(tasks)
-        results = _collect(arrivals, len(tasks), "jobs done", progress)
+        if not any(isinstance(unit, Failure) for unit in read):
+            _require_matches(plan.functions, tasks)
+        results = [INTERRUPTED] * len(tasks)
+        if not pool.stopping:
+            results = _perform(cluster or pool, tasks, "jobs done", progress)
     outcomes = [
         Outcome(source.file, None, error=unit.message, bad_input=unit.bad_input)
         for source, unit in zip(sources, read, strict=True)
@@ -82,19 +87,46 @@ def _tasks(request: Request, units: Sequence[Unit], plan: Plan) -> list[Analyse]
         return [task(request.entry, [unit]) for unit in units]
     archive = Archive([] if plan.each_file else units)
     programs = ([unit] if plan.each_file else archive.link(unit) for unit in units)
-    return [task(entry, members) for members in programs for entry in members[0].functions]
+    return [
+        task(entry, members)
+        for members in programs
+        for entry in members[0].functions
+        if any(fnmatchcase(entry, pattern) for pattern in plan.functions or "*")
+    ]
+
+
+def _require_matches(patterns: Sequence[str], tasks: Sequence[Analyse]) -> None:
+    for pattern in patterns:
+        if not any(fnmatchcase(task.request.entry, pattern) for task in tasks):
+            raise InputError(f"--entry {pattern!r} names no function that the files define")
 
 
 def _collect(
-    arrivals: Iterable[tuple[int, Any]], count: int, what: str, progress: Progress
+    executor: Pool | Cluster, tasks: Sequence[Any], arrive: Callable[[int, Any], None]
+) -> None:
+    """Calls `arrive` with the position and the result of each task that gives one."""
+    try:
+        for position, result in executor.results(tasks):
+            arrive(position, result)
+    except KeyboardInterrupt:
+        with suppress(KeyboardInterrupt):  # a second one does not wait for the running tasks
+            for position, result in executor.stop() if isinstance(executor, Pool) else ():
+                arrive(position, result)
+
+
+def _perform(
+    executor: Pool | Cluster, tasks: Sequence[Any], what: str, progress: Progress
 ) -> list[Any]:
-    results: list[Any] = [INTERRUPTED] * count
-    with suppress(KeyboardInterrupt):
-        progress(f"0 of {count} {what}")
-        for done, (position, result) in enumerate(arrivals, 1):
+    results: dict[int, Any] = {}
+
+    def arrive(position: int, result: Any) -> None:
+        if position not in results:
             results[position] = result
-            progress(f"{done} of {count} {what}")
-    return results
+            progress(f"{len(results)} of {len(tasks)} {what}")
+
+    progress(f"0 of {len(tasks)} {what}")
+    _collect(executor, tasks, arrive)
+    return [results.get(position, INTERRUPTED) for position in range(len(tasks))]
 
 
 def _outcome(task: Analyse, result: Any) -> Outcome:

@@ -134,7 +134,8 @@ def test_a_killed_worker_makes_the_verdict_unknown(shell):
     assert result.errors.endswith("absint: slow.c: the worker crashed (Killed)\n")
 
 
-def test_ctrl_c_keeps_finished_jobs_and_withdraws_what_others_might_refute(shell):
+def test_ctrl_c_keeps_finished_jobs_and_withdraws_what_others_might_refute(shell, monkeypatch):
+    monkeypatch.setattr(Pool, "stop", lambda _: ())  # the running job hands in nothing
     source = "int g(int d); int f(void) { return g(1); }\nint g(int d) { return 6 / d; }\n"
     shell.write({"p.c": source})
 
@@ -162,3 +163,17 @@ def test_programs_that_share_a_header_share_its_checks_and_loops():
     analysis = summarise(outcomes, each_function=False).analysis
     assert [check.status for check in analysis.checks] == [Status.UNKNOWN] * 2
     assert [loop.expression for loop in analysis.invariants] == ["(i == 1) || (i == 2)"]
+
+
+def test_entry_selects_functions(shell):
+    def entries(*words):
+        report = shell.report("a.c", "b.c", "--checks", "division", *words)
+        return [job["entry"] for job in report["jobs"]]
+
+    shell.write(LIBRARY)
+    assert entries("--each-function", "--entry", "api,t*") == ["api", "three"]
+    shell.analyze("a.c", "--each-function", "--entry", "api,nope").refused("'nope' names no")
+    shell.write({"absint.toml": '[analyze]\nentry = "three"\neach-function = true'})
+    assert entries() == ["three"]
+    shell.write({"absint.toml": 'entry = "three"\n[analyze]\neach-function = true'})
+    assert len(entries()) == 5

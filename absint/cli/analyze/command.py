@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 from functools import partial
 
-from absint import horn
+from absint import horn, signals
 from absint.analysis.request import (
     CHECK_NAMES,
     CHECKS,
@@ -133,6 +133,7 @@ def analyse_c(request: Request, subject: Subject, arguments: argparse.Namespace)
         complain(note)
     has_jobs = arguments.each_function or arguments.each_file
     report = (_analyse_jobs if has_jobs else _analyse_program)(request, subject, arguments)
+    signals.hold()
     report = replace(
         report,
         analysis=subject.qualified(report.analysis),
@@ -165,8 +166,18 @@ def _analyse_jobs(request: Request, subject: Subject, arguments: argparse.Namesp
         workers,
         arguments.scheduler,
         arguments.globals or "arbitrary",
+        _selected(arguments),
     )
     with progress(logged=True) as show:
         outcomes = run_jobs(request, subject.sources, plan, show)
+        signals.hold()
     summary = summarise(outcomes, plan.each_function)
     return Report(summary.analysis, tuple(outcomes), summary.origins)
+
+
+def _selected(arguments: argparse.Namespace) -> tuple[str, ...]:
+    """An entry that absint.toml gives for other runs than those of each function selects none."""
+    is_own = {"entry", "each_function"} <= arguments.in_table
+    if not arguments.each_function or not (is_own or "entry" in arguments.typed):
+        return ()
+    return tuple(name.strip() for name in arguments.entry.split(","))

@@ -60,11 +60,11 @@ class Config:
 
 def read_config(
     path: str, trusted: bool, command: str, actions: list[argparse.Action]
-) -> dict[str, Any]:
-    """Values by the destinations of `actions`."""
+) -> tuple[dict[str, Any], set[str]]:
+    """Values by the destinations of `actions`, and those of them that the command's table sets."""
     config = Config(path, read_text(path), trusted)
     by_key = {key: action for action in actions for key in _keys(action)}
-    values = {}
+    values, in_table = {}, set()
     for table, key, value in _entries(config, command):
         name = key.replace("_", "-")
         try:
@@ -72,7 +72,9 @@ def read_config(
             values[action.dest] = _value(config, name, action, value)
         except (ValueError, argparse.ArgumentTypeError) as error:
             raise config.error(table, key, str(error)) from None
-    return values
+        if table is not None:
+            in_table.add(action.dest)
+    return values, in_table
 
 
 def _keys(action: argparse.Action) -> list[str]:

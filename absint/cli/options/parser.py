@@ -39,17 +39,22 @@ class Parser(argparse.ArgumentParser):
         write(self.format_help(), None)  # argparse would hide a failure
 
     def parse(self, command: str, words: Sequence[str]) -> argparse.Namespace:
-        """In the result, `given` holds the destinations whose values are not defaults."""
+        """In the result, `given` holds the destinations whose values are not defaults.
+
+        Of those, `typed` are on the command line, and `in_table` in the command's own table.
+        """
         arguments = self._parse(words, argparse.Namespace())
         if not hasattr(arguments, "config"):
             return arguments
         blank = argparse.Namespace(**dict.fromkeys(vars(arguments)))
         typed = vars(self._parse(words, blank))
         arguments.given = {name for name, value in typed.items() if value not in (None, [])}
+        arguments.typed, arguments.in_table = set(arguments.given), set()
         if path := arguments.config or (None if arguments.no_config else _find_config()):
             from absint.cli.options.config import read_config
 
-            values = read_config(path, bool(arguments.config), command, self._actions)
+            trusted = bool(arguments.config)
+            values, arguments.in_table = read_config(path, trusted, command, self._actions)
             self._apply(values, arguments)
             arguments.config = path
         return arguments

@@ -10,12 +10,13 @@ from multiprocessing.connection import Connection
 
 from pycparser.c_ast import FileAST
 
+from absint import signals
 from absint.analysis.run import run
 from absint.faults import describe
 from absint.frontend.source import InputError
 from absint.frontend.text import watching_reads
 from absint.optimizer.deadline import Deadline, OutOfTime
-from absint.project.tasks import Analyse, Failure, Read
+from absint.project.tasks import INTERRUPTED, Analyse, Failure, Read
 from absint.project.units import Unit, read_unit, unpack
 from absint.results import Analysis
 
@@ -39,9 +40,12 @@ def serve(connection: Connection) -> None:
 
 def _attempt(task: Read | Analyse, trees: dict[str, FileAST]) -> Unit | Analysis | Failure:
     try:
-        if isinstance(task, Read):
-            return read_unit(task.source, Deadline.after(task.timeout))
-        return run(replace(task.request, trees=_trees(task.units, trees)))
+        with signals.raising():
+            if isinstance(task, Read):
+                return read_unit(task.source, Deadline.after(task.timeout))
+            return run(replace(task.request, trees=_trees(task.units, trees)))
+    except KeyboardInterrupt:
+        return INTERRUPTED
     except InputError as error:
         return Failure(str(error), bad_input=True)
     except OutOfTime:
@@ -66,6 +70,8 @@ def _end_with_parent() -> None:
 
 
 if __name__ == "__main__":
+    signals.handle_signals()
+    signals.hold()
     gc.set_threshold(100_000, 10, 10)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     serve(Connection(int(sys.argv[1])))

@@ -18,7 +18,7 @@ class WorkerFailure(Exception):
 
 
 class Worker:
-    """One thread at a time may `perform`. Any thread may `kill`."""
+    """One thread at a time may `perform`. Any thread may `interrupt` or `kill`."""
 
     def __init__(self) -> None:
         self._child: tuple[subprocess.Popen[bytes], Connection] | None = None
@@ -36,6 +36,11 @@ class Worker:
             raise WorkerFailure(f"the worker was killed for overrunning {timeout:g} s")
         except (EOFError, OSError) as error:
             raise WorkerFailure(self.close() or f"cannot start a worker: {error}") from error
+
+    def interrupt(self) -> None:
+        """Asks the task at hand for what it has so far."""
+        if child := self._child:
+            child[0].terminate()
 
     def kill(self) -> None:
         """Fails the task at hand and all that follow."""
