@@ -45,7 +45,7 @@ FAULTS = {
         *("int inner(void) { return 1; }", "_Complex double z = 1;", "__builtin_frame_address(0);"),
         "typedef int v4 __attribute__((vector_size(16))); v4 v; v + v;",
         "static const int t[] = {1}; static int k = t[0]; return k;",
-        "void done(int *); int x __attribute__((cleanup(done)));",
+        "void done(int *); int x __attribute__((cleanup(done))); goto l; l:;",
         "extern void maybe(void) __attribute__((weak)); if (maybe) one = 2;",
     ],
 }

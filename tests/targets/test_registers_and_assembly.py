@@ -84,3 +84,47 @@ def test_the_report_lists_assembly_and_registers():
     listed = "\n".join(analysed('\nasm("nop");').assumptions)
     assert ":9:1: inline assembly" in listed
     assert "0x40000000-0x400000ff are device registers" in listed
+
+
+def test_cleanups_run_on_every_way_out():
+    source = """
+    int log;
+    void note(int *n) { log = 10 * log + *n; }
+    #define KEEP(name, n) int name __attribute__((cleanup(note))) = n
+    int f(void) { KEEP(a, 1); { KEEP(a, 2); KEEP(b, 3); return log + 7; } }
+    __attribute__((naked)) void idle(void) { asm("wfi; bx lr"); assert(0); }
+    int main(void) {
+        assert(f() == 7 && log == 321);
+        log = 0;
+        for (KEEP(i, 4); i < 9; i++) {
+            KEEP(k, 1);
+            switch (i) { case 4: { KEEP(s, 2); continue; } default: { KEEP(s, 3); break; } }
+            break;
+        }
+        { KEEP(z, 6); }
+        idle();
+        assert(log == 213156);
+    }"""
+    assert absint.analyze(source=source, target="arm-none-eabi").verdict == "safe"
+
+
+@pytest.mark.parametrize(
+    ("block", "verdict"), [("ATOMIC_BLOCK(ATOMIC_FORCEON)", "safe"), ("", "unsafe")]
+)
+def test_avr_headers(block, verdict):
+    source = f"""
+    #include <avr/interrupt.h>
+    #include <avr/pgmspace.h>
+    #include <util/atomic.h>
+    #include <util/delay.h>
+    static const uint8_t table[4] PROGMEM = {{1, 2, 3, 4}};
+    static const __flash char other[4] = "abc";
+    static volatile uint8_t at;
+    ISR(TIMER_vect) {{ if (at < 4) at++; }}
+    static uint8_t current(void) {{
+        {block} {{ if (at < 4) return pgm_read_byte(table + at); }}
+        return other[0];
+    }}
+    int main(void) {{ sei(); _delay_ms(1); return current(); }}"""
+    found = absint.analyze(source=source, target="avr", interrupts=["TIMER_vect"], effort=5000)
+    assert found.verdict == verdict

@@ -120,6 +120,8 @@ class Context:
     cases: Cases | None = None
     break_to: int | None = None
     continue_to: int | None = None
+    break_scope: Scope | None = None  # the innermost that `break` stays in
+    continue_scope: Scope | None = None
 
     @property
     def model(self) -> DataModel:

@@ -75,6 +75,7 @@ class Routine:
     type: t.Signature | None = None  # as last declared
     aligned: int | None = None
     noreturn: bool = False
+    naked: bool = False
     weak: bool = False
     alias: tuple[str, Scope] | None = None  # the name that it has for the linker
     refusal: str | None = None  # why it cannot be used
@@ -120,6 +121,7 @@ class Scope:
     tags: dict[str, t.CType] = field(default_factory=dict)
     bodies: dict[c_ast.Node, t.CType] = field(default_factory=dict)  # declarators share these
     labels: set[str] = field(default_factory=set)  # declared by `__label__`
+    cleanups: list[c_ast.FuncCall] = field(default_factory=list)  # of its variables so far
     wraps: bool = False  # of a file: whether it is compiled with `-fwrapv`
     _order: list[str] = field(default_factory=list)
     _ranks: dict[str, int] = field(default_factory=dict)

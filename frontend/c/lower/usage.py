@@ -39,6 +39,11 @@ def usage_in(root: c_ast.Node) -> Usage:
             usage.called.update(_designated(node.name))
         elif kind is c_ast.Decl and not isinstance(node.type, c_ast.FuncDecl):
             usage.declared.add(node.name)
+            for attribute in (each for each in node.attributes if each.name == "cleanup"):
+                names = [name for each in attribute.args or () for name in _designated(each)]
+                usage.addressed.add(node.name)
+                usage.mentioned.update(names)
+                usage.called.update(names)
         pending.extend([node.name] if kind is c_ast.StructRef else node)
     return usage
 

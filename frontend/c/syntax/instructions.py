@@ -68,6 +68,10 @@ class Template:
             for line in self.instructions
         )
 
+    @property
+    def ends_in_return(self) -> bool:
+        return not self.labels and self.instructions[-1:] in (("bx lr",), ("ret",), ("reti",))
+
     def _is_near(self, branch: str) -> bool:
         target = branch.partition(" ")[2]
         return target in self.labels or bool(re.match(r"[0-9]+[bf]\b|%l|[.$] ?(?:$|[-+])", target))

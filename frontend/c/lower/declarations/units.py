@@ -160,7 +160,10 @@ def _function_attributes(cx: Context, node: c_ast.Decl, symbol: FunctionName) ->
     routine.noreturn |= attributes.find(node, "noreturn") is not None
     routine.aligned = attributes.alignment(cx, node, routine.aligned)
     routine.weak |= bool(attributes.find(node, "weak") or attributes.find(node, "weakref"))
-    for name in ("ifunc", "naked", "returns_twice"):
+    routine.naked |= attributes.find(node, "naked") is not None
+    # The assembly of a naked function finds its arguments and leaves its result in registers.
+    has_values = symbol.type.parameters or not isinstance(symbol.type.result, t.Void)
+    for name in ("ifunc", "returns_twice", *["naked"] * bool(has_values)):
         if attributes.find(node, name):
             routine.refusal = f"the attribute {name} of '{node.name}'"
     for name in ("alias", "weakref", "asm"):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pycparser import c_ast
 
+from absint.frontend.c.lower import cleanups
 from absint.frontend.c.lower.context import STACK_FITS, Context
 from absint.frontend.c.lower.declarations import (
     attributes,
@@ -36,9 +37,9 @@ def declare(cx: Context, node: c_ast.Decl) -> None:
     elif "static" in node.storage:
         statics.declare_local(cx, node, type)
     else:
-        if attributes.find(node, "cleanup"):
-            cx.refuse("the attribute cleanup", cx.at(node))
         _automatic(cx, node, type).aligned = attributes.alignment(cx, node)
+        if attribute := attributes.find(node, "cleanup"):
+            cleanups.note(cx, node, attribute)
 
 
 def _automatic(cx: Context, node: c_ast.Decl, type: t.CType) -> Local:

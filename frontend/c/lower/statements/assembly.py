@@ -12,7 +12,7 @@ from absint.frontend.c.lower.declarations import statics
 from absint.frontend.c.lower.operations import access, casts
 from absint.frontend.c.lower.statements import jumps
 from absint.frontend.c.lower.steps import step
-from absint.frontend.c.lower.symbols import Global, GlobalName
+from absint.frontend.c.lower.symbols import FunctionName, Global, GlobalName
 from absint.frontend.c.lower.values import Memory, Place, Register, Value, any_of, base_of
 from absint.frontend.c.syntax import nodes
 from absint.frontend.c.syntax.instructions import Template
@@ -32,10 +32,16 @@ def statement(cx: Context, node: nodes.Asm) -> None:
     template = Template.of(node.template)
     if not (template.instructions or node.outputs or node.inputs or node.labels):
         return
+    own = cx.scope.file.find(cx.frame.name)
+    returns = isinstance(own, FunctionName) and own.routine.naked and template.ends_in_return
+    if returns:
+        template = replace(template, instructions=template.instructions[:-1])
     with step(cx, node):
         if template.leaves:
             raise Unsupported(f"{_NAME} that calls or returns", cx.at(node))
         _run(cx, node, template)
+        if returns:
+            jumps.leave(cx, None, node)
     for label in node.labels:
         taken, passed = cx.out.new_block(), cx.out.new_block()
         cx.out.fork(cx.out.current, _UNKNOWN_CHOICE, taken, passed)

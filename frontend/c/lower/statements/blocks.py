@@ -4,6 +4,7 @@ import re
 
 from pycparser import c_ast
 
+from absint.frontend.c.lower import cleanups
 from absint.frontend.c.lower.calls import verifier
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.declarations import typenames, variables
@@ -50,7 +51,8 @@ def statement(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None 
                 _if_chain(cx.selecting(), node)
         case c_ast.Compound():
             with extent(cx.out):
-                sequence(cx.nested(), node.block_items)
+                sequence(inner := cx.nested(), node.block_items)
+                cleanups.run(inner, cx.scope)
         case c_ast.For() | c_ast.While() | c_ast.DoWhile():
             with extent(cx.out):
                 loops.loop(cx.nested(), node, annotation)
@@ -127,7 +129,9 @@ def _if_chain(cx: Context, node: c_ast.Node) -> None:
 def statement_expression(cx: Context, body: c_ast.Compound) -> Value:
     depth = len(cx.out.open_extents)
     with extent(cx.out):
-        value = _last_value(cx.nested(), body)
+        value = _last_value(inner := cx.nested(), body)
+        if inner.scope.cleanups:
+            raise Unsupported("the attribute cleanup in a statement expression", cx.at(body))
         has_objects = any(each.objects for each in cx.out.open_extents[depth:])
         if not has_objects or isinstance(value.type, t.Void):
             return value

@@ -5,6 +5,7 @@ from itertools import islice, pairwise
 
 from pycparser import c_ast
 
+from absint.frontend.c.lower import cleanups
 from absint.frontend.c.lower.context import Cases, Context, Point
 from absint.frontend.c.lower.declarations import variables
 from absint.frontend.c.lower.operations import access, casts, constants, integers
@@ -27,6 +28,8 @@ def _key(cx: Context, name: str) -> tuple[Scope | None, str]:
 
 def jump(cx: Context, node: c_ast.Node) -> None:
     if isinstance(node, c_ast.Goto):
+        if cleanups.are_pending(cx):
+            cx.refuse("a goto in the scope of a variable with a cleanup", cx.at(node))
         cx.out.enter(edge := cx.out.new_block())
         cx.frame.gotos.append((_key(cx, node.name), cx.point(edge, node)))
         cx.out.open_block()
@@ -34,6 +37,7 @@ def jump(cx: Context, node: c_ast.Node) -> None:
     is_break = isinstance(node, c_ast.Break)
     if (target := cx.break_to if is_break else cx.continue_to) is None:
         raise cx.error(f"there is nothing to {'break' if is_break else 'continue'} here", node)
+    cleanups.run(cx, cx.break_scope if is_break else cx.continue_scope)
     cx.out.end(Jump(target))
 
 
@@ -55,7 +59,7 @@ def switch(cx: Context, node: c_ast.Switch) -> None:
     assert isinstance(value.type, t.Integer)
     test, after, cases = cx.out.current, cx.out.new_block(), Cases(value.type)
     cx.out.end(Halt())
-    cx.lower.statement(replace(cx, cases=cases, break_to=after), node.stmt)
+    cx.lower.statement(replace(cx, cases=cases, break_to=after, break_scope=cx.scope), node.stmt)
     cx.out.link(cx.out.current, after)
     _reject_overlap(cases)
     cx.out.current = test
@@ -167,10 +171,12 @@ def leave(cx: Context, value: Value | None, node: c_ast.Node) -> None:
             name = f"result of {frame.name}"
             value = cx.arbitrary(frame.result, InputKind.UNINITIALISED, name, cx.at(node))
         if frame.destination is None:
-            results = (casts.convert(cx, value, frame.result, node).expr,)
+            value = casts.convert(cx, value, frame.result, node)
+            results = ((cx.saved(value) if cleanups.are_pending(cx) else value).expr,)
         else:
             address = Value(frame.destination, cx.model.pointer(frame.result))
             access.initialise(cx, Memory(address, frame.result, valid=True), value, node)
+    cleanups.run(cx, None)
     if frame.inlined is None:
         cx.out.end(Return(points.mark_return(cx, results)))
         return

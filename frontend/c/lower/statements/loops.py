@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pycparser import c_ast
 
+from absint.frontend.c.lower import cleanups
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.lifetimes import extent
 from absint.frontend.c.lower.limits import MAX_LOOP_NESTING
@@ -56,6 +57,7 @@ def loop(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None) -> N
     out.current = body
     out.emit(LoopEvent(site, "body"))
     inner = replace(cx, loops=(*cx.loops, site), break_to=after, continue_to=again)
+    inner = replace(inner, break_scope=cx.scope, continue_scope=cx.scope)
     with extent(out):
         cx.lower.statement(inner, node.stmt)
     out.enter(again)
@@ -65,6 +67,7 @@ def loop(cx: Context, node: c_ast.Node, annotation: tuple[int, int] | None) -> N
         cx.lower.statement(cx, node.next if keyword == "for" else None)
         out.link(out.current, head)
     out.current = after
+    cleanups.run(cx, cx.scope.parent)
 
 
 def _only_waits(node: c_ast.Node) -> bool:

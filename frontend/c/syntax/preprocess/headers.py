@@ -9,7 +9,8 @@ SHIPPED_ROOT = os.path.realpath(os.path.join(os.path.dirname(__file__), os.pardi
 _ALWAYS = os.path.join(SHIPPED_ROOT, "always")
 _COMPILER = os.path.join(SHIPPED_ROOT, "compiler")
 _LIBRARY = os.path.join(SHIPPED_ROOT, "library")
-STAND_INS = (_COMPILER, _LIBRARY)
+_AVR = os.path.join(SHIPPED_ROOT, "avr")
+STAND_INS = (_COMPILER, _LIBRARY, _AVR)
 """The directories of shipped headers that the system has fuller versions of."""
 
 
@@ -20,7 +21,8 @@ class Headers(Enum):
     def directories(self, target: Target, *, has_compiler: bool) -> list[str]:
         """What to search after the user's directories, and before a compiler's own."""
         if not target.is_x86:
-            library = [_LIBRARY] if self is Headers.SHIPPED else _cross_directories(target)
+            shipped = [_LIBRARY, *[_AVR] * (target.architecture == "avr")]
+            library = shipped if self is Headers.SHIPPED else _cross_directories(target)
             return [_ALWAYS, _COMPILER, *library]
         if self is Headers.SHIPPED:
             shipped = [_ALWAYS, _COMPILER, _LIBRARY]
