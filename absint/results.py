@@ -130,6 +130,15 @@ class Check:
     reachable: bool = True  # False if it is proved that no execution reaches it
     contexts: tuple[Context, ...] = ()  # unless proved: the call stacks in which it is not
     cause: str | None = None  # what it depends on that the analysis cannot know
+    fingerprint: str | None = None  # of an alarm: a name that survives moved lines and reformatting
+    accepted: str | None = None  # of an alarm: the reason that a comment gives for accepting it
+    baseline: str | None = None  # of an alarm, given a baseline: "new", "unchanged" or "updated"
+
+    @property
+    def fails(self) -> bool:
+        """Whether it is an alarm that is neither accepted nor in the baseline."""
+        is_known = self.accepted is not None or self.baseline not in (None, "new")
+        return self.status is not Status.PROVED and not is_known
 
 
 def check_at(site: CheckSite, status: Status, reason: str) -> Check:
@@ -141,6 +150,15 @@ def check_at(site: CheckSite, status: Status, reason: str) -> Check:
 class Statistics:
     counts: Mapping[str, int] = field(default_factory=dict)
     seconds: Mapping[str, float] = field(default_factory=dict)  # by phase
+
+
+@dataclass(frozen=True, slots=True)
+class Review:
+    """What a baseline or accepted alarms leave of a result."""
+
+    has_baseline: bool = False
+    gone: tuple[Check, ...] = ()  # the baseline's alarms that are no longer there
+    gaps: tuple[str, ...] = ()  # why there may be alarms that the checks do not show
 
 
 @dataclass(frozen=True, slots=True)
@@ -161,3 +179,16 @@ class Analysis:
     assumed: tuple[Check, ...] = ()  # open checks that are among the assumptions, not the `checks`
     warnings: tuple[str, ...] = ()  # why the verdict may mean less than it seems to
     functions: tuple[Invariant, ...] = ()  # at entries and returns; only `invariants` has them
+    stop: str | None = None  # if interrupted, by what
+    review: Review | None = None  # if there is a baseline or an accepted alarm
+
+    @property
+    def failing(self) -> tuple[Check, ...]:
+        return tuple(check for check in self.checks if check.fails)
+
+    @property
+    def passes(self) -> bool:
+        """Whether it is safe, or all that keeps it from that is accepted or in the baseline."""
+        if self.review is None:
+            return self.verdict is Verdict.SAFE
+        return not self.failing and not self.review.gaps

@@ -10,6 +10,7 @@ from absint.signals import acknowledge
 GRACE = 0.4
 """Seconds past the deadline for putting the result together."""
 INTERRUPTED = "interrupted"
+TIME_RAN_OUT = "time ran out"
 
 
 class Stop:
@@ -30,7 +31,7 @@ class Stop:
         self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
     ) -> bool:
         if isinstance(error, OutOfTime):
-            self.reason = "time ran out"
+            self.reason = TIME_RAN_OUT
         elif isinstance(error, KeyboardInterrupt):
             acknowledge()
             self.reason = INTERRUPTED

@@ -81,6 +81,7 @@ def conclude(
         stop is not None,
         tuple(meter.faults),
         meter.statistics(),
+        stop=stop,
         assumed=tuple(assumed.values()),
         warnings=(caution,) if caution else (),
         functions=tuple(each for each in invariants if each.kind in ("entry", "return")),

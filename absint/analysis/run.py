@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import repeat
 
+from pycparser.c_ast import FileAST
+
 from absint.analysis.conclusion import conclude
 from absint.analysis.metering import start_meter
 from absint.analysis.request import Request
@@ -28,10 +30,7 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
         session = Session(request, program, meter, progress)
         session.run()
     if session is None:
-        reason = f"{stop.reason} before the program was read"
-        return Analysis(
-            request.files, request.entry, Verdict.UNKNOWN, reason=reason, interrupted=True
-        )
+        return unread(request, stop.reason)
     analysis = None
     with stop:
         analysis = conclude(request, program, session, meter, stop.reason)
@@ -47,13 +46,23 @@ def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> A
     return analysis
 
 
-def load(request: Request, deadline: Deadline) -> Program:
-    options, trees = request.options, request.trees
+def unread(request: Request, stop: str | None) -> Analysis:
+    """The result of a run that was stopped before it knew the program's checks."""
+    reason = f"{stop} before the program was read"
+    return Analysis(
+        request.files, request.entry, Verdict.UNKNOWN, reason=reason, interrupted=True, stop=stop
+    )
+
+
+def parse(request: Request, deadline: Deadline) -> tuple[FileAST, ...]:
     if request.source is not None:
-        trees = (parse_text(request.source, request.files[0], options, deadline),)
-    elif not trees:
-        each = zip(request.files, request.file_options or repeat(options), strict=False)
-        trees = tuple(parse_file(file, own, deadline) for file, own in each)
+        return (parse_text(request.source, request.files[0], request.options, deadline),)
+    each = zip(request.files, request.file_options or repeat(request.options), strict=False)
+    return request.trees or tuple(parse_file(file, own, deadline) for file, own in each)
+
+
+def load(request: Request, deadline: Deadline) -> Program:
+    options, trees = request.options, parse(request, deadline)
     return lower(
         trees,
         request.entry,

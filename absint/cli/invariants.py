@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--format", choices=FORMATS, default="text", help="of the report (default: text)")
     add_program_arguments(parser, harness=False)
     add_project_arguments(parser)
-    parser.set_defaults(checks=(), keep_going=False, harness=None, **_OF_ANALYZE)
+    parser.set_defaults(checks=(), keep_going=False, harness=None, cache=None, **_OF_ANALYZE)
 
 
 def run(arguments: argparse.Namespace, files: Files) -> int:

@@ -1,5 +1,6 @@
 """The analysis of C programs and Horn clauses."""
 
+import os
 from collections.abc import Iterable
 from functools import partial
 from typing import TextIO
@@ -9,6 +10,7 @@ import z3
 from absint import horn
 from absint.analysis.request import DEFAULT_CHECKS, Request
 from absint.domains.forms import Form
+from absint.frontend.source import InputError
 from absint.frontend.system import Cutpoint
 from absint.library.templates import TemplateGenerator, generated_forms
 from absint.results import Analysis
@@ -36,6 +38,8 @@ def analyze(
     keep_going: bool = False,
     effort: int | None = None,
     memory: int = DEFAULT_MEMORY,
+    baseline: Path | None = None,
+    cache: Path | None = None,
 ) -> Analysis:
     """Analyses the C files, or the text `source`, for which one file may give the name.
 
@@ -61,11 +65,26 @@ def analyze(
         effort=effort,
         memory=memory,
     )
-    if horn.is_meant(request.files):
-        from absint.horn.run import run
-    else:
-        from absint.analysis.run import run
+    if not horn.is_meant(request.files):
+        return _analyze_c(request, baseline, cache)
+    if baseline is not None or cache is not None:
+        raise InputError("a baseline or a cache does not apply to Horn clauses")
+    from absint.horn.run import run
+
     return run(request)
+
+
+def _analyze_c(request: Request, baseline: Path | None, cache: Path | None) -> Analysis:
+    from absint.analysis.run import run
+    from absint.project.cache.store import Cache
+    from absint.review.baseline import read_baseline
+    from absint.review.gate import reviewed
+    from absint.review.sources import Sources
+
+    earlier = None if baseline is None else read_baseline(os.fspath(baseline))
+    analysis = run(request) if cache is None else Cache(os.fspath(cache)).run(request)
+    given = {} if request.source is None else {request.files[0]: request.source}
+    return reviewed(analysis, earlier, Sources(given))
 
 
 def invariants(

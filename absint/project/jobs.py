@@ -9,6 +9,7 @@ from typing import Any
 from absint.analysis.request import DEFAULT_WORK, Request
 from absint.frontend.source import InputError
 from absint.frontend.text import note_read
+from absint.project.cache.store import Cache
 from absint.project.execution.cluster import Cluster
 from absint.project.execution.pool import Pool
 from absint.project.linking import Archive, reachable
@@ -16,6 +17,7 @@ from absint.project.outcomes import Outcome
 from absint.project.sources import Source, linked
 from absint.project.tasks import INTERRUPTED, Analyse, Failure, Read
 from absint.project.units import Unit
+from absint.results import Analysis
 
 FUNCTION_EFFORT = 1_000
 FUNCTION_TIMEOUT = 30.0
@@ -32,6 +34,7 @@ class Plan:
     scheduler: str | None = None
     globals: str = "arbitrary"  # with `each_function`
     functions: tuple[str, ...] = ()  # patterns that select among its entries; none selects all
+    cache: Cache | None = None
 
 
 def run_jobs(
@@ -42,7 +45,8 @@ def run_jobs(
     with ExitStack() as stack:
         pool = stack.enter_context(closing(Pool(plan.workers)))
         cluster = stack.enter_context(closing(Cluster(plan.scheduler))) if plan.scheduler else None
-        reads = [Read(source, max(request.timeout or 0, FILE_TIMEOUT)) for source in sources]
+        patience = max(request.timeout or 0, FILE_TIMEOUT)
+        reads = [Read(source, patience, plan.cache is not None) for source in sources]
         read = _perform(pool, reads, "files read", progress)
         for path in sorted({path for result in read for path in result.inputs}):
             note_read(path)
@@ -51,7 +55,7 @@ def run_jobs(
             _require_matches(plan.functions, tasks)
         results = [INTERRUPTED] * len(tasks)
         if not pool.stopping:
-            results = _perform(cluster or pool, tasks, "jobs done", progress)
+            results = _analyse(cluster or pool, tasks, plan.cache, progress)
     outcomes = [
         Outcome(source.file, None, error=unit.message, bad_input=unit.bad_input)
         for source, unit in zip(sources, read, strict=True)
@@ -115,18 +119,45 @@ def _collect(
 
 
 def _perform(
-    executor: Pool | Cluster, tasks: Sequence[Any], what: str, progress: Progress
+    executor: Pool | Cluster,
+    tasks: Sequence[Any],
+    what: str,
+    progress: Progress,
+    keep: Callable[[int, Any], None] = lambda *_: None,
 ) -> list[Any]:
     results: dict[int, Any] = {}
 
     def arrive(position: int, result: Any) -> None:
         if position not in results:
             results[position] = result
+            keep(position, result)
             progress(f"{len(results)} of {len(tasks)} {what}")
 
     progress(f"0 of {len(tasks)} {what}")
     _collect(executor, tasks, arrive)
     return [results.get(position, INTERRUPTED) for position in range(len(tasks))]
+
+
+def _analyse(
+    executor: Pool | Cluster, tasks: Sequence[Analyse], cache: Cache | None, progress: Progress
+) -> list[Any]:
+    """Each result is cached as it arrives, so that a run that is stopped still helps the next."""
+    entries = [cache and cache.entry(t.request, [u.outline for u in t.units]) for t in tasks]
+    results: list[Any] = [entry and entry.load() for entry in entries]
+    missing = [position for position, result in enumerate(results) if result is None]
+
+    def keep(index: int, result: Any) -> None:
+        if (entry := entries[missing[index]]) and isinstance(result, Analysis):
+            entry.save(result)
+
+    light = [
+        Analyse(task.request, tuple(replace(unit, outline=None) for unit in task.units))
+        for task in map(tasks.__getitem__, missing)
+    ]
+    fresh = _perform(executor, light, "jobs done", progress, keep)
+    for position, result in zip(missing, fresh, strict=True):
+        results[position] = result
+    return results
 
 
 def _outcome(task: Analyse, result: Any) -> Outcome:

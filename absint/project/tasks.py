@@ -14,6 +14,7 @@ class Read:
 
     source: Source
     timeout: float | None
+    outlined: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,6 +12,7 @@ from absint.frontend.c.lower.usage import usage_in
 from absint.frontend.c.syntax import parse_file
 from absint.frontend.c.syntax.nesting import recursion_room
 from absint.optimizer.deadline import Deadline
+from absint.project.cache.outline import Outline, tree_outline
 from absint.project.sources import Source
 
 
@@ -25,6 +26,7 @@ class Unit:
     exports: frozenset[str]  # the names that it defines for other files
     exclusive: frozenset[str]  # the exports that no other file of a program may define
     inputs: frozenset[str] = frozenset()  # the files that were read for it
+    outline: Outline | None = None  # for the cache
 
     @property
     def functions(self) -> list[str]:
@@ -33,7 +35,7 @@ class Unit:
         return [name for name, home in self.homes.items() if home == file or home.endswith(".c")]
 
 
-def read_unit(source: Source, deadline: Deadline) -> Unit:
+def read_unit(source: Source, deadline: Deadline, outlined: bool = False) -> Unit:
     tree = parse_file(source.file, source.options, deadline)
     static = {node.name for node, _ in _declarations(tree) if "static" in node.storage}
     uses, homes, exclusive = {}, {}, set()
@@ -49,7 +51,8 @@ def read_unit(source: Source, deadline: Deadline) -> Unit:
     packed = _pack(tree)
     exports = frozenset(uses.keys() - static)
     digest = hashlib.sha256(packed).hexdigest()
-    return Unit(source, digest, packed, uses, homes, exports, exports & exclusive)
+    outline = tree_outline(tree) if outlined else None
+    return Unit(source, digest, packed, uses, homes, exports, exports & exclusive, outline=outline)
 
 
 def _declarations(tree: c_ast.FileAST) -> Iterator[tuple[c_ast.Decl, c_ast.Node | None]]:

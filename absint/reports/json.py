@@ -20,6 +20,14 @@ def render(report: Report) -> str:
         for key, found in (("invariants", analysis.invariants), ("functions", analysis.functions)):
             for entry, invariant in zip(fields[key], found, strict=True):
                 entry["best"] = invariant.best
+    if review := report.analysis.review:
+        fields["review"] = {
+            "passes": report.analysis.passes,
+            "new": [_alarm(check) for check in report.analysis.checks if check.baseline == "new"],
+            "gone": list(map(_alarm, review.gone)),
+            "accepted": [_alarm(check) for check in report.analysis.checks if check.accepted],
+            "gaps": review.gaps,
+        }
     if report.jobs:
         for check, origins in zip(fields["checks"], report.origins, strict=True):
             check["jobs"] = origins
@@ -56,8 +64,17 @@ def _fields(record: object, names: str) -> dict[str, Any]:
     return {name: getattr(record, name) for name in names.split()}
 
 
+def _alarm(check: Check) -> dict[str, Any]:
+    return _fields(check, "kind file line column function status message") | _marks(check)
+
+
+def _marks(check: Check) -> dict[str, Any]:
+    marks = _fields(check, "fingerprint accepted baseline")
+    return {name: value for name, value in marks.items() if value}
+
+
 def _check(check: Check) -> dict[str, Any]:
-    fields = _fields(check, "kind file line column function status message reason")
+    fields = _fields(check, "kind file line column function status message reason") | _marks(check)
     if not check.reachable:
         fields["reachable"] = False
     if check.contexts:

@@ -3,7 +3,6 @@
 import json
 import os
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -13,6 +12,8 @@ from absint.frontend.source import Location
 from absint.reports.report import Report, counts, origins_text
 from absint.reports.text import POINTS, cause_text, input_text, ranges_text, step_text
 from absint.results import Caller, Check, Context, Invariant, Status
+from absint.review.fingerprints import expression_of
+from absint.review.sources import Sources, repository_path, repository_root
 
 SCHEMA = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -41,17 +42,19 @@ _RULES = {
 
 
 def render(report: Report) -> str:
-    analysis = report.analysis
-    run = {
+    analysis, sources, root = report.analysis, Sources(), repository_root()
+    run: dict[str, Any] = {
         "tool": {"driver": {"name": "absint", "version": version("absint"), "rules": _rules()}},
         "invocations": [_invocation(report)],
-        "originalUriBaseIds": {_ROOT: {"uri": Path.cwd().as_uri().removesuffix("/") + "/"}},
+        "originalUriBaseIds": {_ROOT: {"uri": root.as_uri().removesuffix("/") + "/"}},
         "artifacts": [
             {"location": _artifact(file), "roles": ["analysisTarget"], "sourceLanguage": "c"}
-            for file in dict.fromkeys(map(os.path.abspath, analysis.files))
+            for file in dict.fromkeys(map(os.path.realpath, analysis.files))
         ],
         "columnKind": "unicodeCodePoints",
-        "results": [_result(c, origins) for c, origins in report.checks() if c.status in _LEVELS],
+        "results": [
+            _result(c, origins, sources) for c, origins in report.checks() if c.status in _LEVELS
+        ],
         "properties": {
             "verdict": analysis.verdict,
             "checks": counts(analysis.checks),
@@ -59,6 +62,10 @@ def render(report: Report) -> str:
             "undefinedFunctions": analysis.undefined_functions,
         },
     }
+    if analysis.review:
+        # As results with the state `absent`, GitHub would keep these open.
+        gone = [_gone(check) for check in analysis.review.gone]
+        run["properties"] |= {"passes": analysis.passes, "gone": gone}
     if report.invariants_only:
         run["tool"] = {
             "driver": {"name": "absint", "version": version("absint"), "rules": [_INVARIANT]}
@@ -118,10 +125,10 @@ def _message(text: str) -> dict[str, str]:
 
 
 def _artifact(file: str) -> dict[str, str]:
-    relative = os.path.relpath(file)
-    if relative.split(os.sep)[0] == os.pardir:
-        return {"uri": Path(os.path.abspath(file)).as_uri()}
-    return {"uri": quote(os.fsencode(relative)), "uriBaseId": _ROOT}
+    path = repository_path(file, repository_root())
+    if path.is_absolute():
+        return {"uri": path.as_uri()}
+    return {"uri": quote(os.fsencode(path.as_posix())), "uriBaseId": _ROOT}
 
 
 def _location(place: Location, function: str | None = None, text: str = "") -> dict[str, Any]:
@@ -135,14 +142,46 @@ def _location(place: Location, function: str | None = None, text: str = "") -> d
     return location | ({"message": _message(text)} if text else {})
 
 
-def _result(check: Check, origins: tuple[str, ...]) -> dict[str, Any]:
+def _gone(check: Check) -> dict[str, Any]:
+    return {
+        "ruleId": check.kind,
+        "message": _message(check.message),
+        "locations": [_location(Location(check.file, check.line, check.column), check.function)],
+        "baselineState": "absent",
+    }
+
+
+def _identity(check: Check) -> dict[str, Any]:
+    """What lets a service follow an alarm from one run to the next."""
+    fields: dict[str, Any] = {"suppressions": []}
+    if check.accepted:
+        fields["suppressions"] = [
+            {"kind": "inSource", "status": "accepted", "justification": check.accepted}
+        ]
+    if check.fingerprint:  # GitHub reads no other key than the second
+        keys = ("absint/v1", "primaryLocationLineHash")
+        fields["partialFingerprints"] = dict.fromkeys(keys, check.fingerprint)
+    return fields | ({"baselineState": check.baseline} if check.baseline else {})
+
+
+def _extent(check: Check, sources: Sources) -> dict[str, Any]:
+    location = _location(Location(check.file, check.line, check.column), check.function)
+    if check.line:
+        start = (check.line, check.column)
+        line, column = sources[check.file].last_character(start, expression_of(check)) or start
+        location["physicalLocation"]["region"] |= {"endLine": line, "endColumn": column + 1}
+    return location
+
+
+def _result(check: Check, origins: tuple[str, ...], sources: Sources) -> dict[str, Any]:
     place = Location(check.file, check.line, check.column)
     result = {
         "ruleId": check.kind,
         "ruleIndex": list(_RULES).index(check.kind),
         "level": _LEVELS[check.status],
         "message": _message(_explanation(check, origins)),
-        "locations": [_location(place, check.function)],
+        "locations": [_extent(check, sources)],
+        **_identity(check),
         "properties": {"status": check.status}
         | ({"jobs": origins} if origins else {})
         | ({"cause": check.cause} if check.cause else {}),

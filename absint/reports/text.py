@@ -23,6 +23,7 @@ def render(report: Report) -> str:
     sections = (
         _invariants(analysis),
         *_checks(report),
+        *_dealt_with(analysis),
         notes(analysis.undefined_functions, _UNDEFINED, analysis.assumptions),
         _jobs(report.jobs) if not report.invariants_only else (),
         _verdict(analysis) if not report.invariants_only else _coverage(analysis),
@@ -44,9 +45,10 @@ def _invariants(analysis: Analysis) -> Iterator[str]:
 def _checks(report: Report) -> Iterable[list[str]]:
     """A section in the order of the source, then one for each cause of several alarms."""
     sections: dict[str | None, list[str]] = {None: []}
-    for cause, count in shared_causes(report.analysis.checks).items():
+    shown = [(c, origins) for c, origins in report.checks() if c.fails or c.status is Status.PROVED]
+    for cause, count in shared_causes([check for check, _ in shown]).items():
         sections[cause] = [f"{count} alarms depend on {cause}:"]
-    for check, origins in report.checks():
+    for check, origins in shown:
         shared = check.cause if check.cause in sections else None
         sections[shared] += _check(check, origins, is_grouped=shared is not None)
     return sections.values()
@@ -55,7 +57,7 @@ def _checks(report: Report) -> Iterable[list[str]]:
 def _check(check: Check, origins: tuple[str, ...], is_grouped: bool) -> Iterator[str]:
     """Run-time checks that are proved are only counted: a program has very many."""
     if check.status is not Status.PROVED or check.kind is CheckKind.ASSERT:
-        yield f"{check.file}:{check.line}:{check.column}: {_claim(check)}"
+        yield _headline(check) + (" (new)" if check.baseline == "new" else "")
     if origins and check.status is not Status.PROVED:
         yield f"    from: {origins_text(origins)}"
     for context in check.contexts[:1]:
@@ -73,6 +75,41 @@ def _check(check: Check, origins: tuple[str, ...], is_grouped: bool) -> Iterator
             yield f"    known here: {ranges_text(check.ranges)}"
     if check.trace is not None:
         yield from (f"    {line}" for line in trace_lines(check.trace))
+
+
+def _headline(check: Check) -> str:
+    return f"{check.file}:{check.line}:{check.column}: {_claim(check)}"
+
+
+def _dealt_with(analysis: Analysis) -> Iterator[list[str]]:
+    """A section for each way in which an alarm can leave the exit status alone."""
+    known = [c for c in analysis.checks if c.baseline and not (c.fails or c.accepted)]
+    sections = {
+        "accepted:": [f"{_headline(c)}: {c.accepted}" for c in analysis.checks if c.accepted],
+        "in the baseline:": [
+            _headline(c) + (" (its status has changed)" if c.baseline == "updated" else "")
+            for c in known
+        ],
+        "gone since the baseline, at their places there:": [
+            _headline(check) for check in (analysis.review.gone if analysis.review else ())
+        ],
+    }
+    for title, lines in sections.items():
+        yield [title, *(f"    {line}" for line in lines)] if lines else []
+
+
+def review_text(analysis: Analysis) -> str:
+    """Whether the result passes, and the counts that decide it."""
+    review, accepted = analysis.review, sum(bool(check.accepted) for check in analysis.checks)
+    parts = [f"{len(analysis.failing)} not accepted", f"{accepted} accepted"]
+    if review and review.has_baseline:
+        known = sum(bool(c.baseline) and not (c.fails or c.accepted) for c in analysis.checks)
+        parts[0] = f"{len(analysis.failing)} new"
+        parts += [f"{known} in the baseline", f"{len(review.gone)} gone"]
+    if review and (gaps := review.gaps):
+        more = f", and {len(gaps) - 1} more" if gaps[1:] else ""
+        parts[-1] += f"; there may be others ({gaps[0]}{more})"
+    return f"alarms: {', '.join(parts)}: {'passes' if analysis.passes else 'fails'}"
 
 
 def cause_text(check: Check) -> str | None:
@@ -159,6 +196,8 @@ def _verdict(analysis: Analysis) -> Iterator[str]:
     yield from (f"warning: {warning}" for warning in analysis.warnings)
     if analysis.reason:
         yield analysis.reason
+    if analysis.review:
+        yield review_text(analysis)
     yield f"{analysis.verdict}: {tally(analysis.checks)}"
 
 

@@ -1,7 +1,9 @@
 """Builds a trace while a run goes on, folding loops so that its size stays bounded."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from absint.frontend.ir.accesses import Access, Subscript, object_name
 from absint.frontend.ir.expressions import Var
@@ -13,12 +15,13 @@ from absint.frontend.run.spelling import spell_input, spell_place, spell_value
 from absint.frontend.run.state.inputs import Stream
 from absint.frontend.run.state.pointers import Pointer, State
 from absint.frontend.run.state.values import Value
-from absint.frontend.run.trace import Trace, TraceFold, TraceStep
+from absint.frontend.run.trace import Trace, TraceFold, TraceInput, TraceStep
 from absint.frontend.source import Location
 
 KEPT_STEPS = 250
 """A trace that is still long after folding keeps this many steps at each end."""
 KEPT_INPUTS = 200
+KEPT_NONDETS = 1_000
 KEPT_ASSIGNMENTS = 16
 
 
@@ -160,7 +163,17 @@ class Recorder:
         steps = tuple(e if isinstance(e, TraceFold) else _spell(e) for e in self._entries)
         choices = tuple(each for each in choices if each.site.kind is not InputKind.INTERRUPT)
         inputs = tuple(map(spell_input, choices[:KEPT_INPUTS]))
-        return Trace(inputs, steps, len(choices) - len(inputs))
+        nondets = tuple(islice(_nondets(self.readings), KEPT_NONDETS))
+        return Trace(inputs, steps, len(choices) - len(inputs), nondets)
+
+
+def _nondets(events: Sequence[Event]) -> Iterator[TraceInput]:
+    for event in events:
+        if isinstance(event, Repeat):
+            if body := list(islice(_nondets(event.body), KEPT_NONDETS)):
+                yield from (each for _ in range(event.times) for each in body)
+        elif isinstance(event, Reading) and (site := event.site).kind is InputKind.NONDET:
+            yield TraceInput(site.name, site.kind.value, site.location, str(event.value))
 
 
 def _spell(entry: _Entry) -> TraceStep:

@@ -40,3 +40,4 @@ class Trace:
     inputs: tuple[TraceInput, ...]
     steps: tuple[TraceStep | TraceFold, ...]
     omitted_inputs: int = 0  # how many more follow those in `inputs`
+    nondets: tuple[TraceInput, ...] = ()  # the first results of __VERIFIER_nondet_*, used or not

@@ -1,5 +1,6 @@
 """The log against the rules that the SARIF 2.1.0 schema sets for the objects in use."""
 
+import os
 import re
 
 from support.command import SAFE, UNDECIDED, UNSAFE
@@ -44,7 +45,11 @@ OBJECTS = {
         "locations": ["location"],
         "codeFlows": ["codeFlow"],
         "properties": dict,
+        "partialFingerprints": dict,
+        "suppressions": ["suppression"],
+        "baselineState": {"new", "unchanged", "updated", "absent"},
     },
+    "suppression": {"!kind": {"inSource"}, "status": {"accepted"}, "justification": str},
     "location": {
         "physicalLocation": "physicalLocation",
         "logicalLocations": ["logicalLocation"],
@@ -52,7 +57,7 @@ OBJECTS = {
     },
     "logicalLocation": {"name": str, "kind": str},
     "physicalLocation": {"!artifactLocation": "artifactLocation", "region": "region"},
-    "region": {"!startLine": range(1, 2**31), "startColumn": range(1, 2**31)},
+    "region": dict.fromkeys(["!startLine", "startColumn", "endLine", "endColumn"], range(1, 2**31)),
     "codeFlow": {"!threadFlows": ["threadFlow"]},
     "threadFlow": {"!locations": ["threadFlowLocation"]},
     "threadFlowLocation": {
@@ -118,3 +123,34 @@ def test_a_safe_program_has_no_results(shell):
     validate(log, "log")
     assert log["runs"][0]["results"] == []
     assert log["runs"][0]["invocations"][0]["executionSuccessful"]
+
+
+def test_results_can_be_followed_from_run_to_run(shell, monkeypatch):
+    source = """\
+#define AT(p, i) p[i]
+int table[4];
+int f(int i, int j, int k) {
+    int x = table[(i +
+        0)] & 1;
+    x ^= AT(table, j); // absint: accept bounds: callers check {j}
+    return x / (k) ;
+}
+"""
+    shell.write({"real/p.c": source, "build/x": ""})
+    os.symlink("real", "link")
+    monkeypatch.chdir("build")
+    words = ("../link/p.c", "--entry", "f", "--keep-going", "--checks")
+    shell.analyze(*words, "bounds", "--format", "json", "-o", "base.json")
+    words += ("bounds,division", "--baseline", "base.json", "--format", "sarif")
+    log = shell.analyze(*words).json
+    validate(log, "log")
+    results = log["runs"][0]["results"]
+    assert [place(r["locations"][0]) for r in results] == [("real/p.c", n) for n in (4, 6, 7)]
+    regions = [r["locations"][0]["physicalLocation"]["region"] for r in results]
+    assert [(r["endLine"], r["endColumn"]) for r in regions] == [(5, 12), (6, 22), (7, 19)]
+    assert [r["baselineState"] for r in results] == ["unchanged", "unchanged", "new"]
+    reasons = [[each["justification"] for each in r["suppressions"]] for r in results]
+    assert reasons == [[], ["callers check {j}"], []]
+    shell.write({"../real/p.c": "\n\n" + source.replace("    ", "\t").replace(" / ", "/")})
+    later = shell.analyze(*words).json["runs"][0]["results"]
+    assert [r["partialFingerprints"] for r in later] == [r["partialFingerprints"] for r in results]

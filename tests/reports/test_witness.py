@@ -69,8 +69,33 @@ def test_an_invariant_stands_where_the_format_says_it_holds(shell, loop, kind):
     assert [(i["type"], i["location"]["line"], i["location"]["column"]) for i in found] == expected
 
 
-def test_an_unsafe_program_has_none(shell):
-    shell.write({"p.c": UNSAFE})
+def test_a_violation_lists_every_input_in_order_and_then_its_place(shell):
+    source = """\
+int __VERIFIER_nondet_int(void); void reach_error(void);
+int main(void) {
+    int sum = 0;
+    for (int i = 0; i < 2; i++) {
+        int a = __VERIFIER_nondet_int(), b = __VERIFIER_nondet_int( );
+        if (a == 5 && b == i - 1) sum++;
+    }
+    if (sum == 2) reach_error();
+}
+"""
+    shell.write({"p.c": source})
     result = shell.analyze("p.c", "--format", "witness")
-    assert (result.status, result.data) == (1, b"")
-    assert "no correctness witness" in result.errors
+    (entry,) = yaml.safe_load(result.data)
+    assert (result.status, entry["entry_type"]) == (1, "violation_sequence")
+    assert "call(reach_error())" in entry["metadata"]["task"]["specification"]
+    *inputs, target = (each["segment"][0]["waypoint"] for each in entry["content"])
+    assert [(w["constraint"]["value"], w["location"]["column"]) for w in inputs] == [
+        (f"\\result == {value}", column) for value, column in [(5, 39), (-1, 69), (5, 39), (0, 69)]
+    ]
+    location = {"file_name": "p.c", "line": 8, "column": 19}
+    assert target == {"type": "target", "action": "follow", "location": location}
+
+
+def test_the_target_is_the_start_of_the_full_expression(shell):
+    shell.write({"p.c": UNSAFE})
+    (entry,) = yaml.safe_load(shell.analyze("p.c", "--format", "witness").data)
+    location = entry["content"][-1]["segment"][0]["waypoint"]["location"]
+    assert (location["line"], location["column"]) == (6, 5)

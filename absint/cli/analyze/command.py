@@ -28,11 +28,15 @@ from absint.cli.options.parser import count
 from absint.cli.options.shared import add_program_arguments
 from absint.cli.writing import write_diagnostics
 from absint.frontend.source import InputError
+from absint.project.cache.store import Cache
 from absint.project.outcomes import failures, summarise
 from absint.project.sources import linked
 from absint.reports.report import Report
 from absint.reports.text import statistics_text
 from absint.results import Verdict
+from absint.review.baseline import read_baseline
+from absint.review.gate import reviewed, standing
+from absint.review.sources import Sources
 from absint.validation import require_choice
 
 EXIT_STATUS = {Verdict.SAFE: 0, Verdict.UNSAFE: 1, Verdict.UNKNOWN: UNKNOWN}
@@ -66,6 +70,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=False,
         help="after a violation, go on searching for others",
     )
+    add("--baseline", metavar="REPORT.json", help="only alarms that it lacks set the exit status")
+    add("--cache", metavar="DIR", help="keep results here, and reuse those of unchanged jobs")
     add("--format", choices=FORMATS, default="text", help="of the report (default: text)")
     add("--certificate", metavar="FILE.smt2", help="write the proof obligations for another solver")
     add("--dump-queries", metavar="DIR", help="write each transformer query as a script")
@@ -108,6 +114,7 @@ def _kinds(text: str) -> tuple[str, ...]:
 def run(arguments: argparse.Namespace, files: Files) -> int:
     subject = read_subject(arguments)
     request = request_for(subject, arguments)
+    baseline = None if arguments.baseline is None else read_baseline(arguments.baseline)
     reserve_outputs(arguments, request.files, files)
     with dumping_queries(arguments, files) as on_query:
         dump_ir = write_diagnostics if arguments.dump_ir else None
@@ -118,6 +125,8 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
             report = Report(answer(request, arguments, files))
         else:
             report = analyse_c(request, subject, arguments)
+            analysis = reviewed(report.analysis, baseline, Sources(), report.jobs)
+            report = replace(report, analysis=analysis)
             write_outputs(report, arguments, files)
     if arguments.certificate is not None:
         write_certificate(report.analysis, arguments.certificate, files)
@@ -125,7 +134,7 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
         write_diagnostics(statistics_text(report.analysis.statistics))
     if any(job.bad_input for job in report.jobs):
         return BAD_INPUT
-    return EXIT_STATUS[report.analysis.verdict]
+    return EXIT_STATUS[standing(report.analysis)]
 
 
 def analyse_c(request: Request, subject: Subject, arguments: argparse.Namespace) -> Report:
@@ -150,8 +159,9 @@ def analyse_c(request: Request, subject: Subject, arguments: argparse.Namespace)
 def _analyse_program(request: Request, subject: Subject, arguments: argparse.Namespace) -> Report:
     if arguments.scheduler is not None:
         raise InputError("--scheduler runs the jobs of --each-function or --each-file")
+    perform = analyse if arguments.cache is None else Cache(arguments.cache).run
     with progress() as show:
-        return Report(analyse(linked(request, subject.sources), show))
+        return Report(perform(linked(request, subject.sources), show))
 
 
 def _analyse_jobs(request: Request, subject: Subject, arguments: argparse.Namespace) -> Report:
@@ -167,6 +177,7 @@ def _analyse_jobs(request: Request, subject: Subject, arguments: argparse.Namesp
         arguments.scheduler,
         arguments.globals or "arbitrary",
         _selected(arguments),
+        None if arguments.cache is None else Cache(arguments.cache),
     )
     with progress(logged=True) as show:
         outcomes = run_jobs(request, subject.sources, plan, show)

@@ -19,6 +19,8 @@ _FOR_PROGRAMS = (
     "scheduler",
     "harness",
     "dump_ir",
+    "baseline",
+    "cache",
 )
 
 

@@ -11,7 +11,7 @@ from absint.cli.files import Files
 from absint.cli.writing import reporting_failure
 from absint.frontend.source import InputError
 from absint.reports.report import Report
-from absint.results import Analysis, Verdict
+from absint.results import Analysis
 from absint.work import QueryObserver
 
 FORMATS = ("text", "json", "sarif", "html", "acsl", "witness")
@@ -61,8 +61,6 @@ def write_outputs(report: Report, arguments: argparse.Namespace, files: Files) -
         complain(f"warning: {warning}")
     if arguments.format == "acsl":
         _write_annotated(analysis, arguments, files)
-    elif arguments.format == "witness" and analysis.verdict is Verdict.UNSAFE:
-        complain("there is no correctness witness: the program is unsafe")
     else:
         module = importlib.import_module(f"absint.reports.{arguments.format}")
         files.write(module.render(report), arguments.output)

@@ -30,8 +30,8 @@ SHARED_KEYS = (
 )
 """Keys that may stand before any table, for all commands."""
 
-_OUTPUTS = ("output", "harness", "certificate", "dump-queries")
-_PATHS = ("files", "include-dirs", "compile-commands", "cost-model", *_OUTPUTS)
+_OUTPUTS = ("output", "harness", "certificate", "dump-queries", "cache")
+_PATHS = ("files", "include-dirs", "compile-commands", "cost-model", "baseline", *_OUTPUTS)
 _NOT_KEYS = ("help", "config")
 _ERROR_PLACE = re.compile(r"(.*) \(at (?:line ([0-9]+), column ([0-9]+)|end of document)\)", re.S)
 

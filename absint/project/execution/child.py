@@ -42,7 +42,7 @@ def _attempt(task: Read | Analyse, trees: dict[str, FileAST]) -> Unit | Analysis
     try:
         with signals.raising():
             if isinstance(task, Read):
-                return read_unit(task.source, Deadline.after(task.timeout))
+                return read_unit(task.source, Deadline.after(task.timeout), task.outlined)
             return run(replace(task.request, trees=_trees(task.units, trees)))
     except KeyboardInterrupt:
         return INTERRUPTED

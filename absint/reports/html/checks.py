@@ -6,7 +6,7 @@ from typing import Any
 
 from absint.reports.html.page import Sources, fill
 from absint.reports.report import Report, origins_text, shared_causes, tally
-from absint.reports.text import cause_text, ranges_text, stack_text
+from absint.reports.text import cause_text, ranges_text, review_text, stack_text
 from absint.results import Check, Constraint, Invariant
 
 _WORST_FIRST = ("violated", "unknown", "assumed", "proved", "unreachable")
@@ -43,10 +43,12 @@ def render(report: Report) -> str:
     for position, invariant in enumerate(described):
         loops_at[sources.anchor(invariant.file, invariant.line)].append((position, invariant))
     alarms = [each for each in findings if each.tone in ("violated", "unknown")]
+    alarms.sort(key=lambda each: not each.check.fails)
     groups: dict[str | None, list[_Finding]] = {None: []}
-    groups |= {cause: [] for cause in shared_causes(analysis.checks)}
+    groups |= {cause: [] for cause in shared_causes(analysis.failing)}
     for alarm in alarms:
-        groups.get(alarm.check.cause, groups[None]).append(alarm)
+        if alarm.check.fails:
+            groups.get(alarm.check.cause, groups[None]).append(alarm)
     return fill(
         "checks.html",
         ("trace.js", "polygon.js", "plot.js", "alarms.js"),
@@ -60,6 +62,7 @@ def render(report: Report) -> str:
         groups=groups,
         cause_text=cause_text,
         stack_text=stack_text,
+        review_text=review_text,
         findings_at=dict(findings_at),
         loops_at=dict(loops_at),
         ranges_text=ranges_text,

@@ -1,6 +1,7 @@
 """The tokens of GNU C, under the names that pycparser's grammar gives them."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pycparser.c_parser import Coord
@@ -145,6 +146,10 @@ def number_type(text: str) -> str | None:
 def blank_comments(text: str) -> str:
     """Turn comments into spaces, so that all else keeps its line and column."""
     return _COMMENT.sub(_blank, text) if "/*" in text or "//" in text else text
+
+
+def comments(text: str) -> Iterator[re.Match[str]]:
+    return (found for found in _COMMENT.finditer(text) if found[0].startswith("/"))
 
 
 def without_digit_separators(text: str) -> str:

@@ -1,0 +1,1 @@
+"""Results of earlier runs, for jobs whose preprocessed program and options are unchanged."""
