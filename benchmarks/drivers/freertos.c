@@ -21,6 +21,15 @@ void vTaskInternalSetTimeOutState(TimeOut_t *const state) {}
 BaseType_t xTaskCheckForTimeOut(TimeOut_t *const state, TickType_t *const ticks) { return upto(1); }
 void vTaskPlaceOnEventList(List_t *const list, const TickType_t ticks) {}
 BaseType_t xTaskRemoveFromEventList(const List_t *const list) { return upto(1); }
+BaseType_t xTaskPriorityDisinherit(TaskHandle_t const holder) { return upto(1); }
+BaseType_t xTaskGenericNotifyStateClear(TaskHandle_t to, UBaseType_t index) { return upto(1); }
+BaseType_t xTaskGenericNotifyWait(UBaseType_t index, uint32_t on_entry, uint32_t on_exit,
+                                  uint32_t *value, TickType_t ticks) { return pdFALSE; }
+BaseType_t xTaskGenericNotify(TaskHandle_t to, UBaseType_t index, uint32_t value,
+                              eNotifyAction action, uint32_t *before) { return pdPASS; }
+BaseType_t xTaskGenericNotifyFromISR(TaskHandle_t to, UBaseType_t index, uint32_t value,
+                                     eNotifyAction action, uint32_t *before,
+                                     BaseType_t *woken) { return pdPASS; }
 
 #if defined LISTS
 int main(void) {
@@ -58,21 +67,18 @@ int main(void) {
     }
 }
 #else
+static StaticStreamBuffer_t state;
+static StreamBufferHandle_t stream;
+
+void on_byte(void) {
+    uint8_t byte = __VERIFIER_nondet_uchar();
+    BaseType_t woken = pdFALSE;
+    if (stream) xStreamBufferSendFromISR(stream, &byte, 1, &woken);
+}
+
 int main(void) {
-    static StaticStreamBuffer_t state;
-    static uint8_t storage[64];
-    StreamBufferHandle_t stream = xStreamBufferCreateStatic(sizeof storage, 1, storage, &state);
-    for (;;) {
-        uint8_t data[16];
-        BaseType_t woken = pdFALSE;
-        FILL(data);
-        switch (upto(4)) {
-        case 0: xStreamBufferSend(stream, data, upto(16), upto(10)); break;
-        case 1: xStreamBufferReceive(stream, data, upto(16), upto(10)); break;
-        case 2: xStreamBufferSendFromISR(stream, data, upto(16), &woken); break;
-        case 3: xStreamBufferReceiveFromISR(stream, data, upto(16), &woken); break;
-        default: xStreamBufferReset(stream);
-        }
-    }
+    static uint8_t storage[64], data[16];
+    stream = xStreamBufferCreateStatic(sizeof storage, 1, storage, &state);
+    for (;;) xStreamBufferReceive(stream, data, upto(16), upto(10));
 }
 #endif

@@ -9,6 +9,7 @@ SHIPPED_ROOT = os.path.realpath(os.path.join(os.path.dirname(__file__), os.pardi
 _ALWAYS = os.path.join(SHIPPED_ROOT, "always")
 _COMPILER = os.path.join(SHIPPED_ROOT, "compiler")
 _LIBRARY = os.path.join(SHIPPED_ROOT, "library")
+_BARE = os.path.join(SHIPPED_ROOT, "bare")
 _AVR = os.path.join(SHIPPED_ROOT, "avr")
 STAND_INS = (_COMPILER, _LIBRARY, _AVR)
 """The directories of shipped headers that the system has fuller versions of."""
@@ -22,7 +23,7 @@ class Headers(Enum):
         """What to search after the user's directories, and before a compiler's own."""
         if not target.is_x86:
             shipped = [_LIBRARY, *[_AVR] * (target.architecture == "avr")]
-            library = shipped if self is Headers.SHIPPED else _cross_directories(target)
+            library = shipped if self is Headers.SHIPPED else [_BARE, *_cross_directories(target)]
             return [_ALWAYS, _COMPILER, *library]
         if self is Headers.SHIPPED:
             shipped = [_ALWAYS, _COMPILER, _LIBRARY]
