@@ -6,6 +6,7 @@ from enum import StrEnum
 
 import z3
 
+from absint.frontend.ir.contracts import Contract
 from absint.frontend.ir.sites import CheckKind, CheckSite
 from absint.frontend.run.trace import Trace
 from absint.optimizer.terms.build import all_of, any_of
@@ -181,6 +182,7 @@ class Analysis:
     functions: tuple[Invariant, ...] = ()  # at entries and returns; only `invariants` has them
     stop: str | None = None  # if interrupted, by what
     review: Review | None = None  # if there is a baseline or an accepted alarm
+    contracts: tuple[Contract, ...] = ()  # those that were assumed or checked
 
     @property
     def failing(self) -> tuple[Check, ...]:

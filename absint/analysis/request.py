@@ -57,6 +57,8 @@ class Request:
     points: Points | None = None  # if given, invariants are all that is wanted, here and at loops
     memory: int = DEFAULT_MEMORY
     interrupts: tuple[str, ...] = ()  # functions that may run between any two accesses
+    contracts: bool = False
+    sequence: tuple[str, ...] = ()  # under contracts: functions that are called in any order
 
     def __post_init__(self) -> None:
         if not self.files:

@@ -40,6 +40,7 @@ def analyze(
     memory: int = DEFAULT_MEMORY,
     baseline: Path | None = None,
     cache: Path | None = None,
+    contracts: bool = False,
 ) -> Analysis:
     """Analyses the C files, or the text `source`, for which one file may give the name.
 
@@ -62,6 +63,7 @@ def analyze(
         certify=certificate,
         dump_ir=None if dump_ir is None else dump_ir.write,
         keep_going=keep_going,
+        contracts=contracts,
         effort=effort,
         memory=memory,
     )

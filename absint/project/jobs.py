@@ -35,6 +35,7 @@ class Plan:
     globals: str = "arbitrary"  # with `each_function`
     functions: tuple[str, ...] = ()  # patterns that select among its entries; none selects all
     cache: Cache | None = None
+    sequences: bool = True  # under contracts, whether static variables are followed across calls
 
 
 def run_jobs(
@@ -91,18 +92,41 @@ def _tasks(request: Request, units: Sequence[Unit], plan: Plan) -> list[Analyse]
         return [task(request.entry, [unit]) for unit in units]
     archive = Archive([] if plan.each_file else units)
     programs = ([unit] if plan.each_file else archive.link(unit) for unit in units)
+
+    def groups(unit: Unit) -> list[tuple[str, tuple[str, ...]]]:
+        """Each entry, and the functions that are called in sequence with it."""
+        if not request.contracts:
+            return [(name, ()) for name in unit.functions]
+        if not plan.sequences:
+            return [(name, ()) for group, _ in unit.groups for name in group]
+        return [(group[0], group if has_state else ()) for group, has_state in unit.groups]
+
     return [
-        task(entry, members)
+        _in_sequence(task(entry, members), sequence)
         for members in programs
-        for entry in members[0].functions
-        if any(fnmatchcase(entry, pattern) for pattern in plan.functions or "*")
+        for entry, sequence in groups(members[0])
+        if any(_matches(pattern, entry, sequence) for pattern in plan.functions or "*")
     ]
+
+
+def _matches(pattern: str, entry: str, sequence: tuple[str, ...]) -> bool:
+    return any(fnmatchcase(name, pattern) for name in (entry, *sequence))
 
 
 def _require_matches(patterns: Sequence[str], tasks: Sequence[Analyse]) -> None:
     for pattern in patterns:
-        if not any(fnmatchcase(task.request.entry, pattern) for task in tasks):
+        if not any(_matches(pattern, task.request.entry, task.request.sequence) for task in tasks):
             raise InputError(f"--entry {pattern!r} names no function that the files define")
+
+
+def _in_sequence(task: Analyse, functions: tuple[str, ...]) -> Analyse:
+    """One job for several functions has the limits of them all."""
+    request, count = task.request, len(functions) or 1
+    effort, timeout = request.effort, request.timeout
+    limited = replace(
+        request, effort=effort and effort * count, timeout=timeout and timeout * count
+    )
+    return replace(task, request=replace(limited, sequence=functions))
 
 
 def _collect(
@@ -168,4 +192,6 @@ def _outcome(task: Analyse, result: Any) -> Outcome:
         outcome = Outcome(file, entry, result)
         if result.checks or not result.interrupted:
             return outcome
-    return replace(outcome, unchecked=reachable(entry, task.units))
+    entries = task.request.sequence or (entry,)
+    unchecked = frozenset(each for name in entries for each in reachable(name, task.units))
+    return replace(outcome, unchecked=unchecked)

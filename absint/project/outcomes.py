@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+from absint.frontend.ir.contracts import Contract
 from absint.results import Analysis, Check, Invariant, Statistics, Status, Verdict
 
 INTERRUPTION = "interrupted"
@@ -79,8 +80,16 @@ def summarise(outcomes: Sequence[Outcome], each_function: bool) -> Summary:
         assumed=tuple(check for check, _ in merged if is_assumed(check)),
         warnings=_distinct(text for each in analyses for text in each.warnings),
         functions=_invariants(analyses, each_function, lambda each: each.functions),
+        contracts=_contracts(analyses),
     )
     return Summary(analysis, tuple(origins for _, origins in checks))
+
+
+def _contracts(analyses: Sequence[Analysis]) -> tuple[Contract, ...]:
+    """A function's own job has its inferred clauses too."""
+    found = sorted((c for each in analyses for c in each.contracts), key=lambda c: len(c.clauses))
+    by_place = {(each.location, each.function): each for each in found}
+    return tuple(by_place[place] for place in sorted(by_place))
 
 
 def failures(outcomes: Sequence[Outcome]) -> list[str]:
@@ -158,7 +167,8 @@ def _invariants(
     for analysis in analyses:
         seen: Counter[Hashable] = Counter()
         for invariant in chosen(analysis):
-            if not each_function or _source_name(invariant.function) == analysis.entry:
+            is_own = _source_name(invariant.function) == analysis.entry or analysis.contracts
+            if not each_function or is_own:
                 seen[place := _place(invariant)] += 1
                 copies[place, seen[place]].append(invariant)
     return tuple(_either(copies[key]) for key in sorted(copies))

@@ -4,7 +4,7 @@ import hashlib
 import pickle
 import zlib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pycparser import c_ast
 
@@ -13,6 +13,7 @@ from absint.frontend.c.syntax import parse_file
 from absint.frontend.c.syntax.nesting import recursion_room
 from absint.optimizer.deadline import Deadline
 from absint.project.cache.outline import Outline, tree_outline
+from absint.project.modules import Group, client_functions
 from absint.project.sources import Source
 
 
@@ -27,6 +28,7 @@ class Unit:
     exclusive: frozenset[str]  # the exports that no other file of a program may define
     inputs: frozenset[str] = frozenset()  # the files that were read for it
     outline: Outline | None = None  # for the cache
+    groups: tuple[tuple[Group, bool], ...] = ()  # as `client_functions` gives them
 
     @property
     def functions(self) -> list[str]:
@@ -52,7 +54,8 @@ def read_unit(source: Source, deadline: Deadline, outlined: bool = False) -> Uni
     exports = frozenset(uses.keys() - static)
     digest = hashlib.sha256(packed).hexdigest()
     outline = tree_outline(tree) if outlined else None
-    return Unit(source, digest, packed, uses, homes, exports, exports & exclusive, outline=outline)
+    unit = Unit(source, digest, packed, uses, homes, exports, exports & exclusive, outline=outline)
+    return replace(unit, groups=client_functions(tree, unit.functions, uses))
 
 
 def _declarations(tree: c_ast.FileAST) -> Iterator[tuple[c_ast.Decl, c_ast.Node | None]]:

@@ -4,6 +4,7 @@ import json
 from dataclasses import asdict
 from typing import Any
 
+from absint.frontend.ir.contracts import Contract
 from absint.frontend.run.trace import Trace, TraceFold, TraceStep
 from absint.frontend.source import Location
 from absint.project.outcomes import Outcome
@@ -28,6 +29,8 @@ def render(report: Report) -> str:
             "accepted": [_alarm(check) for check in report.analysis.checks if check.accepted],
             "gaps": review.gaps,
         }
+    if report.analysis.contracts:
+        fields["contracts"] = list(map(contract_document, report.analysis.contracts))
     if report.jobs:
         for check, origins in zip(fields["checks"], report.origins, strict=True):
             check["jobs"] = origins
@@ -91,6 +94,11 @@ def _invariant(invariant: Invariant) -> dict[str, Any]:
         "cases": [list(map(_constraint, case)) for case in invariant.cases],
         "bounds": list(map(_constraint, invariant.rows)),
     }
+
+
+def contract_document(contract: Contract) -> dict[str, Any]:
+    clauses = [_fields(each, "keyword text words inferred") for each in contract.clauses]
+    return _fields(contract, "function acsl") | _place(contract.location) | {"clauses": clauses}
 
 
 def _constraint(constraint: Constraint) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from urllib.parse import quote
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.run.trace import Trace, TraceFold, TraceStep
 from absint.frontend.source import Location
+from absint.reports.json import contract_document
 from absint.reports.report import Report, counts, origins_text
 from absint.reports.text import POINTS, cause_text, input_text, ranges_text, step_text
 from absint.results import Caller, Check, Context, Invariant, Status
@@ -66,6 +67,8 @@ def render(report: Report) -> str:
         # As results with the state `absent`, GitHub would keep these open.
         gone = [_gone(check) for check in analysis.review.gone]
         run["properties"] |= {"passes": analysis.passes, "gone": gone}
+    if analysis.contracts:
+        run["properties"]["contracts"] = list(map(contract_document, analysis.contracts))
     if report.invariants_only:
         run["tool"] = {
             "driver": {"name": "absint", "version": version("absint"), "rules": [_INVARIANT]}

@@ -22,6 +22,7 @@ def render(report: Report) -> str:
     analysis = report.analysis
     sections = (
         _invariants(analysis),
+        _contracts(analysis),
         *_checks(report),
         *_dealt_with(analysis),
         notes(analysis.undefined_functions, _UNDEFINED, analysis.assumptions),
@@ -40,6 +41,14 @@ def _invariants(analysis: Analysis) -> Iterator[str]:
         yield f"    invariant: {each.expression}" + ("" if each.cases else "  (never reached)")
         if each.elements:
             yield f"    {each.elements}"
+
+
+def _contracts(analysis: Analysis) -> Iterator[str]:
+    for contract in (each for each in analysis.contracts if each.clauses):
+        at = contract.location
+        yield f"{at.file}:{at.line}: contract of {contract.function}"
+        yield from (f"    {each.words} ({each.origin})" for each in contract.clauses)
+        yield from (f"    {line}" for line in contract.acsl.splitlines())
 
 
 def _checks(report: Report) -> Iterable[list[str]]:

@@ -70,6 +70,19 @@ class Tapes:
         lengths = self.of(lambda site: site.name == ARGUMENTS and site.kind is InputKind.EXTERNAL)
         return lengths, [step for patch in patches for step in patch]
 
+    def of_buffers(self) -> dict[str, list[Step]]:
+        """For each pointer that a contract gives memory, a patch for each object in turn."""
+        found: dict[InputSite, dict[int, list[Choice]]] = defaultdict(dict)
+        for (site, _, index), choices in self._memory.items():
+            if site.kind is InputKind.PARAMETER and not isinstance(site, Pointee):
+                found[site][index] = choices
+        return {
+            f"{site.location.line}{site.name}": [
+                step for index in range(max(made) + 1) for step in _patch(made.get(index, ()))
+            ]
+            for site, made in found.items()
+        }
+
     def objects(self) -> str:
         """C that makes the fresh objects which input pointers point to."""
         tables, cases, made = [], [], Counter[tuple[InputSite, Calls]]()

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from absint.frontend.harness import externals
+from absint.frontend.harness.driver import client
 from absint.frontend.harness.library import Overrides
 from absint.frontend.harness.tapes import Tapes
 from absint.frontend.harness.text import comment
@@ -47,7 +48,7 @@ def harness(program: Program, outcome: Outcome) -> str:
     """`outcome` must come from a run with `record=True`."""
     if outcome.trace is None:
         raise ValueError("a harness needs an outcome that was recorded")
-    tapes = Tapes(outcome)
+    tapes, driver = Tapes(outcome), program.driver
     defined = {external.name: external for external in program.externals}
     overrides = Overrides(tapes, program)
     for name in dict.fromkeys(s.name for s in tapes.sites() if s.kind is InputKind.EXTERNAL):
@@ -73,7 +74,7 @@ def harness(program: Program, outcome: Outcome) -> str:
         ),
         _support("intrinsics.c") if overrides.definitions else "",
         *overrides.definitions,
-        externals.entry(program, tapes),
+        client(driver, tapes) if driver and driver.source else externals.entry(program, tapes),
     ]
     return "\n\n".join(filter(None, parts)) + "\n"
 
@@ -98,7 +99,9 @@ def _instructions(program: Program, outcome: Outcome) -> list[str]:
     ]
     if not program.target.is_x86:
         lines += ["", f"That must be a compiler for {program.target.name}, or sizes may differ."]
-    if (entry := program.functions[program.entry].source_name) != "main":
+    if program.driver and program.driver.source:
+        lines[-1] = f"    gcc {flags} -Dmain=unused_main -include PROGRAM.c HARNESS.c"
+    elif (entry := program.functions[program.entry].source_name) != "main":
         lines += [
             f"If {entry} or a global that it reads is static:",
             f"    gcc {flags} -Dmain=unused_main -include PROGRAM.c HARNESS.c",

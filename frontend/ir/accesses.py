@@ -47,11 +47,17 @@ class Access:
     sizes: Mapping[str, Interval | None]  # by the name of each object that it may be in
 
 
+def given_memory(pointer: str) -> str:
+    return f"the memory of `{pointer}`"
+
+
 def object_name(source: Object | None) -> str:
     if source is None:
         return "an object from outside the program"
     if source.declaration:
         return f"`{source.declaration.name}`"
+    if source.given_to:
+        return given_memory(source.given_to)
     if source.storage is Storage.HEAP:
         return "a heap block"
     if source.storage is Storage.STATIC:

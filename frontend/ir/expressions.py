@@ -130,6 +130,7 @@ class Object:
     read_only: bool = False  # its first contents never change
     const_bytes: ConstBytes | None = None  # those that the program may only initialise
     releaser: str = ""  # the function that may end a heap object, such as `free` or `fclose`
+    given_to: str = ""  # the pointer that a contract gives this object
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Generic, Literal, TypeVar
 
+from absint.frontend.ir.contracts import Driver
 from absint.frontend.ir.expressions import Expr, Object, Var
 from absint.frontend.ir.library import LibraryUse
 from absint.frontend.ir.naming import Namer
@@ -104,6 +105,7 @@ class Program:
     library: LibraryUse = field(default_factory=LibraryUse)
     points: tuple[Loop, ...] = ()  # where invariants are wanted besides the loops
     described: bool = False  # whether invariants are to speak of cells that nothing reads
+    driver: Driver | None = None  # if contracts are used
 
     @property
     def pointer(self) -> PointerType:

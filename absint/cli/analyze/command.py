@@ -72,6 +72,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--baseline", metavar="REPORT.json", help="only alarms that it lacks set the exit status")
     add("--cache", metavar="DIR", help="keep results here, and reuse those of unchanged jobs")
+    add(
+        "--contracts",
+        action=argparse.BooleanOptionalAction,
+        default=False,
+        help="use the contracts that functions state, and infer the others",
+    )
     add("--format", choices=FORMATS, default="text", help="of the report (default: text)")
     add("--certificate", metavar="FILE.smt2", help="write the proof obligations for another solver")
     add("--dump-queries", metavar="DIR", help="write each transformer query as a script")
@@ -178,6 +184,7 @@ def _analyse_jobs(request: Request, subject: Subject, arguments: argparse.Namesp
         arguments.globals or "arbitrary",
         _selected(arguments),
         None if arguments.cache is None else Cache(arguments.cache),
+        sequences=arguments.globals is None,
     )
     with progress(logged=True) as show:
         outcomes = run_jobs(request, subject.sources, plan, show)

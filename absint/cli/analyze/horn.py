@@ -14,6 +14,7 @@ from absint.results import Analysis, Verdict
 ANSWERS = {Verdict.SAFE: "sat", Verdict.UNSAFE: "unsat", Verdict.UNKNOWN: "unknown"}
 _FOR_PROGRAMS = (
     "each_function",
+    "contracts",
     "each_file",
     "compile_commands",
     "scheduler",

@@ -97,4 +97,5 @@ def request_for(subject: Subject, arguments: argparse.Namespace) -> Request:
         effort=arguments.effort,
         certify=arguments.certificate is not None,
         keep_going=arguments.keep_going,
+        contracts=getattr(arguments, "contracts", False),
     )

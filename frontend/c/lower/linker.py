@@ -2,6 +2,7 @@
 
 from collections import Counter, deque
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import count
 
 from pycparser import c_ast
@@ -9,9 +10,11 @@ from pycparser import c_ast
 from absint.frontend.c.lower.evaluations import Evaluation, Orders
 from absint.frontend.c.lower.graph import Graph
 from absint.frontend.c.lower.preemptible import INSTALLERS, Preemptible
+from absint.frontend.c.lower.specifications import Specifications
 from absint.frontend.c.lower.symbols import FunctionName, Global, Routine, Scope
 from absint.frontend.c.lower.usage import Usage
 from absint.frontend.c.types.model import DataModel
+from absint.frontend.ir.contracts import Client
 from absint.frontend.ir.expressions import Expr, Object, Var
 from absint.frontend.ir.library import Argument
 from absint.frontend.ir.program import Function, Static
@@ -37,6 +40,7 @@ class Linker:
     points: Points = field(default_factory=Points)
     interrupts: tuple[str, ...] = ()  # the names of the handlers
     contested: frozenset[tuple[str, str]] = frozenset()  # uses of globals that a handler writes
+    client: Client | None = None  # if contracts are used
 
     externals: dict[str, Global | Routine] = field(default_factory=dict)
     definitions: list[FunctionName] = field(default_factory=list)
@@ -73,6 +77,10 @@ class Linker:
 
     call_sites: "count[int]" = field(default_factory=count)
     _names: Counter[str] = field(default_factory=Counter)
+
+    @cached_property
+    def specifications(self) -> Specifications | None:
+        return Specifications(self.client) if self.client else None
 
     @property
     def rounding_may_change(self) -> bool:

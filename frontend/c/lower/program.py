@@ -17,6 +17,7 @@ from absint.frontend.c.lower import (
 )
 from absint.frontend.c.lower.calls import targets
 from absint.frontend.c.lower.context import Context, Frame
+from absint.frontend.c.lower.contracts import driver, footprints, stated
 from absint.frontend.c.lower.declarations import statics, units
 from absint.frontend.c.lower.expressions import rvalues
 from absint.frontend.c.lower.externals import externals
@@ -29,6 +30,7 @@ from absint.frontend.c.lower.symbols import FunctionName, Routine, Scope
 from absint.frontend.c.syntax.nesting import recursion_room
 from absint.frontend.c.types.model import DataModel
 from absint.frontend.ir import expressions as e
+from absint.frontend.ir.contracts import Client
 from absint.frontend.ir.library import LibraryUse
 from absint.frontend.ir.program import Function, Initial, Program, Static
 from absint.frontend.ir.sites import ON_REQUEST, CheckKind, Points
@@ -63,6 +65,7 @@ def lower(
     kinds: Collection[CheckKind] = (),
     points: Points | None = None,
     interrupts: Sequence[str] = (),
+    client: Client | None = None,
 ) -> Program:
     """Raises InputError for invalid C.
 
@@ -72,12 +75,14 @@ def lower(
     Checks of the kinds in `ON_REQUEST` are made only if they are among `kinds`.
     With `points`, the program is for its invariants, at those points and at the loops.
     The functions named in `interrupts` may run between any two accesses.
+    With a `client`, contracts are checked at calls and assumed at the entry.
     The units are never changed.
     """
     model = DataModel(target)
     requested = ON_REQUEST.intersection(kinds)
     new_linker = partial(Linker, model, deadline, entry, arbitrary_globals, wrapping, requested)
     new_linker = partial(new_linker, points=points or Points(), interrupts=tuple(interrupts))
+    new_linker = partial(new_linker, client=client)
     with recursion_room():
         program = _link(linker := new_linker(), units, entry_in_first)
         if any(name == "atexit" for name, _ in linker.library_calls):
@@ -106,6 +111,8 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
     linker.assumptions.update(*(tree.assumptions for tree in trees))
     scopes = [units.read_unit(cx, tree) for tree in trees]
     entry = _find_entry(linker, scopes[0] if entry_in_first else None)
+    if linker.specifications:
+        stated.collect(cx, trees, scopes)
     assert entry.routine.definition
     location = cx.at(entry.routine.definition.node.decl)
     entry_key = linker.require(entry, location)
@@ -126,7 +133,7 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
     start = linker.unique("__absint_start")
     objects, graph = tuple(linker.start.objects), linker.start.finish()
     lowered[start] = Function(start, start, location, (), None, objects, graph, internal=True)
-    return Program(
+    program = Program(
         functions=lowered,
         start=start,
         entry=entry_key,
@@ -141,7 +148,9 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
         externals=tuple(externals(linker)),
         rounding_may_change=linker.rounding_may_change,
         assumptions=tuple(sorted(linker.assumptions)),
+        driver=driver.summary(linker.specifications) if linker.specifications else None,
     )
+    return footprints.with_checks(linker, program)
 
 
 def _find_entry(linker: Linker, unit: Scope | None) -> FunctionName:

@@ -6,6 +6,7 @@ from pycparser import c_ast
 
 from absint.frontend.c.lower.calls import models, targets
 from absint.frontend.c.lower.context import Context, Unsupported
+from absint.frontend.c.lower.contracts import driver
 from absint.frontend.c.lower.declarations import units
 from absint.frontend.c.lower.operations import integers
 from absint.frontend.c.lower.symbols import Definition, FunctionName
@@ -44,10 +45,15 @@ def call_entry(cx: Context, entry: FunctionName) -> None:
     cx, node = cx.outside(definition.scope), definition.node.decl
     # Constructors would give known values to globals that are meant to be arbitrary at the entry.
     skipped = cx.linker.arbitrary_globals and cx.linker.entry != "main"
+    skipped &= not (cx.linker.client and cx.linker.client.sequence)
     constructors = () if skipped else cx.linker.constructors.values()
     try:
         for _, constructor in sorted(constructors, key=lambda each: each[0]):
             targets.call_named(cx, constructor, [], node)
+        if cx.linker.client and cx.linker.entry != "main":
+            driver.drive(cx, entry, targets.call_named)
+            cx.out.end(s.Return())
+            return
         arguments = _arguments(cx, definition)
         if definition.type.variadic:
             raise Unsupported("an entry with variable arguments", cx.at(node))

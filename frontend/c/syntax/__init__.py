@@ -4,6 +4,7 @@ import os
 import re
 
 from absint.frontend.c.options import COptions
+from absint.frontend.c.syntax.annotations import annotations
 from absint.frontend.c.syntax.dialect import parse
 from absint.frontend.c.syntax.lexer import tokenize
 from absint.frontend.c.syntax.nesting import recursion_room
@@ -99,4 +100,6 @@ def _parse(job: Job, unit: Preprocessed) -> tuple[FileAST, set[str]]:
     tokens = tokenize(unit, keywords(job.settings.standard), job.deadline)
     tree, undeclared = parse(tokens, job.settings.standard, job.deadline)
     tree.assumptions, tree.wraps = tuple(assumptions(job, unit)), job.settings.wraps
+    headers = Headers.SYSTEM if unit.uses_system_headers else Headers.SHIPPED
+    tree.annotations = annotations(job, unit, headers)
     return tree, undeclared

@@ -55,10 +55,27 @@ FLOAT_TYPES = (
 BUILTIN_TYPEDEFS = ("__builtin_va_list", "__int128_t", "__uint128_t", "nullptr_t")
 
 
+@dataclass(frozen=True, slots=True)
+class Annotation:
+    """An ACSL comment."""
+
+    file: str
+    line: int
+    text: str
+    end: tuple[int, int]  # the line and the column of its last character
+    reach: int  # the line on which the next declaration's head ends
+
+    def precedes(self, name: Coord) -> bool:
+        """Whether it belongs to the declaration of this name, unless an earlier one has it."""
+        is_after = (name.line, name.column or 0) > self.end
+        return name.file == self.file and is_after and name.line <= self.reach
+
+
 class FileAST(c_ast.FileAST):  # type: ignore[misc]
     """A translation unit, and the `-std=` that it is compiled with."""
 
     assumptions: tuple[Assumption, ...] = ()  # what preprocessing took for granted
+    annotations: tuple[Annotation, ...] = ()
     wraps: bool = False  # whether signed arithmetic wraps around, as under `-fwrapv`
 
     def __init__(self, declarations: list[c_ast.Node], standard: str) -> None:

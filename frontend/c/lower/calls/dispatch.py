@@ -12,6 +12,7 @@ from absint.frontend.c.lower.calls import (
     verifier,
 )
 from absint.frontend.c.lower.context import Context
+from absint.frontend.c.lower.contracts.intrinsics import special_form as contract_form
 from absint.frontend.c.lower.declarations import units
 from absint.frontend.c.lower.operations import access, casts, ordering
 from absint.frontend.c.lower.symbols import FunctionName
@@ -37,6 +38,7 @@ def call(cx: Context, node: c_ast.FuncCall) -> Value:
             or builtins.special_form(cx, name, node)
             or variadic.special_form(cx, name, node)
             or atomics.special_form(cx, name, node)
+            or contract_form(cx, name, node)
             or intrinsics.special_form(cx, name, node)
         )
         if special:

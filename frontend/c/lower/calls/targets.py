@@ -1,11 +1,14 @@
 """What a function's name leads to: a body, a library model, or unknown code."""
 
+from functools import partial
+
 from pycparser import c_ast
 
 from absint.frontend.c import library
 from absint.frontend.c.lower import masking
 from absint.frontend.c.lower.calls import builtins, models, passing, processor, variadic, verifier
 from absint.frontend.c.lower.context import Context, Unsupported
+from absint.frontend.c.lower.contracts.calls import checked_call
 from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.operations import constants
 from absint.frontend.c.lower.symbols import FunctionName, Routine
@@ -74,13 +77,16 @@ def call_named(cx: Context, symbol: FunctionName, values: list[Value], node: c_a
     if symbol.routine.refusal:
         raise Unsupported(symbol.routine.refusal, cx.at(node))
     if has_body(cx.linker, symbol):
-        result = _call_definition(cx, resolved(cx.linker, symbol), values, node)
+        defined = resolved(cx.linker, symbol)
+        call = partial(_call_definition, cx, defined, values, node)
+        result = checked_call(cx, defined.routine, values, node, call)
     elif not is_namesake(symbol.routine) and (known := _call_known(cx, symbol, values, node)):
         if symbol.implicit:
             return known
         result = known
     else:
-        result = _call_unknown(cx, symbol, values, node)
+        call = partial(_call_unknown, cx, symbol, values, node)
+        result = checked_call(cx, symbol.routine, values, node, call)
     return passing.adapted(cx, result, symbol.type.result, node)
 
 

@@ -158,7 +158,8 @@ def initialise(cx: Context, variable: Global) -> None:
     assert home is not None
     site, contents = None, []
     free = cx.linker.arbitrary_globals and not type.const and home.declaration is not None
-    if free or not variable.defined:
+    is_kept = _is_of_module(cx, variable)
+    if (free and not is_kept) or not variable.defined:
         site = InputSite(InputKind.GLOBAL, declaration.name, declaration.location)
     elif variable.initialiser is not None:
         mark = cx.out.mark()
@@ -167,7 +168,7 @@ def initialise(cx: Context, variable: Global) -> None:
         except Unsupported as refusal:
             cx.out.rewind(mark)
             cx.refuse(refusal.what, refusal.location)
-    if site is None and cx.linker.entry != "main" and not (type.const or type.volatile):
+    if site is None and cx.linker.entry != "main" and not (type.const or type.volatile or is_kept):
         cx.linker.assumptions.add(_starts_afresh(home.declaration, cx.linker.entry))
     if isinstance(home, e.Object):
         cx.linker.statics.append(Static(home, tuple(contents), site))
@@ -176,6 +177,13 @@ def initialise(cx: Context, variable: Global) -> None:
     else:
         assert isinstance(type, t.Scalar)
         cx.out.emit(s.Assign(home, contents[0].value if contents else zero(type)))
+
+
+def _is_of_module(cx: Context, variable: Global) -> bool:
+    """Whether it is a static variable that the client's sequence of calls alone can change."""
+    module = cx.linker.specifications and cx.linker.specifications.module
+    is_shared = cx.linker.externals.get(variable.declaration.name) is variable
+    return variable.scope is not None and variable.scope.file is module and not is_shared
 
 
 def _starts_afresh(declaration: Declaration | None, entry: str) -> Assumption:

@@ -1,0 +1,1 @@
+"""The language of contracts, and the inference of preconditions."""

@@ -1,0 +1,152 @@
+"""Writes the C that makes every state which a contract's preconditions allow."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from absint.frontend.contracts import meaning
+from absint.frontend.contracts.meaning import INTRINSIC, ZERO, Buffer, as_c, place_as_c
+from absint.frontend.contracts.terms import Term, term
+
+
+def setup(
+    variables: Sequence[str],
+    requires: Sequence[str],
+    is_pointer: Callable[[Term], bool],
+    largest: int,
+) -> list[str]:
+    """Statements that set the variables and their memory. No object exceeds `largest` bytes.
+
+    Each pointer that is to be valid gets an object of its own, of the least size. All that this
+    does not make true is assumed.
+    """
+    clauses = [term(text) for text in requires]
+    buffers: dict[Term, list[Buffer]] = {}
+    assumed, extended = [], set()
+    for clause in clauses:
+        found = meaning.buffer_of(clause)
+        if found is None or not is_pointer(found.place):
+            assumed.append(clause)
+            if found and found.place.kind == "member":  # a flexible array member
+                extended.add(found.place.parts[0])
+        elif found.place in found.range.high.walk() and not _end(found, is_pointer):
+            assumed.append(clause)
+            extended.add(found.place)
+        else:
+            buffers.setdefault(found.place, []).append(found)
+    freeable = {p.parts[0] for c in clauses for p in c.walk() if p[:2] == ("call", "\\freeable")}
+    not_null = {meaning.tested_null(meaning.negation(clause)) for clause in clauses}
+    placed = {
+        str(pointer)
+        for place, found in buffers.items()
+        if not all(each.guard for each in found)
+        for pointer in (place, _end(found[0], is_pointer))
+    }
+    lines = [f'{INTRINSIC}given({name}, "{name}");' for name in variables if name not in placed]
+    for place in _in_order(buffers):
+        own = _Pointer(place, buffers[place], largest, _end(buffers[place][0], is_pointer))
+        own.is_extended, own.is_freeable = place in extended, place in freeable
+        own.is_not_null = place in not_null
+        lines += own.statements()
+    for clause in assumed:
+        # Objects of their own are separated as they are.
+        if not _is_separation(clause, buffers):
+            lines.append(f"{INTRINSIC}assume({as_c(clause)});")
+    return lines
+
+
+def _end(buffer: Buffer, is_pointer: Callable[[Term], bool]) -> Term | None:
+    end = buffer.range.end
+    return end if end and is_pointer(end) else None
+
+
+def _is_separation(clause: Term, buffers: dict[Term, list[Buffer]]) -> bool:
+    while clause[:2] == ("binary", "==>"):
+        clause = clause.parts[1]
+    if clause[:2] != ("call", "\\separated"):
+        return False
+    places = [meaning.range_of(part).pointer.uncast for part in clause.parts]
+    return len(set(places)) == len(places) and all(place in buffers for place in places)
+
+
+def _in_order(buffers: dict[Term, list[Buffer]]) -> list[Term]:
+    """Each after those that its clauses read."""
+    order: dict[Term, None] = {}
+
+    def visit(place: Term, active: tuple[Term, ...]) -> None:
+        if place in buffers and place not in order and place not in active:
+            for each in buffers[place]:
+                for root in (*each.range, each.guard or ZERO):
+                    for part in root.walk():
+                        visit(part, (*active, place))
+            order[place] = None
+
+    for place in buffers:
+        visit(place, ())
+    return list(order)
+
+
+class _Pointer:
+    is_extended = is_freeable = is_not_null = False
+
+    def __init__(self, place: Term, buffers: list[Buffer], largest: int, end: Term | None) -> None:
+        self._name, self._place = str(place).replace("\\", ""), place_as_c(place)
+        self._buffers, self._largest, self._end = buffers, largest, end
+
+    def statements(self) -> Iterator[str]:
+        buffers = self._buffers
+        guards = [as_c(each.guard) for each in buffers if each.guard]
+        yield f"if ({' || '.join(guards)}) {{" if len(guards) == len(buffers) else "{"
+        yield from (f"    {line}" for line in self._body())
+        yield "}"
+
+    def _choice(self, what: str) -> str:
+        return f'{INTRINSIC}wide({INTRINSIC}choice("{what}"))'
+
+    def _body(self) -> Iterator[str]:
+        buffers, name, place = self._buffers, self._name, self._place
+        is_string = any(each.is_string for each in buffers)
+        sizes = [self._size(each) for each in buffers if not each.is_string]
+        if self._end:
+            count = self._choice(f"{self._end} - {name}")
+            yield f"__auto_type absint_count = {count};"
+            sizes[0] = f"(absint_count * {buffers[0].range.unit})"
+        if is_string:
+            yield f"__auto_type absint_length = {self._choice(f'length of {name}')};"
+            sizes.append(f"((absint_length + 1) * {buffers[0].range.unit})")
+        if self.is_extended:
+            sizes.append(self._choice(f"size of *{name}"))
+        is_fixed = len(sizes) == 1 and buffers[0].range.length.text.isdigit() and not is_string
+        size = sizes[0] if is_fixed else "absint_size"
+        if not is_fixed:
+            yield f"__auto_type absint_size = {sizes[0]};"
+            yield from (
+                f"if ({each} > absint_size) absint_size = {each};" for each in (*sizes[1:], 0)
+            )
+            yield f"{INTRINSIC}assume(absint_size <= {self._largest});"
+        flags = "r" * (not any(each.writable for each in buffers)) + "f" * self.is_freeable
+        made = [f'{INTRINSIC}buffer({place}, {size}, "*{name}", "{flags}");']
+        if is_string:
+            made.append(f"{INTRINSIC}set({place}[absint_length], 0);")
+        if (first := buffers[0].range).low != ZERO and len(buffers) == 1:
+            made.append(f"{INTRINSIC}set({place}, {as_c(first.pointer)} - {as_c(first.low)});")
+        if self._end:
+            end = f"{as_c(first.pointer)} + absint_count"
+            made.append(f"{INTRINSIC}set({place_as_c(self._end)}, {end});")
+        is_null = f"{self._choice(f'{name} is null')} % 2"
+        if self.is_not_null or (is_fixed or is_string) > all(each.nullable for each in buffers):
+            yield from made
+            return
+        if not all(each.nullable for each in buffers):  # an empty range is valid anywhere
+            is_null = f"absint_size == 0 && {is_null}"
+        yield f"if ({is_null}) {{"
+        yield from (f"    {INTRINSIC}set({p}, 0);" for p in self._pointers())
+        yield "} else {"
+        yield from (f"    {line}" for line in made)
+        yield "}"
+
+    def _pointers(self) -> list[str]:
+        return [self._place, *([place_as_c(self._end)] if self._end else [])]
+
+    def _size(self, buffer: Buffer) -> str:
+        found = buffer.range if len(self._buffers) == 1 else buffer.range._replace(low=ZERO)
+        is_alone = buffer.guard is None or len(self._buffers) == 1
+        return found.size if is_alone else f"({as_c(buffer.guard or ZERO)} ? {found.size} : 0)"
