@@ -16,7 +16,7 @@ import z3
 def _loaded_library() -> PyDLL | None:
     """The library in z3's package, if that is the one in use. Nothing is loaded here."""
     folder = os.path.join(os.path.dirname(z3.__file__), "lib")
-    for name in ("libz3.so", "libz3.dylib"):
+    for name in os.listdir(folder) if os.path.isdir(folder) else ():
         with suppress(OSError, AttributeError):
             return PyDLL(os.path.join(folder, name), mode=os.RTLD_NOLOAD)
     return None

@@ -22,3 +22,7 @@ def test_both_ways_read_the_same():
     ):
         assert direct(context, *arguments) == expected
         assert native.wrapped(name, handles)(context, *arguments) == expected
+
+
+def test_the_library_of_the_z3_package_is_called_directly():
+    assert native._LIBRARY is not None
