@@ -50,6 +50,11 @@ def check_timeout(timeout: float | None) -> None:
         raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
 
 
+def check_effort(effort: int | None) -> None:
+    if effort is not None and (type(effort) is not int or effort <= 0):
+        raise InputError(f"effort must be a positive whole number, not {effort!r}")
+
+
 def check_memory(memory: int) -> None:
     if not isinstance(memory, int):
         raise TypeError(f"the memory must be a whole number of MiB, not {shown(memory)}")

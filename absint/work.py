@@ -44,6 +44,14 @@ class GaveUp(Exception):
     """A technique met a limit of its own. Others may still succeed."""
 
 
+class _Interruptible(Optimizer):
+    """An optimizer that passes Ctrl-C on, where a plain one returns its best so far."""
+
+    def interrupt(self) -> None:
+        super().interrupt()
+        raise KeyboardInterrupt
+
+
 class Meter:
     """Hands out solvers and optimizers in one z3 context, and adds up what they do."""
 
@@ -78,7 +86,7 @@ class Meter:
 
     def optimizer(self, work: float) -> Optimizer:
         # The default strategy prepares for long searches, and most of ours are a round or two.
-        optimizer = Optimizer(self.context, "guided", effort=int(work * RESOURCE_PER_UNIT))
+        optimizer = _Interruptible(self.context, "guided", effort=int(work * RESOURCE_PER_UNIT))
         self._statistics.append(optimizer.statistics)
         return optimizer
 

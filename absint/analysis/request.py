@@ -15,7 +15,14 @@ from absint.frontend.source import InputError
 from absint.frontend.system import Cutpoint
 from absint.portfolio.domains import Selection
 from absint.templates.parse import parse_template
-from absint.validation import DEFAULT_MEMORY, GLOBALS, check_memory, check_timeout, require_choice
+from absint.validation import (
+    DEFAULT_MEMORY,
+    GLOBALS,
+    check_effort,
+    check_memory,
+    check_timeout,
+    require_choice,
+)
 from absint.work import QueryObserver
 
 CHECKS = tuple(kind.value for kind in CheckKind if kind is not CheckKind.UNSUPPORTED)
@@ -69,8 +76,7 @@ class Request:
         require_choice("fixpoint", self.fixpoint, FIXPOINTS)
         require_choice("value of globals", self.globals, GLOBALS)
         check_timeout(self.timeout)
-        if self.effort is not None and (type(self.effort) is not int or self.effort <= 0):
-            raise InputError(f"effort must be a positive whole number, not {self.effort!r}")
+        check_effort(self.effort)
         check_memory(self.memory)
         for template in self.templates:
             parse_template(template)

@@ -1,13 +1,17 @@
 """`absint cost`: a proved bound on cost, and the inputs that come closest to it."""
 
 import argparse
+from dataclasses import replace
 
-from absint.cli.console import UNKNOWN, progress
+from absint.cli.analyze.subject import read_subject
+from absint.cli.console import UNKNOWN, complain, progress
 from absint.cli.files import Files
+from absint.cli.options.parser import count
 from absint.cli.options.shared import add_program_arguments
 from absint.cli.writing import write_diagnostics
 from absint.cost import CostAnalysis, worst_case
 from absint.cost.request import ORDERS
+from absint.project.sources import require_one_target
 from absint.reports.cost import as_json, as_text
 from absint.reports.text import statistics_text
 
@@ -30,20 +34,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--counterexample", action="store_true", help="count only executions that fail a check")
     add("--budget", type=int, metavar="N", help="exit 0 if within N, 1 if above it, else 3")
     add("--ignore-loop-annotations", action="store_true", help="do not trust loopbound pragmas")
+    add(
+        "--assume",
+        action="append",
+        default=[],
+        metavar="CONDITION",
+        help="count only calls of the entry for which this C condition holds; repeatable",
+    )
+    add("--effort", type=count, metavar="UNITS", help="stop searching after this much counted work")
+    add("-p", "--compile-commands", metavar="PATH", help="take files and flags from this database")
     add("--format", choices=FORMATS, default="text", help="of the report (default: text)")
     add_program_arguments(parser)
+    parser.set_defaults(checks=(), property=None)
 
 
 def run(arguments: argparse.Namespace, files: Files) -> int:
-    files.note_input(*arguments.files)
+    subject = read_subject(arguments)
+    require_one_target(subject.sources)
+    names = [source.file for source in subject.sources]
+    files.note_input(*names)
     files.reserve(arguments.output)
     for path in (arguments.harness, arguments.certificate):
         if path is not None:
             files.reserve(path)
+    for note in subject.notes:
+        complain(note)
     with progress() as show:
         analysis = worst_case(
-            *arguments.files,
-            entry=arguments.entry,
+            *names,
+            entry=subject.entry,
             globals=arguments.globals or "initial",
             cost_model=arguments.cost_model,
             maximize=arguments.maximize,
@@ -57,16 +76,15 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
             budget=arguments.budget,
             loop_annotations=not arguments.ignore_loop_annotations,
             always_trace=arguments.harness is not None,
-            data_model=arguments.data_model,
-            target=arguments.target,
-            registers=arguments.registers,
             interrupts=arguments.interrupts,
-            include_dirs=arguments.include_dirs,
-            defines=arguments.defines,
+            file_options=[source.options for source in subject.sources],
+            assume=arguments.assume,
+            effort=arguments.effort,
             timeout=arguments.timeout,
             memory=arguments.memory,
             progress=show,
         )
+    analysis = replace(analysis, assumptions=(*subject.notes, *analysis.assumptions))
     files.write(_render(analysis, arguments), arguments.output)
     if arguments.stats:
         write_diagnostics(statistics_text(analysis.statistics))

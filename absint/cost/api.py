@@ -7,6 +7,7 @@ from absint.cost.program.model import DEFAULT_MODEL, STACK_MODEL, Resource, read
 from absint.cost.request import Request
 from absint.cost.results import CostAnalysis
 from absint.cost.run import run
+from absint.frontend.c.options import COptions
 from absint.frontend.source import InputError
 from absint.validation import DEFAULT_MEMORY, Path, c_options, file_names, strings
 
@@ -34,6 +35,9 @@ def worst_case(
     interrupts: Sequence[str] = (),
     include_dirs: Sequence[Path] = (),
     defines: Sequence[str] = (),
+    assume: Sequence[str] = (),
+    effort: int | None = None,
+    file_options: Sequence[COptions] = (),
     timeout: float | None = None,
     progress: Callable[[str], None] = lambda _: None,
     memory: int = DEFAULT_MEMORY,
@@ -56,7 +60,7 @@ def worst_case(
         names,
         source,
         entry,
-        c_options(data_model, include_dirs, defines, target, registers),
+        next(iter(file_options), c_options(data_model, include_dirs, defines, target, registers)),
         model,
         expression=next(iter(expressions), None),
         best=best or minimize is not None,
@@ -67,6 +71,9 @@ def worst_case(
         budget=budget,
         annotations=loop_annotations,
         always_trace=always_trace,
+        file_options=tuple(file_options),
+        assumed=strings(assume, "the assumptions"),
+        effort=effort,
         timeout=timeout,
         memory=memory,
         globals=globals,

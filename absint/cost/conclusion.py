@@ -20,7 +20,6 @@ from absint.stopping import Stop
 from absint.work import InternalError, Meter
 
 _LONGEST_TRACED = 3_000_000  # fuel
-_GRACE = 0.5  # seconds past the timeout, for traces
 _NO_UNDEFINED = "no undefined behaviour: executions that have it are not counted"
 
 
@@ -37,11 +36,14 @@ def outline(request: Request) -> CostAnalysis:
     )
 
 
-def conclude(session: Session, meter: Meter, stop: str | None) -> CostAnalysis:
+def conclude(
+    session: Session, meter: Meter, stop: str | None, deadline: Deadline | None
+) -> CostAnalysis:
+    """Without a `deadline` for them, there are no traces and no certificate."""
     known, runs = session.known, session.runs
     request, program = known.request, known.program
     runs.drop_starts_above(known.bounds)
-    witnesses = _Witnesses(session, Deadline(meter.deadline.at + _GRACE))
+    witnesses = _Witnesses(session, deadline)
     front = sorted(runs.front, key=lambda run: run.scores, reverse=True)
     is_pareto = request.order == "pareto"
     with meter.phase("traces"):
@@ -58,7 +60,7 @@ def conclude(session: Session, meter: Meter, stop: str | None) -> CostAnalysis:
         assumptions=tuple(dict.fromkeys(_assumptions(session))),
         undefined_functions=program.undefined,
         interrupted=stop is not None,
-        certificate=_certificate(known, meter),
+        certificate=_certificate(known, meter) if deadline else None,
         statistics=meter.statistics(),
     )
 
@@ -116,6 +118,8 @@ def _reasons(session: Session, stop: str | None) -> Iterator[str]:
         yield f"{obstacle.location}: no run came to an end; the first stopped at: {problem}"
     if stop:
         yield stop
+    elif session.is_spent and not session.is_cost_settled():
+        yield "the effort was spent"
 
 
 def _unbounded(known: Knowledge) -> Iterator[str]:
@@ -142,7 +146,7 @@ def _assumptions(session: Session) -> Iterator[str]:
 class _Witnesses:
     """Replays runs once more, for their traces."""
 
-    def __init__(self, session: Session, deadline: Deadline) -> None:
+    def __init__(self, session: Session, deadline: Deadline | None) -> None:
         self._runs, self._known, self._deadline = session.runs, session.known, deadline
         self._made: dict[tuple[int, ...], Execution] = {}
 
@@ -155,7 +159,7 @@ class _Witnesses:
         request, outcome = self._known.request, run.outcome
         names = [resource.name for resource in request.model]
         is_traced = request.always_trace or outcome.fuel <= _LONGEST_TRACED
-        recorded = self._runs.record(run, self._deadline) if is_traced else None
+        recorded = self._runs.record(run, self._deadline) if is_traced and self._deadline else None
         inputs = tuple(map(spell_input, outcome.choices[:KEPT_INPUTS]))
         bare = Trace(inputs, (), len(outcome.choices) - len(inputs))
         return Execution(

@@ -1,6 +1,7 @@
 """All that has been proved so far. It is sound at every moment, so work may stop at any time."""
 
 import math
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from absint.cost.bounds.execution import Bounds
@@ -55,6 +56,15 @@ class Knowledge:
 
     def bound_cost(self, resource: int, bound: Amount) -> None:
         self.bounds[resource] = min(self.bounds[resource], bound)
+
+    def learn_all(
+        self, scores: Collection[tuple[int, ...]], reached: Mapping[Loop, int], kept: bool
+    ) -> None:
+        """From every execution that counts. `kept` says that none of the best was dropped."""
+        self.bounds = [max(each) for each in zip(*scores, strict=True)]
+        self.loops = {loop: reached.get(loop, 0) for loop in self.user_loops}
+        self.ordered = list(max(scores)) if self.request.order == "lexicographic" else []
+        self.recursive, self.front_complete = [], kept
 
     def learn_formulas(self, found: Formulas) -> None:
         for resource, formula in found.costs.items():

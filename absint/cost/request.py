@@ -6,7 +6,14 @@ from absint.cost.program.model import DEFAULT_MODEL, CostModel
 from absint.frontend.c.options import COptions
 from absint.frontend.ir.sites import CheckKind
 from absint.frontend.source import InputError
-from absint.validation import DEFAULT_MEMORY, GLOBALS, check_memory, check_timeout, require_choice
+from absint.validation import (
+    DEFAULT_MEMORY,
+    GLOBALS,
+    check_effort,
+    check_memory,
+    check_timeout,
+    require_choice,
+)
 
 ORDERS = ("each", "lexicographic", "pareto")
 
@@ -31,6 +38,9 @@ class Request:
     certify: bool = False
     memory: int = DEFAULT_MEMORY
     interrupts: tuple[str, ...] = ()
+    file_options: tuple[COptions, ...] = ()  # one for each file, in place of `options`
+    assumed: tuple[str, ...] = ()  # C conditions that hold when the entry is called
+    effort: int | None = None  # the work after which the searches stop, even with time left
 
     def __post_init__(self) -> None:
         if not self.files:
@@ -39,6 +49,7 @@ class Request:
         require_choice("value of globals", self.globals, GLOBALS)
         check_timeout(self.timeout)
         check_memory(self.memory)
+        check_effort(self.effort)
         if self.expression is not None and (self.peak or self.counterexample):
             raise InputError("an expression at the exit has no peak and no counterexample")
         if self.budget is not None and self.best:

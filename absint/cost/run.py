@@ -3,13 +3,20 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import repeat
 
 import z3
 from pycparser.c_ast import FileAST
 
 from absint.cost.conclusion import conclude, outline
 from absint.cost.handlers import handler_names, one_activation, without_handlers
-from absint.cost.program.expression import EXPRESSION, charge_at_exit, refuse_reentry
+from absint.cost.program.expression import (
+    CONDITION,
+    EXPRESSION,
+    charge_at_exit,
+    parse_condition,
+    refuse_reentry,
+)
 from absint.cost.request import Request
 from absint.cost.results import CostAnalysis
 from absint.cost.session import Session
@@ -17,7 +24,7 @@ from absint.frontend.c.lower import lower
 from absint.frontend.c.syntax import parse_file, parse_text
 from absint.frontend.ir.program import Program
 from absint.frontend.ir.sites import Assumption, CheckSite
-from absint.frontend.source import InputError
+from absint.frontend.source import InputError, Location
 from absint.optimizer.deadline import Deadline
 from absint.stopping import INTERRUPTED, Stop
 from absint.work import Meter
@@ -68,7 +75,11 @@ def _measure(
                 program = _lower(request, units, meter.deadline, fault)
             session = Session(request, part(program), meter, progress, wraps=True)
             session.run()
-    return _unread(request, stop) if session is None else conclude(session, meter, stop.reason)
+    if session is None:
+        return _unread(request, stop)
+    with Stop() as late:
+        return conclude(session, meter, stop.reason, stop.extended(meter.deadline))
+    return conclude(session, meter, stop.reason or late.reason, None)
 
 
 def _unread(request: Request, stop: Stop) -> CostAnalysis:
@@ -78,7 +89,8 @@ def _unread(request: Request, stop: Stop) -> CostAnalysis:
 
 def _parse(request: Request, deadline: Deadline) -> list[FileAST]:
     if request.source is None:
-        units = [parse_file(file, request.options, deadline) for file in request.files]
+        each = zip(request.files, request.file_options or repeat(request.options), strict=False)
+        units = [parse_file(file, options, deadline) for file, options in each]
     else:
         units = [parse_text(request.source, request.files[0], request.options, deadline)]
     if request.expression is not None:
@@ -100,13 +112,19 @@ def _lower(
             arbitrary,
             wrapping=fault is not None,
             interrupts=request.interrupts,
+            assumed=[parse_condition(text, deadline) for text in request.assumed],
         )
     except InputError as error:
+        if error.location is not None and error.location.file == CONDITION:
+            raise InputError(f"in an assumption: {error.message}") from error
         if error.location is None or error.location.file != EXPRESSION:
             raise
         raise InputError(f"in {request.expression!r}: {error.message}") from error
     if request.expression is not None:
         refuse_reentry(units, program)
+    notes = (f"{text} holds when {request.entry} is called" for text in request.assumed)
+    given = (Assumption(Location(""), note) for note in notes)
+    program = replace(program, assumptions=(*given, *program.assumptions))
     if fault is None:
         return program
     text = f"signed arithmetic wraps, as with -fwrapv, since there is {fault.message} here"

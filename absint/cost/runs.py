@@ -1,25 +1,18 @@
-"""Concrete runs, and the search for costly ones."""
+"""Concrete runs, of which the costliest are kept."""
 
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from random import Random
 
 from absint.cost.program.instrument import Rules
 from absint.cost.program.meters import CUT, MeteredProgram
 from absint.cost.request import Request
 from absint.frontend.ir.program import Program
-from absint.frontend.ir.sites import Calls, Choice, InputSite, Loop
-from absint.frontend.ir.types import IntType, ScalarType
-from absint.frontend.run import Ending, Explorer, Machine, Oracle, Outcome
-from absint.frontend.run.search.constants import Constants
-from absint.frontend.run.search.genes import Guided, genes_of
-from absint.frontend.run.search.mutation import mutate
-from absint.frontend.run.search.sampler import Sampler
-from absint.frontend.run.state.inputs import FOREVER
+from absint.frontend.ir.sites import Choice, Loop
+from absint.frontend.run import Ending, Machine, Oracle, Outcome
 from absint.frontend.run.state.script import Script
 from absint.optimizer.deadline import Deadline
-from absint.work import FUEL_PER_UNIT, Meter, Steps
+from absint.work import FUEL_PER_UNIT, Meter
 
 Scores = tuple[int, ...]
 """Costs, negated when the least is wanted."""
@@ -27,8 +20,7 @@ Scores = tuple[int, ...]
 _FIRST_FUEL = 500_000
 _ENDLESS = 2**66  # iterations, more than any counter of the program can count
 _MOST_KEPT = 200
-_FUEL_PER_RUN = 2_000  # what starting a run is worth
-_FUEL_PER_INPUT = 150
+FUEL_PER_RUN = 2_000  # what starting a run is worth
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,12 +41,14 @@ class Runs:
         self.metered = MeteredProgram(program, rules, request.peak, cut, meter.deadline)
         self._machine = Machine(self.metered.program)
         self.front: list[Run] = []
+        self.dropped_some = False  # from the front, for lack of room
         self.reached: dict[Loop, int] = {}
         self.only: Outcome | None = None  # the program's only execution
         self.obstacle: Outcome | None = None  # the first run, if it did not count
-        self._request, self._program, self._meter = request, program, meter
-        self._random = Random(0)
-        self._fuel = _FIRST_FUEL  # for each run
+        self._request, self._meter = request, meter
+        self.fuel = _FIRST_FUEL  # for each run
+        self.longest: float = 0  # the most that this may grow to
+        self.bound: float = math.inf  # of the first resource, once it is proved
         self._first_ran_out_at = math.inf
         self.may_be_only = False  # no input has mattered to the first run, which ran out of fuel
 
@@ -63,7 +57,7 @@ class Runs:
         return max(self.front, key=lambda run: (run.scores[resource], run.scores), default=None)
 
     def replay(self, choices: Iterable[Choice]) -> Scores | None:
-        return self._run(Script(choices), self._fuel)[1]
+        return self.run(Script(choices))[1]
 
     def start(self) -> None:
         """Runs the program for a moment, with every input 0."""
@@ -75,52 +69,37 @@ class Runs:
             self._run_on_zeros(fuel)
 
     def _run_on_zeros(self, fuel: float) -> None:
-        outcome, scores = self._run(Script(()), fuel)
+        outcome, scores = self.run(Script(()), fuel)
         self.obstacle = outcome if scores is None else None
         self.only = outcome if outcome.exhaustive else None
         self._first_ran_out_at = fuel if outcome.ending is Ending.OUT_OF_FUEL else math.inf
         self.may_be_only = outcome.ending is Ending.OUT_OF_FUEL and not outcome.influenced
         if outcome.ending is not Ending.OUT_OF_FUEL:
-            self._fuel = max(self._fuel, 2 * outcome.fuel)
+            self.fuel = max(self.fuel, 2 * outcome.fuel)
 
-    def improve(self, fuel: int) -> Steps[None]:
-        """Edits the inputs of the costliest runs. Each improvement earns back some of the fuel."""
-        yield
-        sampler = Sampler(Constants(self._program), self._random)
-        seeds: list[Oracle] = [_Extreme(high=True), _Extreme(high=False), *self._violations(fuel)]
-        left, total = fuel, 4 * fuel
-        while min(left, total) > 0:
-            known = [run.scores for run in self.front]
-            outcome, _ = self._run(seeds.pop(0) if seeds else self._variation(sampler), self._fuel)
-            spent = outcome.fuel + _FUEL_PER_RUN + _FUEL_PER_INPUT * len(outcome.choices)
-            left, total = left - spent, total - spent
-            if known != [run.scores for run in self.front]:
-                left = max(left, fuel // 2)
-            if not outcome.influenced:  # nor will any other input be
-                return
-            yield
+    def run(self, oracle: Oracle, fuel: float | None = None) -> tuple[Outcome, Scores | None]:
+        """The scores are None unless the run counts."""
+        outcome, scores = self._run(oracle, self.fuel if fuel is None else fuel)
+        if fuel is None and outcome.ending is Ending.OUT_OF_FUEL and self._extend(outcome):
+            return self._run(oracle, self.fuel)
+        return outcome, scores
 
-    def _violations(self, fuel: int) -> list[Oracle]:
-        if not self._request.counterexample:
-            return []
-        explorer = Explorer(self._program, self._request.endings)
-        found = explorer.search(fuel, self._meter.deadline).violations
-        return [Script(outcome.choices) for outcome in found.values()]
-
-    def _variation(self, sampler: Sampler) -> Oracle:
-        genes = []
-        if self.front and self._random.random() < 0.75:
-            genes = mutate(
-                genes_of(sampler.pick(self.front).outcome.choices), sampler, self._random
-            )
-        sampler.start_run([gene.value for gene in genes[-8:]])
-        return Guided(genes, sampler)
+    def _extend(self, start: Outcome) -> bool:
+        """Gives runs the fuel to reach the proved bound at this one's pace, if that is in reach."""
+        costs = self.metered.costs(start.globals)
+        if costs is None or self._request.best or not 0 < costs[0] < self.bound < math.inf:
+            return False
+        needed = 5 * start.fuel * int(self.bound) // (4 * costs[0])
+        if not self.fuel < needed <= self.longest:
+            return False
+        self.fuel = needed
+        return True
 
     def _run(self, oracle: Oracle, fuel: float) -> tuple[Outcome, Scores | None]:
         self._meter.counts["concrete_runs"] += 1
         with self._meter.phase("concrete runs"):
             outcome = self._execute(oracle, self._meter.deadline, fuel)
-        self._meter.charge((outcome.fuel + _FUEL_PER_RUN) / FUEL_PER_UNIT)
+        self._meter.charge((outcome.fuel + FUEL_PER_RUN) / FUEL_PER_UNIT)
         costs = self.metered.costs(outcome.globals)
         is_whole = self.counts(outcome)
         if costs is None or not (is_whole or self._is_telling_start(outcome)):
@@ -167,6 +146,7 @@ class Runs:
             return
         self.front = [kept for kept in self.front if not covers(run, kept)] + [run]
         if len(self.front) > _MOST_KEPT:
+            self.dropped_some = True
             leaders = [self.best(resource) for resource in range(len(run.scores))]
             self.front.remove(next(kept for kept in self.front if kept not in leaders))
 
@@ -178,17 +158,3 @@ class Runs:
             for run in self.front
             if run.fuel == math.inf or all(s <= b for s, b in zip(run.scores, limits, strict=True))
         ]
-
-
-@dataclass(frozen=True, slots=True)
-class _Extreme:
-    """An oracle that gives every integer its greatest value, or its least."""
-
-    high: bool
-
-    def choose(
-        self, site: InputSite, calls: Calls, occurrence: int, type: ScalarType, offset: int | None
-    ) -> tuple[int, int]:
-        if isinstance(type, IntType):
-            return type.high if self.high else type.low, FOREVER
-        return 1, FOREVER

@@ -12,7 +12,17 @@ from absint.cost.program.places import InputNames, with_entry_places
 from absint.cost.program.probes import probed_program
 from absint.cost.request import Request
 from absint.cost.runs import Runs
-from absint.cost.solving.regions import Found, PathOptimizer
+from absint.cost.search.climbing import InputSearch
+from absint.cost.search.exhaustive import all_scores, may_be_few
+from absint.cost.search.starts import costly_starts
+from absint.cost.solving.regions import (
+    BRIEF_ROUNDS,
+    BRIEF_WORK,
+    MOST_ROUNDS,
+    WORK_PER_CALL,
+    Found,
+    PathOptimizer,
+)
 from absint.cost.solving.straight import MOST_STATEMENTS, straighten, unrolled_size
 from absint.cost.symbolic.analysis import SymbolicAnalysis
 from absint.cost.symbolic.transitions import HUGE
@@ -32,6 +42,7 @@ MOST_FOR_FORMULAS = 3_000  # statements
 WORK_FOR_FORMULAS = 12_000
 RECURSION_DEPTH = 16
 MOST_POINTS = 100
+MOST_EXECUTIONS = 1 << 16
 
 
 class Session:
@@ -54,10 +65,19 @@ class Session:
         }
         self.known = Knowledge(request, program, wraps, [math.inf] * len(request.model))
         self.runs = Runs(request, program, self.annotations, meter)
+        self._inputs = InputSearch(request, program, self.runs, meter)
+        self._was_optimised = False
+        self._is_limited = bool(request.timeout or request.effort)
+        self._effort = request.effort or math.inf
 
     def run(self) -> None:
-        self._schedule.add("bounds", self._bound_cheaply())
-        self._schedule.run(lambda: True)
+        """The first bounds are found whatever the effort."""
+        self._schedule.run_alone(self._schedule.add("bounds", self._bound_cheaply()))
+        self._schedule.run(lambda: not self.is_spent)
+
+    @property
+    def is_spent(self) -> bool:
+        return self._meter.spent >= self._effort
 
     def _bound_cheaply(self) -> Steps[None]:
         known, runs = self.known, self.runs
@@ -86,10 +106,13 @@ class Session:
             yield from self._find_formulas(abstract)
         if self._ends or budgeted:
             self._persist(LONG_RUN // 4 if self._ends else SHORT_RUN)
+        self.runs.bound = known.bounds[0]
+        self.runs.longest = self._affordable(LONG_RUN if self._is_limited else SHORT_RUN)
+        self._inputs.seed_again()
         if not known.is_void:
-            self._schedule.add("optimizer", self._solve(abstract), share=4)
+            self._schedule.add("optimizer", self._optimise_paths(abstract), share=4)
         if budgeted or min(known.bounds) < math.inf:
-            self._schedule.add("input search", self._search(LONG_SEARCH))
+            self._schedule.add("input search", self._search_at_length())
 
     @property
     def _ends(self) -> bool:
@@ -104,9 +127,13 @@ class Session:
         return min(max(fuel, SHORT_RUN), LONG_RUN)
 
     def _persist(self, fuel: int) -> None:
-        """Lets the first run go on, with at most half of the work that the timeout stands for."""
-        work = (self._request.timeout or math.inf) * UNITS_PER_SECOND
-        self.runs.persist(min(fuel, work / 2 * FUEL_PER_UNIT))
+        """Lets the first run go on."""
+        self.runs.persist(self._affordable(fuel))
+
+    def _affordable(self, fuel: int) -> float:
+        """One run gets at most half of the work that the limits allow."""
+        work = min(self._effort, (self._request.timeout or math.inf) * UNITS_PER_SECOND)
+        return min(fuel, work / 2 * FUEL_PER_UNIT)
 
     def _take_only_execution(self) -> bool:
         """Whether there is just one execution, which then answers everything."""
@@ -181,14 +208,49 @@ class Session:
             for allowance in (0, ALLOWANCES[0]):
                 self._bound(abstract, allowance)
 
-    def _search(self, fuel: int) -> Steps[None]:
+    def _search(self, fuel: float) -> Steps[None]:
         self.runs.drop_starts_above(self.known.bounds)
-        for _ in self.runs.improve(fuel):
+        for _ in self._inputs.improve(fuel):
             yield
-            if self.known.vacuous or self._is_cost_settled():
+            if self.known.is_void or self.is_cost_settled():
                 return
 
-    def _is_cost_settled(self) -> bool:
+    def _search_at_length(self) -> Steps[None]:
+        """It uses up a timeout or an effort, unless a budget is decided."""
+        yield from self._search(LONG_SEARCH)
+        for _ in self._search(math.inf) if self._is_limited else ():
+            if (budget := self._request.budget) is not None:
+                best = self.runs.best(0)
+                if self.known.bounds[0] <= budget or (best and best.scores[0] > budget):
+                    return
+            yield
+
+    def _run_all(self) -> Steps[None]:
+        known, runs = self.known, self.runs
+        steps = all_scores(runs, MOST_EXECUTIONS, LONG_RUN // 10)
+        while not (known.is_void or self.is_cost_settled()):
+            try:
+                yield next(steps)
+            except StopIteration as end:
+                if end.value:
+                    known.learn_all(end.value, runs.reached, not runs.dropped_some)
+                return
+
+    def _optimise_paths(self, abstract: AbstractProgram) -> Steps[None]:
+        """Where the optimizer struggles, running every input may be quicker."""
+        if may_be_few(self.runs, MOST_EXECUTIONS):
+            yield from self._solve(abstract, BRIEF_WORK, BRIEF_ROUNDS)
+            yield from Task("all executions", self._run_all()).advance(self._meter)
+        yield from self._solve(abstract, WORK_PER_CALL, MOST_ROUNDS)
+        known, flat = self.known, abstract.simplified.program
+        starts = costly_starts(self._request, self._program, flat, known.loops, self._meter)
+        while not (self.is_cost_settled() or self._was_optimised):
+            if (inputs := next(starts, None)) is None:
+                return
+            self.runs.replay(inputs)
+            yield
+
+    def is_cost_settled(self) -> bool:
         known, runs = self.known, self.runs
         if any(list(run.scores) in (known.bounds, known.ordered) for run in runs.front):
             return True
@@ -200,12 +262,12 @@ class Session:
     def _is_settled(self) -> bool:
         known, reached = self.known, self.runs.reached
         loops = all(known.loops.get(loop) == reached.get(loop, 0) for loop in known.user_loops)
-        return loops and self._is_cost_settled()
+        return loops and self.is_cost_settled()
 
-    def _solve(self, abstract: AbstractProgram) -> Steps[None]:
+    def _solve(self, abstract: AbstractProgram, work: float, rounds: int) -> Steps[None]:
         """Finds the optimum over feasible paths, if the program unrolls to a small one."""
         known, meter = self.known, self._meter
-        if self._is_cost_settled() or not self._ends:
+        if self.is_cost_settled() or not self._ends:
             return
         procedures = abstract.simplified.program.procedures.values()
         if sum(unrolled_size(procedure, known.loops) for procedure in procedures) > MOST_STATEMENTS:
@@ -215,22 +277,24 @@ class Session:
         flat = self._probed(known.loops, list(CheckKind), depth).program
         with meter.phase("encoding"):
             straight = straighten(flat, self._request, meter.context, meter.deadline)
-        if straight is None:
+        if straight is None or (work == BRIEF_WORK and straight.fragment.exact):
             return
+        self._was_optimised, sign = True, self._request.sign
         for exact in (False, True) if straight.fragment.exact else (False,):
-            if not self._is_cost_settled():
-                self._optimise(PathOptimizer(straight, self._request.sign, exact, meter))
+            if not self.is_cost_settled():
+                work = max(1, min(work, self._effort - meter.spent))
+                self._optimise(PathOptimizer(straight, sign, exact, meter, work, rounds))
                 yield
 
     def _optimise(self, paths: PathOptimizer) -> None:
         known, order = self.known, self._request.order
         for resource in range(len(known.bounds)):
-            found = paths.maximise(resource)
+            found = paths.maximise(resource, self._effort)
             known.bound_cost(resource, found.bound)
             self._replay(found)
         if order == "lexicographic":
             self._optimise_in_order(paths)
-        elif order == "pareto" and not self._is_cost_settled():
+        elif order == "pareto" and not self.is_cost_settled():
             points = list(islice(paths.front(), MOST_POINTS))
             replayed = [point and self.runs.replay(point[1]) == point[0] for point in points]
             known.front_complete = 0 < len(points) < MOST_POINTS and all(replayed)

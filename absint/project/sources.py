@@ -15,8 +15,7 @@ class Source:
     options: COptions
 
 
-def linked(request: Request, sources: Sequence[Source]) -> Request:
-    """The request for the one program that the sources make up."""
+def require_one_target(sources: Sequence[Source]) -> None:
     first = sources[0]
     for source in sources:
         if difference := _difference(first.options.target, source.options.target):
@@ -25,10 +24,15 @@ def linked(request: Request, sources: Sequence[Source]) -> Request:
                 f"{source.file} ({difference[1]}): "
                 "name the files of one program, or use --each-file"
             )
+
+
+def linked(request: Request, sources: Sequence[Source]) -> Request:
+    """The request for the one program that the sources make up."""
+    require_one_target(sources)
     return replace(
         request,
         files=tuple(source.file for source in sources),
-        options=first.options,
+        options=sources[0].options,
         file_options=tuple(source.options for source in sources),
     )
 

@@ -144,7 +144,7 @@ def test_a_bad_model_has_its_key_and_line_named(tmp_path, text, line, message):
         ("if (n) n++;", 2, 0),
         ("if (n) n++;", 1, 1),
         ("while (n) n |= 1;", 1000, 1),
-        ("while (n > 1) n = n % 2 ? 3 * n + 1 : n / 2;", 10**12, 3),
+        ("for (unsigned x = rand(); x > 1;) x = x % 2 ? 3 * x + 1 : x / 2;", 10**12, 3),
     ],
 )
 def test_budget_gives_the_exit_status(tmp_path, body, budget, status):
@@ -173,7 +173,7 @@ def test_what_is_proved_is_reported_when_memory_runs_out(monkeypatch):
     def exhaust(*_):
         raise MemoryError
 
-    monkeypatch.setattr("absint.cost.runs.Runs.improve", exhaust)
+    monkeypatch.setattr("absint.cost.search.climbing.InputSearch.improve", exhaust)
     source = "void f(unsigned char n) { for (int i = 0; i < n; i++); }"
     analysis = worst_case(source=source, entry="f")
     assert analysis.interrupted

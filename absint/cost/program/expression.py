@@ -1,4 +1,4 @@
-"""Charging the value of a C expression wherever the entry returns."""
+"""C expressions from the user: one to charge at the entry's returns, and conditions on its call."""
 
 import copy
 import re
@@ -14,7 +14,27 @@ from absint.optimizer.deadline import Deadline
 
 EXPRESSION = "<expression>"
 """The file in the location of everything that is added here."""
+CONDITION = "<assumption>"
 _RESULT = "__absint_result"
+
+
+def parse_condition(text: str, deadline: Deadline) -> c_ast.Node:
+    malformed = InputError(f"the assumption {text!r} is not a C expression")
+    if re.search(r"[;{}#\n]", text):
+        raise malformed
+    try:
+        unit = parse_text(f"int f(void) {{ return {text}; }}", CONDITION, COptions(), deadline)
+    except InputError as error:
+        raise malformed from error
+    if (condition := unit.ext[-1].body.block_items[0].expr) is None:
+        raise malformed
+    parts = [condition]
+    for part in parts:
+        parts += part
+        steps = isinstance(part, c_ast.UnaryOp) and part.op.endswith(("++", "--"))
+        if steps or isinstance(part, c_ast.Assignment | c_ast.FuncCall):
+            raise InputError(f"the assumption {text!r} may neither assign nor call a function")
+    return condition
 
 
 def charge_at_exit(

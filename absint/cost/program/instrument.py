@@ -11,7 +11,7 @@ from absint.cost.program.model import CostModel, Resource, Term
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import ENTRY, Block, Function, Program
-from absint.frontend.ir.sites import CheckKind, Loop
+from absint.frontend.ir.sites import CheckKind, CheckSite, Loop
 from absint.frontend.ir.types import IntType
 from absint.frontend.source import InputError, Location
 from absint.optimizer.deadline import Deadline
@@ -50,6 +50,7 @@ class Rules:
     model: CostModel
     limits: Mapping[Loop, int]  # executions in which a loop runs more often are assumed away
     endings: Collection[CheckKind]  # an execution that fails such a check counts
+    overrun: CheckSite | None = None  # if given, a loop beyond its limit fails this instead
 
 
 def instrument(program: Program, rules: Rules, keeper: Bookkeeper, deadline: Deadline) -> Program:
@@ -139,7 +140,9 @@ class _Editor:
             return [s.Assign(counter, e.FALSE)]
         code: Code = [s.Assign(counter, e.Binary("+", counter, e.TRUE))]
         if loop in self._rules.limits:
-            code.append(s.Assume(e.Compare("<=", counter, e.Const(self._rules.limits[loop]))))
+            within = e.Compare("<=", counter, e.Const(self._rules.limits[loop]))
+            site = self._rules.overrun
+            code.append(s.Assume(within) if site is None else s.Check(site, within))
         return code + self._keeper.count(loop, counter)
 
 

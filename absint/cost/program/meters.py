@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 
 from absint.cost.program.instrument import GHOST, Charge, Code, Rules, instrument, prepend, totals
 from absint.frontend.ir import expressions as e
@@ -43,6 +44,11 @@ class MeteredProgram:
             functions={**edited.functions, edited.start: start},
             globals=(*edited.globals, *self._globals),
         )
+
+    @cached_property
+    def counters(self) -> list[e.Var]:
+        """The visits of each block that costs something, and the total of each other charge."""
+        return list(dict.fromkeys(variable for each in self._entries for variable, _, _ in each))
 
     def _ghost(self) -> e.Var:
         self._globals.append(e.Var(f"@meter:{len(self._globals)}", GHOST))

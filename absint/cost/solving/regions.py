@@ -21,8 +21,8 @@ from absint.search.readings import readings, reads_along
 from absint.search.unrolling import Visit
 from absint.work import Meter
 
-_WORK_PER_CALL = 2_500
-_MOST_ROUNDS = 600
+WORK_PER_CALL, MOST_ROUNDS = 2_500, 600
+BRIEF_WORK, BRIEF_ROUNDS = 100, 12
 _WHOLE_GROUP = 4  # a group of up to this many regions becomes one at once
 
 Inputs = tuple[Choice, ...]
@@ -44,9 +44,17 @@ class Found:
 class PathOptimizer:
     """Maximises costs times `sign`. Unless `exact`, arrays, products and bits are approximated."""
 
-    def __init__(self, straight: Straight, sign: int, exact: bool, meter: Meter) -> None:
+    def __init__(
+        self,
+        straight: Straight,
+        sign: int,
+        exact: bool,
+        meter: Meter,
+        work: float,
+        rounds: int,
+    ) -> None:
         self._fragment, self._sign, self._meter = straight.fragment, sign, meter
-        self._optimizer = meter.optimizer(_WORK_PER_CALL)
+        self._optimizer, self._rounds = meter.optimizer(work), rounds
         self._optimizer.add(straight.fragment.formula, straight.ends)
         self._optimizer.add(straight.fragment.exact if exact else ())
         self._leaves = [self._regions(parts) for parts in straight.parts]
@@ -66,8 +74,16 @@ class PathOptimizer:
         term = z3.Sum(terms) if len(terms) > 1 else terms[0]
         return _Region(term, sum(r.bound for r in regions), regions[0].group if regions else 0)
 
-    def maximise(self, resource: int) -> Found:
-        """The bounds of regions stay asserted, for the other goals."""
+    def costly_inputs(self, resource: int) -> Inputs | None:
+        """Of the best path that a few rounds find."""
+        (optimum,) = self._optimise([self._sum(self._leaves[resource])], [])
+        return self._inputs(optimum.model)
+
+    def maximise(self, resource: int, effort: float = math.inf) -> Found:
+        """The bounds of regions stay asserted, for the other goals.
+
+        No further regions are merged once the meter is past `effort`.
+        """
         regions = self._leaves[resource] or [self._sum([])]
         while True:
             self._optimizer.add([region.term <= region.bound for region in regions])
@@ -83,7 +99,7 @@ class PathOptimizer:
             if len(regions) == 1:
                 self._optimizer.add(regions[0].term <= regions[0].bound)
                 return Found(regions[0].bound, self._inputs(optima[0].model))
-            if any(optimum.status is not Status.ATTAINED for optimum in optima):
+            if self._meter.spent > effort or any(o.status is not Status.ATTAINED for o in optima):
                 return Found(sum(region.bound for region in regions), self._inputs(optima[0].model))
 
     def maximise_after(self, earlier: Sequence[int], bound: int) -> Found:
@@ -120,10 +136,7 @@ class PathOptimizer:
         self._meter.deadline.poll()
         goals = [Maximize(region.term, limit=region.bound) for region in regions]
         timeout = self._meter.deadline.remaining
-        optima = self._optimizer.optimize(goals, assumed, timeout, rounds=_MOST_ROUNDS)
-        if self._optimizer.cancelled:
-            raise KeyboardInterrupt
-        return optima
+        return self._optimizer.optimize(goals, assumed, timeout, rounds=self._rounds)
 
     def _inputs(self, model: z3.ModelRef | None) -> Inputs | None:
         if model is None:

@@ -39,6 +39,7 @@ class Linker:
     orders: dict[c_ast.Node, Orders] = field(default_factory=dict)  # where they are known to matter
     points: Points = field(default_factory=Points)
     interrupts: tuple[str, ...] = ()  # the names of the handlers
+    assumed: tuple[c_ast.Node, ...] = ()  # conditions that hold when the entry is called
     contested: frozenset[tuple[str, str]] = frozenset()  # uses of globals that a handler writes
     client: Client | None = None  # if contracts are used
 

@@ -66,6 +66,7 @@ def lower(
     points: Points | None = None,
     interrupts: Sequence[str] = (),
     client: Client | None = None,
+    assumed: Sequence[c_ast.Node] = (),
 ) -> Program:
     """Raises InputError for invalid C.
 
@@ -76,6 +77,7 @@ def lower(
     With `points`, the program is for its invariants, at those points and at the loops.
     The functions named in `interrupts` may run between any two accesses.
     With a `client`, contracts are checked at calls and assumed at the entry.
+    The conditions in `assumed` hold of the entry's arguments and the globals when it is called.
     The units are never changed.
     """
     model = DataModel(target)
@@ -83,6 +85,7 @@ def lower(
     new_linker = partial(Linker, model, deadline, entry, arbitrary_globals, wrapping, requested)
     new_linker = partial(new_linker, points=points or Points(), interrupts=tuple(interrupts))
     new_linker = partial(new_linker, client=client)
+    new_linker = partial(new_linker, assumed=tuple(assumed))
     with recursion_room():
         program = _link(linker := new_linker(), units, entry_in_first)
         if any(name == "atexit" for name, _ in linker.library_calls):

@@ -8,8 +8,9 @@ from absint.frontend.c.lower.calls import models, targets
 from absint.frontend.c.lower.context import Context, Unsupported
 from absint.frontend.c.lower.contracts import driver
 from absint.frontend.c.lower.declarations import units
-from absint.frontend.c.lower.operations import integers
-from absint.frontend.c.lower.symbols import Definition, FunctionName
+from absint.frontend.c.lower.operations import casts, integers
+from absint.frontend.c.lower.symbols import Definition, FunctionName, Scope
+from absint.frontend.c.lower.usage import usage_in
 from absint.frontend.c.lower.values import Value, number
 from absint.frontend.c.types import kinds as t
 from absint.frontend.ir import expressions as e
@@ -57,12 +58,27 @@ def call_entry(cx: Context, entry: FunctionName) -> None:
         arguments = _arguments(cx, definition)
         if definition.type.variadic:
             raise Unsupported("an entry with variable arguments", cx.at(node))
+        _assume(cx, definition, arguments)
         targets.call_named(cx, entry, arguments, node)
         if cx.linker.entry == "main":
             targets.run_exit_handlers(cx, node)
     except Unsupported as refusal:
         cx.refuse(refusal.what, refusal.location)
     cx.out.end(s.Return())
+
+
+def _assume(cx: Context, definition: Definition, arguments: list[Value]) -> None:
+    """A condition that has undefined behaviour leaves no execution, so it needs no checks."""
+    cx = replace(cx, scope=Scope(cx.scope), checks=None)
+    declarations = units.parameters(definition.node)
+    cx.scope.names.update((d.name, v) for d, v in zip(declarations, arguments, strict=False))
+    for condition in cx.linker.assumed:
+        cx.linker.note(usage_in(condition))
+        try:
+            holds = casts.truth(cx, cx.lower.value(cx, condition), condition)
+        except Unsupported as refusal:
+            raise cx.error(f"{refusal.what} is not supported", condition) from None
+        cx.out.emit(s.Assume(holds.expr))
 
 
 def _arguments(cx: Context, definition: Definition) -> list[Value]:
