@@ -30,7 +30,7 @@ UNDECIDED = """\
 void reach_error(void);
 int main(void) {
     int x = 1;
-    __asm__("incl %0" : "+r"(x));
+    __asm__("call increment" : "+r"(x));
     if (x != 2) reach_error();
 }
 """
