@@ -6,6 +6,7 @@ from pycparser import c_ast
 
 from absint.frontend.c.lower.context import Context
 from absint.frontend.c.lower.values import NOTHING, Memory, Place, Value, any_of
+from absint.frontend.c.syntax.instructions import Template
 from absint.frontend.c.types import kinds as t
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
@@ -28,14 +29,14 @@ _GETTERS = {"__get_PRIMASK": _PRIMASK, "__get_interrupt_state": _GIE, "__get_SR_
 _SETTERS = {"__set_PRIMASK": _PRIMASK, "__set_interrupt_state": _GIE}
 _BIT_SETTERS = ("__bis_SR_register", "_BIS_SR", "_bis_SR_register")
 _BIT_CLEARERS = ("__bic_SR_register", "_BIC_SR", "_bic_SR_register")
-_SREG_ADDRESSES = (0x3F, 0x5F)  # with and without registers at the start of the address space
+_SREG_ADDRESS = 0x5F
 
 _OPERAND = r"%(?:[a-z]?([0-9]+)|[a-z]?(\[\w+\]))"
 _WORDS = {"primask": _PRIMASK, "daif": _DAIF, "__sreg__": _SREG, "0x3f": _SREG, "mstatus": _MIE}
 _WORDS |= {"sr": _GIE, "r2": _GIE}
 _WORD = f"({'|'.join(_WORDS)})"
 _OFF = re.compile(r"cpsid (?:i|if|fi)|cli|dint|msr daifset,#?(?:2|3|7|15|0xf)")
-_ON = re.compile(r"cpsie (?:i|if|fi)|sei|eint|msr daifclr,#?(?:2|3|7|15|0xf)")
+_ON = re.compile(r"cpsie (?:i|if|fi)|sei|sti|eint|msr daifclr,#?(?:2|3|7|15|0xf)")
 _GET = re.compile(rf"(?:mrs|in|csrr) {_OPERAND},{_WORD}")
 _GET_REVERSED = re.compile(rf"mov(?:\.w)? {_WORD},{_OPERAND}")
 _SET = re.compile(rf"(?:msr|out|csrw) {_WORD},(\S+)")
@@ -43,9 +44,8 @@ _SET_REVERSED = re.compile(rf"mov(?:\.w)? (\S+),{_WORD}")
 _BITS = re.compile(rf"csr(r?)([cs])i? (?:(?:{_OPERAND}|zero|x0),)?mstatus,(\S+)")
 _BITS_REVERSED = re.compile(r"bi([cs])(?:\.w)? (\S+),(?:sr|r2)")
 _MAY_ENABLE = re.compile(
-    r"\b(?:cpsie|sti|popf[lqd]?|iret[lqd]?|reti|mret|eret|bset|daifclr)\b"
+    r"\b(?:cpsie|popf[lqd]?|iret[lqd]?|reti|mret|eret|bset|daifclr)\b"
     r"|^(?:msr|out|sts|csrr?[sw]i?) .*(?:primask|cpsr|daif|sreg|0x[35]f|\b63\b|status|0x300)"
-    r"|[ ,](?:sr|r2)$"
 )
 
 
@@ -72,8 +72,9 @@ def start(cx: Context) -> None:
         linker.assumptions.add(Assumption(Location(""), text))
     else:
         _set(cx, e.TRUE)
-    if linker.undefined and linker.preemptible.disables:
-        linker.assumptions.add(Assumption(Location(""), "no undefined function enables interrupts"))
+    if linker.preemptible.disables:
+        text = "the handlers can be masked, and only the instructions that absint knows unmask them"
+        linker.assumptions.add(Assumption(Location(""), text))
 
 
 def call(
@@ -98,28 +99,28 @@ def call(
     return cx.arbitrary(result, InputKind.UNMODELLED, name, cx.at(at))
 
 
-def _is_sreg(cx: Context, place: Place) -> bool:
+def is_status_register(cx: Context, place: Place) -> bool:
     if not cx.linker.interrupts or not isinstance(place, Memory):
         return False
     match place.address.expr, place.type:
-        case e.ToPointer(e.Const(address)), t.Integer() if address in _SREG_ADDRESSES:
-            return cx.model.target.architecture == "avr"
+        case e.ToPointer(e.Const(address)), t.Integer():
+            return address == _SREG_ADDRESS and cx.model.target.architecture == "avr"
     return False
 
 
 def read_register(cx: Context, place: Place, node: c_ast.Node) -> Value | None:
     """AVR's status register is in memory. None for any other place."""
-    return _status(cx, _SREG, place.type, "SREG", node) if _is_sreg(cx, place) else None
+    return _status(cx, _SREG, place.type, "SREG", node) if is_status_register(cx, place) else None
 
 
 def write_register(cx: Context, place: Place, value: Value) -> bool:
-    if found := _is_sreg(cx, place):
+    if found := is_status_register(cx, place):
         _set_status(cx, _SREG, value.expr)
     return found
 
 
 def assembly(
-    cx: Context, template: str, outputs: list[t.CType], inputs: list[Value], node: c_ast.Node
+    cx: Context, template: Template, outputs: list[t.CType], inputs: list[Value], node: c_ast.Node
 ) -> dict[int, Value]:
     """Follows what the instructions do to the mask. Gives the outputs that hold a status word."""
     found: dict[int, Value] = {}
@@ -144,17 +145,14 @@ def assembly(
         if index < len(outputs) and isinstance(outputs[index], t.Integer):
             found[index] = _status(cx, word, outputs[index], "the status register", node)
 
-    lines = _instructions(template)
     is_msp430 = cx.model.target.architecture == "msp430"
-    has_jumps = any(":" in line for line in lines)
-    for line in lines:
-        if has_jumps:
-            if _ON.search(line) or _MAY_ENABLE.search(line):
+    for line in (re.sub(r" ?, ?", ",", each) for each in template.instructions):
+        may_enable = _MAY_ENABLE.search(line) or (is_msp430 and line.endswith((",sr", ",r2")))
+        if template.labels or template.has_conditions:
+            if _ON.fullmatch(line) or may_enable:
                 _set(cx, e.FloatOp("opaque", BOOL, ()))
         elif _OFF.fullmatch(line) or _ON.fullmatch(line):
             _set(cx, e.Const(int(bool(_ON.fullmatch(line)))))
-        elif line == "sti":
-            _set(cx, e.TRUE)
         elif match := _GET.fullmatch(line):
             get(match[1], match[2], _WORDS[match[3]])
         elif (match := _GET_REVERSED.fullmatch(line)) and is_msp430:
@@ -165,23 +163,15 @@ def assembly(
             bits = operand(match[5])
             get(match[3], match[4], _MIE)
             _change_bits(cx, _MIE, bits, match[2] == "s")
-        elif not is_msp430 and re.search(r"[ ,](?:sr|r2)$", line):
-            found.clear()
-        elif match := _SET_REVERSED.fullmatch(line):
+        elif is_msp430 and (match := _SET_REVERSED.fullmatch(line)):
             _set_status(cx, _WORDS[match[2]], operand(match[1]))
-        elif match := _BITS_REVERSED.fullmatch(line):
+        elif is_msp430 and (match := _BITS_REVERSED.fullmatch(line)):
             _change_bits(cx, _GIE, operand(match[2]), match[1] == "s")
-        elif _MAY_ENABLE.search(line):
+        elif may_enable:
             _set(cx, e.FloatOp("opaque", BOOL, ()))
         elif "%" in line:  # it may change an output
             found.clear()
     return found
-
-
-def _instructions(template: str) -> list[str]:
-    text = template.lower().replace("\\t", " ").replace("\\r", " ")
-    lines = (" ".join(line.split()) for line in re.split(r"\\n|[;{\n]", text))
-    return [re.sub(r" ?, ?", ",", line) for line in lines if line]
 
 
 def _set(cx: Context, enabled: e.Expr) -> None:

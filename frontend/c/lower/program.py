@@ -22,7 +22,8 @@ from absint.frontend.c.lower.declarations import statics, units
 from absint.frontend.c.lower.expressions import rvalues
 from absint.frontend.c.lower.externals import externals
 from absint.frontend.c.lower.interrupts.preemption import with_preemption
-from absint.frontend.c.lower.interrupts.sharing import Sharing, with_volatile_reads
+from absint.frontend.c.lower.interrupts.sharing import Sharing
+from absint.frontend.c.lower.interrupts.volatiles import with_volatile_reads
 from absint.frontend.c.lower.leaks import with_leak_check
 from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.statements import blocks, functions
@@ -121,7 +122,8 @@ def _link(linker: Linker, trees: Sequence[c_ast.FileAST], entry_in_first: bool) 
     entry_key = linker.require(entry, location)
     for name in dict.fromkeys(linker.interrupts):
         handler = _find_handler(linker, name)
-        linker.preemptible.interrupts.append(linker.require(handler, location))
+        if handler.routine is not entry.routine:  # it does not preempt itself
+            linker.preemptible.interrupts.append(linker.require(handler, location))
     masking.declare(cx)
     # The initialisers of statics are appended where the start-up code stands now.
     initialisers, call = linker.start.current, linker.start.open_block()

@@ -23,6 +23,7 @@ _INERT = r"""
 _DIRECTIVE, _READ, _HARMLESS = map(_any_of, (_DIRECTIVES, _READS, _INERT + _READS))
 _BRANCHES = r"b b\.?(?:eq|ne|cs|cc|hs|lo|mi|pl|hi|ls|ge|lt|gt|le) [re]?i?jmp[lq]? j bra?"
 _BRANCH = _any_of(_BRANCHES)
+_SKIPS = _any_of(r"it[te]* cpse sb[ri][cs] br\w\w j\w\w? cbn?z b(?:eq|ne|lt|ge)[zu]? \.if\w*")
 _LEAVES = _any_of(r"""
     [re]?i?call[alq]? bl blx(?:ns)? blr bx(?:ns)? jalr? jr tail [ilems]?ret[ailq]?
     (?:pop|ldm\w*)\b.*\bpc\b.* (?:mov|ldr)s?\spc,.*
@@ -40,7 +41,7 @@ class Template:
         """`text` is as the source has it, with its escapes."""
         text = re.sub(r"/\*.*?\*/|\\[tr]", " ", text.lower())
         instructions, labels = [], set()
-        for part in re.split(r"\\n|[;\n]", text):
+        for part in re.split(r"\\n|[;\n]|(?<= )\{(?= )", text):
             line = " ".join(part.split())
             while label := _LABEL.match(line):
                 labels.add(label[1])
@@ -59,6 +60,11 @@ class Template:
         """Whether the outputs are inputs of the program, as the value of a device's register is."""
         is_read = any(map(_READ.fullmatch, self.instructions))
         return self.leaves_memory_alone and (is_read or not self.instructions)
+
+    @property
+    def has_conditions(self) -> bool:
+        """Whether some instruction may be skipped."""
+        return any(_BRANCH.fullmatch(line) or _SKIPS.fullmatch(line) for line in self.instructions)
 
     @property
     def leaves(self) -> bool:

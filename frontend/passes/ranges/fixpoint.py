@@ -18,7 +18,7 @@ from absint.frontend.passes.flow.access import written
 from absint.frontend.passes.flow.graph import Order
 from absint.frontend.passes.ranges.state import State, exceeding, join, send
 from absint.frontend.passes.ranges.transfer import Callee, Flow, Results, Transfer
-from absint.frontend.passes.ranges.widening import Tests, Widening, tests_in
+from absint.frontend.passes.ranges.widening import Ceilings, Tests, Widening, ceilings_in, tests_in
 
 Pending = dict[int, State]
 
@@ -34,6 +34,7 @@ class _Cycle:
     members: frozenset[int]
     written: dict[Place, None]
     tests: Tests
+    ceilings: Ceilings
 
 
 class Fixpoint:
@@ -103,7 +104,7 @@ class Fixpoint:
         head = join(entries.get(loop.head), None)
         if resuming and head is not None and loop.head in self._solutions:
             self._resume(head, self._solutions[loop.head], cycle)
-        widening = Widening(cycle.tests, delay=0 if resuming else 1)
+        widening = Widening(cycle.tests, cycle.ceilings, delay=0 if resuming else 1)
         for round in count():
             arriving, exits = self._iterate(loop, head, entries)
             if arriving is None:
@@ -141,7 +142,10 @@ class Fixpoint:
         if loop.head not in self._cycles:
             labels = loop.members
             blocks = [self.flow.blocks[label] for label in labels]
-            self._cycles[loop.head] = _Cycle(frozenset(labels), written(blocks), tests_in(blocks))
+            tests = tests_in(blocks)
+            self._cycles[loop.head] = _Cycle(
+                frozenset(labels), written(blocks), tests, ceilings_in(blocks, tests)
+            )
         return self._cycles[loop.head]
 
 

@@ -9,6 +9,7 @@ from absint.frontend.ir import statements as s
 from absint.frontend.ir.operands import Place, expressions
 from absint.frontend.ir.types import FLOAT_CODE
 from absint.frontend.ir.walk import subexpressions
+from absint.frontend.order import postorder
 from absint.frontend.passes.flow.access import FlatBlock
 from absint.frontend.passes.ranges.evaluation import evaluate, range_of, type_of, type_range
 from absint.frontend.passes.ranges.limits import Limits
@@ -16,6 +17,9 @@ from absint.frontend.passes.ranges.state import State
 
 Tests = Mapping[Place, Sequence[tuple[e.Relation, e.Expr]]]
 """For each variable, what it is compared with when it is written on the left."""
+
+Ceilings = Mapping[Place, set[int]]
+"""For each variable, the values after which it starts again: by a remainder, a mask or a test."""
 
 SIGNS = (-1, 0, 1)
 _MIRROR: Mapping[e.Relation, e.Relation] = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
@@ -42,10 +46,37 @@ def tests_in(blocks: Iterable[FlatBlock]) -> Tests:
     return tests
 
 
+def ceilings_in(blocks: Iterable[FlatBlock], tests: Tests) -> Ceilings:
+    """Narrowing cannot find these where some path leaves the variable alone."""
+    own: dict[Place, set[int]] = {}
+    copies: dict[Place, list[Place]] = {}
+    for assignment in (each for block in blocks for each in block.statements):
+        if isinstance(assignment, s.Assign):
+            value = assignment.value
+            while isinstance(value, e.Wrap):
+                value = value.operand
+            match value:
+                case e.Binary("%" | "mod" | "&" as op, _, e.Const(limit)):
+                    own.setdefault(assignment.target, set()).add(limit - (op != "&"))
+                case e.Const(0):
+                    for op, end in tests.get(assignment.target, ()):
+                        if isinstance(end, e.Const):
+                            last = end.value - (op not in ("<=", ">"))
+                            own.setdefault(assignment.target, set()).add(last)
+                case e.Var():
+                    copies.setdefault(value, []).append(assignment.target)
+    found: dict[Place, set[int]] = {}
+    for source, limits in own.items():
+        for place in postorder([source], lambda each: copies.get(each, [])):
+            found.setdefault(place, set()).update(limits)
+    return found
+
+
 class Widening:
     """One ascending sequence at one loop head. A place's first `delay` growths are plain joins."""
 
-    def __init__(self, tests: Tests, delay: int) -> None:
+    def __init__(self, tests: Tests, ceilings: Ceilings, delay: int) -> None:
+        self._ceilings = ceilings
         self._tests = tests
         self._delay = delay
         self._growths: Counter[Place] = Counter()
@@ -66,6 +97,7 @@ class Widening:
                 lows, highs = (
                     self._thresholds(place, head) if steps <= _THRESHOLD_STEPS else ([], [])
                 )
+                highs += self._ceilings.get(place, ())
                 head[place] = widen(old, new, type_range(place), lows, highs)
 
     def _floating(self, place: Place, head: State, new: Interval) -> Interval:

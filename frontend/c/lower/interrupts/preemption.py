@@ -210,7 +210,7 @@ class _Editor:
         if isinstance(access, s.Load | s.Assign) and not is_global:
             self._reads += 1
             if self._reads == 2:
-                self._assume("the operands that a handler writes are read from left to right")
+                self._assume("the compiler keeps the order of these reads of what a handler writes")
         match access:
             case s.Load(target, _, None) if target.type.size > word:
                 with self._unless_masked(access):

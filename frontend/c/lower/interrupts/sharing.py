@@ -9,9 +9,8 @@ from absint.frontend.c.lower.linker import Linker
 from absint.frontend.c.lower.preemptible import Installation, contest
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
-from absint.frontend.ir.operands import assigned, reads
+from absint.frontend.ir.operands import reads
 from absint.frontend.ir.program import ENTRY, Function, Program
-from absint.frontend.ir.sites import Assumption
 from absint.frontend.ir.types import PointerType
 from absint.frontend.memory.analysis.effects import Effects, Footprint
 from absint.frontend.memory.analysis.inlining import Activation
@@ -161,56 +160,6 @@ class Sharing:
             for each in function.parameters
         )
         return s.Call(site, function.location, None, callee, arguments)
-
-
-def with_volatile_reads(linker: Linker, sharing: Sharing) -> Sharing:
-    """Makes volatile reads arbitrary, but for variables that are volatile for a handler's sake.
-
-    The program defines and writes such a variable, never gives its address away, and uses it both
-    within a handler and elsewhere.
-    """
-    pending, effects = linker.preemptible.volatile_reads, sharing.effects
-    if not pending:
-        return sharing
-    preempted = united(
-        sharing.footprint(here, statement)
-        for here in sharing.preempted[1:]
-        for statement in here.function.statements()
-    )
-    users = [preempted, *(handler.footprint for handler in sharing.handlers.values())]
-    everything, arbitrary = united(users), set[e.Var]()
-
-    def homes(here: Activation, read: s.Statement) -> list[e.Var | e.Object | None]:
-        if isinstance(read, s.Load):
-            targets = effects.analysis.targets(here, read.address)
-            regions = (region for region in targets if region.kind is not Kind.NULL)
-            return [None if region.escaped else region.object for region in regions]
-        return [place for place in reads(read) if isinstance(place, e.Var)]
-
-    def is_shared(here: Activation, read: s.Statement) -> bool:
-        cells = sharing.footprint(here, read).read
-        sides = sum(effects.interfere(Footprint(written=cells), user) for user in users)
-        is_written = effects.interfere(Footprint(cells), everything)
-        return sides > 1 and is_written and None not in homes(here, read)
-
-    def resolved(function: Function) -> Function:
-        def change(statement: s.Statement) -> list[s.Statement]:
-            if (target := assigned(statement)) is None or target not in pending:
-                return [statement]
-            activations = effects.activations(function)
-            if not activations or not all(is_shared(here, statement) for here in activations):
-                arbitrary.add(target)
-                return pending[target]
-            for home in (home for here in activations for home in homes(here, statement)):
-                if home and (known := home.declaration):
-                    text = f"only the program and its handlers change the volatile '{known.name}'"
-                    linker.assumptions.add(Assumption(known.location, text))
-            return [statement]
-
-        return function.rewritten(change)
-
-    functions = {name: resolved(each) for name, each in sharing.original.functions.items()}
-    return Sharing(linker, replace(sharing.original, functions=functions)) if arbitrary else sharing
 
 
 def united(footprints: Iterable[Footprint]) -> Footprint:

@@ -89,7 +89,7 @@ def checked(cx: Context, place: Place, node: c_ast.Node) -> Place:
     size = _size(cx, place, node)
     if place.valid:
         return place
-    if not devices.is_register(cx, place):
+    if not (devices.is_register(cx, place) or masking.is_status_register(cx, place)):
         check_access(cx, place.address.expr, size, node)
     return replace(place, valid=True)
 

@@ -71,7 +71,7 @@ def _run(cx: Context, node: nodes.Asm, template: Template) -> None:
         if isinstance(value.type, t.Pointer) and (outputs or not template.leaves_memory_alone):
             cx.expose(value.expr)
     is_input = not given and template.only_reads_the_machine
-    status = masking.assembly(cx, node.template, [place.type for place in outputs], inputs, node)
+    status = masking.assembly(cx, template, [place.type for place in outputs], inputs, node)
     for position, (operand, place) in enumerate(zip(node.outputs, outputs, strict=True)):
         if position in status:
             access.write(cx, place, status[position], operand.expr)
