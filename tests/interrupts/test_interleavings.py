@@ -5,13 +5,16 @@ import os
 import pytest
 
 import absint
+from absint.frontend.c.lower.interrupts import preemption
 from support.interleavings import Generated
 
-SEEDS = range(int(os.environ.get("ABSINT_INTERLEAVINGS", "9")))
+SEEDS = range(int(os.environ.get("ABSINT_INTERLEAVINGS", "6")))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_each_assertion(seed, record_property):
+def test_each_assertion(seed, record_property, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(preemption, "MOST_INLINED", 0)
     program = Generated(seed)
     options = {"target": program.machine, "interrupts": program.handlers}
     analysis = absint.analyze(

@@ -59,9 +59,9 @@ def ceilings_in(blocks: Iterable[FlatBlock], tests: Tests) -> Ceilings:
                 case e.Binary("%" | "mod" | "&" as op, _, e.Const(limit)):
                     own.setdefault(assignment.target, set()).add(limit - (op != "&"))
                 case e.Const(0):
-                    for op, end in tests.get(assignment.target, ()):
+                    for relation, end in tests.get(assignment.target, ()):
                         if isinstance(end, e.Const):
-                            last = end.value - (op not in ("<=", ">"))
+                            last = end.value - (relation not in ("<=", ">"))
                             own.setdefault(assignment.target, set()).add(last)
                 case e.Var():
                     copies.setdefault(value, []).append(assignment.target)
