@@ -54,8 +54,8 @@ class _Preemption:
         self.handlers = list(sharing.handlers.values())
         self.calls: dict[int, int] = defaultdict(int)  # of the handlers, by their depth
         self.checks: dict[tuple[Location, str], CheckSite] = {}
-        reenters = any(map(sharing.reenters, self.handlers))
-        self.deepest = DEEPEST + 1 if reenters else len(self.handlers)
+        is_free = any(map(sharing.nests_freely, self.handlers))
+        self.deepest = DEEPEST + 1 if is_free else sum(each.sources for each in self.handlers)
         self.freed = united(
             sharing.footprint(here, statement)
             for handler in self.handlers

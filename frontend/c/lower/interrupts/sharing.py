@@ -32,6 +32,10 @@ class Handler:
     footprint: Footprint = field(default_factory=Footprint)
 
     @property
+    def sources(self) -> int:
+        return len(self.signals) + self.is_interrupt
+
+    @property
     def has_signals(self) -> bool:
         return bool(self.signals) or self.any_signal
 
@@ -119,12 +123,15 @@ class Sharing:
 
     def reenters(self, handler: Handler) -> bool:
         """Whether it may be preempted by itself."""
+        return handler.sources > 1 or self.nests_freely(handler)
+
+    def nests_freely(self, handler: Handler) -> bool:
+        """Whether it may be active more often at once than it has sources."""
         if not handler.has_signals:
             return False
         start, blocked = self.effects.analysis.tree.start, self._linker.preemptible.blocked
         unblocks = self.effects.interfere(self.effects.direct(start, blocked), handler.footprint)
-        sources = len(handler.signals) + handler.is_interrupt
-        return sources > 1 or handler.any_signal or handler.may_nest or unblocks
+        return handler.any_signal or handler.may_nest or unblocks
 
     def _installed(
         self, functions: Iterable[Function]
