@@ -11,12 +11,14 @@ from absint.frontend.contracts.terms import term
 from absint.frontend.ir.accesses import given_memory
 from absint.frontend.ir.contracts import Clause, Client, Contract
 from absint.frontend.ir.program import Program
-from absint.frontend.ir.sites import CheckKind
+from absint.frontend.ir.sites import CheckKind, InputKind
+from absint.frontend.run.spelling import POINTERS
 from absint.results import Analysis, Check, Status, Verdict
 from absint.work import Meter
 
 PROBE_EFFORT = 300
 _OF_POINTERS = (CheckKind.NULL, CheckKind.BOUNDS, CheckKind.FREE)
+_APART = "the memory that a contract describes is reached only through the pointers that it names"
 _TOO_SMALL = "no contract was found that gives this access the memory it needs"
 _UNCOVERED = "no contract was found that says where this pointer leads"
 
@@ -87,24 +89,31 @@ def qualified(analysis: Analysis, program: Program, doubt: str | None) -> Analys
         for each in assumed
         if each.texts("requires")
     )
+    apart = [_APART] if buffers else []
     return replace(
         analysis,
         verdict=verdict,
         reason=doubt if doubt and verdict is Verdict.UNKNOWN else analysis.reason,
         checks=checks,
-        assumptions=(*premises, *analysis.assumptions),
+        assumptions=(*premises, *apart, *analysis.assumptions),
         warnings=(*driver.ignored, *analysis.warnings),
         contracts=(*assumed, *driver.stated),
     )
+
+
+def _reads_any_pointer(check: Check) -> bool:
+    """Whether its run depends on a pointer of the client's that no clause describes."""
+    inputs = check.trace.inputs if check.trace else ()
+    return any(each.kind == InputKind.PARAMETER and each.value in POINTERS for each in inputs)
 
 
 def _judged(check: Check, guessed: set[str], doubt: str | None, has_client: bool) -> Check:
     reason = doubt if check.status is Status.PROVED else None
     if check.status is Status.VIOLATED and has_client:
         accesses = [context.access or "" for context in check.contexts]
-        if any(name in access for name in guessed for access in accesses):
+        if any(name in access for name in guessed for access in accesses if "freed" not in access):
             reason = _TOO_SMALL
-        elif check.kind in _OF_POINTERS and (check.cause or "").startswith("the parameter"):
+        elif check.kind in _OF_POINTERS and _reads_any_pointer(check):
             reason = _UNCOVERED
     if reason is None:
         return check

@@ -54,6 +54,7 @@ class Range(NamedTuple):
 class Buffer(NamedTuple):
     """A clause that gives a pointer its memory."""
 
+    clause: Term
     range: Range
     writable: bool
     is_string: bool = False
@@ -102,14 +103,14 @@ def negation(term: Term) -> Term:
 
 
 def buffer_of(term: Term) -> Buffer | None:
-    found, guards = None, []
+    found, guards, whole = None, [], term
     while term[:2] == ("binary", "==>"):
         guards += term.parts[0].split("&&")
         term = term.parts[1]
     for each in term.split("||"):
         if found is None and each.kind == "call" and each.text in (*_VALID, *_STRINGS):
             is_string = each.text in _STRINGS
-            found = Buffer(range_of(each.parts[0]), "read" not in each.text, is_string)
+            found = Buffer(whole, range_of(each.parts[0]), "read" not in each.text, is_string)
         else:
             guards.append(negation(each))
     if found is None or not found.place.is_place:

@@ -46,6 +46,7 @@ def setup(
         own.is_extended, own.is_freeable = place in extended, place in freeable
         own.is_not_null = place in not_null
         lines += own.statements()
+    lines += (line for clause in assumed for line in _aliasing(clause, buffers))
     for clause in assumed:
         # Objects of their own are separated as they are.
         if not _is_separation(clause, buffers):
@@ -58,9 +59,29 @@ def _end(buffer: Buffer, is_pointer: Callable[[Term], bool]) -> Term | None:
     return end if end and is_pointer(end) else None
 
 
+def _is_filled(buffer: Buffer) -> bool:
+    return buffer.range.length.text.isdigit() and buffer.range.length != ZERO
+
+
+def _aliasing(clause: Term, buffers: dict[Term, list[Buffer]]) -> Iterator[str]:
+    """For `a == b`, perhaps among alternatives: either may lead to the other's object."""
+    while clause[:2] == ("binary", "==>"):
+        clause = clause.parts[1]
+    for each in clause.split("||"):
+        if each[:2] == ("binary", "==") and all(part.uncast in buffers for part in each.parts):
+            first, second = (part.uncast for part in each.parts)
+            for kept, moved in ((first, second), (second, first)):
+                yield f'if ({INTRINSIC}choice("{moved} is {kept}") % 2) {{'
+                yield f"    {INTRINSIC}set({place_as_c(moved)}, (void *){place_as_c(kept)});"
+                yield from (f"    {INTRINSIC}assume({as_c(b.clause)});" for b in buffers[moved])
+                yield "}"
+
+
 def _is_separation(clause: Term, buffers: dict[Term, list[Buffer]]) -> bool:
     while clause[:2] == ("binary", "==>"):
         clause = clause.parts[1]
+    if len(either := clause.split("||")) == 2 and either[0][:2] == ("binary", "=="):
+        return _is_separation(either[1], buffers)
     if clause[:2] != ("call", "\\separated"):
         return False
     places = [meaning.range_of(part).pointer.uncast for part in clause.parts]
@@ -113,7 +134,8 @@ class _Pointer:
             yield f"__auto_type absint_length = {self._choice(f'length of {name}')};"
             sizes.append(f"((absint_length + 1) * {buffers[0].range.unit})")
         if self.is_extended:
-            sizes.append(self._choice(f"size of *{name}"))
+            yield f"__auto_type absint_room = {self._choice(f'size of *{name}')};"
+            sizes.append("absint_room")
         is_fixed = len(sizes) == 1 and buffers[0].range.length.text.isdigit() and not is_string
         size = sizes[0] if is_fixed else "absint_size"
         if not is_fixed:
@@ -132,7 +154,10 @@ class _Pointer:
             end = f"{as_c(first.pointer)} + absint_count"
             made.append(f"{INTRINSIC}set({place_as_c(self._end)}, {end});")
         is_null = f"{self._choice(f'{name} is null')} % 2"
-        if self.is_not_null or (is_fixed or is_string) > all(each.nullable for each in buffers):
+        sure = [
+            each for each in buffers if not each.nullable and (len(buffers) == 1 or not each.guard)
+        ]
+        if self.is_not_null or any(each.is_string or _is_filled(each) for each in sure):
             yield from made
             return
         if not all(each.nullable for each in buffers):  # an empty range is valid anywhere

@@ -19,12 +19,14 @@ from absint.frontend.run.state.pointers import Pointer, Region, State, is_numeri
 from absint.frontend.run.state.values import Unknown, Value
 from absint.frontend.run.trace import TraceInput
 
+POINTERS = ("NULL", "a valid pointer")
+
 
 def spell_input(choice: Choice) -> TraceInput:
     site = choice.site
     name = site.name if choice.offset is None else f"{site.name} at byte {choice.offset}"
     if isinstance(choice.type, PointerType):
-        value = "a valid pointer" if choice.value else "NULL"
+        value = POINTERS[bool(choice.value)]
     elif isinstance(choice.type, FloatType):
         value = spell_value(from_bits(choice.value, choice.type.size))
     else:

@@ -244,6 +244,17 @@ class Execution(Evaluator):
             else {}
         )
         needed = self.implications(state, check.condition)[1]
+        match check.condition:
+            case e.Not(
+                e.Logic(
+                    "&&",
+                    e.Compare("==", dividend, e.Const(least)),
+                    e.Compare("==", divisor, e.Const(-1)),
+                )
+            ):
+                most = self.symbols.greatest(-self.number(state, divisor), state.facts)
+                if most is None or most > 0:
+                    needed = frozenset({Fact((-self.number(state, dividend)).shifted(least + 1))})
         if check.site.kind in _RANGES or check.site.message.startswith(PRECONDITION):
             self.goals.update(
                 dict.fromkeys(Goal(check.site, f, state.facts) for f in sorted(needed))

@@ -49,6 +49,20 @@ class _Inference:
         self._not_null = {str(meaning.tested_null(meaning.negation(each))) for each in stated}
         regions = [each for each in run.regions.values() if not each.is_value]
         self._regions = sorted(regions, key=lambda region: len(region.ancestors))
+        self._twins = next(
+            (
+                (first, second)
+                for first in self._regions
+                for second in self._regions
+                if second in first.equated and first.unit == second.unit
+                if first.text not in run.ends.values() and second.text not in run.ends.values()
+            ),
+            None,
+        )
+        if self._twins:  # they may be equal, so each needs what the other does
+            first, second = self._twins
+            first.uses = second.uses = first.uses | second.uses
+            first.is_written = second.is_written = first.is_written or second.is_written
         self._sizes = {
             region: size_of(run, region, self._has_stated_member(region))
             for region in self._regions
@@ -174,5 +188,13 @@ class _Inference:
             for each in whole.walk()
             if each[:2] == ("call", "\\separated")
         ]
-        if len(ranges) > 1 and matters and not any(each >= ranges.keys() for each in covered):
-            yield self._guarded(f"\\separated({', '.join(ranges.values())})")
+        twins = [each.text for each in self._twins or ()]
+        groups = [list(ranges)]
+        if twins and ranges.keys() >= set(twins):
+            groups = [twins, *([name for name in ranges if name != each] for each in twins)]
+        for group in groups:
+            if len(group) > 1 and matters and not any(each >= set(group) for each in covered):
+                equal = "{} == {} || ".format(*group) * (group is twins)
+                yield self._guarded(
+                    f"{equal}\\separated({', '.join(map(ranges.__getitem__, group))})"
+                )

@@ -57,6 +57,16 @@ def size_of(run: Execution, region: Region, is_tail_stated: bool) -> Size:
             size.is_string |= bool(own) or is_text
     if size.is_string and not region.is_written:  # its zero ends the other reads too
         needs = [each for each in needs if each.form.terms and not region.is_scanned]
+    if length and len(varying := {n.form for n in needs if n.form.terms}) > 1:
+        stated = length.times(region.unit)
+        if any(stated.terms[0][0] in each.coefficients for each in varying) and _follows(
+            run, region, length
+        ):
+            # Bounds that disagree are too coarse, and custom is the better guess.
+            needs = [
+                Bound(stated, NO_FACTS),
+                *(n for n in needs if not n.facts and not n.form.terms),
+            ]
     if size.in_bytes:
         needs.append(Bound(Form.number(region.unit), NO_FACTS))
     unit = 1 if size.in_bytes else region.unit
@@ -97,6 +107,11 @@ def _length(run: Execution, region: Region) -> Form | None:
     return None
 
 
+def _follows(run: Execution, region: Region, length: Form) -> bool:
+    pairs = zip(run.arguments, run.arguments[1:], strict=False)
+    return any(isinstance(a, list) and a and a[0].base is region and b == length for a, b in pairs)
+
+
 def _generalised(run: Execution, region: Region, need: Bound, size: Size) -> Bound:
     """Prefers the capacity of a buffer to the place in it that one call uses."""
     symbols, form = run.symbols, need.form
@@ -112,19 +127,19 @@ def _generalised(run: Execution, region: Region, need: Bound, size: Size) -> Bou
     length = _length(run, region)
     if length and not form.terms and not region.type.members and region.unit == 1:
         excess = symbols.greatest(form.minus(length), need.facts, False)
-        is_next = any(
-            isinstance(a, list) and a and a[0].base is region and b == length
-            for a, b in zip(run.arguments, run.arguments[1:], strict=False)
-        )
-        if is_next and excess is not None and excess <= 0:
+        if _follows(run, region, length) and excess is not None and excess <= 0:
             return need._replace(form=length)
     for number, k in form.terms:
-        if k < 0 or Form.variable(number) == length:
+        is_index = form == Form(((number, k),), k) and region.parent is None
+        if k < 0 or (Form.variable(number) == length and not is_index):
             continue
         for fact in symbols.inequalities(need.facts):
             if fact.coefficients.get(number) == 1 and symbols.is_given(fact):
                 wider = form.plus(fact, -k)
-                if len(wider.terms) == 1 and _is_capacity(run, region, wider.terms[0], length):
+                is_limit = is_index and wider.terms and wider.terms[0][1] > 0
+                if len(wider.terms) == 1 and (
+                    is_limit or _is_capacity(run, region, wider.terms[0], length)
+                ):
                     return need._replace(form=wider)
         for place, value, facts in run.stores:
             found = symbols.upper(value, facts) if place == number else None
