@@ -24,6 +24,7 @@ from absint.cost.solving.regions import (
     PathOptimizer,
 )
 from absint.cost.solving.straight import MOST_STATEMENTS, straighten, unrolled_size
+from absint.cost.solving.unwinding import MOST_UNWOUND, bound_by_unwinding
 from absint.cost.symbolic.analysis import SymbolicAnalysis
 from absint.cost.symbolic.transitions import HUGE
 from absint.frontend.ir.program import Program
@@ -104,6 +105,7 @@ class Session:
                 yield
         if not known.is_void:
             yield from self._find_formulas(abstract)
+            yield from Task("unwinding", self._unwind(abstract)).advance(self._meter)
         if self._ends or budgeted:
             self._persist(LONG_RUN // 4 if self._ends else SHORT_RUN)
         self.runs.bound = known.bounds[0]
@@ -196,17 +198,35 @@ class Session:
         for _ in Task("formulas", analysis.run()).advance(meter, WORK_FOR_FORMULAS):
             known.learn_formulas(analysis.found)
             yield
-        better = {x: n for x, n in known.loops.items() if n < min(HUGE, earlier.get(x, HUGE))}
-        if better or len(known.loops) > len(earlier):
-            abstract = self._abstract(
-                {
-                    x: known.loops[x]
-                    for x in (*self.annotations, *analysis.found.limits)
-                    if x in known.loops
-                }
-            )
-            for allowance in (0, ALLOWANCES[0]):
-                self._bound(abstract, allowance)
+        is_better = any(n < min(HUGE, earlier.get(x, HUGE)) for x, n in known.loops.items())
+        if is_better or len(known.loops) > len(earlier):
+            self._bound_again(analysis.found.limits)
+
+    def _unwind(self, abstract: AbstractProgram) -> Steps[None]:
+        """Tries to prove that no loop without a formula runs longer than it has in a run."""
+        known, reached, flat = self.known, self.runs.reached, abstract.simplified.program
+        seen = {
+            loop: reached.get(loop, 0)
+            for loop in known.user_loops
+            if reached.get(loop, 0) < known.loops.get(loop, math.inf)
+            and not (loop in known.symbolic.loops and known.symbolic.loops[loop].terms)
+        }
+        size = unrolled_size(flat.procedures[flat.start], {**known.loops, **seen})
+        if seen and len(flat.procedures) == 1 and size <= MOST_UNWOUND:
+            found = yield from bound_by_unwinding(self._program, known.loops, seen, self._meter)
+            for loop, bound in found.items():
+                known.bound_loop(loop, bound)
+            if found:
+                self._bound_again(found)
+
+    def _bound_again(self, loops: Collection[Loop]) -> None:
+        """By abstract execution, with the bounds that these loops have by now."""
+        bounds = self.known.loops
+        abstract = self._abstract(
+            {x: bounds[x] for x in (*self.annotations, *loops) if x in bounds}
+        )
+        for allowance in (0, ALLOWANCES[0]):
+            self._bound(abstract, allowance)
 
     def _search(self, fuel: float) -> Steps[None]:
         self.runs.drop_starts_above(self.known.bounds)

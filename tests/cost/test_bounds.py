@@ -68,6 +68,15 @@ def test_branching_recursion_is_exact():
     assert found.exact and found.upper == 1973 + 2  # the calls of fib(15), and f
 
 
+def test_a_loop_that_only_an_array_bounds():
+    found = analyse("""char used[40]; void f(void) {
+        for (int k = 0; k < 3; k++) {
+          unsigned i = (unsigned char) __VERIFIER_nondet_int() % 2;
+          while (used[i]) i = (i + 1) % 40;
+          used[i] = 1; } }""")
+    assert [loop.bound for loop in found.loops] == [3, 2]
+
+
 def test_a_loop_that_only_an_invariant_bounds():
     found = analyse("""void f(int n) {
         int x = 0, y = 0;
