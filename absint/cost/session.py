@@ -104,8 +104,7 @@ class Session:
                 held_back = self._bound(abstract, allowance)
                 yield
         if not known.is_void:
-            yield from self._find_formulas(abstract)
-            yield from Task("unwinding", self._unwind(abstract)).advance(self._meter)
+            yield from self._bound_otherwise(abstract)
         if self._ends or budgeted:
             self._persist(LONG_RUN // 4 if self._ends else SHORT_RUN)
         self.runs.bound = known.bounds[0]
@@ -178,16 +177,26 @@ class Session:
         self.known.learn(found)
         return found.held_back
 
-    def _find_formulas(self, abstract: AbstractProgram) -> Steps[None]:
+    def _bound_otherwise(self, abstract: AbstractProgram) -> Steps[None]:
+        """Where no formula can mention an input, the cheaper method comes first."""
+        known, program = self.known, with_entry_places(self._program)
+        names, items = InputNames(program), statements(abstract.simplified.program)
+        inputs = (x for x in items if isinstance(x, Choose) and x.target and names(x))
+        is_wanted = self._request.certify or program is not self._program or any(inputs)
+        unwinding = Task("unwinding", self._unwind(abstract))
+        if not is_wanted:
+            yield from unwinding.advance(self._meter)
+        loose = [x for x in known.user_loops if known.loops.get(x, HUGE) >= HUGE]
+        if is_wanted or loose or known.recursive:
+            yield from self._find_formulas(abstract.simplified, program, loose)
+        yield from unwinding.advance(self._meter)
+
+    def _find_formulas(
+        self, simplified: Simplified, program: Program, loose: Collection[Loop]
+    ) -> Steps[None]:
         """They give numbers too, with which abstract execution may then do better."""
         known, request, meter = self.known, self._request, self._meter
-        simplified, program = abstract.simplified, with_entry_places(self._program)
         names, flat = InputNames(program), simplified.program
-        loose = [x for x in known.user_loops if known.loops.get(x, HUGE) >= HUGE]
-        inputs = (x for x in statements(flat) if isinstance(x, Choose) and x.target and names(x))
-        is_wanted = request.certify or program is not self._program or any(inputs)
-        if not (is_wanted or loose or known.recursive):
-            return
         if sum(size(each.blocks.values()) for each in flat.procedures.values()) > MOST_FOR_FORMULAS:
             return
         if program is not self._program:
