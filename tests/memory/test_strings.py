@@ -2,7 +2,11 @@
 
 import pytest
 
+from absint.frontend.ir.printer import program_text
+from absint.frontend.memory import flatten
+from absint.optimizer.deadline import Deadline
 from support.claims import analyse
+from support.flattening import lowered
 
 PRELUDE = """#include <stdio.h>
 #include <stdlib.h>
@@ -60,3 +64,24 @@ def test_only_the_correct_program_is_proved(name):
     body, (right, wrong) = PROGRAMS[name]
     assert verdict(body.replace("@", right), 1000) == "safe"
     assert verdict(body.replace("@", wrong), 100) != "safe"
+
+
+@pytest.mark.parametrize(
+    ("declaration", "test", "is_followed"),
+    [
+        ("unsigned char a[16]", "a[i] == ' '", True),
+        ("unsigned char a[16]", "a[i] == 255", False),
+        ("char a[4][4]", "((char *)a)[i]", True),
+        ("unsigned char a[4][4]", "((unsigned char *)a)[i]", False),
+    ],
+)
+def test_zeros_are_not_followed_in_binary_data(declaration, test, is_followed):
+    source = f"""{declaration}; int input(void);
+    int main(void) {{
+        int i = 0;
+        ((char *)a)[input() & 15] = input();
+        while (i < 16 && {test}) i++;
+        return i;
+    }}"""
+    text = program_text(flatten(lowered(source), Deadline()))
+    assert ("a.terminator" in text) is is_followed

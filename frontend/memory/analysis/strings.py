@@ -14,6 +14,7 @@ from absint.frontend.memory.analysis.regions import Region, Targets, objects
 
 _BUFFERS_PER_OBJECT = 16
 _COPY_ROUNDS = 4
+_LAST_ASCII = 127
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,9 +69,17 @@ class Strings:
 
     def _follow(self, targets: Targets, size: int) -> None:
         for region, span in objects(targets, 1):
-            if region in self._layouts and not region.summary:
+            if region in self._layouts and not region.summary and not _is_grid(region):
                 known = self.followed.setdefault(region, [])
                 known += [b for b in _buffers(region) if b.meets(span, size) and b not in known]
+
+
+def _is_grid(region: Region) -> bool:
+    """Whether it has rows of unsigned bytes that change. Its first zero says nothing of them."""
+    match region.object.shape if region.object else None:
+        case ArrayShape(ArrayShape(IntType(8, False))):
+            return region.written
+    return False
 
 
 def _buffers(region: Region) -> list[Buffer]:
@@ -93,12 +102,22 @@ def _character_arrays(shape: Shape, start: int) -> list[tuple[int, int]]:
     return found
 
 
+def _tests_binary_data(condition: e.Expr) -> bool:
+    """Whether it asks if a byte is one value outside ASCII, as a carry or a marker does."""
+    match condition:
+        case e.Compare("==" | "!=", _, e.Const(value)) | e.Compare("==" | "!=", e.Const(value), _):
+            return not 0 <= value <= _LAST_ASCII
+    return False
+
+
 def _tested(function: Function) -> set[Place]:
     """The variables whose values a branch compares, or a call such as `isspace` is given."""
     sources: dict[Place, list[Place]] = {}
     pending: list[Place] = []
     for block in function.blocks.values():
-        pending += reads(block.terminator) if isinstance(block.terminator, s.Branch) else ()
+        end = block.terminator
+        if isinstance(end, s.Branch) and not _tests_binary_data(end.condition):
+            pending += reads(end)
         for statement in block.statements:
             if isinstance(statement, s.Assign) and not isinstance(statement.value, e.Binary):
                 sources.setdefault(statement.target, []).extend(places([statement.value]))
