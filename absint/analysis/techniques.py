@@ -15,7 +15,10 @@ from absint.proof.table import CheckTable
 from absint.search import bounded_search
 from absint.work import Steps, Task
 
-UNROLLING_BUDGETS = (3_000, 30_000)  # statements
+SHORT_UNROLLING = 3_000  # statements
+LONG_UNROLLING = 30_000
+UNROLLING_SHARE = 0.3
+LIKELY_UNROLLING_SHARE = 3
 RECURSION_DEPTHS = {2: 1_000, 8: 3_000, 32: 10_000}  # and the statements that each may take
 WORK_PER_DEPTH = 500
 WORK_WITHOUT_FLOATS = 1_000
@@ -26,6 +29,11 @@ BLOCKS_SHARE = 4
 
 def _width(prover: Prover) -> int:
     return sum(len(cutpoint.variables) + 1 for cutpoint in prover.system.cutpoints)
+
+
+def _cost(simplified: Simplified, budget: int) -> float:
+    """The work to expect of an unrolling, which seldom uses all of its budget."""
+    return (budget / 4 + size(simplified.program)) / STATEMENTS_PER_UNIT
 
 
 @dataclass(frozen=True)
@@ -59,12 +67,10 @@ class Techniques:
             variables = (v for cutpoint in prover.system.cutpoints for v in cutpoint.variables)
             if any(NEWEST in variable.name for variable in variables):
                 portfolio.add_finite(BLOCKS.name, portfolio.refine(prover, [BLOCKS]), BLOCKS_SHARE)
-            for budget in UNROLLING_BUDGETS:
-                cost = (budget / 4 + size(sliced.program)) / STATEMENTS_PER_UNIT
-                # In a large program, one round of a fixpoint costs more than a short unrolling.
-                if budget == UNROLLING_BUDGETS[0] and size(sliced.program) > LARGE_SLICE:
-                    cost = 0
-                portfolio.add_finite("unrolling", self._unroll(sliced, budget), 0.3, cost)
+            # In a large program, one round of a fixpoint costs more than a short unrolling.
+            delay = 0 if size(sliced.program) > LARGE_SLICE else _cost(sliced, SHORT_UNROLLING)
+            steps = self._unroll(sliced, SHORT_UNROLLING)
+            portfolio.add_finite("unrolling", steps, UNROLLING_SHARE, delay)
         portfolio.add_refutations(prover, 0.5, whole)
         if on_cycles({name: invoked(p) for name, p in sliced.program.procedures.items()}):
             portfolio.add_finite("bounded recursion", self._deepen(), 0.5)
@@ -82,12 +88,25 @@ class Techniques:
             yield from task.advance(portfolio.meter, WORK_WITHOUT_FLOATS)
 
     def _unroll(self, sliced: Simplified, budget: int) -> Steps[None]:
-        unrolled = self.variants.unrolled(sliced, budget)
+        unrolled, wants_more = self.variants.unrolled(sliced, budget)
+        if budget < LONG_UNROLLING:
+            # Loops with known counts that did not fit make the long one the likeliest proof.
+            is_likely = wants_more and size(sliced.program) > LARGE_SLICE
+            share = LIKELY_UNROLLING_SHARE if is_likely else UNROLLING_SHARE
+            steps = self._unroll(sliced, LONG_UNROLLING)
+            self.portfolio.add_finite("unrolling", steps, share, _cost(sliced, LONG_UNROLLING))
         if unrolled is not None:
             self.table.prove(self.table.open.keys() - unrolled.open_checks.keys(), "unrolling")
             yield
-            domains = [replace(domain, name="unrolling") for domain in (GUARDS, ARRAYS)]
-            yield from self.portfolio.refine(self._prover(unrolled), domains, "unrolling")
+            if budget < LONG_UNROLLING:
+                yield from self._refine_unrolled(unrolled)
+            else:
+                steps, delay = self._refine_unrolled(unrolled), _cost(unrolled, 0)
+                self.portfolio.add_finite("unrolling", steps, UNROLLING_SHARE, delay)
+
+    def _refine_unrolled(self, unrolled: Simplified) -> Steps[None]:
+        domains = [replace(domain, name="unrolling") for domain in (GUARDS, ARRAYS)]
+        yield from self.portfolio.refine(self._prover(unrolled), domains, "unrolling")
 
     def _deepen(self) -> Steps[None]:
         """Searches with ever more calls inlined, as a summary gives no inputs to replay."""

@@ -14,9 +14,10 @@ from absint.frontend.ir.statements import Assign, FlatStatement, Havoc
 from absint.frontend.ir.types import FLOAT_CODE
 from absint.frontend.memory import flatten
 from absint.frontend.memory.flattening import DEFAULT_BUDGET
-from absint.frontend.passes import Simplified, simplify, unroll
+from absint.frontend.passes import Simplified, simplify
 from absint.frontend.passes.flow.access import map_statements, statements
 from absint.frontend.passes.simplification import slice_of
+from absint.frontend.passes.transforms.unrolling import unrolling
 from absint.frontend.system import TransitionSystem
 from absint.work import Meter
 
@@ -89,18 +90,19 @@ class Variants:
         self.stages.append(("a slice without floating values", coarse.program))
         return coarse
 
-    def unrolled(self, sliced: Simplified, budget: int) -> Simplified | None:
-        """None if no loop is short enough."""
+    def unrolled(self, sliced: Simplified, budget: int) -> tuple[Simplified | None, bool]:
+        """None if no loop is short enough, and whether a larger budget is likely to help."""
         with self._meter.phase("pre-pass"):
-            flat = unroll(sliced.program, self._meter.deadline, budget)
-        if flat is sliced.program:
-            return None
+            found = unrolling(sliced.program, self._meter.deadline, budget)
+        self._meter.charge((size(sliced.program) + found.work) / STATEMENTS_PER_UNIT)
+        if (flat := found.program) is sliced.program:
+            return None, found.wants_more
         unrolled = self._slice(flat, self._kinds)
         self.stages += [
             ("an unrolled slice", flat),
             ("a simplified, unrolled slice", unrolled.program),
         ]
-        return unrolled
+        return unrolled, found.wants_more
 
     def deepened(self, depth: int, budget: int) -> Simplified:
         """With recursion inlined to this depth. It lacks the sites of certain faults."""

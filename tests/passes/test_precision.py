@@ -14,6 +14,7 @@ from absint.frontend.passes import simplify, unroll
 from absint.frontend.passes.flow.access import written
 from absint.frontend.passes.flow.graph import block_order
 from absint.frontend.passes.simplification import slice_of
+from absint.frontend.passes.transforms.unrolling import unrolling
 from absint.frontend.target import X86_64
 from absint.optimizer.deadline import Deadline
 from support.flattening import lowered
@@ -115,6 +116,12 @@ def test_unrolling_turns_an_array_into_variables():
 def test_a_long_loop_is_left_alone(limit):
     source = flat(f"for (int i = 0; i < {limit}; i++) assert(i != n);")
     assert unroll(source, Deadline(), budget=500) is source
+
+
+@pytest.mark.parametrize(("limit", "wants_more"), [("5", False), ("n", False), ("300", True)])
+def test_unrolling_tells_whether_a_larger_budget_would_help(limit, wants_more):
+    source = flat(f"for (int i = 0; i < {limit}; i++) assert(i != n);")
+    assert unrolling(source, Deadline(), budget=200).wants_more is wants_more
 
 
 def test_slicing_accepts_an_input_whose_value_is_unused():

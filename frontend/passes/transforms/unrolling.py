@@ -18,9 +18,21 @@ from absint.optimizer.deadline import Deadline
 _ATTEMPTS = 4  # times the budget that may be spent in all, failures included
 
 
+@dataclass(frozen=True, slots=True)
+class Unrolling:
+    program: FlatProgram
+    work: int  # statements copied, in failed attempts too
+    wants_more: bool  # whether the budget stopped a loop whose tests had all been decided
+
+
 def unroll(
     flat: FlatProgram, deadline: Deadline, budget: int = 5000, undecided: int = 12
 ) -> FlatProgram:
+    """The program of `unrolling`."""
+    return unrolling(flat, deadline, budget, undecided).program
+
+
+def unrolling(flat: FlatProgram, deadline: Deadline, budget: int, undecided: int = 12) -> Unrolling:
     """A program with the same executions, which grows by at most about `budget` statements.
 
     A loop may have `undecided` iterations in which it could also end, as `i < n` has for small n.
@@ -36,9 +48,9 @@ def unroll(
             continue
         blocks = _Unroller(summary, analysis.results, allowance).run()
         procedures[name] = split_arrays(replace(summary.procedure, blocks=blocks), budget)
-    if not allowance.unrolled:
-        return flat
-    return tidy_program(replace(program, procedures=procedures), deadline)
+    if allowance.unrolled:
+        flat = tidy_program(replace(program, procedures=procedures), deadline)
+    return Unrolling(flat, _ATTEMPTS * budget - allowance.work, allowance.wants_more)
 
 
 @dataclass(slots=True)
@@ -47,6 +59,7 @@ class _Allowance:
     work: int
     undecided: int
     unrolled: int = 0
+    wants_more: bool = False
 
 
 @dataclass(slots=True)
@@ -156,6 +169,7 @@ class _Unroller:
             if again and (undecided > allowance.undecided or again.state == state):
                 return False
             if min(allowance.growth, allowance.work) < 0:
+                allowance.wants_more |= not undecided
                 return False
             attempt.adopt(iteration)
         return True
