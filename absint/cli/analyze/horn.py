@@ -3,6 +3,7 @@
 import argparse
 import json
 
+from absint import signals
 from absint.analysis.request import Request
 from absint.cli.console import complain, progress
 from absint.cli.files import Files
@@ -34,6 +35,7 @@ def answer(request: Request, arguments: argparse.Namespace, files: Files) -> Ana
         raise InputError(f"Horn clauses are reported as text or json, not as {arguments.format}")
     with progress() as show:
         analysis = run(request, show)
+        signals.hold()
     for fault in analysis.internal_errors:
         complain(fault)
     if arguments.format == "json":
