@@ -96,3 +96,14 @@ def test_a_file_is_no_cache(shell):
     shell.write(FILES)
     with pytest.raises(absint.InputError, match="cannot keep a cache here"):
         analyze(cache="size.h")
+
+
+def test_a_contract_is_part_of_the_program(shell):
+    def result(contract, gap=""):
+        shell.write({"p.c": f"/*@ requires {contract}; */\n{gap}int f(int d) {{ return 6 / d; }}"})
+        return analyze(cache="c", entry="f", contracts=True)
+
+    first, again = result("d > 0"), result("d > 0")
+    assert (again, cached(again), again.verdict) == (first, 1, "safe")
+    assert result("d >= 0").verdict == "unsafe"
+    assert not cached(result("d > 0", "\n"))

@@ -36,6 +36,7 @@ def outline_of(value: object) -> Outline:
     places: dict[Place, int] = {}
     nodes: dict[int, int] = {}
     stack: list[Any] = [value]
+    layout_matters = False
     while stack:
         item = stack.pop()
         kind: Any = type(item)
@@ -61,8 +62,11 @@ def outline_of(value: object) -> Outline:
                 place = (item.file, item.line, item.column or 0)
                 words.append(places.setdefault(place, len(places)))
                 names = tuple(name for name in names if name not in _POSITION)
+            elif "line" in names and item.line:  # an ACSL comment finds its function by position
+                layout_matters = True
             words.append([kind.__name__])
             stack += [getattr(item, name, None) for name in names]
+    words += places if layout_matters else ()
     return Outline(hashlib.sha256(ascii(words).encode()).hexdigest(), tuple(places))
 
 
