@@ -14,7 +14,6 @@ from absint.results import NOT_NULL, Constraint
 Terms = Sequence[tuple[str, int]]
 Cases = Sequence[Sequence[Constraint]]
 
-_INT = IntType(32, True)
 _WIDER = {64: "long long", 128: "__int128"}
 
 
@@ -45,7 +44,9 @@ class Printer:
         widest: int,
         cursors: Cursors | None = None,
         hull: Polyhedron | None = None,
+        int_bits: int = 32,
     ) -> None:
+        self._int = IntType(int_bits, True).bounds
         self._types = dict(types)
         self._known = {**types, **known}
         self._widest = widest
@@ -174,14 +175,14 @@ class Printer:
         for position, (name, k) in enumerate(side.terms):
             low, high = ranges.get(name, self._known[name])
             own = IntType(side.cast, True).bounds if position < side.casts else self._promoted(name)
-            type = own if abs(k) == 1 else _common(own, _literal_type(k))
+            type = own if abs(k) == 1 else _common(own, self._literal_type(k))
             value = (low * abs(k), high * abs(k))
             if not (_within((low, high), own) and _within(value, type)):
                 return None
             operands.append((k < 0, value, type))
         if side.constant or not operands:
             value = (abs(side.constant),) * 2
-            operands.append((side.constant < 0, value, _literal_type(side.constant)))
+            operands.append((side.constant < 0, value, self._literal_type(side.constant)))
         total, common = (0, 0), operands[0][2]
         for negative, (low, high), type in operands:
             common, before = _common(common, type), total
@@ -198,7 +199,11 @@ class Printer:
         return -int((-form).ceiling(box) or 0), int(form.ceiling(box) or 0)
 
     def _promoted(self, name: str) -> Interval:
-        return _INT.bounds if _within(self._types[name], _INT.bounds) else self._types[name]
+        return self._int if _within(self._types[name], self._int) else self._types[name]
+
+    def _literal_type(self, number: int) -> Interval:
+        size = abs(number)
+        return self._int if size <= self._int[1] else _wide_literal_type(size)
 
     def _sum(self, side: Side) -> str:
         parts = []
@@ -267,9 +272,9 @@ def _common(one: Interval, other: Interval) -> Interval:
     return max(one, other, key=lambda type: (type[1] - type[0], type[1]))
 
 
-def _literal_type(number: int) -> Interval:
-    size = abs(number)
-    return (_INT if size <= _INT.high else IntType(64, size < 2**63)).bounds
+def _wide_literal_type(size: int) -> Interval:
+    """Beyond an `int` of 16 bits comes a `long` of 32."""
+    return IntType(32 if size < 2**31 else 64, size < 2**63).bounds
 
 
 def _literal(number: int) -> str:

@@ -181,7 +181,8 @@ class _Summary:
         ranges = Polyhedron.box(types).meet(hull).ranges()
         known = {name: (int(low or 0), int(high or 0)) for name, (low, high) in ranges.items()}
         widest = 8 * program.target.widest_integer_size
-        printer = Printer(types, known, widest, self._places.cursors, hull)
+        int_bits = 8 * program.target.int_size
+        printer = Printer(types, known, widest, self._places.cursors, hull, int_bits)
         constraints = _constraints(
             tidy(cases, types, self._meter, self._places.cursors.weight), printer
         )

@@ -101,3 +101,12 @@ def test_the_library_follows_the_target(target):
         assert(__builtin_clz(text[1]) == 8 * sizeof(int) - 6 && CHAR_MIN == (char)CHAR_MIN);
     }"""
     assert absint.analyze(source=source, target=target, effort=5000).verdict == "safe"
+
+
+def test_an_invariant_does_not_overflow_a_narrow_int():
+    loop = "int f(void) {{ int i = 20000, j = 20000; while (i > 15000) {{ {} i--, j++; }} }}"
+    found = absint.invariants(source=loop.format(""), entry="f", target="avr", functions=False)
+    claim = found.invariants[0].expression
+    assert "40000" in claim
+    checked = absint.analyze(source=loop.format(f"assert({claim});"), entry="f", target="avr")
+    assert checked.verdict == "safe"
