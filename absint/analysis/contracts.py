@@ -20,6 +20,7 @@ PROBE_EFFORT = 300
 _OF_POINTERS = (CheckKind.NULL, CheckKind.BOUNDS, CheckKind.FREE)
 _APART = "the memory that a contract describes is reached only through the pointers that it names"
 _TOO_SMALL = "no contract was found that gives this access the memory it needs"
+_TOO_SHORT = "it fails for some linked structure, and no contract says how long that is"
 _UNCOVERED = "no contract was found that says where this pointer leads"
 
 
@@ -79,7 +80,8 @@ def qualified(analysis: Analysis, program: Program, doubt: str | None) -> Analys
         if clause.keyword == "requires" and (found := meaning.buffer_of(term(clause.text)))
     ]
     guessed = {name for inferred, name in buffers if inferred}
-    checks = tuple(_judged(each, guessed, doubt, bool(assumed)) for each in analysis.checks)
+    linked = any(c.inferred and meaning.LINKS in c.text for each in assumed for c in each.clauses)
+    checks = tuple(_judged(each, guessed, linked, doubt, bool(assumed)) for each in analysis.checks)
     statuses = {check.status for check in checks}
     verdict = analysis.verdict
     if Status.VIOLATED not in statuses and (doubt or Status.UNKNOWN in statuses):
@@ -107,7 +109,9 @@ def _reads_any_pointer(check: Check) -> bool:
     return any(each.kind == InputKind.PARAMETER and each.value in POINTERS for each in inputs)
 
 
-def _judged(check: Check, guessed: set[str], doubt: str | None, has_client: bool) -> Check:
+def _judged(
+    check: Check, guessed: set[str], linked: bool, doubt: str | None, has_client: bool
+) -> Check:
     reason = doubt if check.status is Status.PROVED else None
     if check.status is Status.VIOLATED and has_client:
         accesses = [context.access or "" for context in check.contexts]
@@ -115,6 +119,8 @@ def _judged(check: Check, guessed: set[str], doubt: str | None, has_client: bool
             reason = _TOO_SMALL
         elif check.kind in _OF_POINTERS and _reads_any_pointer(check):
             reason = _UNCOVERED
+        elif linked and check.kind is CheckKind.NULL:
+            reason = _TOO_SHORT
     if reason is None:
         return check
     return replace(

@@ -8,6 +8,7 @@ from absint.frontend.source import Location
 
 INTRINSIC = "__absint_contract_"
 RESULT = "__absint_result"
+LINKS = "valid_links"
 NULL, ZERO, ONE = atom("\\null"), atom("0"), atom("1")
 _VALID = ("\\valid", "\\valid_read")
 _STRINGS = ("valid_string", "valid_read_string")
@@ -102,11 +103,23 @@ def negation(term: Term) -> Term:
     return term.parts[0] if term[:2] == ("unary", "!") else Term("unary", "!", (term,))
 
 
-def buffer_of(term: Term) -> Buffer | None:
-    found, guards, whole = None, [], term
+def implication(term: Term) -> tuple[list[Term], Term]:
+    """Its premises, if it has any, and its conclusion."""
+    guards = []
     while term[:2] == ("binary", "==>"):
         guards += term.parts[0].split("&&")
         term = term.parts[1]
+    return guards, term
+
+
+def followed(term: Term) -> set[str]:
+    """The pointers that it reads through."""
+    reads = (p for p in term.walk() if (p.is_place and p.parts) or p[:2] == ("call", "strlen"))
+    return {str(each.parts[0].uncast) for each in reads}
+
+
+def buffer_of(whole: Term) -> Buffer | None:
+    found, (guards, term) = None, implication(whole)
     for each in term.split("||"):
         if found is None and each.kind == "call" and each.text in (*_VALID, *_STRINGS):
             is_string = each.text in _STRINGS
@@ -170,6 +183,9 @@ def _call(term: Term) -> str:
         pairs = [(a, b) for i, a in enumerate(ranges) for b in ranges[:i]]
         apart = (f"{INTRINSIC}apart({a.start}, {a.size}, {b.start}, {b.size})" for a, b in pairs)
         return f"({' && '.join(apart) or 1})"
+    if name == LINKS and term.parts[1:]:  # only the names are checked
+        members = (f"sizeof *{place_as_c(first)}->{link}" for link in term.parts[1:])
+        return f"({' && '.join(members)})"
     if len(term.parts) == 1:
         if name in _VALID:
             found = range_of(first)
@@ -210,7 +226,11 @@ def _words(term: Term) -> str:
         case Term("binary", "==>", (guard, rest)):
             return f"if {_words(guard)}, {_words(rest)}"
         case Term("binary", "&&", parts):
-            return " and ".join(map(_words, parts))
+            return " and ".join(
+                f"({_words(p)})" if p.text in ("||", "==>") else _words(p) for p in parts
+            )
+        case Term("binary", "||", parts):
+            return ", or ".join(map(_words, parts))
         case Term("binary", "!=" | "==" as relation, (pointer, right)) if right == NULL:
             return f"{pointer} is {'not ' * (relation == '!=')}null"
         case Term("binary", "==", (Term("binary", "%", (value, step)), right)) if right == ZERO:
@@ -222,6 +242,11 @@ def _words(term: Term) -> str:
         case Term("call", "\\separated", parts):
             *others, last = (str(range_of(part).pointer.uncast) for part in parts)
             return f"the memory of {', '.join(others)} and {last} does not overlap"
+        case Term("call", name, (first, *links)) if name == LINKS:
+            shape = "a list" if len(links) == 1 else "a tree"
+            return (
+                f"{first} starts {shape} of such nodes, linked by {' and '.join(map(str, links))}"
+            )
         case Term("call", "\\freeable", (pointer,)):
             return f"{pointer} comes from malloc"
     return str(term).replace("\\result", "the result")

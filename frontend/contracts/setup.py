@@ -1,10 +1,11 @@
 """Writes the C that makes every state which a contract's preconditions allow."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 
 from absint.frontend.contracts import meaning
 from absint.frontend.contracts.meaning import INTRINSIC, ZERO, Buffer, as_c, place_as_c
-from absint.frontend.contracts.terms import Term, term
+from absint.frontend.contracts.terms import Term, atom, term
 
 
 def setup(
@@ -21,7 +22,12 @@ def setup(
     clauses = [term(text) for text in requires]
     buffers: dict[Term, list[Buffer]] = {}
     assumed, extended = [], set()
+    links: dict[Term, tuple[list[Term], tuple[Term, ...]]] = {}
     for clause in clauses:
+        guards, rest = meaning.implication(clause)
+        if rest[:2] == ("call", meaning.LINKS):
+            links[rest.parts[0]] = guards, rest.parts[1:]
+            continue
         found = meaning.buffer_of(clause)
         if found is None or not is_pointer(found.place):
             assumed.append(clause)
@@ -46,12 +52,59 @@ def setup(
         own.is_extended, own.is_freeable = place in extended, place in freeable
         own.is_not_null = place in not_null
         lines += own.statements()
+    for first, (guards, members) in links.items():
+        if first in buffers:
+            node = atom(re.sub(r"\W+", "_", f"{first} node"))
+            own_clauses = [b.clause for p in buffers if first in p.walk() for b in buffers[p]]
+            own_clauses += [
+                Term("call", "\\freeable", (p,))
+                for p in freeable
+                if first in p.walk() and p in buffers
+            ]
+            lines.append(f"if ({' && '.join(map(as_c, (*guards, first)))})")
+            lines += _nodes(first, node, members, own_clauses, is_pointer, largest)
     lines += (line for clause in assumed for line in _aliasing(clause, buffers))
     for clause in assumed:
         # Objects of their own are separated as they are.
         if not _is_separation(clause, buffers):
             lines.append(f"{INTRINSIC}assume({as_c(clause)});")
     return lines
+
+
+def _nodes(
+    first: Term,
+    node: Term,
+    members: tuple[Term, ...],
+    clauses: list[Term],
+    is_pointer: Callable[[Term], bool],
+    largest: int,
+) -> Iterator[str]:
+    """Adds any number of nodes, each with the memory that `clauses` give the first."""
+
+    def renamed(whole: Term, old: Term, new: Term) -> Term:
+        return whole.rewritten(lambda part: new if part == old else None)
+
+    requires = [f"{node} != \\null", *(str(renamed(each, first, node)) for each in clauses)]
+    made = setup((), requires, lambda place: is_pointer(renamed(place, node, first)), largest)
+    start, put, choice = place_as_c(first), f"{INTRINSIC}set", f"{INTRINSIC}choice"
+    yield "{"
+    yield from (f"    {put}({start}->{link}, 0);" for link in members)
+    yield f'    while ({choice}("another node of {first}") % 2) {{'
+    body = [f"__typeof__(&*{start}) {node} = 0, absint_at = {start};", *made]
+    if len(members) == 1:
+        link = members[0]
+        body += [f"{put}({node}->{link}, {start}->{link});", f"{put}({start}->{link}, {node});"]
+    else:
+        body += [f"{put}({node}->{link}, 0);" for link in members]
+        body.append("for (;;) {")
+        for link in members:
+            at = f"absint_at->{link}"
+            test = f'if ({choice}("by {link}") % 2) ' * (link != members[-1])
+            leaf = f"if (!{at}) {{ {put}({at}, {node}); break; }}"
+            body.append(f"    {test}{{ {leaf} absint_at = {at}; continue; }}")
+        body.append("}")
+    yield from (f"        {line}" for line in body)
+    yield from ("    }", "}")
 
 
 def _end(buffer: Buffer, is_pointer: Callable[[Term], bool]) -> Term | None:
@@ -65,8 +118,7 @@ def _is_filled(buffer: Buffer) -> bool:
 
 def _aliasing(clause: Term, buffers: dict[Term, list[Buffer]]) -> Iterator[str]:
     """For `a == b`, perhaps among alternatives: either may lead to the other's object."""
-    while clause[:2] == ("binary", "==>"):
-        clause = clause.parts[1]
+    clause = meaning.implication(clause)[1]
     for each in clause.split("||"):
         if each[:2] == ("binary", "==") and all(part.uncast in buffers for part in each.parts):
             first, second = (part.uncast for part in each.parts)
@@ -78,8 +130,7 @@ def _aliasing(clause: Term, buffers: dict[Term, list[Buffer]]) -> Iterator[str]:
 
 
 def _is_separation(clause: Term, buffers: dict[Term, list[Buffer]]) -> bool:
-    while clause[:2] == ("binary", "==>"):
-        clause = clause.parts[1]
+    clause = meaning.implication(clause)[1]
     if len(either := clause.split("||")) == 2 and either[0][:2] == ("binary", "=="):
         return _is_separation(either[1], buffers)
     if clause[:2] != ("call", "\\separated"):

@@ -61,6 +61,21 @@ INFERRED = {
         "void f(char *m, unsigned char w, unsigned char h) { if (w && h) m[w * h - 1] = 0; }",
         "w * h - 1",
     ),
+    "a list": (
+        "struct n { int v; struct n *next; };"
+        "int f(const struct n *p) { int x = 0; for (; p; p = p->next) x ^= p->v; return x; }",
+        "valid_links(p, next)",
+    ),
+    "a list that is freed": (
+        "#include <stdlib.h>\nstruct n { struct n *next; };"
+        "void f(struct n *p) { while (p) { struct n *q = p->next; free(p); p = q; } }",
+        "valid_links(p, next)",
+    ),
+    "a tree": (
+        "struct n { int v; struct n *l, *r; };"
+        "int f(struct n *p, int k) { while (p) p = k < p->v ? p->l : p->r; return 0; }",
+        "valid_links(p, r, l)",
+    ),
     "a release": ("#include <stdlib.h>\nvoid f(int *p) { free(p); }", r"\freeable(p)"),
 }
 DEFECTS = {
@@ -71,6 +86,14 @@ DEFECTS = {
     "a guarded assertion": "#include <assert.h>\nvoid f(int x) { if (x == 42) assert(0); }",
     "a local array": "void f(int *p) { int a[4]; for (int i = 0; i <= 4; i++) a[i] = *p; }",
     "equal pointers": "int f(int *a, int *b) { *a = 1; *b = 0; return a == b ? 1 / *a : 0; }",
+    "the absent owner of a list": (
+        "struct n { struct n *next; }; struct l { struct n *head; }; int f(struct l *l, int d) {"
+        "if (!l) return d ? 0 : 1 / d; for (struct n *p = l->head; p; p = p->next) {} return 0; }"
+    ),
+    "the third node": (
+        "struct n { struct n *next; }; int t[2];"
+        "void f(struct n *p) { for (int i = 0; p; p = p->next) t[i++] = 0; }"
+    ),
     "a use after free": "#include <stdlib.h>\nint f(int *p) { free(p); return *p; }",
 }
 MODULE = """static char slots[4];

@@ -76,6 +76,11 @@ CASES = {
         "unsafe",
         r"/*@ requires p == \null || \valid(p); */ void f(int *p) { *p = 0; }",
     ),
+    "a clause that reads through a pointer": (
+        "safe",
+        "struct s { int n; }; /*@ requires p->n > 0; */"
+        "int f(struct s *p) { return p ? 8 / p->n : 0; }",
+    ),
     "nonnull": ("unsafe", "__attribute__((nonnull)) void g(int *); void f(void) { g(0); }"),
     "a static length": ("unsafe", "int f(int a[static 4]) { return a[4]; }"),
     "a counted pointer": (

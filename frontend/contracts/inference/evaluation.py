@@ -1,5 +1,6 @@
 """Symbolic values of expressions. Integers are linear forms, and nothing is taken to wrap."""
 
+import re
 from dataclasses import dataclass, field
 
 from absint.frontend.contracts.inference.bounds import (
@@ -12,13 +13,15 @@ from absint.frontend.contracts.inference.bounds import (
 )
 from absint.frontend.contracts.inference.memory import Pointer, Region, Target, Use, scalar_at
 from absint.frontend.ir import expressions as e
-from absint.frontend.ir.paths import AccessPath, Deref, Element
+from absint.frontend.ir.paths import AccessPath, Deref, Element, Field
 from absint.frontend.ir.sites import SourceType
 from absint.frontend.ir.types import IntType, PointerType, ScalarType
 
 Value = Form | Pointer
 Cell = tuple[Region | e.Object, int]
 NEVER: Facts = frozenset({Fact(Form.number(1))})
+_BACKWARD = re.compile(r"prev|parent|back|last|tail|owner", re.IGNORECASE)
+"""Links that by custom lead to a node which another link reaches too."""
 _DEEPEST = 3
 _LONGEST_TEXT = 80
 
@@ -74,6 +77,12 @@ class Evaluator:
             return [Target(start, self.span(path.text, start).times(start.unit))]
         held = type.pointee or type
         above = [*parent.ancestors, parent] if parent else []
+        member = path.selectors[-1] if path.selectors else None
+        if parent and held.members and held.is_compatible(parent.type):
+            is_direct = path.selectors[:-1] == (*parent.path.selectors, Deref())
+            if isinstance(member, Field) and is_direct and not _BACKWARD.search(member.name):
+                parent.links[member.name] = None
+                return [Target(parent, Form())]  # the first node stands for all
         if len(above) > _DEEPEST or any(held.members and held.is_compatible(a.type) for a in above):
             return []
         if path.text not in self.regions:
@@ -85,6 +94,9 @@ class Evaluator:
         if len(address) != 1 or isinstance(base := address[0].base, str):
             return self.unknown(type)
         offset = address[0].offset
+        is_cursor = isinstance(type, PointerType) and all(k == 1 for _, k in offset.terms)
+        if is_cursor and isinstance(base, Region) and base.type.members:
+            offset = Form.number(offset.constant)  # it may move from node to node
         known = None if offset.terms else state.values.get((base, int(offset.constant)))
         if known is not None and isinstance(known, list) == isinstance(type, PointerType):
             return known

@@ -32,6 +32,7 @@ class Region:
     is_tested: bool = False  # for null, before it is used
     is_tested_first: bool = False  # by the function itself, before any use
     is_assumed: bool = False  # it is used where no test has excluded null
+    links: dict[str, None] = field(default_factory=dict)  # members that lead to others like it
     equated: set["Region"] = field(default_factory=set)  # whose pointers it is compared with
 
     @property

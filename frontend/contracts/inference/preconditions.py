@@ -47,6 +47,10 @@ class _Inference:
         self._run, self._interface, self._stated = run, interface, stated
         self._buffers = {str(each.place): each for each in buffers}
         self._not_null = {str(meaning.tested_null(meaning.negation(each))) for each in stated}
+        self._followed = {name for each in stated for name in meaning.followed(each)}
+        for each in stated:
+            if each.kind != "choice" and each.text not in ("==>", "||"):
+                self._not_null |= meaning.followed(each)
         regions = [each for each in run.regions.values() if not each.is_value]
         self._regions = sorted(regions, key=lambda region: len(region.ancestors))
         self._twins = next(
@@ -76,9 +80,7 @@ class _Inference:
     def _needs_memory(self, region: Region) -> bool:
         is_known = region.type.is_void or region.type.size is not None
         is_used = region.uses or region.is_freed or region.text in self._run.ends.values()
-        return (
-            is_known and not region.is_called and bool(is_used or self._has_stated_member(region))
-        )
+        return is_known and not region.is_called and bool(is_used or region.text in self._followed)
 
     def _has_stated_member(self, region: Region) -> bool:
         places = (each.place for each in self._buffers.values())
@@ -94,8 +96,7 @@ class _Inference:
 
     def _guarded(self, text: str) -> str:
         """A clause may read through a pointer only if that is not null."""
-        parts = list(term(text).walk())
-        read = {str(p.parts[0]) for p in parts if (p.is_place and p.parts) or p.text == "strlen"}
+        read = meaning.followed(term(text))
         absent = [r.text for r in self._regions if r.text in read and self._is_nullable(r)]
         return " && ".join(f"{each} != \\null" for each in absent) + " ==> " * bool(absent) + text
 
@@ -147,6 +148,8 @@ class _Inference:
                 yield f"{name} != \\null"
             for count in self._counts(region, size):
                 yield f"{null}\\valid{read}({self._range(region, count)})"
+        if region.links and (size or name in self._buffers):
+            yield f"{meaning.LINKS}({', '.join((name, *region.links))})"
         if region.is_freed and (size or name in self._buffers):
             yield f"{null}\\freeable({name})"
 
