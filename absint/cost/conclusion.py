@@ -11,7 +11,9 @@ from absint.cost.runs import Run
 from absint.cost.session import Session
 from absint.cost.symbolic.certificate import certificate
 from absint.domains.values.formulas import Formula
-from absint.frontend.harness import harness
+from absint.frontend.harness.plain.objects import InputObjects
+from absint.frontend.harness.plain.writer import plain_harness
+from absint.frontend.ir.sites import InputKind
 from absint.frontend.run import Ending, Outcome, Trace
 from absint.frontend.run.recorder import KEPT_INPUTS
 from absint.frontend.run.spelling import spell_input
@@ -160,16 +162,24 @@ class _Witnesses:
         names = [resource.name for resource in request.model]
         is_traced = request.always_trace or outcome.fuel <= _LONGEST_TRACED
         recorded = self._runs.record(run, self._deadline) if is_traced and self._deadline else None
-        inputs = tuple(map(spell_input, outcome.choices[:KEPT_INPUTS]))
-        bare = Trace(inputs, (), len(outcome.choices) - len(inputs))
+        trace = (recorded and recorded.trace) or Trace((), ())
         return Execution(
             {name: request.sign * score for name, score in zip(names, run.scores, strict=True)},
-            (recorded and recorded.trace) or bare,
+            self._with_inputs(trace, outcome),
             self._lines(names, outcome),
             outcome.ending is not Ending.OUT_OF_FUEL,
             f"{outcome.site.location}: {outcome.site.message}" if outcome.site else None,
-            harness(self._known.program, recorded) if recorded else None,
+            plain_harness(self._known.program, recorded) if recorded else None,
         )
+
+    def _with_inputs(self, trace: Trace, outcome: Outcome) -> Trace:
+        """Those in memory are named by their access paths."""
+        choices = [each for each in outcome.choices if each.site.kind is not InputKind.INTERRUPT]
+        first = replace(outcome, choices=tuple(choices[:KEPT_INPUTS]))
+        names = InputObjects(self._known.program, first).names
+        spelled = ((spell_input(choice), names.get(choice)) for choice in first.choices)
+        inputs = tuple(replace(each, name=name or each.name) for each, name in spelled)
+        return replace(trace, inputs=inputs, omitted_inputs=len(choices) - len(inputs))
 
     def _lines(self, names: list[str], outcome: Outcome) -> tuple[LineCost, ...]:
         totals = [self._runs.metered.by_line(n, outcome.globals) for n in range(len(names))]

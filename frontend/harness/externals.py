@@ -26,7 +26,7 @@ def function(external: External, tapes: Tapes) -> str:
         body = []
         if external.shape is not None:
             setup.append(tape(source := identifier("tape", name), steps))
-            body = [f"{type} result;", *_read(external.shape, "result", source), "return result;"]
+            body = [f"{type} result;", *read(external.shape, "result", source), "return result;"]
     else:
         conditional = external.kind != "error"
         head, setup = f"int {own}({'int condition' if conditional else 'void'})", []
@@ -42,7 +42,7 @@ def variable(name: str, external: External | None, tapes: Tapes) -> str:
     if external is None:
         lines = [f"extern char {own}[] {label(name)} __attribute__((weak));"]
     else:
-        size = _size(external.shape) or OPEN_SIZE
+        size = size_of(external.shape) or OPEN_SIZE
         lines = [f"ABSINT_OVERRIDE char {own}[{size}] {label(name)} __attribute__((aligned(64)));"]
     if (steps := tapes.of_global(name)) != [Step(0)]:
         head = f"__attribute__((constructor(101))) static void {identifier('set', name)}(void)"
@@ -59,7 +59,7 @@ def entry(program: Program, tapes: Tapes) -> str:
         return ""
     lines, body, types, arguments = [], [], [], []
     result: Shape | None = function.result
-    for index, (shape, site) in enumerate(_parameters(program)):
+    for index, (shape, site) in enumerate(parameters(program)):
         if site is None and isinstance(shape, RecordShape):
             result = shape
             continue
@@ -74,7 +74,7 @@ def entry(program: Program, tapes: Tapes) -> str:
         else:
             source = f"absint_parameter_{index}"
             lines.append(tape(source, tapes.of({site}.__contains__, _wide(shape))))
-            body += [f"{type} {name};", *_read(shape, name, source)]
+            body += [f"{type} {name};", *read(shape, name, source)]
     call = f"absint_entry({', '.join(arguments)})"
     body.append(f'ABSINT_LIBC(void (*)(int), "exit")({call if is_main else f"({call}, 0)"});')
     signature = f"absint_result absint_entry({', '.join(types) or 'void'})"
@@ -103,7 +103,7 @@ def block(head: str, statements: list[str]) -> str:
     return "\n".join([f"{head} {{", *(f"    {statement}" for statement in statements), "}"])
 
 
-def _parameters(program: Program) -> list[tuple[Shape, InputSite | None]]:
+def parameters(program: Program) -> list[tuple[Shape, InputSite | None]]:
     """Each argument of the entry's call. A record without a site receives the result."""
     sites: dict[Expr, InputSite] = {}
     arguments: tuple[Expr, ...] = ()
@@ -123,7 +123,7 @@ def _parameters(program: Program) -> list[tuple[Shape, InputSite | None]]:
     return found
 
 
-def _read(shape: Shape, target: str, source: str) -> list[str]:
+def read(shape: Shape, target: str, source: str) -> list[str]:
     following = f"absint_next(&{source})"
     match shape:
         case PointerType():
@@ -145,7 +145,7 @@ def _wide(shape: Shape | None) -> bool:
     return isinstance(shape, IntType) and shape.bits > 64
 
 
-def _size(shape: Shape | None) -> int:
+def size_of(shape: Shape | None) -> int:
     if isinstance(shape, ArrayShape):
         return shape.stride * (shape.length or 0)
     return shape.size if shape else 0

@@ -1,4 +1,4 @@
-"""The values of an execution as tables in C. `runtime.c` reads them."""
+"""The values of an execution as tables in C. `tape.c` reads them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence

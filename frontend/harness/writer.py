@@ -1,5 +1,6 @@
 """Puts a harness together."""
 
+import re
 from pathlib import Path
 
 from absint.frontend.harness import externals
@@ -42,28 +43,34 @@ _UNSANITIZED = (CheckKind.ASSERT, CheckKind.UNINITIALISED, CheckKind.MEMBER)
 _SANITIZER_OPTIONS = (
     'const char *__asan_default_options(void) { return "detect_stack_use_after_return=1"; }'
 )
+_NEEDED = re.compile(r'ABSINT_LIBC\([^"\n]*"(\w+)"\)')
+_OVERRIDDEN = re.compile(r'^ABSINT_OVERRIDE .*__asm__\("(\w+)"\)', re.MULTILINE)
+_DIRECT_LIBC = """\
+#define ABSINT_SYMBOL_(name, n) \\
+    ({ extern char absint_symbol_##n[] __asm__(name); (void *)absint_symbol_##n; })
+#define ABSINT_SYMBOL(name, n) ABSINT_SYMBOL_(name, n)
+#define ABSINT_LIBC(type, name) ((__typeof__(type))ABSINT_SYMBOL(name, __COUNTER__))"""
 
 
-def harness(program: Program, outcome: Outcome) -> str:
-    """`outcome` must come from a run with `record=True`."""
+def harness(program: Program, outcome: Outcome, static: bool = False) -> str:
+    """`outcome` must come from a run with `record=True`.
+
+    With `static`, it links to libc directly unless it replaces a function that it needs itself.
+    """
     if outcome.trace is None:
         raise ValueError("a harness needs an outcome that was recorded")
     tapes, driver = Tapes(outcome), program.driver
     defined = {external.name: external for external in program.externals}
-    overrides = Overrides(tapes, program)
-    for name in dict.fromkeys(s.name for s in tapes.sites() if s.kind is InputKind.EXTERNAL):
-        if name not in (*program.undefined, ARGUMENTS):
-            defined.pop(name, None)
-            overrides.add(name)
-    if outcome.site and outcome.site.kind is CheckKind.LIBRARY:
-        overrides.add(outcome.site.message.rpartition(" in ")[2], always=True)
-    overrides.add_companions()
+    overrides = overrides_for(program, outcome, tapes)
+    for name in _library_inputs(program, tapes):
+        defined.pop(name, None)
     chosen = (choice.site for choice in outcome.choices if not isinstance(choice.site, Pointee))
     variables = [name for name, external in defined.items() if external.kind == "variable"]
     variables += [site.name for site in chosen if site.kind is InputKind.GLOBAL]
     parts = [
-        comment(*_instructions(program, outcome), *_limits(outcome, overrides.unforced)),
-        _support("runtime.c"),
+        comment(*_instructions(program, outcome), *limits(outcome, overrides.unforced)),
+        support("tape.c"),
+        support("runtime.c"),
         _SANITIZER_OPTIONS if outcome.site and outcome.site.kind is CheckKind.LIFETIME else "",
         tapes.objects(),
         *(externals.function(e, tapes) for e in defined.values() if e.kind != "variable"),
@@ -72,14 +79,33 @@ def harness(program: Program, outcome: Outcome) -> str:
             for name in dict.fromkeys(variables)
             if name not in externals.STREAMS
         ),
-        _support("intrinsics.c") if overrides.definitions else "",
+        support("intrinsics.c") if overrides.definitions else "",
         *overrides.definitions,
         client(driver, tapes) if driver and driver.source else externals.entry(program, tapes),
     ]
+    if static:
+        text = "\n".join(parts)
+        taken = {*_OVERRIDDEN.findall(text), *(f.source_name for f in program.functions.values())}
+        parts.insert(1, _DIRECT_LIBC if taken.isdisjoint(_NEEDED.findall(text)) else "")
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def _support(name: str) -> str:
+def overrides_for(program: Program, outcome: Outcome, tapes: Tapes) -> Overrides:
+    overrides = Overrides(tapes, program)
+    for name in _library_inputs(program, tapes):
+        overrides.add(name)
+    if outcome.site and outcome.site.kind is CheckKind.LIBRARY:
+        overrides.add(outcome.site.message.rpartition(" in ")[2], always=True)
+    overrides.add_companions()
+    return overrides
+
+
+def _library_inputs(program: Program, tapes: Tapes) -> list[str]:
+    names = dict.fromkeys(s.name for s in tapes.sites() if s.kind is InputKind.EXTERNAL)
+    return [name for name in names if name not in (*program.undefined, ARGUMENTS)]
+
+
+def support(name: str) -> str:
     return (Path(__file__).parent / name).read_text(encoding="utf-8").strip()
 
 
@@ -109,7 +135,7 @@ def _instructions(program: Program, outcome: Outcome) -> list[str]:
     return [*lines, *(_HOW_IT_SHOWS.get(outcome.site.kind, ()) if outcome.site else ())]
 
 
-def _limits(outcome: Outcome, functions: list[str]) -> list[str]:
+def limits(outcome: Outcome, functions: list[str]) -> list[str]:
     choices = (c for c in outcome.choices if not is_forcible(c) or c.site.name in functions)
     unforced = dict.fromkeys(
         f"    {shown.location}: {shown.name} ({shown.kind}) is {shown.value}"

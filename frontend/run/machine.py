@@ -132,6 +132,8 @@ class Image:
         outcome = Outcome(
             ending, site, location, reason, choices, is_partial, globals, spent, skipped, undecided
         )
+        if objects := execution.inputs.objects:
+            outcome = replace(outcome, extents={n: each.limit for n, each in objects.items()})
         if execution.orders:
             outcome = replace(outcome, orders=tuple(execution.orders))
         if Probes.TRACE not in self.unit.probes:

@@ -66,6 +66,8 @@ class Outcome:
     skipped: int  # the source statements in accelerated iterations
     undecided: frozenset[CheckSite] = frozenset()  # the checks that it passed without evaluating
     orders: tuple[OrderSite, ...] = ()  # the places where it took one of several orders
+    # The bytes in use of each fresh object, by the value of its pointer's choice.
+    extents: Mapping[int, int] = field(default_factory=dict)
     # Only when recorded:
     trace: Trace | None = None
     step_counts: Mapping[tuple[str, Location], int] = field(default_factory=dict)  # by function

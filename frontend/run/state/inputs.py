@@ -53,6 +53,7 @@ class Inputs:
         self.on_draw = on_draw
         self.oracle = oracle
         self.log: list[tuple[Stream, int, ScalarType, int, int | None, int]] = []
+        self.objects: dict[int, Region] = {}  # the fresh ones, by the value of their choice
 
     def choices(self) -> tuple[Choice, ...]:
         return tuple(
@@ -122,6 +123,7 @@ class Stream:
             value = from_bits(chosen, type.size)
         elif chosen:
             value, chosen, repeat = (self._fresh_object(), 0), len(inputs.log) + 1, 1
+            inputs.objects[chosen] = value[0]
         else:
             value = NULL
         self.chosen, repeat = chosen, min(repeat, most)

@@ -43,7 +43,8 @@ class Region(Cells):
         self.object = source
         self.name = source.declaration.name if source and source.declaration else name
         self.writable = state is State.LIVE or state is State.OPEN
-        self.limit = size if self.writable else -1  # how far accesses may go
+        # How far accesses may go. In an open object, how far they have gone.
+        self.limit = size if state is State.LIVE else 0 if state is State.OPEN else -1
 
     def end(self, state: State) -> None:
         self.state = state
@@ -179,7 +180,8 @@ def _apart(left: Pointer, right: Pointer) -> bool:
     if all(r.object and r.object.read_only and not r.object.declaration for r, _ in (left, right)):
         return False
     return all(
-        0 <= offset < region.limit or (region.state is State.CODE and offset == 0)
+        0 <= offset < (region.size if region.state is State.OPEN else region.limit)
+        or (region.state is State.CODE and offset == 0)
         for region, offset in (left, right)
     )
 
@@ -206,6 +208,9 @@ def accessible(pointer: Pointer, size: Value) -> bool:
     if region.state is State.EXPIRED:
         raise undefined(f"{region.name} is used after its lifetime has ended")
     if region.state is State.OPEN:
+        if 0 <= offset <= region.size - size:
+            region.limit = offset + size
+            return True
         raise inconclusive(f"the size of {region.name} is not known")
     if region.state is State.NUMERIC and abs(offset) >= PAGE:
         raise inconclusive("memory is accessed at a numeric address")
