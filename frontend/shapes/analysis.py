@@ -217,10 +217,6 @@ class ShapeAnalysis:
                     index += 1
             except FoldedError as folded:
                 paths += ((label, index, h) for h in heap.unfolded(folded.number, folded.last))
-            except CasesError as cases:
-                for value in range(cases.number.low, cases.number.high + 1):
-                    Transfer(self._world, each := heap.copy()).narrow(cases.number, value)
-                    paths.append((label, index, each))
             except UnsupportedError as error:
                 self.failure = str(error)
 
@@ -271,6 +267,12 @@ class ShapeAnalysis:
     def _results(self, statement: s.Statement, heap: Heap) -> list[Heap]:
         try:
             Transfer(self._world, heap).run(statement)
+        except CasesError as cases:  # only this heap has the number, if a choice has narrowed it
+            found: list[Heap] = []
+            for value in range(cases.number.low, cases.number.high + 1):
+                Transfer(self._world, each := heap.copy()).narrow(cases.number, value)
+                found += self._results(statement, each)
+            return found
         except ChoiceError as error:
             assert isinstance(statement, s.Assign | s.Store)
             choice, found = error.choice, []

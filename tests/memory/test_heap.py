@@ -2,7 +2,10 @@
 
 import pytest
 
+from absint.frontend.shapes import ShapeAnalysis
+from absint.optimizer.deadline import Deadline
 from support.claims import PRELUDE, analyse, proofs_alone
+from support.lowering import lowered
 
 HEADER = f"#include <stdlib.h>\n{PRELUDE}\n#define ANY __VERIFIER_nondet_int()\n"
 VECTOR = """int main(void) {
@@ -61,3 +64,15 @@ def test_a_leak_counts_only_when_it_is_named():
     assert analyse(source, checks=("all", "leak")).verdict == "unsafe"
     with proofs_alone():
         assert analyse(source, checks=("leak",)).verdict == "unknown"
+
+
+def test_shapes_end_where_a_choice_of_pointers_narrows_the_index_of_its_store():
+    program = lowered(f"""{HEADER} int main(void) {{
+        int *a[4] = {{0}}, *p = malloc(4), *q = malloc(4), i = ANY & 3;
+        a[i] = i < 2 ? p : q;
+        free(q);
+        return a[2] ? *a[2] : 0;
+    }}""")
+    analysis = ShapeAnalysis(program, (), Deadline())
+    assert sum(analysis.run()) and analysis.failure is None
+    assert {site.location.line for site in analysis.doubted} == {HEADER.count("\n") + 5}
