@@ -60,6 +60,8 @@ def test_bad_ranges(text):
         ("safe", 'asm("svc 0" ::: "memory"); assert(x == 1);'),
         ("safe", 'asm("1: subs %0, #1; bne 1b" : "+r"(x) :: "cc"); assert(g == 1);'),
         ("safe", "__NOP(); __DSB(); __builtin_arm_set_fpscr(0); a[__REV(x) & 3] = 0;"),
+        ("safe", 'asm("mov %0, #8; msr basepri, %0" : "=r"(x) :: "memory"); assert(g == 1);'),
+        ("unknown", 'asm("mov #2, %0" :: "m"(a[0]) : "memory"); assert(a[0] == 0);'),
         ("unknown", 'asm("adds %0, #1" : "+r"(x)); assert(x == 1);'),
         ("unknown", 'asm("adds %0, #1" : "+r"(x)); assert(x == 2);'),
         ("unknown", 'asm("str r0, %0" : "=m"(a)); assert(a[3] == 0);'),

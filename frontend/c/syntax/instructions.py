@@ -21,6 +21,12 @@ _INERT = r"""
     msr vmsr csrr?[wsc]i? out[bwl]? sbi cbi
 """
 _DIRECTIVE, _READ, _HARMLESS = map(_any_of, (_DIRECTIVES, _READS, _INERT + _READS))
+_OPERAND = r"(?:%[wx]?(?:[0-9]+|\[\w+\])|r[0-9]+|[#$]?-?(?:0x[0-9a-f]+|[0-9]+|%[0-9]+))"
+_COMPUTES = re.compile(
+    r"(?:mov[wt]?|mvn|li|ldi|mv|add|sub|and|orr?|eor|xor|bic|ls[lr]|asr|ror|rev|clz|cmp|tst|mul)"
+    rf"[isl]?(?:\.[wn])? {_OPERAND}(?: ?, ?{_OPERAND})*"
+)
+"""Arithmetic on registers and constants alone."""
 _BRANCHES = r"b b\.?(?:eq|ne|cs|cc|hs|lo|mi|pl|hi|ls|ge|lt|gt|le) [re]?i?jmp[lq]? j bra?"
 _BRANCH = _any_of(_BRANCHES)
 _SKIPS = _any_of(r"it[te]* cpse sb[ri][cs] br\w\w j\w\w? cbn?z b(?:eq|ne|lt|ge)[zu]? \.if\w*")
@@ -52,14 +58,18 @@ class Template:
 
     @property
     def leaves_memory_alone(self) -> bool:
-        """Whether a clobber of memory is only a barrier to the compiler."""
-        return all(map(_HARMLESS.fullmatch, self.instructions))
+        """Whether a clobber of memory is only a barrier to the compiler.
+
+        The operands must not be in memory themselves.
+        """
+        return all(_HARMLESS.fullmatch(i) or _COMPUTES.fullmatch(i) for i in self.instructions)
 
     @property
     def only_reads_the_machine(self) -> bool:
         """Whether the outputs are inputs of the program, as the value of a device's register is."""
         is_read = any(map(_READ.fullmatch, self.instructions))
-        return self.leaves_memory_alone and (is_read or not self.instructions)
+        is_harmless = all(map(_HARMLESS.fullmatch, self.instructions))
+        return is_harmless and (is_read or not self.instructions)
 
     @property
     def has_conditions(self) -> bool:

@@ -61,14 +61,16 @@ def _run(cx: Context, node: nodes.Asm, template: Template) -> None:
             given.append(place.address)
     # gcc takes a statement without operands or clobbers to clobber memory.
     is_basic = not (node.outputs or node.inputs or node.clobbers or node.labels)
-    writes = (is_basic or "memory" in node.clobbers) and not template.leaves_memory_alone
+    in_memory = any(re.search("[moVQAUgX<>]", operand.constraint) for operand in node.inputs)
+    may_store = not template.leaves_memory_alone or (in_memory and bool(template.instructions))
+    writes = may_store and (is_basic or "memory" in node.clobbers)
     changed = "its outputs and memory" if writes else "its outputs"
     effect = f"changes only {changed}" if writes or outputs else "changes no variable"
     cx.assume_that(f"{_NAME} {effect}, and has no fault of its own", node)
     if writes:
         _clobber_memory(cx, given, node)
     for value in given:  # an output may be computed from it
-        if isinstance(value.type, t.Pointer) and (outputs or not template.leaves_memory_alone):
+        if isinstance(value.type, t.Pointer) and (outputs or may_store):
             cx.expose(value.expr)
     is_input = not given and template.only_reads_the_machine
     status = masking.assembly(cx, template, [place.type for place in outputs], inputs, node)
