@@ -27,6 +27,7 @@ _EXIT = -1
 _CALLS_TOLD_APART = 2
 _GROWTH_BEFORE_WIDENING = 3
 _STEPS_PER_JOIN = 10
+_STEPS_PER_VARIABLE = 4
 _STEPS_BEFORE_RESTART = 2_000
 _MOST_CASES = 400  # at one point
 
@@ -52,6 +53,13 @@ class _Case:
     heaps: Canonical
     growth: int = 0
     queued: bool = False
+
+
+def _steps_for(node: Single | Summary) -> int:
+    """To abstract it. A variable is sifted by the bytes that the program reads of it."""
+    if isinstance(node, Summary):
+        return len(node.grammar)
+    return 1 if node.site.storage is e.Storage.HEAP else _STEPS_PER_VARIABLE
 
 
 class ShapeAnalysis:
@@ -124,8 +132,7 @@ class ShapeAnalysis:
 
     def _abstract(self, heap: Heap) -> Canonical:
         self.lost.update(fold(heap, self._world.usage))
-        sizes = (len(n.grammar) if isinstance(n, Summary) else 1 for n in heap.nodes.values())
-        self._steps += _STEPS_PER_JOIN + sum(sizes)
+        self._steps += _STEPS_PER_JOIN + sum(map(_steps_for, heap.nodes.values()))
         return Canonical.of(heap, self._order)
 
     def _arrive(self, context: _Context, label: int, index: int, heap: Heap) -> None:
