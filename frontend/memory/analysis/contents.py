@@ -24,6 +24,7 @@ class Contents:
         self.task: Task | None = None
         # Every copy of a function repeats the same reads, so each is kept while it holds.
         self._pointers_read: dict[Region, dict[Span, Targets]] = defaultdict(dict)
+        self._copies_made: dict[Region, set[tuple[Region, Span, Span, Span]]] = defaultdict(set)
 
     def read(self, node: Node) -> Targets:
         if self.task:
@@ -122,6 +123,10 @@ class Contents:
         width = self.pointer_size
         if self.task:
             source.readers[self.task] = None
+        # A task runs again if any of its sources changes, and most have not.
+        if (key := (target, to, start, size)) in self._copies_made[source]:
+            return
+        self._copies_made[source].add(key)
         for span, node in list(source.pointers.items()):
             if not (distance := overlap(span, width, start, size.high)):
                 continue
@@ -148,6 +153,7 @@ class Contents:
 
     def _changed(self, region: Region) -> None:
         self._pointers_read.pop(region, None)
+        self._copies_made.pop(region, None)
         self._wake(region.readers)
 
     def _wake(self, readers: dict[Task, None]) -> None:
