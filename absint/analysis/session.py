@@ -31,6 +31,8 @@ OVERRUN = 1.5
 """Early widening may exceed its allowance by this factor, as a fixpoint cut short is all lost."""
 WORK_FOR_ALARMS = 500
 WORK_PER_LOOP = 150
+MOST_WORK = 80_000
+"""A large program gets no more by default than fits into this, with its pre-pass."""
 MOST_LOOP_COPIES = 1_000
 REACHABILITY_DELAY = 200
 MOST_FIRST_RUNS = 3_000
@@ -43,7 +45,8 @@ def _work_for(base: Simplified) -> float:
     loops = len({copy.loop for copy in base.loops})
     if len(base.loops) > max(MOST_LOOP_COPIES, 2 * loops):  # no fixpoint would get through them
         return size(base.program) / 4
-    return WORK_PER_LOOP * loops + size(base.program) / 2
+    statements = size(base.program)  # the pre-pass has taken about a unit for each
+    return min(WORK_PER_LOOP * loops + statements / 2, (MOST_WORK - statements) / (1 + OVERRUN))
 
 
 class Cut(Enum):
