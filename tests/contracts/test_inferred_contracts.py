@@ -32,6 +32,10 @@ INFERRED = {
         "void f(char *d, const char *s) { while ((*d++ = *s++)) {} }",
         "d + (0 .. strlen(s))",
     ),
+    "a copy by the library": (
+        "#include <string.h>\nvoid f(char *d, const char *s) { strcpy(d, s); }",
+        "d + (0 .. strlen(s))",
+    ),
     "an optional result": ("void f(int *p) { if (p) *p = 0; }", r"p == \null || \valid(p)"),
     "a divisor": ("unsigned f(unsigned a, unsigned b) { return a / b; }", "b != 0"),
     "a signed quotient": ("int f(int a, int b) { return a / b; }", "b != 0"),
@@ -147,6 +151,15 @@ def test_static_state_is_followed_across_calls(tmp_path, capsys):
     assert found["verdict"] == "safe"
     assert [each["function"] for each in found["contracts"]] == ["put", "reset"]
     assert "\\valid_read(from)" in report(path, capsys, "--format", "html")
+
+
+def test_the_option_is_a_key_of_the_configuration(tmp_path, capsys, monkeypatch):
+    (tmp_path / "f.c").write_text("void f(int *p) { *p = 0; }")
+    (tmp_path / "absint.toml").write_text("[analyze]\ncontracts = true\n")
+    monkeypatch.chdir(tmp_path)
+    assert command(["analyze", "f.c", "--entry", "f", "--format", "sarif"]) == 0
+    properties = json.loads(capsys.readouterr().out)["runs"][0]["properties"]
+    assert properties["contracts"][0]["acsl"] == r"/*@ requires \valid(p); */"
 
 
 @pytest.mark.skipif(not shutil.which("gcc"), reason="needs gcc")

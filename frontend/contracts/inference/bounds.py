@@ -86,7 +86,10 @@ class Symbols(list[Symbol]):
             if not fact.differs:
                 found.append(form)
             elif steps := [k for n, k in form.terms if self[n].is_count]:
-                found.append((form if steps[-1] > 0 else -form).shifted(1))
+                is_rising = steps[-1] > 0
+                if len(steps) == len(form.terms):  # its first value is known
+                    is_rising = form.constant < 0 if form.constant else not is_rising
+                found.append((form if is_rising else -form).shifted(1))
             elif (symbol := self.only(form)) and symbol.limits and symbol.limits[0] == 0:
                 found.append((-form).shifted(1))
         return found

@@ -22,6 +22,7 @@ Cell = tuple[Region | e.Object, int]
 NEVER: Facts = frozenset({Fact(Form.number(1))})
 _BACKWARD = re.compile(r"prev|parent|back|last|tail|owner", re.IGNORECASE)
 """Links that by custom lead to a node which another link reaches too."""
+_VARIABLE_ARGUMENTS = Field("overflow_arg_area")  # of a `va_list`, which no caller can describe
 _DEEPEST = 3
 _LONGEST_TEXT = 80
 
@@ -83,6 +84,8 @@ class Evaluator:
             if isinstance(member, Field) and is_direct and not _BACKWARD.search(member.name):
                 parent.links[member.name] = None
                 return [Target(parent, Form())]  # the first node stands for all
+        if member == _VARIABLE_ARGUMENTS:
+            return []
         if len(above) > _DEEPEST or any(held.members and held.is_compatible(a.type) for a in above):
             return []
         if path.text not in self.regions:

@@ -208,7 +208,9 @@ def _attributed(
     name, type = names[numbers[0]], (function.type.parameters or ())[numbers[0] - 1]
     if mode == "none":
         return []
-    if not numbers[1:]:  # at least one element, which says nothing of how many are used
+    if not numbers[1:]:
+        at = function.contract.location
+        _specifications(cx).ignore(at, f"access({mode}, {numbers[0]})", "it gives no size")
         return []
     return [("requires", _valid(name, type, term(names[numbers[1]]), mode != "read_only"))]
 
