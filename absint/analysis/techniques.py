@@ -18,6 +18,7 @@ from absint.work import Steps, Task
 SHORT_UNROLLING = 3_000  # statements
 LONG_UNROLLING = 30_000
 UNROLLING_SHARE = 0.3
+CHEAP_UNROLLING_SHARE = 1
 LIKELY_UNROLLING_SHARE = 3
 RECURSION_DEPTHS = {2: 1_000, 8: 3_000, 32: 10_000}  # and the statements that each may take
 WORK_PER_DEPTH = 500
@@ -88,21 +89,21 @@ class Techniques:
             yield from task.advance(portfolio.meter, WORK_WITHOUT_FLOATS)
 
     def _unroll(self, sliced: Simplified, budget: int) -> Steps[None]:
-        unrolled, wants_more = self.variants.unrolled(sliced, budget)
-        if budget < LONG_UNROLLING:
+        yield  # the work comes last, so that the task does not wait for another turn to end
+        unrolled, attempt = self.variants.unrolled(sliced, budget)
+        if budget < LONG_UNROLLING and attempt.work > budget:
             # Loops with known counts that did not fit make the long one the likeliest proof.
-            is_likely = wants_more and size(sliced.program) > LARGE_SLICE
+            is_likely = attempt.wants_more and size(sliced.program) > LARGE_SLICE
             share = LIKELY_UNROLLING_SHARE if is_likely else UNROLLING_SHARE
             steps = self._unroll(sliced, LONG_UNROLLING)
             self.portfolio.add_finite("unrolling", steps, share, _cost(sliced, LONG_UNROLLING))
         if unrolled is not None:
             self.table.prove(self.table.open.keys() - unrolled.open_checks.keys(), "unrolling")
-            yield
-            if budget < LONG_UNROLLING:
-                yield from self._refine_unrolled(unrolled)
-            else:
-                steps, delay = self._refine_unrolled(unrolled), _cost(unrolled, 0)
-                self.portfolio.add_finite("unrolling", steps, UNROLLING_SHARE, delay)
+            # If it has hardly grown, its fixpoints cost no more than the slice's.
+            is_cheap = size(unrolled.program) <= SIMILAR_SIZE * size(sliced.program)
+            share = CHEAP_UNROLLING_SHARE if is_cheap else UNROLLING_SHARE
+            steps, delay = self._refine_unrolled(unrolled), _cost(unrolled, 0)
+            self.portfolio.add_finite("unrolling", steps, share, delay)
 
     def _refine_unrolled(self, unrolled: Simplified) -> Steps[None]:
         domains = [replace(domain, name="unrolling") for domain in (GUARDS, ARRAYS)]

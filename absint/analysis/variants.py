@@ -17,7 +17,7 @@ from absint.frontend.memory.flattening import DEFAULT_BUDGET
 from absint.frontend.passes import Simplified, simplify
 from absint.frontend.passes.flow.access import map_statements, statements
 from absint.frontend.passes.simplification import slice_of
-from absint.frontend.passes.transforms.unrolling import unrolling
+from absint.frontend.passes.transforms.unrolling import Unrolling, unrolling
 from absint.frontend.system import TransitionSystem
 from absint.work import Meter
 
@@ -90,19 +90,19 @@ class Variants:
         self.stages.append(("a slice without floating values", coarse.program))
         return coarse
 
-    def unrolled(self, sliced: Simplified, budget: int) -> tuple[Simplified | None, bool]:
-        """None if no loop is short enough, and whether a larger budget is likely to help."""
+    def unrolled(self, sliced: Simplified, budget: int) -> tuple[Simplified | None, Unrolling]:
+        """None if no loop is short enough, and what the attempt met with."""
         with self._meter.phase("pre-pass"):
             found = unrolling(sliced.program, self._meter.deadline, budget)
         self._meter.charge((size(sliced.program) + found.work) / STATEMENTS_PER_UNIT)
         if (flat := found.program) is sliced.program:
-            return None, found.wants_more
+            return None, found
         unrolled = self._slice(flat, self._kinds)
         self.stages += [
             ("an unrolled slice", flat),
             ("a simplified, unrolled slice", unrolled.program),
         ]
-        return unrolled, found.wants_more
+        return unrolled, found
 
     def deepened(self, depth: int, budget: int) -> Simplified:
         """With recursion inlined to this depth. It lacks the sites of certain faults."""

@@ -3,7 +3,7 @@
 import pytest
 
 import absint
-from absint.analysis import session
+from absint.analysis import session, techniques
 from absint.fixpoint.policy import PolicyIteration
 from absint.portfolio import portfolio
 from support.examples import analyse
@@ -65,3 +65,20 @@ def test_widening_proves_what_policy_iteration_never_gets_to(monkeypatch):
     others = ("concrete runs", "k-induction", "bounded search", "acceleration", "unrolling")
     (check,) = analyse(program(SUM), checks=("assert",), without=others, effort=3000).checks
     assert (check.status, check.reason) == ("proved", "guards")
+
+
+def test_a_counted_loop_that_misses_the_short_unrolling_gets_the_long_one_early(monkeypatch):
+    def endless(*_):
+        while True:
+            yield
+
+    monkeypatch.setattr(portfolio.Portfolio, "_coarse", endless)
+    monkeypatch.setattr(portfolio.Portfolio, "refine", endless)
+    monkeypatch.setattr(techniques, "SHORT_UNROLLING", 20)
+    monkeypatch.setattr(techniques, "LONG_UNROLLING", 2000)
+    monkeypatch.setattr(techniques, "LARGE_SLICE", 0)
+    source = """#include <assert.h>
+    int main(void) { int s = 0; for (int i = 0; i < 50; i++) s += i; assert(s == 1225); }"""
+    others = ("concrete runs", "k-induction", "bounded search", "acceleration")
+    (check,) = analyse(source, checks=("assert",), without=others, effort=300).checks
+    assert (check.status, check.reason) == ("proved", "unrolling")
