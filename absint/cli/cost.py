@@ -3,6 +3,7 @@
 import argparse
 from dataclasses import replace
 
+from absint import signals
 from absint.cli.analyze.subject import read_subject
 from absint.cli.console import UNKNOWN, complain, progress
 from absint.cli.files import Files
@@ -84,6 +85,7 @@ def run(arguments: argparse.Namespace, files: Files) -> int:
             memory=arguments.memory,
             progress=show,
         )
+        signals.hold()
     analysis = replace(analysis, assumptions=(*subject.notes, *analysis.assumptions))
     files.write(_render(analysis, arguments), arguments.output)
     if arguments.stats:
