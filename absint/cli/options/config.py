@@ -15,6 +15,7 @@ from absint.project.inputs.paths import beside, shortest
 TABLES = ("analyze", "invariants", "cost")
 SHARED_KEYS = (
     "files",
+    "compile-commands",
     "entry",
     "globals",
     "include-dirs",
@@ -24,6 +25,7 @@ SHARED_KEYS = (
     "registers",
     "interrupt",
     "interrupts",
+    "effort",
     "timeout",
     "memory",
     "stats",
