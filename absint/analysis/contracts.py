@@ -74,12 +74,19 @@ def qualified(analysis: Analysis, program: Program, doubt: str | None) -> Analys
         return analysis
     assumed = [each.contract for each in driver.interfaces]
     buffers = [
-        (clause.inferred, given_memory(str(found.place)))
+        (clause.inferred, found)
         for contract in assumed
         for clause in contract.clauses
         if clause.keyword == "requires" and (found := meaning.buffer_of(term(clause.text)))
     ]
-    guessed = {name for inferred, name in buffers if inferred}
+    owners = {
+        found.place.parts[0] for inferred, found in buffers if not inferred and found.place.parts
+    }
+    guessed = {
+        given_memory(str(found.place))
+        for inferred, found in buffers
+        if inferred and not (found.place in owners and found.range.length == meaning.ONE)
+    }
     linked = any(c.inferred and meaning.LINKS in c.text for each in assumed for c in each.clauses)
     checks = tuple(_judged(each, guessed, linked, doubt, bool(assumed)) for each in analysis.checks)
     statuses = {check.status for check in checks}

@@ -38,6 +38,18 @@ def setup(
             extended.add(found.place)
         else:
             buffers.setdefault(found.place, []).append(found)
+    for place in [
+        each for each in buffers if not _is_plain(each, buffers[each], assumed, extended)
+    ]:
+        assumed += (each.clause for each in buffers.pop(place))
+    # An assumption that memory is writable must not fail for want of permission.
+    writable = {
+        part
+        for clause in assumed
+        for each in clause.walk()
+        if each[:2] == ("call", "\\valid") or each[:2] == ("binary", "==")
+        for part in _pointers_in(each)
+    }
     freeable = {p.parts[0] for c in clauses for p in c.walk() if p[:2] == ("call", "\\freeable")}
     not_null = {meaning.tested_null(meaning.negation(clause)) for clause in clauses}
     placed = {
@@ -50,7 +62,7 @@ def setup(
     for place in _in_order(buffers):
         own = _Pointer(place, buffers[place], largest, _end(buffers[place][0], is_pointer))
         own.is_extended, own.is_freeable = place in extended, place in freeable
-        own.is_not_null = place in not_null
+        own.is_not_null, own.is_writable = place in not_null, place in writable
         lines += own.statements()
     for first, (guards, members) in links.items():
         if first in buffers:
@@ -112,6 +124,22 @@ def _end(buffer: Buffer, is_pointer: Callable[[Term], bool]) -> Term | None:
     return end if end and is_pointer(end) else None
 
 
+def _pointers_in(term: Term) -> Iterator[Term]:
+    """Those whose objects a `\\valid` or an equation may be about."""
+    if term.kind == "call":
+        yield from meaning.range_of(term.parts[0]).pointer.walk()
+    elif not any(part.uncast in (meaning.NULL, ZERO) for part in term.parts):
+        yield from (part.uncast for part in term.parts)
+
+
+def _is_plain(place: Term, own: list[Buffer], assumed: list[Term], extended: set[Term]) -> bool:
+    """Whether one object from the pointer on is all that the clauses say of its memory."""
+    others = (p for each in assumed for p in each.walk() if p.kind == "call" and "valid" in p.text)
+    if place not in extended and any(place in _pointers_in(each) for each in others):
+        return False
+    return len(own) == 1 or all(each.range.low == ZERO for each in own)
+
+
 def _is_filled(buffer: Buffer) -> bool:
     return buffer.range.length.text.isdigit() and buffer.range.length != ZERO
 
@@ -157,7 +185,7 @@ def _in_order(buffers: dict[Term, list[Buffer]]) -> list[Term]:
 
 
 class _Pointer:
-    is_extended = is_freeable = is_not_null = False
+    is_extended = is_freeable = is_not_null = is_writable = False
 
     def __init__(self, place: Term, buffers: list[Buffer], largest: int, end: Term | None) -> None:
         self._name, self._place = str(place).replace("\\", ""), place_as_c(place)
@@ -195,7 +223,10 @@ class _Pointer:
                 f"if ({each} > absint_size) absint_size = {each};" for each in (*sizes[1:], 0)
             )
             yield f"{INTRINSIC}assume(absint_size <= {self._largest});"
-        flags = "r" * (not any(each.writable for each in buffers)) + "f" * self.is_freeable
+        flags = (
+            "r" * (not self.is_writable and not any(each.writable for each in buffers))
+            + "f" * self.is_freeable
+        )
         made = [f'{INTRINSIC}buffer({place}, {size}, "*{name}", "{flags}");']
         if is_string:
             made.append(f"{INTRINSIC}set({place}[absint_length], 0);")
@@ -223,6 +254,6 @@ class _Pointer:
         return [self._place, *([place_as_c(self._end)] if self._end else [])]
 
     def _size(self, buffer: Buffer) -> str:
-        found = buffer.range if len(self._buffers) == 1 else buffer.range._replace(low=ZERO)
+        found = buffer.range
         is_alone = buffer.guard is None or len(self._buffers) == 1
         return found.size if is_alone else f"({as_c(buffer.guard or ZERO)} ? {found.size} : 0)"

@@ -93,6 +93,15 @@ CASES = {
         "struct v { unsigned n; int d[] __attribute__((counted_by(n))); };"
         "int f(struct v *v, unsigned i) { return i < v->n ? v->d[i] : 0; }",
     ),
+    "beyond a flexible member": (
+        "unsafe",
+        "struct v { unsigned char n; char d[] __attribute__((counted_by(n))); };"
+        "int f(struct v *v) { return v->n ? v->d[v->n] : 0; }",
+    ),
+    "a second range cuts off no call": (
+        "unsafe",
+        r"/*@ requires \valid(p) && \valid(p + n); */ int f(int *p, int n) { return 1 / !n; }",
+    ),
     "a contradiction": (
         "unknown",
         "/*@ requires n > 0; requires n < 0; */ int f(int n) { return 1 / n; }",

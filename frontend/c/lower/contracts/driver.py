@@ -8,6 +8,7 @@ from typing import cast
 from pycparser import c_ast
 from pycparser.c_generator import CGenerator
 
+from absint.frontend.c.library import find_variable
 from absint.frontend.c.lower.context import Context, Frame
 from absint.frontend.c.lower.contracts import intrinsics, stated
 from absint.frontend.c.lower.declarations import units, variables
@@ -45,7 +46,9 @@ def drive(cx: Context, entry: FunctionName, call: Call) -> None:
         return
     known.module = cx.scope
     cx.assume_that(
-        "only this file's functions change its static variables and what these point to", node
+        "between calls, nothing changes this file's static variables, the memory that they "
+        "point to, or the variables that only other files declare",
+        node,
     )
     function = stated.specification(cx, entry.routine)
     assert function
@@ -127,7 +130,9 @@ def _shared(cx: Context, function: Specification) -> Iterator[str]:
     """The variables that a client may change between two calls."""
     for name, variable in cx.linker.externals.items():
         is_used = (
-            isinstance(variable, Global) and variable.defined and name in cx.linker.usage.mentioned
+            isinstance(variable, Global)
+            and (variable.defined or not find_variable(name))
+            and name in cx.linker.usage.mentioned
         )
         if is_used and isinstance(symbol := function.scope.find(name), GlobalName):
             is_open = not symbol.type.const and size_of(symbol.type)
