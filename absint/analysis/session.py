@@ -43,10 +43,11 @@ INLINING_PER_UNIT = 10
 def _work_for(base: Simplified) -> float:
     """What a large program needs for even its cheapest proofs. A loop's copies count as one."""
     loops = len({copy.loop for copy in base.loops})
-    if len(base.loops) > max(MOST_LOOP_COPIES, 2 * loops):  # no fixpoint would get through them
-        return size(base.program) / 4
     statements = size(base.program)  # the pre-pass has taken about a unit for each
-    return min(WORK_PER_LOOP * loops + statements / 2, (MOST_WORK - statements) / (1 + OVERRUN))
+    wanted = WORK_PER_LOOP * loops + statements / 2
+    if len(base.loops) > max(MOST_LOOP_COPIES, 2 * loops):  # no fixpoint would get through them
+        wanted = statements / 4
+    return min(wanted, (MOST_WORK - statements) / (1 + OVERRUN))
 
 
 class Cut(Enum):
