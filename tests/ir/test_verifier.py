@@ -9,7 +9,7 @@ from absint.analysis import variants
 from absint.analysis.reachability import search
 from absint.cost import runs
 from absint.cost.program import probes
-from absint.cost.solving import counters, straight
+from absint.cost.solving import straight, unwinding
 from absint.frontend.ir import expressions as e
 from absint.frontend.ir import statements as s
 from absint.frontend.ir.program import Block, FlatProgram, Function, Procedure, Program
@@ -91,7 +91,7 @@ def test_the_passes_that_add_code(monkeypatch):
         watch(search, "Image"),
         watch(runs, "Machine"),
         *(watch(module, "flatten") for module in (probes, variants)),
-        *(watch(module, "simplify") for module in (counters, straight, variants)),
+        *(watch(module, "simplify") for module in (probes, straight, unwinding, variants)),
     }
     source = """int main(void) {
         int n = __VERIFIER_nondet_int(), k = __VERIFIER_nondet_int(), sum = 0;

@@ -10,9 +10,12 @@ from absint.optimizer.deadline import Deadline
 from support.library import program, run
 
 
-def test_every_entry_lowers():
+@pytest.mark.parametrize("signals", [False, True])
+def test_every_entry_lowers(signals):
+    """Those of signals come apart, or each other function would count as a possible handler."""
     public = (i for i in items().values() if i.kind == "function" and not i.is_private)
     names = list({(i.template, i.binding.get("C")): i.name for i in public}.values())
+    names = [name for name in names if ("sig" in name or "sysv" in name) == signals]
     heads = [units.resolved(units.prototype(find_function(name), "@")) for name in names]
     text = units.declarations(need for _, needs in heads for need in needs)
     for name, (head, _) in zip(names, heads, strict=True):

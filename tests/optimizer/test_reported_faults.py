@@ -57,9 +57,9 @@ def test_nothing_of_a_search_survives_pop(strategy):
     assert optimizer.check([x == 1]) == z3.sat
 
 
-def test_a_timeout_keeps_the_best_model(strategy):
+def test_a_search_that_is_cut_short_keeps_the_best_model(strategy):
     optimizer = Optimizer(strategy=strategy)
     optimizer.add(i == j * j)
-    (result,) = optimizer.optimize([Maximize(i)], timeout=0.3)
+    (result,) = optimizer.optimize([Maximize(i)], rounds=3)
     assert (result.status, result.upper) == (Status.INTERRUPTED, INFINITY)
     assert result.lower == result.value == Value.of(result.model[j].as_long() ** 2)

@@ -51,7 +51,7 @@ def test_invariant_subtracts_no_pointers_into_different_objects():
         int main(void) { clear(a); clear(SECOND); }"""
     [apart] = analyse(source.replace("SECOND", "b + 2")).invariants
     [together] = analyse(source.replace("SECOND", "a + 2")).invariants
-    assert apart.variables == ("i",)
+    assert apart.variables == ("(p != 0)", "i")
     assert together.variables == ("(p - a)", "i")
 
 
