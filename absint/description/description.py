@@ -34,6 +34,8 @@ from absint.work import Meter, Steps
 
 WORK_PER_COPY = 25
 """What a copy takes at least. Points are chosen so that this fits into the budget."""
+LEAST_WORK_PER_LOOP = 2.5
+"""Every copy is encoded and mined, whether it is chosen or not."""
 GENEROSITY = 4
 """A nest may take this many times its equal share of the work that is left."""
 LEAST_ALLOWANCE = 120
@@ -78,6 +80,9 @@ class Description:
     def compute(self, budget: float, widening: bool, reserve: float = 0) -> Steps[None]:
         """It stops when only `reserve` seconds are left. With `widening`, no policy iteration."""
         meter, whole = self._meter, self._base.whole
+        in_passing = not self.detail.thorough and not self.detail.requested
+        if in_passing and LEAST_WORK_PER_LOOP * len(self._base.loops) > budget:
+            return
         chosen = dict(self._chosen(budget))
         if whole is None or not chosen:
             return
