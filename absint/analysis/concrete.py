@@ -15,6 +15,7 @@ from absint.work import FUEL_PER_UNIT, Meter, Steps
 FIRST_FUEL = 100_000
 SLICE_FUEL = 1_000_000
 LONG_RUN = 10_000_000
+MOST_FUEL = 10**15  # a run that ends early for another reason must not raise it for ever
 FIRST_REPLAY_FUEL = 2_000_000
 
 
@@ -46,7 +47,7 @@ class Runs:
                 self._record(outcome, "concrete runs")
             self.only, self.executions = findings.only, findings.executions
             # While no input has mattered, each step starts the one run anew and must get further.
-            fuel = 3 * fuel if runs <= steps else min(2 * fuel, SLICE_FUEL)
+            fuel = min(3 * fuel, MOST_FUEL) if runs <= steps else min(2 * fuel, SLICE_FUEL)
             self.closed = findings.closed and fuel <= LONG_RUN
             yield
 
