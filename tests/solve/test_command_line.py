@@ -29,8 +29,11 @@ def solve(capsys, path, *options):
 
 
 def dialogue():
-    pipe = subprocess.PIPE
-    return subprocess.Popen(COMMAND, stdin=pipe, stdout=pipe, stderr=pipe, text=True)
+    def heed_ctrl_c():  # a shell's background job inherits it as ignored
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    return subprocess.Popen(COMMAND, text=True, preexec_fn=heed_ctrl_c, **pipes)
 
 
 def say(process, text):
